@@ -16,13 +16,15 @@ import pandas as pd
 import shapely
 
 from urbanpv_core import Town
-from urbanpv_core.demo.weather import generate_weather
-from urbanpv_core.io.assumptions_file import DEFAULT, read_assumptions
-from urbanpv_core.io.readers import read_buildings
-from urbanpv_core.io.survey_files import Paths, find_survey
+from urbanpv_core.helpers.progress import silent
+from urbanpv_core.io.assumptions_file import read_assumptions
+from urbanpv_core.io.buildings.reader import read_buildings
+from urbanpv_core.io.surveys.files import Paths, find_survey
 from urbanpv_core.reports.planes import roof_planes
 from urbanpv_core.resources import DATA
-from urbanpv_core.town.build import assemble, silent
+from urbanpv_core.town.build.pipeline import assemble
+from urbanpv_core.town.demo.weather import generate_weather
+from urbanpv_core.vocabulary import DEFAULT_ASSUMPTIONS
 
 _THINNINGS, _BUILDING_CLASS = 5, 6
 
@@ -34,7 +36,7 @@ def surveyed(buildings: Path, **files: Paths) -> Town:
     return assemble(
         read_buildings(buildings),
         weather,
-        read_assumptions(DEFAULT),
+        read_assumptions(DEFAULT_ASSUMPTIONS),
         {"buildings": buildings, **inputs},
         None,
         None,
@@ -86,7 +88,7 @@ def delft(folder: Path) -> dict[str, pd.Series]:
     shown = town.buildings["roof_type"].notna()
     height = town.buildings["height"].where(shown)
     return {
-        "ground": (town.survey.prisms.groupby("building")["ground"].first() - base)[shown],
+        "ground": (town.tables.prisms.groupby("building")["ground"].first() - base)[shown],
         "height of level roofs": (height - (top - base))[shown & level],
         "height of all roofs": (height - (top - base))[shown],
         "height, against the points' mean over the model's ground": (

@@ -17,7 +17,7 @@ from streamlit.proto.WidgetStates_pb2 import WidgetState
 
 from tools import driver
 from urbanpv_core import Town
-from urbanpv_core.reports.texts import Texts
+from urbanpv_core.i18n.texts import Texts
 from urbanpv_core.vocabulary import LEVEL_RANGES
 
 _ERROR_ALERT = 1

@@ -5,9 +5,8 @@ import streamlit as st
 from pages.widgets import frame, parts
 from pages.widgets.frame import Visit, literal
 from pages.widgets.method.accuracy import accuracy_section, fit_section
-from pages.widgets.method.rules_of_thumb import rules_of_thumb_section
-from urbanpv_core.reports.assumptions_in_words import assumptions_in_words
-from urbanpv_core.reports.method import STEPS, diagram
+from pages.widgets.rules_of_thumb.section import rules_of_thumb_section
+from urbanpv_core.features.method import assumptions_in_words, views
 
 IGNORED = ("roof", "shade", "use", "prices", "bill", "weather", "permits")
 
@@ -21,10 +20,10 @@ def how_it_works(visit: Visit) -> None:
         "discount": t.percent(assumptions.finance.discount_rate),
     }
     left, right = st.columns([2, 3], gap="large")
-    left.graphviz_chart(diagram(t))
+    left.graphviz_chart(views.diagram(t))
     steps = (
         f"1. **{t(f'method.step.{step}.title')}.** {t(f'method.step.{step}.text', **values)}"
-        for step in STEPS
+        for step in views.STEPS
     )
     right.markdown("\n".join(steps))
     right.markdown(t("method.quick" if visit.town.regressions.sectors else "method.too_small"))

@@ -4,13 +4,15 @@ from functools import partial
 
 import streamlit as st
 
-from pages.widgets import finder, frame, link, roof_card, towns
-from pages.widgets.engineering import for_engineers
-from pages.widgets.home.section import make_it_mine, my_roof, take_away
+from pages.widgets import frame, link
+from pages.widgets.map.town_map import fly_to, town_map
+from pages.widgets.memory import town_results
+from pages.widgets.roof import card, finder
+from pages.widgets.roof.engineering import for_engineers
+from pages.widgets.roof.make_it_mine import make_it_mine, my_roof, take_away
 from pages.widgets.scenario import choice, other_settings, scenario_controls
-from pages.widgets.town_map import fly_to, town_map
 from urbanpv_core import roof
-from urbanpv_core.reports.outlines import building_view
+from urbanpv_core.features.map import outlines
 from urbanpv_core.vocabulary import Status
 
 visit = frame.start_page("roof.title")
@@ -19,17 +21,17 @@ state, scenario, selected = st.session_state, link.choices().scenario, link.choi
 row = None if selected is None else town.row_of(selected)
 result, problem = (None, None) if selected is None else my_roof(visit, selected)
 if row is not None and "map" not in state:  # Arriving by a link, or from another page.
-    fly_to(building_view(town, row))
+    fly_to(outlines.building_view(town, row))
 
 left, right = st.columns([5, 4], gap="medium")
 with right:
     with st.container(border=True, key="card"):
         if result:
-            roof_card.card(t, result)
+            card.card(t, result)
         else:
             st.markdown(t("roof.welcome"))
         if problem:
-            st.warning(t("home.not_used"))
+            st.warning(t("roof.own.not_used"))
     scenario_controls(t)
     other_settings(t)
     actions = st.container()
@@ -38,7 +40,7 @@ with left:
         if result is None and frame.on_a_phone():  # The card, which says the same, is out of sight.
             st.markdown(t("roof.welcome"))
     finder.search_box(visit)
-    town_map(visit, towns.results(town, scenario, "regression"), row, partial(finder.select, town), result)
+    town_map(visit, town_results(town, scenario, "regression"), row, partial(finder.select, town), result)
 
 pressed = False
 if result and result.has_result:
@@ -48,7 +50,7 @@ if result and result.has_result:
                 st.toggle(t("scenario.limit_power"), **choice("limit_power"))
         if pressed := st.button(t("roof.run_physical"), type="primary", width="stretch"):
             state["physical_for"] = selected
-        roof_card.small_print(t, result)
+        card.small_print(t, result)
         take_away(t, result)
 with st.container():
     if result and result.figures["status"] in (Status.OK, Status.NO_DEMAND):
@@ -59,9 +61,9 @@ with st.container():
         st.header(t("roof.physical_title"), anchor="hour-by-hour")
         left, right = st.columns([5, 4], gap="medium")
         with left:
-            roof_card.roof_charts(t, physical)
+            card.roof_charts(t, physical)
         with right:
-            roof_card.side_by_side(t, result, physical)
+            card.side_by_side(t, result, physical)
 with st.container():
     if result and result.has_result:
         for_engineers(visit, result)

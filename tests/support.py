@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from urbanpv_core.demo.weather import generate_weather
 from urbanpv_core.geometry.site import local_crs
+from urbanpv_core.helpers.progress import silent
 from urbanpv_core.io.assumptions_file import read_assumptions
-from urbanpv_core.io.stock import make_stock
+from urbanpv_core.io.buildings.stock import make_stock
 from urbanpv_core.resources import DATA, ROOT
-from urbanpv_core.town.build import assemble, silent
+from urbanpv_core.town.build.pipeline import assemble
+from urbanpv_core.town.demo.weather import generate_weather
 
 SHARED = ROOT.parent / "shared" / "data"
 VALENCIA = (39.40, -0.40)

@@ -17,10 +17,11 @@ import numpy as np
 import pandas as pd
 
 from urbanpv_core import Scenario, Town, build, build_demo, run
+from urbanpv_core.features.planning import experiments, monthly, spread
 from urbanpv_core.resources import ROOT
 from urbanpv_core.solar.production import roof_hours
 from urbanpv_core.solar.yearly import open_places
-from urbanpv_core.town import experiments, totals
+from urbanpv_core.town import totals
 from urbanpv_core.vocabulary import SECTORS, Billing
 
 STUDY: dict[str, Any] = tomllib.loads(
@@ -75,7 +76,7 @@ def beside(
 
 
 def table_6(results: pd.DataFrame, statistic: str) -> pd.DataFrame:
-    return pd.DataFrame({name: totals.spread(results, name)[statistic] for _, name, *_ in TABLE_6})
+    return pd.DataFrame({name: spread(results, name)[statistic] for _, name, *_ in TABLE_6})
 
 
 def open_roof_ss(town: Town) -> float:
@@ -94,7 +95,7 @@ def findings(town: Town, results: pd.DataFrame) -> dict[str, float]:
     )
     filled = run(town, full)
     whole, limit = totals.totals(filled), limits.loc["limit"]
-    august = [totals.monthly(town, *case).loc[8] for case in ((results, scenario), (filled, full))]
+    august = [monthly(town, *case).loc[8] for case in ((results, scenario), (filled, full))]
     unpaid = [m["unpaid_surplus_kwh"] / (m["unpaid_surplus_kwh"] + m["paid_surplus_kwh"]) for m in august]
     roofs = experiments.roofs_for_share(experiments.cumulative_co2(results))
     usual, others = totals.totals(results), totals.totals(results[results["typology"] != "tertiary"])

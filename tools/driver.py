@@ -17,7 +17,7 @@ import numpy as np
 from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
 
 from urbanpv_core import Town
-from urbanpv_core.reports import outlines
+from urbanpv_core.features.map import outlines
 
 LAPTOP, PHONE = {"width": 1366, "height": 860}, {"width": 390, "height": 844}
 WAIT_MS = 90_000

@@ -14,10 +14,10 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from urbanpv_core.clock import model_year
 from urbanpv_core.demand.profiles import calendar_terms, daily_terms, smooth_profile, spiky_profile
+from urbanpv_core.helpers.clock import model_year
 from urbanpv_core.io.assumptions_file import read_assumptions
-from urbanpv_core.io.readers import read_weather
+from urbanpv_core.io.weather.reader import read_weather
 from urbanpv_core.solar.production import roof_hours, system_of
 from urbanpv_core.solar.sky import split_sky
 from urbanpv_core.solar.year import hourly_weather

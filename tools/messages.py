@@ -6,8 +6,8 @@ import json
 import re
 from collections.abc import Iterator
 
-from urbanpv_core.reports.messages import translations
-from urbanpv_core.reports.texts import LANGUAGES
+from urbanpv_core.i18n.messages import translations
+from urbanpv_core.i18n.texts import LANGUAGES
 from urbanpv_core.resources import PACKAGE, ROOT
 
 #: Only operators, at a terminal, see these.

@@ -5,8 +5,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from urbanpv_core.records import Record
+from urbanpv_core.helpers.records import Record
+from urbanpv_core.resources import DATA
 from urbanpv_core.vocabulary import SECTORS, Sector
+
+BUNDLED = DATA / "assumptions"
+
 
 Share = Annotated[float, Field(ge=0, lt=1)]
 Efficiency = Annotated[float, Field(gt=0, le=1)]
@@ -142,7 +146,7 @@ class Battery(Record):
     capacity_fade: Annotated[float, Field(ge=0, le=0.1)]
 
 
-class Household(Record):
+class HouseholdRules(Record):
     base_kwh: NonNegative
     kwh_per_person: NonNegative
     heat_pump_kwh: NonNegative
@@ -173,7 +177,7 @@ class Assumptions(Record):
     tariffs: dict[str, Tariff]
     costs: Costs
     battery: Battery
-    household: Household
+    household: HouseholdRules
     finance: Finance
     emissions: Emissions
     #: The unit and the source of each value, by its dotted name.
@@ -193,3 +197,7 @@ class Assumptions(Record):
     def limit_kwp(self) -> float:
         """The largest array whose inverter is within the net-billing limit."""
         return self.market.net_billing_limit_kw * self.production.dc_ac_ratio
+
+
+def bundled_names() -> list[str]:
+    return sorted(path.stem for path in BUNDLED.glob("*.toml"))

@@ -9,6 +9,10 @@ class InputError(ValueError):
     """Bad input. The message is one sentence for the user, naming the file or value and the cause."""
 
 
+class DownloadError(InputError):
+    """A service gave no usable answer."""
+
+
 @contextmanager
 def naming(path: str | PathLike[str]) -> Iterator[None]:
     """Put a file's name before any complaint about it, and word the system's own complaints likewise."""

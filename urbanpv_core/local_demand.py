@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self, TypeVar
 from pydantic import BeforeValidator, Field, ValidationError, WrapSerializer, model_validator
 
 from urbanpv_core.errors import notice
-from urbanpv_core.records import Record, complaint
+from urbanpv_core.helpers.records import Record, complaint
 from urbanpv_core.vocabulary import Sector
 
 _Key = TypeVar("_Key")

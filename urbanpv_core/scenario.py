@@ -4,15 +4,15 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from urbanpv_core.helpers.records import Options
 from urbanpv_core.local_demand import LocalDemand
-from urbanpv_core.records import Choices
 from urbanpv_core.vocabulary import Billing, LoadProfile, Sizing
 
 Level = Annotated[float, Field(gt=0, le=100)]
 MOST_GRANT_SHARE = 0.95
 
 
-class Scenario(Choices):
+class Scenario(Options):
     """One set of conditions. Every result is a pure function of a town and a scenario."""
 
     billing: Billing = "net-billing"

@@ -36,3 +36,9 @@ class Status(StrEnum):
     ROOF_TOO_SMALL = "roof-too-small"
     TOO_SHADED = "too-shaded"
     NO_DEMAND = "no-demand"
+
+
+#: The time zone of a file that is read with no town.
+SPAIN = "Europe/Madrid"
+
+DEFAULT_ASSUMPTIONS = "spain-2026"

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.widgets import link, towns
+from pages.widgets import link
 from urbanpv_core import InputError, Town
-from urbanpv_core.reports.texts import LANGUAGES, Texts, catalogue
+from urbanpv_core.features.serving import towns
+from urbanpv_core.i18n import LANGUAGES, Texts, catalogue
 
 
 class Visit(NamedTuple):

@@ -9,9 +9,9 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-from pages.widgets import towns
 from urbanpv_core import InputError, Scenario
-from urbanpv_core.reports.texts import LANGUAGES, Texts, language_for
+from urbanpv_core.features.serving import towns
+from urbanpv_core.i18n import LANGUAGES, Texts, language_for
 
 #: The choices of a scenario that are short enough for a link.
 _IN_LINK = tuple(

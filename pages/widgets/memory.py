@@ -1,9 +1,14 @@
-"""Answers that are kept for one visit. They may rest on the visitor's own data, so nobody else gets them."""
+"""Answers that are kept. One that may rest on the visitor's own data stays with their visit."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import TypeVar
 
+import pandas as pd
 import streamlit as st
+
+from urbanpv_core import Scenario, Town, run
+from urbanpv_core.vocabulary import Engine
 
 Answer = TypeVar("Answer")
 
@@ -15,3 +20,14 @@ def last_answer(topic: str, question: object, work: Callable[[], Answer]) -> Ans
         st.session_state[key] = question, work()
     answer: Answer = st.session_state[key][1]
     return answer
+
+
+def town_results(town: Town, scenario: Scenario, engine: Engine) -> pd.DataFrame:
+    """Callers must not change it. It is shared between visitors, unless the scenario holds one's own data."""
+    if scenario.local_demand:
+        own = st.session_state.setdefault("own_results", lru_cache(maxsize=6)(run))
+        return own(town, scenario, engine=engine)
+    return _shared_results(town, scenario, engine=engine)
+
+
+_shared_results = lru_cache(maxsize=32)(run)

@@ -6,7 +6,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from urbanpv_core.reports.texts import Texts
+from urbanpv_core.i18n import Texts
 
 
 def lazy_tabs(

@@ -7,7 +7,7 @@ import streamlit as st
 from pages.widgets import link
 from pages.widgets.frame import bound
 from urbanpv_core import Scenario
-from urbanpv_core.reports.texts import Texts
+from urbanpv_core.i18n import Texts
 from urbanpv_core.vocabulary import BILLING_SCHEMES, LEVEL_RANGES
 
 _STEP_PERCENT = 5

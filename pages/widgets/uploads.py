@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.widgets.frame import literal
 from urbanpv_core import InputError
-from urbanpv_core.reports.texts import Texts
+from urbanpv_core.i18n import Texts
 
 MOST_MB = 10
 

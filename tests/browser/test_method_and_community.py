@@ -7,9 +7,9 @@ from playwright.sync_api import expect
 
 from pages.widgets.method import validations
 from tools import driver
-from urbanpv_core.io.members import Member
-from urbanpv_core.town import validation
-from urbanpv_core.town.community import community
+from urbanpv_core.features.community.answer import community
+from urbanpv_core.features.community.member_list import Member
+from urbanpv_core.features.method import validation
 
 BLOCK = "=1+1"
 
@@ -57,7 +57,7 @@ def test_many_visitors_start_one_validation(hamlet, monkeypatch):
 
 
 def test_a_block_adds_its_shop_from_a_file_and_downloads_the_shares(browser, app, hamlet, tmp_path):
-    page = driver.open_page(browser, f"{app}/town?town=hamlet&roof=%3D1%2B1")
+    page = driver.open_page(browser, f"{app}/planning?town=hamlet&roof=%3D1%2B1")
     driver.press(page, "Energy community", "tab")
     answer = page.locator(".st-key-community_answer")
     expect(answer).to_contain_text("21 homes and businesses")  # The house next door is suggested.

@@ -19,8 +19,8 @@ from tools.driver import (
     the_map,
 )
 from urbanpv_core import Scenario, roof, run
-from urbanpv_core.reports import colours
-from urbanpv_core.reports.outlines import building_view
+from urbanpv_core.features.map import colours
+from urbanpv_core.features.map.outlines import building_view
 
 
 def expected_texts(figures):

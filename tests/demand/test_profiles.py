@@ -3,8 +3,8 @@ import pytest
 
 from tests.support import SPAIN, VALENCIA_WEATHER, real
 from tools.fit_load_profiles import output_of_one_kwp, self_consumption, standard_profiles
-from urbanpv_core.clock import model_year
 from urbanpv_core.demand.profiles import smooth_profile, spiky_profile
+from urbanpv_core.helpers.clock import model_year
 from urbanpv_core.vocabulary import LOAD_PROFILES
 
 HOURS, HOLIDAYS = model_year(2026, "Europe/Madrid"), SPAIN.market.holidays

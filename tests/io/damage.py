@@ -21,9 +21,10 @@ import shapely
 from tests.replay import DOORS, addresses_gml, zipped
 from tests.support import VALENCIA, frame, weather_table
 from urbanpv_core import InputError
-from urbanpv_core.clock import model_year
 from urbanpv_core.geometry.site import localise
-from urbanpv_core.io.readers import read_buildings, read_weather
+from urbanpv_core.helpers.clock import model_year
+from urbanpv_core.io.buildings.reader import read_buildings
+from urbanpv_core.io.weather.reader import read_weather
 from urbanpv_core.solar.year import hourly_weather
 
 MOST_BYTES, MOST_SECONDS = 2 << 30, 10

@@ -8,7 +8,7 @@ from shapely import box
 from tests.support import BARCELONA_WEATHER, VALENCIA, VALENCIA_WEATHER, changed, real, scene
 from urbanpv_core import roof, run
 from urbanpv_core.assumptions import LowIrradiance
-from urbanpv_core.io.readers import read_weather
+from urbanpv_core.io.weather.reader import read_weather
 from urbanpv_core.solar.production import roof_hours
 from urbanpv_core.solar.sun import sun_position
 
@@ -91,7 +91,7 @@ def test_july_in_valencia_centres_on_six_past_two():
 def test_flat_roofs_face_north_in_sydney_and_warn_of_spanish_prices():
     weather = read_weather(real("weather/AUS_NSW.Sydney.947670_IWEC.epw"))
     town = scene({"geometry": box(0, 0, 12, 12)}, weather=weather, site=weather.site)
-    plane = town.survey.planes.iloc[0]
+    plane = town.tables.planes.iloc[0]
     assert np.cos(np.radians(plane["surface_azimuth"])) == pytest.approx(1)
     assert 25 <= plane["surface_tilt"] <= 38
     assert "Australia/Sydney" in str(town.warnings[0])

@@ -3,7 +3,7 @@ from shapely import box
 
 from tests.support import scene
 from urbanpv_core import InputError
-from urbanpv_core.io import nominatim
+from urbanpv_core.io.web import nominatim
 from urbanpv_core.town.search import find
 
 

@@ -21,8 +21,8 @@ def test_a_town_opens_as_it_was_built(demo, engine):
 
 
 def test_the_large_tables_of_an_open_town_stay_on_disk(demo):
-    survey, allocated = open_town(demo.folder).survey, pyarrow.total_allocated_bytes()
-    assert isinstance(survey.skylines, np.memmap)
+    tables, allocated = open_town(demo.folder).tables, pyarrow.total_allocated_bytes()
+    assert isinstance(tables.skylines, np.memmap)
     tables = [store._mapped(demo.folder / f"{name}.arrow") for name in ("places", "modules")]
     assert pyarrow.total_allocated_bytes() - allocated < 1000 < len(tables[0])
     with (demo.folder / "modules.arrow").open("rb") as file:

@@ -5,6 +5,7 @@ from argparse import Namespace
 from typing import TYPE_CHECKING, Any
 
 import urbanpv_core as api
+from urbanpv_core import reports
 from urbanpv_core.cli.common import (
     Commands,
     add_command,
@@ -15,15 +16,14 @@ from urbanpv_core.cli.common import (
     show,
     warn_about,
 )
+from urbanpv_core.features import community
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from urbanpv_core.town.community import Community
-
 
 def add_commands(commands: Commands) -> None:
-    parser = add_command(commands, "community", community)
+    parser = add_command(commands, "community", community_command)
     parser.add_argument("town", metavar="TOWN_DIR")
     ids: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "ID", "default": []}
     parser.add_argument("--roof", required=True, help="the buildings that carry the panels", **ids)
@@ -46,20 +46,16 @@ def add_commands(commands: Commands) -> None:
     add_scenario(parser)
 
 
-def community(arguments: Namespace) -> None:
+def community_command(arguments: Namespace) -> None:
     """share roofs among members, and compare the ways of sharing"""
-    from urbanpv_core.economics.coefficients import check_sharing
-    from urbanpv_core.reports.community import coefficient_table
-    from urbanpv_core.reports.export import check_suffix, write_csv
-
-    sharing = check_sharing(arguments.sharing)
+    sharing = community.check_sharing(arguments.sharing)
     for path in filter(None, (arguments.out, arguments.coefficients)):
-        check_suffix(path, (".csv",))
+        reports.check_suffix(path, (".csv",))
     result = _work_out(arguments)
     if arguments.out:
-        write_csv(result.members[sharing], arguments.out)
+        reports.write_csv(result.members[sharing], arguments.out)
     if arguments.coefficients:
-        write_csv(coefficient_table(result, sharing), arguments.coefficients)
+        reports.write_csv(community.views.coefficient_table(result, sharing), arguments.coefficients)
     warn_about(result.town)
     if result.figures["over_power_limit"]:
         say("warning: the system is too large for net billing; --limit-power keeps it within the limit.")
@@ -69,21 +65,16 @@ def community(arguments: Namespace) -> None:
     show({**result.figures, "totals": totals, "sharing": sharing, "members": members}, arguments.json)
 
 
-def _work_out(arguments: Namespace) -> "Community":
-    from urbanpv_core.io.members import read_members
-    from urbanpv_core.town import community, neighbours
-    from urbanpv_core.town.members import LEGAL_DISTANCE_M
+def _work_out(arguments: Namespace) -> "community.Community":
 
     scenario, town = scenario_of(arguments), api.open_town(arguments.town)
-    distance_m = LEGAL_DISTANCE_M if arguments.distance is None else arguments.distance
-    members = [*arguments.member, *(read_members(arguments.members) if arguments.members else ())]
+    distance_m = community.LEGAL_DISTANCE_M if arguments.distance is None else arguments.distance
+    members = [*arguments.member, *(community.read_members(arguments.members) if arguments.members else ())]
     if arguments.suggest:
-        invited = neighbours.suggest_members(town, arguments.roof, members, scenario, distance_m=distance_m)
+        invited = community.suggest_members(town, arguments.roof, members, scenario, distance_m=distance_m)
         say(f"Neighbours suggested: {len(invited)}")
         members += invited
-    return community.community(
-        town, arguments.roof, members, scenario, kwp=arguments.kwp, distance_m=distance_m
-    )
+    return api.community(town, arguments.roof, members, scenario, kwp=arguments.kwp, distance_m=distance_m)
 
 
 def _records(table: "pd.DataFrame") -> list[dict[str, Any]]:

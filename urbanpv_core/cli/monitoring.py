@@ -1,13 +1,12 @@
 """`monitor`."""
 
 from argparse import Namespace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import urbanpv_core as api
+from urbanpv_core import i18n, reports
 from urbanpv_core.cli.common import Commands, add_command, add_json, say, show, warn_about
-
-if TYPE_CHECKING:
-    from urbanpv_core.town.installation import Installation
+from urbanpv_core.features import monitoring
 
 _COLUMNS = {
     "ac": ("COL[+COL]", "the inverters' output"),
@@ -43,15 +42,12 @@ def add_commands(commands: Commands) -> None:
 
 def monitor(arguments: Namespace) -> None:
     """check a system that is already built, from its monitored data"""
-    from urbanpv_core.reports.export import write_csv
-    from urbanpv_core.town import installation
-
     if arguments.roof is not None and not arguments.town:
         raise api.InputError("--roof needs --town")
     named: dict[Any, str] = {name: getattr(arguments, name) for name in _COLUMNS if getattr(arguments, name)}
     power = arguments.power_unit
     units: dict[Any, str] = {"ac": power, "dc": power, "load": arguments.load_unit or power}
-    system = installation.monitor(
+    system = monitoring.monitor(
         arguments.file,
         arguments.kwp,
         columns={quantity: None if name == "none" else name for quantity, name in named.items()},
@@ -61,19 +57,17 @@ def monitor(arguments: Namespace) -> None:
         timezone=arguments.timezone,
     )
     if arguments.out:
-        write_csv(system.by(arguments.by).rename(index=str).reset_index(), arguments.out)
+        reports.write_csv(system.by(arguments.by).rename(index=str).reset_index(), arguments.out)
     for warning in system.warnings:
         say(f"warning: {warning}")
     show(_summary(system), arguments.json)
 
 
-def _summary(system: "Installation") -> dict[str, Any]:
-    from urbanpv_core.reports.installation import sentence
-    from urbanpv_core.reports.texts import Texts
+def _summary(system: "monitoring.Monitoring") -> dict[str, Any]:
 
     hours = system.events.groupby(["kind", "quantity"])["hours"].sum()
     return {
-        "summary": sentence(Texts(), system),
+        "summary": monitoring.words.sentence(i18n.Texts(), system),
         **system.figures,
         "columns": {
             quantity: {"name": "+".join(source.columns), "unit": source.unit}
@@ -84,12 +78,10 @@ def _summary(system: "Installation") -> dict[str, Any]:
     }
 
 
-def _models(system: "Installation") -> dict[str, Any] | None:
-    from urbanpv_core.reports.installation import why_no_fit
-    from urbanpv_core.reports.texts import Texts
+def _models(system: "monitoring.Monitoring") -> dict[str, Any] | None:
 
     if (fit := system.expectation) is None:
-        say(f"note: {why_no_fit(Texts(), system)}")
+        say(f"note: {monitoring.words.why_no_fit(i18n.Texts(), system)}")
         return None
     return {
         "best": fit.best,

@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 import urbanpv_core as api
+from urbanpv_core import reports
 from urbanpv_core.cli.common import Commands, add_command, say, warn_about
 
 
@@ -14,9 +15,7 @@ def add_commands(commands: Commands) -> None:
 
 def planes(arguments: Namespace) -> None:
     """write the roof planes, with their tilt and azimuth"""
-    from urbanpv_core.reports.planes import export_planes
-
     town = api.open_town(arguments.town)
-    export_planes(town, arguments.out)
+    reports.export_planes(town, arguments.out)
     warn_about(town)
-    say(f"{len(town.survey.planes):,} planes, in {arguments.out}")
+    say(f"{len(town.tables.planes):,} planes, in {arguments.out}")

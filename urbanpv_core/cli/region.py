@@ -4,16 +4,18 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from urbanpv_core.cli.building import SURVEY_ROLES, add_assumptions, add_scheduler, add_survey
+from urbanpv_core import reports
+from urbanpv_core.cli.build import SURVEY_ROLES, add_assumptions, add_scheduler, add_survey
 from urbanpv_core.cli.common import Commands, add_command, add_scenario, say, scenario_of
 from urbanpv_core.errors import InputError
+from urbanpv_core.features import region
 from urbanpv_core.vocabulary import ENGINES
 
 _TABLE = "towns.csv"
 
 
 def add_commands(commands: Commands) -> None:
-    parser = add_command(commands, "region", region)
+    parser = add_command(commands, "region", region_command)
     parser.add_argument("buildings", nargs="+", metavar="BUILDINGS", help="one file for each town")
     parser.add_argument("--out", required=True, metavar="DIR", help=f"gets a folder a town, and {_TABLE}")
     parser.add_argument(
@@ -36,13 +38,11 @@ def add_commands(commands: Commands) -> None:
     add_scenario(parser)
 
 
-def region(arguments: Namespace) -> None:
+def region_command(arguments: Namespace) -> None:
     """build several towns, and sum them in one table"""
-    from urbanpv_core.io.survey_files import find_survey
-    from urbanpv_core.reports.export import write_csv
-    from urbanpv_core.town.region import build_region, sum_towns
+    from urbanpv_core.io.surveys.files import find_survey
 
-    problems = build_region(
+    problems = region.build_region(
         arguments.buildings,
         arguments.out,
         heights=find_survey(
@@ -56,7 +56,7 @@ def region(arguments: Namespace) -> None:
         Path(arguments.out) / _TABLE,
     )
     if built:
-        write_csv(sum_towns(built), table)
+        reports.write_csv(region.sum_towns(built), table)
         _warn(built)
         say(f"{len(built):,} towns, summed in {table}")
     if failures := [f"\n  {problem}" for problem in problems.values() if problem]:
@@ -67,20 +67,17 @@ def region(arguments: Namespace) -> None:
 
 def sum_up(arguments: Namespace) -> None:
     """write, as CSV, the totals of several towns and their sum"""
-    from urbanpv_core.reports.export import check_suffix, csv_bytes, write_csv
-    from urbanpv_core.town.region import sum_towns
-
-    check_suffix(arguments.out or _TABLE, (".csv",))
-    table = sum_towns(arguments.towns, scenario_of(arguments), arguments.engine)
+    reports.check_suffix(arguments.out or _TABLE, (".csv",))
+    table = region.sum_towns(arguments.towns, scenario_of(arguments), arguments.engine)
     _warn(arguments.towns)
     if arguments.out:
-        write_csv(table, arguments.out)
+        reports.write_csv(table, arguments.out)
     else:
-        sys.stdout.write(csv_bytes(table).decode().replace("\r\n", "\n"))
+        sys.stdout.write(reports.csv_bytes(table).decode().replace("\r\n", "\n"))
 
 
 def _warn(folders: list[Path]) -> None:
-    from urbanpv_core.town.store import read_manifest
+    from urbanpv_core.town import read_manifest
 
     for manifest in map(read_manifest, folders):
         for warning in ("Its buildings and weather are made up.",) * manifest.made_up + manifest.warnings:

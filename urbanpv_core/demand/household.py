@@ -1,12 +1,24 @@
 """One home's demand from what its people can tell: a few answers, or their bill."""
 
+from typing import Annotated, Literal
+
 import numpy as np
 import pandas as pd
+from pydantic import Field
 
 from urbanpv_core.assumptions import Assumptions
 from urbanpv_core.demand.profiles import profile_parameters, smooth_profile, spiky_profile
 from urbanpv_core.errors import InputError
-from urbanpv_core.personal import Household
+from urbanpv_core.helpers.records import Options
+
+
+class Household(Options):
+    """A few answers, from which a home's hourly demand is guessed."""
+
+    people: Annotated[int, Field(ge=1, le=20)] = 3
+    at_home_by_day: Literal["rarely", "sometimes", "usually"] = "sometimes"
+    heat_pump: bool = False
+    electric_car: bool = False
 
 
 def household_load(

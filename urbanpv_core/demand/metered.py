@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from urbanpv_core.errors import InputError, notice
-from urbanpv_core.io.meter import Load
+from urbanpv_core.io.meters.reader import Load
 
 _LEAST_HOURS = 23
 #: With fewer hours than this share of the year missing, they are gaps; with more, it is a part year.

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from urbanpv_core.clock import is_holiday
+from urbanpv_core.helpers.clock import is_holiday
 from urbanpv_core.resources import DATA
 from urbanpv_core.vocabulary import LoadProfile, Sector
 

@@ -1,1 +1,1 @@
-"""Tariffs, bills, cash flows, sizing and emissions."""
+"""Tariffs, the bill of a meter under each scheme, cash flows, grants, loans and emissions."""

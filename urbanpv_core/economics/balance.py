@@ -6,8 +6,8 @@ old, and each year's monthly sums are read off the parabola through the three. T
 
 import numpy as np
 
-from urbanpv_core.compiled import compiled
 from urbanpv_core.economics.consumers import Consumers
+from urbanpv_core.helpers.compiled import compiled
 
 #: A ledger's columns. It has a row for each month of the lifetime. Euros are before tax, at first-year prices.
 IMPORTED_KWH, EXPORTED_KWH, ENERGY_CHARGE, SURPLUS_VALUE = range(4)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from urbanpv_core.compiled import compiled
 from urbanpv_core.economics.balance import ENERGY_CHARGE, EXPORTED_KWH, IMPORTED_KWH, SURPLUS_VALUE
+from urbanpv_core.helpers.compiled import compiled
 from urbanpv_core.vocabulary import BILLING_SCHEMES
 
 NET_BILLING = BILLING_SCHEMES.index("net-billing")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from urbanpv_core.assumptions import Assumptions
-from urbanpv_core.compiled import compiled
+from urbanpv_core.helpers.compiled import compiled
 
 _LOWEST_RATE, _HIGHEST_RATE = -0.95, 1000.0
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from urbanpv_core.assumptions import Tariff
-from urbanpv_core.clock import is_holiday
+from urbanpv_core.helpers.clock import is_holiday
 
 
 def periods(tariff: Tariff, times: pd.DatetimeIndex, holidays: Collection[str]) -> np.ndarray:

@@ -8,8 +8,8 @@ import pandas as pd
 import shapely
 
 from urbanpv_core.assumptions import Module, RoofRules
-from urbanpv_core.compiled import compiled
 from urbanpv_core.geometry.shapes import edges, polygons
+from urbanpv_core.helpers.compiled import compiled
 
 _OBLIQUITY_DEG = 23.44
 _ROW_OFFSETS = 4

@@ -7,7 +7,7 @@ import shapely
 
 from urbanpv_core.assumptions import BuildingRules
 from urbanpv_core.geometry.shapes import polygons, repaired, unions
-from urbanpv_core.io.stock import Stock, add_note
+from urbanpv_core.io.buildings.stock import Stock, add_note
 from urbanpv_core.vocabulary import Status
 
 

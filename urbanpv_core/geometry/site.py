@@ -7,7 +7,7 @@ import pyproj
 import shapely
 
 from urbanpv_core.errors import InputError
-from urbanpv_core.io.stock import Stock
+from urbanpv_core.io.buildings.stock import Stock
 from urbanpv_core.vocabulary import Status
 
 #: Beyond this, a building is a stray: the town's sun and weather are not its own.

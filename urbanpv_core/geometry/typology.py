@@ -6,7 +6,7 @@ import pandas as pd
 import shapely
 
 from urbanpv_core.assumptions import BuildingRules
-from urbanpv_core.io.stock import add_note
+from urbanpv_core.io.buildings.stock import add_note
 
 #: Walls this close are one wall, drawn twice.
 _WALL_GAP_M = 0.2

@@ -6,27 +6,21 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from urbanpv_core.assumptions import Assumptions
+from urbanpv_core.assumptions import BUNDLED, Assumptions, bundled_names
 from urbanpv_core.errors import InputError, naming
+from urbanpv_core.helpers.records import check_version, complaint
 from urbanpv_core.io.text import decode, read_bytes
-from urbanpv_core.records import check_version, complaint
-from urbanpv_core.resources import DATA
+from urbanpv_core.vocabulary import DEFAULT_ASSUMPTIONS
 
 FORMAT_VERSION = 1
-DEFAULT = "spain-2026"
-_FOLDER = DATA / "assumptions"
 
 Entries = dict[tuple[str, ...], dict[str, Any]]
 
 
-def bundled_names() -> list[str]:
-    return sorted(path.stem for path in _FOLDER.glob("*.toml"))
-
-
-def read_assumptions(name_or_path: str | Path = DEFAULT) -> Assumptions:
+def read_assumptions(name_or_path: str | Path = DEFAULT_ASSUMPTIONS) -> Assumptions:
     """One of the bundled sets, by name, or a user's own file."""
     bundled = str(name_or_path) in bundled_names()
-    path = _FOLDER / f"{name_or_path}.toml" if bundled else Path(name_or_path)
+    path = BUNDLED / f"{name_or_path}.toml" if bundled else Path(name_or_path)
     with naming(name_or_path):
         if not path.exists():
             raise InputError(f"no such assumptions file; the bundled sets are {', '.join(bundled_names())}")
@@ -43,7 +37,7 @@ def _entries(path: Path) -> Entries:
     base = document.pop("based_on", None)
     if base is not None and base not in bundled_names():
         raise InputError(f"based_on is {base!r}, but should be one of {', '.join(bundled_names())}")
-    entries = _entries(_FOLDER / f"{base}.toml") if base else {}
+    entries = _entries(BUNDLED / f"{base}.toml") if base else {}
     for keys, entry in _flatten({"name": path.stem} | document).items():
         # A table of plain values, such as the losses, may be changed one value at a time.
         if isinstance(table := entries.get(keys[:-1], {}).get("value"), dict):
@@ -66,7 +60,7 @@ def _flatten(table: dict[str, Any], parents: tuple[str, ...] = ()) -> Entries:
 
 
 def _assemble(entries: Entries) -> Assumptions:
-    reference = _entries(_FOLDER / f"{DEFAULT}.toml")
+    reference = _entries(BUNDLED / f"{DEFAULT_ASSUMPTIONS}.toml")
     values: dict[str, Any] = {"units": {}, "sources": {}}
     for keys, entry in entries.items():
         name = ".".join(keys)

@@ -7,12 +7,16 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from urbanpv_core.errors import InputError, naming
-from urbanpv_core.io import epw, limits, meter, survey_headers
-from urbanpv_core.io.readers import holds_buildings, is_weather_header, read_buildings, read_weather
-from urbanpv_core.io.stock import RANGES, Stock
-from urbanpv_core.io.table import read_table
+from urbanpv_core.io import limits
+from urbanpv_core.io.buildings.reader import holds_buildings, read_buildings
+from urbanpv_core.io.buildings.stock import RANGES, Stock
+from urbanpv_core.io.meters import reader
+from urbanpv_core.io.surveys import headers
+from urbanpv_core.io.tables.table import read_table
 from urbanpv_core.io.text import decode, read_bytes
-from urbanpv_core.io.weather import WHOLE_YEAR_DAYS, Weather
+from urbanpv_core.io.weather import epw
+from urbanpv_core.io.weather.reader import is_weather_header, read_weather
+from urbanpv_core.io.weather.samples import WHOLE_YEAR_DAYS, Weather
 
 
 class Inspection(NamedTuple):
@@ -25,16 +29,16 @@ def inspect(path: str | Path) -> Inspection:
     """Read a file of any kind that urbanpv takes. `summary["kind"]` says which it was."""
     path = Path(path)
     with naming(path):
-        if survey := survey_headers.describe(path, read_bytes(path, 1000)):
+        if survey := headers.describe(path, read_bytes(path, 1000)):
             return Inspection(survey, pd.DataFrame([survey]))
     if holds_buildings(path):
         return _of_buildings(read_buildings(path))
-    return _of_load(meter.read_load(path)) if _holds_load(path) else _of_weather(read_weather(path))
+    return _of_load(reader.read_load(path)) if _holds_load(path) else _of_weather(read_weather(path))
 
 
 def _holds_load(path: Path) -> bool:
     def is_known(names: list[str]) -> bool:
-        return meter.is_header(names) or is_weather_header(names)
+        return reader.is_header(names) or is_weather_header(names)
 
     with naming(path):
         limits.check_size(path.stat().st_size, limits.WEATHER_BYTES)
@@ -47,7 +51,7 @@ def _holds_load(path: Path) -> bool:
     return not is_weather_header(list(table.cells))
 
 
-def _of_load(load: meter.Load) -> Inspection:
+def _of_load(load: reader.Load) -> Inspection:
     hourly = load.hourly
     summary = {
         "kind": "load",

@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 
 from urbanpv_core.errors import InputError, naming
+from urbanpv_core.helpers.records import check_version
 from urbanpv_core.io.text import decode, read_bytes
-from urbanpv_core.records import check_version
 from urbanpv_core.scenario import Scenario
 
 FORMAT_VERSION = 1

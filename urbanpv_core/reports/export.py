@@ -10,7 +10,7 @@ import geopandas as gpd
 import pandas as pd
 
 from urbanpv_core.errors import InputError
-from urbanpv_core.files import replacing
+from urbanpv_core.helpers.files import replacing
 from urbanpv_core.reports.provenance import assumptions_table
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.results import COLUMNS

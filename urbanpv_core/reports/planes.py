@@ -5,17 +5,17 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 
-from urbanpv_core.files import replacing
+from urbanpv_core.helpers.files import replacing
 from urbanpv_core.reports.export import check_suffix
 from urbanpv_core.town.town import Town
 
 
 def roof_planes(town: Town) -> gpd.GeoDataFrame:
     """One row for each plane that could take modules, in WGS 84. docs/lidar.md lists the columns."""
-    planes = town.survey.planes
+    planes = town.tables.planes
     owners = town.buildings.reindex(columns=["id", "roof_type", "notes"]).iloc[planes["building"]]
     surveyed, assumed = owners["roof_type"].notna(), owners["notes"].str.contains("roof-assumed-flat")
-    places = town.survey.places
+    places = town.tables.places
     columns = {
         "building_id": owners["id"].to_numpy(),
         "tilt": planes["tilt"],

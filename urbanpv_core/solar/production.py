@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from urbanpv_core.assumptions import Assumptions
-from urbanpv_core.compiled import compiled
+from urbanpv_core.helpers.compiled import compiled
 from urbanpv_core.solar.sky import Sky
 
 Daily = TypeVar("Daily", float, np.ndarray)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from urbanpv_core.assumptions import Production
-from urbanpv_core.geometry import skyline
+from urbanpv_core.geometry.shade import skyline
 
 
 class Sky(NamedTuple):

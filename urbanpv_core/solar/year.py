@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from urbanpv_core.errors import InputError, notice
-from urbanpv_core.io.weather import IRRADIANCE, WHOLE_YEAR_DAYS, Weather
+from urbanpv_core.io.weather.samples import IRRADIANCE, WHOLE_YEAR_DAYS, Weather
 from urbanpv_core.solar.typical import typical_year
 
 _DAY_S = 86_400

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from urbanpv_core.clock import HOURS_PER_YEAR
-from urbanpv_core.compiled import compiled, in_chunks
-from urbanpv_core.geometry.skyline import RAYS
+from urbanpv_core.geometry.shade.skyline import RAYS
+from urbanpv_core.helpers.clock import HOURS_PER_YEAR
+from urbanpv_core.helpers.compiled import compiled, in_chunks
 from urbanpv_core.solar.production import Places, System, shine
 from urbanpv_core.solar.sky import Sky
 

@@ -1,7 +1,7 @@
 """What a town folder says about itself."""
 
 from urbanpv_core.assumptions import Assumptions
-from urbanpv_core.records import Record
+from urbanpv_core.helpers.records import Record
 
 FORMAT_VERSION = 1
 

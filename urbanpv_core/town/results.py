@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from urbanpv_core.economics.cases import Cases, figures
 from urbanpv_core.economics.consumers import KINDS
 from urbanpv_core.economics.emissions import carbon_payback_years, co2_saved_kg
-from urbanpv_core.economics.physical import simulate
+from urbanpv_core.engines.cases import Cases, figures
+from urbanpv_core.engines.physical import simulate
+from urbanpv_core.engines.regression.intervals import with_intervals
+from urbanpv_core.engines.regression.predict import estimate, within_fit
 from urbanpv_core.errors import InputError
-from urbanpv_core.regression.intervals import with_intervals
-from urbanpv_core.regression.predict import estimate, within_fit
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import (

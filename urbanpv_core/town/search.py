@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 
 from urbanpv_core.errors import InputError
-from urbanpv_core.io import nominatim
-from urbanpv_core.io.table import simplify
+from urbanpv_core.helpers.names import simplify
+from urbanpv_core.io.web import nominatim
 from urbanpv_core.town.town import Town
 
 MOST_MATCHES = 8

@@ -13,16 +13,16 @@ import numpy as np
 import pandas as pd
 import pyarrow
 
-from urbanpv_core.clock import HOURS_PER_YEAR
+from urbanpv_core.engines.regression.model import Regressions
 from urbanpv_core.errors import InputError, naming
-from urbanpv_core.files import replacing
-from urbanpv_core.geometry.skyline import RAYS
-from urbanpv_core.records import check_version
-from urbanpv_core.regression.model import Regressions
+from urbanpv_core.geometry.shade.skyline import RAYS
+from urbanpv_core.helpers.clock import HOURS_PER_YEAR
+from urbanpv_core.helpers.files import replacing
+from urbanpv_core.helpers.records import check_version
 from urbanpv_core.solar.production import IAM_STEPS
 from urbanpv_core.solar.sky import Sky
 from urbanpv_core.town.manifest import FORMAT_VERSION, Manifest
-from urbanpv_core.town.survey import Survey
+from urbanpv_core.town.tables import TownTables
 from urbanpv_core.town.town import Town
 
 MANIFEST, REGRESSIONS, VALIDATION = "manifest.json", "regressions.json", "validation.json"
@@ -56,14 +56,14 @@ def save(town: Town, folder: Path) -> Town:
     with replacing(folder) as draft:
         draft.mkdir()
         for name in _SHAPED_TABLES:
-            getattr(town.survey, name).to_parquet(draft / f"{name}.parquet", index=False)
+            getattr(town.tables, name).to_parquet(draft / f"{name}.parquet", index=False)
         for name in _PLAIN_TABLES:
-            table = getattr(town.survey, name)
+            table = getattr(town.tables, name)
             # Uncompressed and in one piece, so that each column can be used where it lies in the file.
             table.to_feather(
                 draft / f"{name}.arrow", compression="uncompressed", chunksize=max(len(table), 1)
             )
-        np.save(draft / "skylines.npy", town.survey.skylines)
+        np.save(draft / "skylines.npy", town.tables.skylines)
         np.savez_compressed(draft / "light.npz", iam=town.system.iam, **town.sky._asdict())
         town.weather.to_parquet(draft / "weather.parquet")
         (draft / REGRESSIONS).write_text(town.regressions.model_dump_json(), encoding="utf-8")
@@ -86,7 +86,7 @@ def open_town(folder: str | Path) -> Town:
     """A town that `build` wrote."""
     manifest, folder = read_manifest(folder), Path(folder)
     with naming(folder):
-        survey = Survey(
+        tables = TownTables(
             **{name: _load(folder / f"{name}.parquet", gpd.read_parquet) for name in _SHAPED_TABLES},
             **{name: _load(folder / f"{name}.arrow", _mapped) for name in _PLAIN_TABLES},
             # Copy-on-write: the pages are shared and loaded on demand, and numba sees an ordinary array.
@@ -99,7 +99,7 @@ def open_town(folder: str | Path) -> Town:
             _load(folder / "weather.parquet", pd.read_parquet),
             _load(folder / "light.npz", _light),
         )
-        town = Town(manifest, survey, weather, regressions, folder, light)
+        town = Town(manifest, tables, weather, regressions, folder, light)
         _check_agreement(town)
     return town
 
@@ -138,13 +138,13 @@ def _load(path: Path, read: Callable[[Path], Content]) -> Content:
 
 def _check_agreement(town: Town) -> None:
     """The compiled loops trust these sizes, so files from different builds must not get through."""
-    survey = town.survey
+    tables = town.tables
     try:
-        modules = np.bincount(survey.places["building"], survey.places["modules"], len(survey.buildings))
+        modules = np.bincount(tables.places["building"], tables.places["modules"], len(tables.buildings))
         whole = (
-            survey.skylines.shape == (len(survey.places), RAYS)
-            and np.array_equal(modules, survey.buildings["max_modules"])
-            and len(survey.modules) == modules.sum()
+            tables.skylines.shape == (len(tables.places), RAYS)
+            and np.array_equal(modules, tables.buildings["max_modules"])
+            and len(tables.modules) == modules.sum()
             and len(town.weather) == HOURS_PER_YEAR
         )
     except (KeyError, ValueError, TypeError):

@@ -12,19 +12,19 @@ import pyproj
 from urbanpv_core.assumptions import Assumptions
 from urbanpv_core.demand.calibration import calibrated_kwh, on_calendar
 from urbanpv_core.economics import consumers
-from urbanpv_core.economics.cases import Cases
 from urbanpv_core.economics.finance import Terms, terms_of
-from urbanpv_core.economics.physical import PhysicalModel
+from urbanpv_core.engines.cases import Cases
+from urbanpv_core.engines.physical import PhysicalModel
+from urbanpv_core.engines.regression.model import Regressions
+from urbanpv_core.engines.regression.predict import RoofSums
 from urbanpv_core.errors import InputError
 from urbanpv_core.geometry.shapes import offsets
-from urbanpv_core.regression.model import Regressions
-from urbanpv_core.regression.predict import Roofs
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.solar.production import Places, System, system_of
 from urbanpv_core.solar.sky import Sky, split_sky
 from urbanpv_core.solar.yearly import TIMING
 from urbanpv_core.town.manifest import Manifest
-from urbanpv_core.town.survey import Survey, compiled_places
+from urbanpv_core.town.tables import TownTables, compiled_places
 from urbanpv_core.vocabulary import SECTORS, LoadProfile, Status
 
 
@@ -33,7 +33,7 @@ class Town:
     """Only `name`, `made_up`, `warnings` and `ids` are public; the rest serves the engines."""
 
     manifest: Manifest
-    survey: Survey = field(repr=False)
+    tables: TownTables = field(repr=False)
     #: One row for each hour of the model's year, on the local clock.
     weather: pd.DataFrame = field(repr=False)
     regressions: Regressions = field(repr=False)
@@ -67,7 +67,7 @@ class Town:
 
     @property
     def buildings(self) -> gpd.GeoDataFrame:
-        return self.survey.buildings
+        return self.tables.buildings
 
     @property
     def hours(self) -> pd.DatetimeIndex:
@@ -119,13 +119,13 @@ class Town:
 
     @cached_property
     def places(self) -> Places:
-        start = offsets(self.survey.places["building"].to_numpy(), len(self.buildings))
-        return compiled_places(self.survey.places, self.survey.skylines, start)
+        start = offsets(self.tables.places["building"].to_numpy(), len(self.buildings))
+        return compiled_places(self.tables.places, self.tables.skylines, start)
 
     @cached_property
-    def roofs(self) -> Roofs:
-        places = self.survey.places
-        return Roofs(
+    def roofs(self) -> RoofSums:
+        places = self.tables.places
+        return RoofSums(
             self.places.start,
             self.places.modules,
             places["specific_yield"].to_numpy(float, copy=True),

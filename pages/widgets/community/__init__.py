@@ -1,1 +1,1 @@
-"""The town page's tab on energy communities."""
+"""The planning page's tab on energy communities."""

@@ -9,13 +9,20 @@ import streamlit as st
 from pages.widgets import link
 from pages.widgets.frame import Visit, bound, complain, literal
 from urbanpv_core import InputError, Town
-from urbanpv_core.economics.coefficients import Sharing
 from urbanpv_core.errors import naming
-from urbanpv_core.io.members import MOST_BYTES, Member, parse_members
-from urbanpv_core.reports.community import plan
-from urbanpv_core.reports.texts import Texts
-from urbanpv_core.town.members import LEGAL_DISTANCE_M, MOST_METERS
-from urbanpv_core.town.neighbours import public_roofs, suggest_members, within_reach
+from urbanpv_core.features.community import (
+    LEGAL_DISTANCE_M,
+    MOST_BYTES,
+    MOST_METERS,
+    Member,
+    Sharing,
+    parse_members,
+    public_roofs,
+    suggest_members,
+    views,
+    within_reach,
+)
+from urbanpv_core.i18n import Texts
 
 _ROOFS_OFFERED, _NEIGHBOURS_SHOWN = 100, 400
 
@@ -132,7 +139,7 @@ def _plan(
         draft.clicks += 1
 
     st.plotly_chart(
-        plan(t, town, roofs, members, near, draft.close),
+        views.plan(t, town, roofs, members, near, draft.close),
         key=key,
         on_select=clicked,
         selection_mode="points",

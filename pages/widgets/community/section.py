@@ -7,11 +7,9 @@ from pages.widgets.community.form import Draft, community_form, draft_of
 from pages.widgets.frame import Visit, bound, complain
 from pages.widgets.memory import last_answer
 from urbanpv_core import InputError
-from urbanpv_core.economics.coefficients import SHARINGS
-from urbanpv_core.reports import community as report
-from urbanpv_core.reports.export import csv_bytes
-from urbanpv_core.reports.texts import Texts
-from urbanpv_core.town.community import Community, community
+from urbanpv_core.features.community import SHARINGS, Community, community, views
+from urbanpv_core.i18n import Texts
+from urbanpv_core.reports import csv_bytes
 
 
 def community_section(visit: Visit) -> None:
@@ -70,7 +68,7 @@ def _ways(t: Texts, result: Community) -> None:
         f"**{t(f'community.sharing.{way}.label')}.** {t(f'community.sharing.{way}.help')}" for way in SHARINGS
     )
     st.subheader(t("community.ways"), anchor=False, help=explained)
-    parts.table(report.ways_table(t, result), "community_ways")
+    parts.table(views.ways_table(t, result), "community_ways")
     st.caption(t("community.ways_note"))
 
 
@@ -87,12 +85,12 @@ def _members(t: Texts, result: Community, draft: Draft) -> None:
     members = result.members[sharing]
     if worse := int((members["gain_over_alone_eur"] < -0.5).sum()):
         st.markdown(t.counted("community.worse_off", worse))
-    st.dataframe(report.members_table(t, result, sharing), hide_index=True)
+    st.dataframe(views.members_table(t, result, sharing), hide_index=True)
     st.caption(t("community.each_note"))
     with st.container(horizontal=True):
         parts.download(t("community.download.members"), lambda: csv_bytes(members), "community-members.csv")
         parts.download(
             t("community.download.coefficients"),
-            lambda: csv_bytes(report.coefficient_table(result, sharing)),
+            lambda: csv_bytes(views.coefficient_table(result, sharing)),
             "community-coefficients.csv",
         )

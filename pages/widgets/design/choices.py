@@ -8,20 +8,22 @@ import streamlit as st
 
 from pages.widgets.frame import complain
 from urbanpv_core import InputError, Town
-from urbanpv_core.economics.appraisal import Financing
 from urbanpv_core.errors import naming
-from urbanpv_core.io import equipment
-from urbanpv_core.io.datasheets import InverterSheet, ModuleSheet, generic_inverters, generic_module
-from urbanpv_core.io.grid_emissions import read_grid_emissions
-from urbanpv_core.io.prices import read_prices
-from urbanpv_core.reports.texts import Texts
+from urbanpv_core.features.design import (
+    HOURLY_FILES,
+    Financing,
+    InverterSheet,
+    Library,
+    ModuleSheet,
+    find_inverter,
+    find_module,
+    generic_inverters,
+    generic_module,
+    search_library,
+)
+from urbanpv_core.i18n import Texts
 
 _MOST_OFFERED, _MOST_COMPARED, _MOST_MB = 100, 4, 20
-_READERS = {
-    "market_prices": read_prices,
-    "purchase_prices": read_prices,
-    "grid_emissions": read_grid_emissions,
-}
 #: The fields to type, with the decimals that a datasheet gives.
 _MODULE_FIELDS = {
     **dict.fromkeys(("v_mp", "i_mp", "v_oc", "i_sc"), 2),
@@ -74,7 +76,7 @@ def _source(t: Texts, kind: str) -> str:
 def _module(t: Texts, town: Town) -> dict[str, Any]:
     source, modules = _source(t, "module"), []
     if source == "library":
-        modules = [equipment.find_module(name) for name in _from_library(t, "modules")]
+        modules = [find_module(name) for name in _from_library(t, "modules")]
     elif source == "datasheet":
         typed = _typed(t, "module", _MODULE_FIELDS, generic_module(town.assumptions.module).model_dump())
         cells: Any = (
@@ -99,7 +101,7 @@ def _inverter(t: Texts, ac_kw: float) -> dict[str, Any]:
     if source == "library":
         names = _from_library(t, "inverters")
         st.caption(t("design.inverter.library_limits"))
-        inverters = [equipment.find_inverter(name) for name in names]
+        inverters = [find_inverter(name) for name in names]
         if len(names) == 1:
             limits = {
                 name: decimals for name, decimals in _INVERTER_FIELDS.items() if name.startswith("max_")
@@ -117,11 +119,11 @@ def _inverter(t: Texts, ac_kw: float) -> dict[str, Any]:
     return {"inverters": inverters}
 
 
-def _from_library(t: Texts, kind: equipment.Kind) -> list[str]:
+def _from_library(t: Texts, kind: Library) -> list[str]:
     words = st.text_input(
         t("design.search"), max_chars=100, icon=":material/search:", key=f"design_{kind}_words"
     )
-    found = equipment.search(kind, words).index
+    found = search_library(kind, words).index
     offered = list(dict.fromkeys([*st.session_state.get(f"design_{kind}", []), *found[:_MOST_OFFERED]]))
     names = st.multiselect(
         t("design.compare", most=_MOST_COMPARED),
@@ -181,14 +183,14 @@ def _files(t: Texts, town: Town) -> dict[str, Any]:
     st.caption(t("design.files.help"))
     uploads = {
         name: st.file_uploader(t(f"design.files.{name}"), max_upload_size=_MOST_MB, key=f"design_{name}")
-        for name in _READERS
+        for name in HOURLY_FILES
     }
     known, series = st.session_state.get("design_series", {}), dict[str, pd.Series]()
     for name, upload in uploads.items():
         if upload is not None:
             with naming(upload.name):
                 if (read := known.get(upload.file_id)) is None:
-                    read = _READERS[name](upload.getvalue(), town.manifest.timezone)
+                    read = HOURLY_FILES[name](upload.getvalue(), town.manifest.timezone)
             series[upload.file_id] = read
             mean = t.number(read.mean(), 3)
             st.caption(t(f"design.files.{name}_read", hours=t.number(len(read)), mean=mean))

@@ -10,10 +10,8 @@ from pages.widgets.design.choices import design_choices
 from pages.widgets.frame import Visit, complain, literal
 from pages.widgets.memory import last_answer
 from urbanpv_core import InputError, Roof
-from urbanpv_core.reports import design_views
-from urbanpv_core.reports.texts import Texts
-from urbanpv_core.town.design import Design, design, size_and_demand
-from urbanpv_core.town.design_search import OBJECTIVES
+from urbanpv_core.features.design import OBJECTIVES, Design, design, size_and_demand, views
+from urbanpv_core.i18n import Texts
 
 
 @st.fragment
@@ -85,34 +83,34 @@ def _show(t: Texts, result: Design) -> None:
         st.metric(t("figures.payback_years.label"), t.years(figures["payback_years"]), width="content")
         lcoe = t("format.money", value=t.number(figures["lcoe_eur_per_kwh"], 3))
         st.metric(t("design.lcoe"), lcoe, help=t("design.lcoe_help"), width="content")
-    views = {"losses": _losses, "strings": _strings, "returns": _returns, "alternatives": _alternatives}
-    parts.lazy_tabs(t, "design.tab", "design_tab", views, t, result)
+    tabs = {"losses": _losses, "strings": _strings, "returns": _returns, "alternatives": _alternatives}
+    parts.lazy_tabs(t, "design.tab", "design_tab", tabs, t, result)
     st.caption(t("design.small_print"))
 
 
 def _losses(t: Texts, result: Design) -> None:
-    parts.chart(design_views.loss_diagram(t, result), "design_losses")
+    parts.chart(views.loss_diagram(t, result), "design_losses")
     st.caption(t("design.loss.caption"))
 
 
 def _strings(t: Texts, result: Design) -> None:
     plan, tables = st.columns(2)
     with plan:
-        parts.chart(design_views.string_plan(t, result), "design_plan")
+        parts.chart(views.string_plan(t, result), "design_plan")
         st.caption(t("design.strings.caption"))
-    limits, strings = result.figures["limits"], design_views.strings_table(t, result)
+    limits, strings = result.figures["limits"], views.strings_table(t, result)
     cells = {name: t.number(limits[f"{name}_cell"]) for name in ("coldest", "hottest")}
     with tables:
         st.dataframe(strings, hide_index=True, height="content" if len(strings) <= 5 else 215)
-        parts.table(design_views.limits_table(t, result))
+        parts.table(views.limits_table(t, result))
         st.caption(t("design.limits.caption", **cells))
 
 
 def _returns(t: Texts, result: Design) -> None:
-    parts.table(design_views.returns_table(t, result))
+    parts.table(views.returns_table(t, result))
     st.caption(t("design.returns.caption"))
 
 
 def _alternatives(t: Texts, result: Design) -> None:
-    st.dataframe(design_views.alternatives_table(t, result), hide_index=True)
+    st.dataframe(views.alternatives_table(t, result), hide_index=True)
     st.caption(t("design.alternatives"))

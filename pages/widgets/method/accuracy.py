@@ -8,11 +8,8 @@ from pages.widgets import parts
 from pages.widgets.frame import Visit
 from pages.widgets.method import validations
 from urbanpv_core import Town
-from urbanpv_core.regression.diagnostics import correlation_table
-from urbanpv_core.regression.scores import scores
-from urbanpv_core.reports import method
-from urbanpv_core.reports.texts import Texts
-from urbanpv_core.town import validation
+from urbanpv_core.features.method import Trial, scores_by_typology, typology_scores, views
+from urbanpv_core.i18n import Texts
 from urbanpv_core.vocabulary import BILLING_SCHEMES, HEADLINE_FIGURES
 
 
@@ -25,18 +22,18 @@ def accuracy_section(visit: Visit) -> None:
     buildings = t.number(len(set(test.cases.building)))
     st.markdown(t("method.accuracy.intro", buildings=buildings, cases=t.number(len(test.true))))
     st.info(t("method.accuracy.caveat"))
-    overall = scores(test.estimated, test.true)
+    overall = test.scores
     for column, figure in zip(st.columns(len(HEADLINE_FIGURES)), HEADLINE_FIGURES, strict=True):
         error = t("method.accuracy.error", error=t.percent(overall[figure]["nrmse"], 1))
         title = t("method.accuracy.payback") if figure == "payback_years" else t(f"figures.{figure}.label")
         column.markdown(f"**{title}**  \n{error}")
-        chart = method.against_physical(t, test, figure, town.assumptions.finance.lifetime_years)
+        chart = views.against_physical(t, test, figure, town.assumptions.finance.lifetime_years)
         with column:
             parts.chart(chart, f"against_{figure}")
     _by_typology(t, town, test)
 
 
-def _by_typology(t: Texts, town: Town, test: validation.Trial) -> None:
+def _by_typology(t: Texts, town: Town, test: Trial) -> None:
     st.header(t("method.errors.title"), anchor=False)
     figure = st.selectbox(
         t("method.errors.figure"),
@@ -46,8 +43,8 @@ def _by_typology(t: Texts, town: Town, test: validation.Trial) -> None:
         width=260,
     )
     report = validations.finished(town)
-    table = validation.typology_scores((report or {}).get("typologies") or validation.by_typology(test))
-    parts.table(method.errors_table(t, table, figure), "method_errors")
+    table = typology_scores((report or {}).get("typologies") or scores_by_typology(test))
+    parts.table(views.errors_table(t, table, figure), "method_errors")
     st.caption(t("method.errors.note") + " " + (t("method.errors.study_note") if report else ""))
     if validations.running(town):
         _wait(t, town)
@@ -91,14 +88,11 @@ def fit_section(visit: Visit) -> None:
     left, right = st.columns(2, gap="large")
     with left, st.container(key="method_coefficients"):
         st.subheader(t("method.fit.coefficients"), anchor=False)
-        parts.table(method.coefficients(t, fit, curve))
+        parts.table(views.coefficients(t, fit, curve))
         ratio = t.number(math.exp(curve.typical_log_ratio), 2)
         st.caption(t("method.fit.note", ratio=ratio, buildings=t.number(fit.buildings)))
     with right:
         st.subheader(t("method.fit.correlations"), anchor=False)
-        parts.chart(method.correlation_chart(t, fit), "correlations")
+        parts.chart(views.correlation_chart(t, fit), "correlations")
         st.caption(t("method.fit.vif_note"))
-    terms = correlation_table(fit).index
-    st.markdown(
-        "\n".join(f"- **{t(f'method.term.{x}.label')}.** {t(f'method.term.{x}.help')}" for x in terms)
-    )
+    st.markdown(views.terms_explained(t, fit))

@@ -6,15 +6,15 @@ from functools import cache
 from typing import Any
 
 from urbanpv_core import Town
-from urbanpv_core.town import validation
+from urbanpv_core.features.method import Trial, full_report, kept_report, quick_trial
 
-_quick_trial, _trying = cache(validation.quick_trial), threading.Lock()
+_quick_trial, _trying = cache(quick_trial), threading.Lock()
 # One worker, so that however many towns are asked for, the other visitors keep the rest of the machine.
 _worker, _starting = ThreadPoolExecutor(1), threading.Lock()
 _reports: dict[Town, Future[dict[str, Any]]] = {}
 
 
-def quick(town: Town) -> validation.Trial | None:
+def quick(town: Town) -> Trial | None:
     with _trying:
         return _quick_trial(town)
 
@@ -23,7 +23,7 @@ def start(town: Town) -> None:
     """Begin the full report, unless it is under way or done. One that failed is tried again."""
     with _starting:
         if not running(town) and finished(town) is None:
-            _reports[town] = _worker.submit(validation.full_report, town)
+            _reports[town] = _worker.submit(full_report, town)
 
 
 def running(town: Town) -> bool:
@@ -32,4 +32,4 @@ def running(town: Town) -> bool:
 
 def finished(town: Town) -> dict[str, Any] | None:
     job = _reports.get(town)
-    return job.result() if job and job.done() and not job.exception() else validation.kept_report(town)
+    return job.result() if job and job.done() and not job.exception() else kept_report(town)

@@ -1,1 +1,1 @@
-"""The parts of the town page."""
+"""The parts of the planning page."""

@@ -9,7 +9,7 @@ from pages.widgets.frame import complain, literal
 from pages.widgets.planning.desk import desk
 from urbanpv_core import InputError
 from urbanpv_core.errors import naming
-from urbanpv_core.reports.texts import Texts
+from urbanpv_core.i18n import Texts
 
 MOST_UPLOAD_MB = 20
 
@@ -46,8 +46,8 @@ def uploader(t: Texts, place: str, take: Callable[..., str | None], several: boo
     options: dict[str, Any] = {"accept_multiple_files": several, "max_upload_size": MOST_UPLOAD_MB}
     with st.container(key=f"upload_{place}"):
         st.file_uploader(
-            t(f"town.upload.{place}.label"),
-            help=t(f"town.upload.{place}.help"),
+            t(f"planning.upload.{place}.label"),
+            help=t(f"planning.upload.{place}.help"),
             key=key,
             on_change=lambda: attempt(place, read),
             **options,
@@ -59,4 +59,4 @@ def unknown_ids(t: Texts, unknown: Sequence[str]) -> str | None:
     if not unknown:
         return None
     examples = ", ".join(name[:30] for name in unknown[:5]) + ("…" if len(unknown) > 5 else "")
-    return t("town.upload.unknown", count=t.number(len(unknown)), examples=literal(examples))
+    return t("planning.upload.unknown", count=t.number(len(unknown)), examples=literal(examples))

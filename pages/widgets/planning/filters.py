@@ -10,9 +10,8 @@ from pages.widgets import link
 from pages.widgets.frame import Visit, bound
 from pages.widgets.planning.actions import unknown_ids, uploader
 from pages.widgets.planning.desk import desk, kept, widget_key
-from urbanpv_core.io.boundaries import read_boundaries
-from urbanpv_core.town.selection import Selection, districts
-from urbanpv_core.town.uploads import protected_buildings
+from urbanpv_core.features.planning import protected_buildings, read_districts
+from urbanpv_core.town import Selection
 from urbanpv_core.vocabulary import SECTORS, TYPOLOGIES
 
 _LISTS = {"typologies": TYPOLOGIES, "uses": SECTORS}
@@ -59,22 +58,22 @@ def _in_link(name: str, value: object) -> dict[str, Any]:
 def filter_controls(visit: Visit) -> None:
     t = visit.t
     for name, words in (("typologies", "typology"), ("uses", "use")):
-        labels = {option: t(f"town.{words}.{option}") for option in _LISTS[name]}
+        labels = {option: t(f"planning.{words}.{option}") for option in _LISTS[name]}
         st.multiselect(
-            t(f"town.filter.{name}"),
+            t(f"planning.filter.{name}"),
             labels,
             format_func=labels.__getitem__,
-            placeholder=t("town.filter.any"),
+            placeholder=t("planning.filter.any"),
             **_in_link(name, list(_list(name))),
         )
     for column, name in zip(st.columns(3, vertical_alignment="bottom"), _LIMITS, strict=True):
         column.number_input(
-            t(f"town.filter.{name}"),
+            t(f"planning.filter.{name}"),
             min_value=0.0,
             value=None,
             step=1.0,
             format="%g",
-            placeholder=t("town.filter.any"),
+            placeholder=t("planning.filter.any"),
             **_in_link(name, _limit(name)),
         )
     _districts(visit)
@@ -85,12 +84,14 @@ def _districts(visit: Visit) -> None:
     t, _, town = visit
 
     def take(content: bytes) -> None:
-        desk().districts, desk().chosen_districts = districts(town, read_boundaries(content)), []
+        desk().districts, desk().chosen_districts = read_districts(town, content), []
 
     uploader(t, "districts", take)
     if desk().districts:
-        names, anywhere = list(desk().districts), t("town.filter.any")
-        st.multiselect(t("town.filter.districts"), names, placeholder=anywhere, **kept("chosen_districts"))
+        names, anywhere = list(desk().districts), t("planning.filter.any")
+        st.multiselect(
+            t("planning.filter.districts"), names, placeholder=anywhere, **kept("chosen_districts")
+        )
 
 
 def _protected(visit: Visit) -> None:
@@ -103,5 +104,5 @@ def _protected(visit: Visit) -> None:
 
     uploader(t, "protected", take)
     if desk().protected:
-        label = t("town.filter.put_back", count=t.number(len(desk().protected)))
+        label = t("planning.filter.put_back", count=t.number(len(desk().protected)))
         st.button(label, on_click=lambda: setattr(desk(), "protected", frozenset()))

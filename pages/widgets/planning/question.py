@@ -6,12 +6,13 @@ from typing import NamedTuple
 import pandas as pd
 import streamlit as st
 
-from pages.widgets import link, towns
+from pages.widgets import link
 from pages.widgets.frame import Visit
+from pages.widgets.memory import town_results
 from pages.widgets.planning.desk import Answer, desk, remembered
 from urbanpv_core import Scenario, Town
-from urbanpv_core.reports.texts import Texts
-from urbanpv_core.town.selection import Selection, select
+from urbanpv_core.i18n import Texts
+from urbanpv_core.town import Selection, select
 from urbanpv_core.vocabulary import Engine
 
 
@@ -25,10 +26,10 @@ class Question(NamedTuple):
     @property
     def results(self) -> pd.DataFrame:
         """The chosen buildings' rows."""
-        return select(self.town, towns.results(self.town, self.scenario, self.engine), self.selection)
+        return select(self.town, town_results(self.town, self.scenario, self.engine), self.selection)
 
     def worked_out(self, topic: Hashable, work: Callable[[], Answer]) -> Answer:
-        with st.spinner(self.t("town.working")):
+        with st.spinner(self.t("planning.working")):
             return remembered((topic, self.scenario, self.selection, self.engine), work)
 
 

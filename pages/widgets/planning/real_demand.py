@@ -10,11 +10,8 @@ from pages.widgets.planning.actions import attempt, show_news, unknown_ids, uplo
 from pages.widgets.planning.desk import desk, kept
 from pages.widgets.planning.question import Question
 from urbanpv_core import Town
-from urbanpv_core.io.sector_profile import read_sector_profile
+from urbanpv_core.features.planning import known_demand, sector_demand, sector_profile, words
 from urbanpv_core.local_demand import LocalDemand
-from urbanpv_core.reports.town_tables import amount
-from urbanpv_core.town.totals import sector_demand
-from urbanpv_core.town.uploads import known_demand
 from urbanpv_core.vocabulary import SECTORS
 
 _LOOKS_WRONG = 5
@@ -33,7 +30,7 @@ def _change(town: Town, **changes: Any) -> None:
 
 def real_demand(question: Question) -> None:
     t, scenario = question.t, question.scenario
-    st.markdown(t("town.demand.intro"))
+    st.markdown(t("planning.demand.intro"))
     _totals(question)
     left, right = st.columns(2, gap="medium")
     with left:
@@ -41,7 +38,9 @@ def real_demand(question: Question) -> None:
     with right:
         _profiles(question)
     if scenario.local_demand:
-        st.button(t("town.demand.forget"), on_click=lambda: link.change_scenario(local_demand=LocalDemand()))
+        st.button(
+            t("planning.demand.forget"), on_click=lambda: link.change_scenario(local_demand=LocalDemand())
+        )
 
 
 def _totals(question: Question) -> None:
@@ -58,16 +57,23 @@ def _totals(question: Question) -> None:
 
         return bound(f"town_total_{sector}", given[sector] / 1000 if sector in given else None, store)
 
-    st.subheader(t("town.demand.totals"), anchor=False, help=t("town.demand.totals_help"))
+    st.subheader(t("planning.demand.totals"), anchor=False, help=t("planning.demand.totals_help"))
     for column, sector in zip(st.columns(len(SECTORS)), typical.index, strict=False):
         usual = typical["demand_kwh"][sector]
         column.number_input(
-            t(f"town.use.{sector}"), 0.0, None, None, 100.0, "%.10g", placeholder="MWh", **total_of(sector)
+            t(f"planning.use.{sector}"),
+            0.0,
+            None,
+            None,
+            100.0,
+            "%.10g",
+            placeholder="MWh",
+            **total_of(sector),
         )
         per_m2 = t.number(now["kwh_per_m2"].get(sector, 0), 1)
-        column.caption(t("town.demand.sector", typical=t.number(usual / 1000), per_m2=per_m2))
+        column.caption(t("planning.demand.sector", typical=t.number(usual / 1000), per_m2=per_m2))
         if not 1 / _LOOKS_WRONG < given.get(sector, usual) / usual < _LOOKS_WRONG:
-            column.warning(t("town.demand.far_off"))
+            column.warning(t("planning.demand.far_off"))
     show_news(t, "totals")
 
 
@@ -79,27 +85,29 @@ def _metered(question: Question) -> None:
         _change(town, building_kwh=known)
         return unknown_ids(t, unknown)
 
-    st.subheader(t("town.demand.metered"), anchor=False)
+    st.subheader(t("planning.demand.metered"), anchor=False)
     uploader(t, "metered", take)
     if known := dict(_local().building_kwh):
-        total = amount(t, "demand_kwh", sum(known.values()))
-        st.markdown(t("town.demand.metered_now", count=t.number(len(known)), total=total))
+        total = words.amount(t, "demand_kwh", sum(known.values()))
+        st.markdown(t("planning.demand.metered_now", count=t.number(len(known)), total=total))
 
 
 def _profiles(question: Question) -> None:
     t, town = question.t, question.town
 
     def take(*contents: bytes) -> None:
-        profile = read_sector_profile(contents, desk().profile_sector, town.manifest.timezone)
+        profile = sector_profile(town, contents, desk().profile_sector)
         _change(town, profiles=dict(_local().profiles) | {desk().profile_sector: profile})
 
-    st.subheader(t("town.demand.profiles"), anchor=False)
+    st.subheader(t("planning.demand.profiles"), anchor=False)
     st.selectbox(
-        t("town.filter.uses"),
+        t("planning.filter.uses"),
         SECTORS,
-        format_func=lambda name: t(f"town.use.{name}"),
+        format_func=lambda name: t(f"planning.use.{name}"),
         **kept("profile_sector"),
     )
     uploader(t, "profile", take, several=True)
     if own := dict(_local().profiles):
-        st.markdown(t("town.demand.profiles_now", sectors=", ".join(t(f"town.use.{name}") for name in own)))
+        st.markdown(
+            t("planning.demand.profiles_now", sectors=", ".join(t(f"planning.use.{name}") for name in own))
+        )

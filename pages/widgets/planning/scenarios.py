@@ -9,10 +9,9 @@ from pages.widgets.planning.actions import attempt, show_news, unknown_ids, uplo
 from pages.widgets.planning.desk import desk, kept
 from pages.widgets.planning.question import Question
 from urbanpv_core import InputError, Scenario
-from urbanpv_core.io.scenario_file import named_scenario_from_json, scenario_to_json
-from urbanpv_core.io.table import simplify
-from urbanpv_core.reports import town_tables
-from urbanpv_core.reports.texts import Texts
+from urbanpv_core.features.planning import open_scenario, save_scenario, words
+from urbanpv_core.i18n import Texts
+from urbanpv_core.reports import file_stem
 
 MOST_COMPARED, MOST_KEPT, LONGEST_NAME = 4, 12, 40
 
@@ -25,7 +24,7 @@ def compared_results(question: Question) -> dict[str, pd.DataFrame]:
 def _keep(t: Texts, name: str, scenario: Scenario) -> None:
     """A name that is taken gets a number, so that nothing is overwritten."""
     saved = desk().saved
-    name = wanted = " ".join(name.split())[:LONGEST_NAME] or t("town.scenarios.unnamed")
+    name = wanted = " ".join(name.split())[:LONGEST_NAME] or t("planning.scenarios.unnamed")
     number = 1
     while saved.get(name, scenario) != scenario:
         number += 1
@@ -49,8 +48,7 @@ def scenarios(question: Question) -> None:
         attempt("keep", lambda: _keep(t, st.session_state["town_name"], link.choices().scenario))
 
     def take(content: bytes) -> str | None:
-        name, opened = named_scenario_from_json(content)
-        town.check(opened)
+        name, opened = open_scenario(town, content)
         _keep(t, name, opened)
         link.choices().scenario = opened
         return unknown_ids(t, town.unknown_ids(opened))
@@ -58,40 +56,40 @@ def scenarios(question: Question) -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         with st.form("keep", clear_on_submit=True, border=False):
-            st.text_input(t("town.scenarios.name"), max_chars=LONGEST_NAME, key="town_name")
-            st.caption(town_tables.scenario_in_words(t, scenario))
-            st.form_submit_button(t("town.scenarios.keep"), on_click=keep, type="primary")
+            st.text_input(t("planning.scenarios.name"), max_chars=LONGEST_NAME, key="town_name")
+            st.caption(words.scenario_in_words(t, scenario))
+            st.form_submit_button(t("planning.scenarios.keep"), on_click=keep, type="primary")
         show_news(t, "keep")
     with right:
         uploader(t, "scenario", take)
     for number, (name, saved) in enumerate(desk().saved.items()):
         _row(t, number, name, saved)
     if desk().saved:
-        st.subheader(t("town.scenarios.compare"), anchor=False)
+        st.subheader(t("planning.scenarios.compare"), anchor=False)
         st.multiselect(
-            t("town.scenarios.choose"),
+            t("planning.scenarios.choose"),
             list(desk().saved),
             max_selections=MOST_COMPARED,
             placeholder="",
             **kept("compared"),
         )
     if runs := compared_results(question):
-        parts.table(town_tables.side_by_side(t, runs).rename(columns=literal), "compared")
+        parts.table(words.side_by_side(t, runs).rename(columns=literal), "compared")
 
 
 def _row(t: Texts, number: int, name: str, scenario: Scenario) -> None:
     with st.container(horizontal=True, vertical_alignment="center", border=True, key=f"saved_{number}"):
-        st.markdown(f"**{literal(name)}** · {town_tables.scenario_in_words(t, scenario)}", width="stretch")
+        st.markdown(f"**{literal(name)}** · {words.scenario_in_words(t, scenario)}", width="stretch")
         st.button(
-            t("town.scenarios.show"),
+            t("planning.scenarios.show"),
             key=f"show_{number}",
             on_click=lambda: setattr(link.choices(), "scenario", scenario),
         )
         st.download_button(
-            t("town.scenarios.save"),
-            lambda: scenario_to_json(scenario, name).encode(),
-            f"{simplify(name) or 'scenario'}.json",
+            t("planning.scenarios.save"),
+            lambda: save_scenario(scenario, name),
+            f"{file_stem(name, 'scenario')}.json",
             key=f"save_{number}",
             on_click="ignore",
         )
-        st.button(t("town.scenarios.remove"), key=f"remove_{number}", on_click=_remove, args=(name,))
+        st.button(t("planning.scenarios.remove"), key=f"remove_{number}", on_click=_remove, args=(name,))

@@ -11,9 +11,7 @@ from pages.widgets.planning.desk import desk
 from pages.widgets.planning.question import Question
 from pages.widgets.planning.scenarios import compared_results
 from pages.widgets.planning.spending import budget_plan
-from urbanpv_core.io.table import simplify
-from urbanpv_core.reports.export import csv_bytes, export_bytes
-from urbanpv_core.reports.provenance import assumptions_table, scenarios_table
+from urbanpv_core.reports import assumptions_table, csv_bytes, export_bytes, file_stem, scenarios_table
 
 _FORMATS = {".csv": "CSV", ".gpkg": "GeoPackage", ".geojson": "GeoJSON", ".parquet": "Parquet"}
 _THIS_COMPUTER = ("127.0.0.1", "localhost", "::1")
@@ -31,30 +29,30 @@ def downloads_and_link(question: Question) -> None:
 def _downloads(question: Question) -> None:
     t, town, scenario, selection, _ = question
     results, plan, runs = question.results, budget_plan(question), compared_results(question)
-    stem = simplify(town.name) or "town"
+    stem = file_stem(town.name, "town")
     sheets = {"budget": plan.roofs} if plan else {}
     if runs:
         sheets["scenarios"] = scenarios_table(desk().saved, runs)
 
     def brief() -> bytes:
-        from urbanpv_core.reports.town_brief import town_brief
+        from urbanpv_core.features.planning import town_brief
 
         return town_brief(t, town, results, scenario, selection, plan, runs)
 
     exported = partial(
         export_bytes, town, results, scenario=scenario, selection=selection, more_sheets=sheets
     )
-    st.subheader(t("town.download.title"), anchor=False)
-    st.markdown(t("town.download.intro"))
+    st.subheader(t("planning.download.title"), anchor=False)
+    st.markdown(t("planning.download.intro"))
     with st.container(horizontal=True):
-        parts.download(t("town.download.brief"), brief, f"{stem}.pdf", primary=True)
-        parts.download(t("town.download.workbook"), partial(exported, ".xlsx"), f"{stem}.xlsx")
-    st.caption(t("town.download.data"))
+        parts.download(t("planning.download.brief"), brief, f"{stem}.pdf", primary=True)
+        parts.download(t("planning.download.workbook"), partial(exported, ".xlsx"), f"{stem}.xlsx")
+    st.caption(t("planning.download.data"))
     with st.container(horizontal=True):
         for suffix, label in _FORMATS.items():
             parts.download(label, partial(exported, suffix), stem + suffix)
         parts.download(
-            t("town.download.assumptions"),
+            t("planning.download.assumptions"),
             lambda: csv_bytes(assumptions_table(town, scenario, selection)),
             f"{stem}-assumptions.csv",
         )
@@ -62,12 +60,12 @@ def _downloads(question: Question) -> None:
 
 def _link(question: Question) -> None:
     t, address = question.t, link.address()
-    st.subheader(t("town.link.title"), anchor=False)
+    st.subheader(t("planning.link.title"), anchor=False)
     if len(address) <= _LONGEST_LINK:
         with st.container(key="qr"):
-            st.image(segno.make_qr(address).png_data_uri(scale=8), width=280, alt=t("town.link.title"))
+            st.image(segno.make_qr(address).png_data_uri(scale=8), width=280, alt=t("planning.link.title"))
     st.code(address, language=None, wrap_lines=True)
     if urlsplit(address).hostname in _THIS_COMPUTER:
-        st.caption(t("town.link.local"))
+        st.caption(t("planning.link.local"))
     if question.scenario.local_demand or question.selection.within or question.selection.without:
-        st.caption(t("town.link.no_files"))
+        st.caption(t("planning.link.no_files"))

@@ -1,1 +1,0 @@
-"""The roof page's "make it mine": the owner's own consumption, roof and offer."""

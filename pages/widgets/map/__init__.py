@@ -1,0 +1,1 @@
+"""The map, which the roof page and the planning page share."""

@@ -1,0 +1,33 @@
+"""The roof page's section for engineers, closed until it is wanted."""
+
+import streamlit as st
+
+from pages.widgets.frame import Visit
+from urbanpv_core import Roof, roof
+
+
+def for_engineers(visit: Visit, result: Roof) -> None:
+    t = visit.t
+    panel = st.expander(
+        t("roof.engineers"), key="engineers", on_change="rerun", icon=":material/engineering:"
+    )
+    if not panel.open:
+        return
+    # Imported here, for they bring libraries that a citizen's visit never needs.
+    from pages.widgets.design.section import design_section
+    from pages.widgets.monitoring.report import indices_section
+
+    design, indices = panel.tabs(
+        [t("roof.design"), t("monitoring.simulated_title")], key="engineers_tab", on_change="rerun"
+    )
+    if design.open:
+        with design:
+            # It is of the whole building on its surveyed roof, which a flat's demand or another pitch would not suit.
+            suits = "share" not in result.figures and result.layout.as_built
+            st.caption(t("roof.design_ignores") if result.personal else "")
+            design_section(
+                visit, result if suits else roof(visit.town, result.figures["id"], result.scenario)
+            )
+    elif result.figures["kwp"]:
+        with indices:
+            indices_section(t, result)

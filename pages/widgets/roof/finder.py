@@ -1,0 +1,64 @@
+"""The search box, and the choice between its matches."""
+
+from collections import Counter
+
+import streamlit as st
+
+from pages.widgets import link
+from pages.widgets.frame import Visit, literal
+from pages.widgets.map.town_map import fly_to
+from urbanpv_core import InputError, Town
+from urbanpv_core.features.map import outlines
+from urbanpv_core.town import find
+
+state = st.session_state
+
+
+def select(town: Town, row: int, fly: bool = False) -> None:
+    link.choices().roof = town.ids[row]
+    state.update(query="", matches=[], search_note=None, just_selected=True)
+    if fly:
+        fly_to(outlines.building_view(town, row))
+
+
+def search_box(visit: Visit) -> None:
+    t, _, town = visit
+    st.text_input(
+        t("roof.search"),
+        key="query",
+        on_change=_search,
+        args=(visit,),
+        placeholder=t("roof.search"),
+        label_visibility="collapsed",
+        icon=":material/search:",
+    )
+    with st.container():
+        if state.get("search_note"):
+            st.warning(literal(state["search_note"]))
+        if state.get("matches"):
+            with st.container(horizontal=True, gap="xsmall"):
+                for row, label in state["matches"]:
+                    st.button(literal(label), key=f"match_{row}", on_click=select, args=(town, row, True))
+
+
+def _search(visit: Visit) -> None:
+    t, _, town = visit
+    state.update(matches=[], search_note=None)
+    if not state["query"].strip():
+        return
+    try:
+        matches, point, more = find(town, state["query"])
+    except InputError as error:
+        state["search_note"] = t.message(error)
+        return
+    if len(matches) == 1 and not more:
+        select(town, matches[0].row, fly=True)
+    elif matches:
+        labels = Counter(label for _, label in matches)
+        state["matches"] = [
+            (row, f"{label} · {town.ids[row]}" if labels[label] > 1 else label) for row, label in matches
+        ]
+        state["search_note"] = t("roof.some_matches") if more else None
+    else:
+        state["search_note"] = t("roof.found_nearby" if point else "roof.not_found")
+        fly_to(outlines.point_view(town, point) if point else None)

@@ -1,0 +1,1 @@
+"""The Method page's tab on the rules of thumb."""

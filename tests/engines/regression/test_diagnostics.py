@@ -1,0 +1,118 @@
+import json
+import shutil
+
+import numpy as np
+import pytest
+from statsmodels.stats.outliers_influence import variance_inflation_factor
+
+from urbanpv_core import open_town, run, validate
+from urbanpv_core.engines.regression import diagnostics
+from urbanpv_core.engines.regression.intervals import tail
+from urbanpv_core.engines.regression.model import PREDICTORS, TERMS, Curve
+from urbanpv_core.engines.regression.quantile import fit_quantile
+from urbanpv_core.engines.regression.scores import scores
+from urbanpv_core.features.method.validation import kept_report, quick_trial, split, trial
+
+
+@pytest.mark.parametrize("buildings", [25, 200])
+def test_a_coefficients_interval_holds_the_truth_nine_times_in_ten_though_cases_share_buildings(buildings):
+    rng, held = np.random.default_rng(0), []
+    for _ in range(200):
+        building = rng.integers(buildings, size=600)
+        x = rng.normal(size=buildings)[building]
+        design = np.column_stack([np.ones(600), x, x])
+        target = 2 * x + rng.normal(size=buildings)[building] + 0.5 * rng.normal(size=600)
+        fitted, slope = fit_quantile(design, target, 0.5), np.array([[0.0, 1, 1]])
+        error = diagnostics.standard_errors(design, target - design @ fitted, building, slope)
+        held.append(abs(slope @ fitted - 2) <= 1.729 * error)
+    print(np.mean(held))
+    assert 0.85 <= np.mean(held) <= 0.96
+
+
+def test_the_tangent_of_a_linear_model_is_that_model():
+    rng = np.random.default_rng(0)
+    ratio, predictors = rng.uniform(-1, 3, 500), rng.normal(size=(500, len(PREDICTORS)))
+    curve = Curve(knots=(-1, 0, 1, 2, 3), coarse_knots=(-1, 3), coefficients=())
+    target = 5 - 0.3 * ratio + predictors @ np.arange(len(PREDICTORS))
+    coefficients = np.linalg.lstsq(curve.design(ratio, predictors), target)[0]
+    np.testing.assert_allclose(
+        curve.tangent() @ coefficients, [4.7, -0.3, *range(len(PREDICTORS))], atol=1e-9
+    )
+
+
+def test_variance_inflation_is_statsmodels_and_a_constant_term_is_left_out(demo):
+    columns = np.random.default_rng(0).normal(size=(300, len(TERMS) - 1)).cumsum(axis=1)
+    columns[:, -1] = 7
+    fit = demo.regressions.sectors["residential"]
+    fit = fit.model_copy(update={"correlations": diagnostics.correlations(columns)})
+    with_intercept = np.column_stack([np.ones(300), columns[:, :-1]])
+    expected = [variance_inflation_factor(with_intercept, column) for column in range(1, len(TERMS) - 1)]
+    np.testing.assert_allclose(
+        diagnostics.coefficient_table(fit, fit.self_consumed)["vif"][1:], expected, 1e-6
+    )
+
+
+def test_a_spikier_load_uses_less_of_the_output(demo):
+    fit = demo.regressions.sectors["residential"]
+    table = diagnostics.coefficient_table(fit, fit.self_consumed)
+    assert table.loc[["load_variability", "load_variance"], "coefficient"].sum() < 0
+    assert (table["low"] < table["high"]).all()
+
+
+def test_a_new_value_falls_beyond_the_tail_of_few_one_time_in_twenty():
+    draws = np.random.default_rng(0).random((20_000, 41))
+    bound = np.quantile(draws[:, 1:], 1 - tail(40, 40, 0), axis=1)
+    assert np.mean(draws[:, 0] > bound) == pytest.approx(0.05, abs=0.005)
+
+
+def test_a_bound_fitted_on_few_cases_leaves_out_one_new_case_in_twenty():
+    rng, beyond = np.random.default_rng(0), []
+    for _ in range(150):
+        design, error = np.column_stack([np.ones(2120), rng.normal(size=(2120, 3))]), rng.normal(size=2120)
+        bound = design[120:] @ fit_quantile(design[:120], error[:120], 1 - tail(120, 120, 3))
+        beyond.append(np.mean(error[120:] > bound))
+    print(np.mean(beyond))
+    assert np.mean(beyond) == pytest.approx(0.05, abs=0.007)
+
+
+@pytest.mark.parametrize("name", ["demo", "massamagrell"])
+def test_the_interval_holds_for_blocks_of_flats_in_towns_with_hundreds(request, name):
+    """With fewer it falls short: docs/regressions.md has the figures."""
+    town = request.getfixturevalue(name)
+    rows = split(town)[1]
+    test = trial(town, rows[town.buildings["typology"].iloc[rows].isin(["MFH", "AB"])], "net-billing", 2000)
+    assert all(score["coverage"] >= 0.85 for score in scores(test.estimated, test.true).values())
+
+
+def test_a_folder_from_before_the_diagnostics_gives_the_same_estimates(demo, tmp_path):
+    path = shutil.copytree(demo.folder, tmp_path / "town") / "regressions.json"
+
+    def older(table):
+        if "irr" in table:
+            return {figure: [bound[:4] for bound in bounds] for figure, bounds in table.items()}
+        return {key: item for key, item in table.items() if key not in ("correlations", "tangent_errors")}
+
+    path.write_text(json.dumps(json.loads(path.read_text(), object_hook=older)))
+    old, new = (run(town, engine="regression") for town in (open_town(path.parent), demo))
+    houses = demo.buildings["homes"] <= 1
+    assert old["irr"].equals(new["irr"])
+    np.testing.assert_allclose(old["irr_low"][houses], new["irr_low"][houses])
+
+
+@pytest.mark.parametrize(
+    "content", ["", "[]", '{"format_version": 2}', '{"format_version": 1, "typologies": {"TH": 3}}']
+)
+def test_a_report_that_cannot_be_read_counts_as_none(hamlet, tmp_path, content):
+    town = open_town(shutil.copytree(hamlet.folder, tmp_path / "town"))
+    assert validate(town) == kept_report(town)
+    (town.folder / "validation.json").write_text(content)
+    assert kept_report(town) is None
+
+
+def test_a_report_that_cannot_be_kept_is_still_given(hamlet, tmp_path):
+    town = open_town(
+        shutil.copytree(hamlet.folder, tmp_path / "town", ignore=shutil.ignore_patterns("valid*"))
+    )
+    (town.folder / "validation.json").mkdir()
+    assert "validation.json" in validate(town)["not_kept"]
+    assert quick_trial(town) is None

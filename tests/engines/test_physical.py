@@ -1,0 +1,142 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests.support import SPAIN
+from urbanpv_core import InputError, Scenario, roof, run
+from urbanpv_core.economics.tariffs import hourly_prices
+from urbanpv_core.engines.cases import figures
+from urbanpv_core.engines.physical import simulate
+from urbanpv_core.town.build.training import random_cases
+from urbanpv_core.vocabulary import BILLING_SCHEMES
+
+scenarios = st.builds(
+    Scenario,
+    billing=st.sampled_from(BILLING_SCHEMES),
+    demand_level=st.floats(0.2, 4),
+    price_level=st.floats(0.2, 3),
+    cost_level=st.floats(0.3, 2),
+)
+
+
+@given(scenarios, st.integers(0, 3000))
+def test_energy_balances_and_the_hours_add_up_to_the_year(demo, scenario, number):
+    result = roof(demo, demo.ids[demo.usable[number]], scenario)
+    hourly, year = result.hourly, result.figures
+    assert (hourly >= 0).all(axis=None)
+    np.testing.assert_allclose(
+        hourly["self_consumed_kwh"] + hourly["exported_kwh"], hourly["pv_kwh"], atol=1e-9
+    )
+    np.testing.assert_allclose(
+        hourly["self_consumed_kwh"] + hourly["imported_kwh"], hourly["load_kwh"], atol=1e-9
+    )
+    totals = [year[name] for name in ("production_kwh", "demand_kwh", "self_consumed_kwh", "exported_kwh")]
+    assert hourly.sum().tolist()[:4] == pytest.approx(totals, abs=1e-6, rel=1e-9)
+
+
+@pytest.mark.parametrize(("name", "tariff", "vat"), [("house", "2.0TD", 1.21), ("007", "3.0TD", 1.0)])
+def test_25_years_of_net_billing_match_a_plain_hourly_bill(hamlet, name, tariff, vat):
+    result = roof(hamlet, name, Scenario(price_level=1.3, cost_level=0.9))
+    hourly, kwp = result.hourly, result.figures["kwp"]
+    price, month = (
+        hourly_prices(SPAIN.tariffs[tariff], hourly.index, SPAIN.market.holidays),
+        hourly.index.month,
+    )
+    investment = (2000 + 930 * min(kwp, 100) + 800 * max(kwp - 100, 0)) * 0.9 * vat / 1.21
+    expected = [-investment]
+    for year in range(25):
+        net = hourly["load_kwh"] - hourly["pv_kwh"] * 0.995**year
+        bills = (
+            (net.clip(lower=0) * price).groupby(month).sum() + (net.clip(upper=0) * 0.04).groupby(month).sum()
+        ).clip(lower=0)
+        saving = ((hourly["load_kwh"] * price).sum() - bills.sum()) * 1.3 * 1.05113 * vat
+        expected.append((saving - 9.35 * kwp * vat / 1.21 - 0.12 * investment * (year == 14)) * 1.02**year)
+    np.testing.assert_allclose(
+        result.figures["cash_flows_eur"], expected, atol=1e-4 * result.figures["savings_eur"]
+    )
+
+
+@given(st.floats(0.2, 8))
+def test_more_generous_schemes_never_save_less(hamlet, kwp):
+    order = ("no-export", "net-billing", "virtual-battery", "feed-in")
+    savings = [
+        roof(hamlet, "house", Scenario(billing=name), kwp=kwp).figures["savings_eur"] for name in order
+    ]
+    assert np.diff(savings).min() > -1e-9
+
+
+def test_zero_kwp_saves_nothing(hamlet):
+    result = roof(hamlet, "house", kwp=0).figures
+    assert [result[name] for name in ("savings_eur", "investment_eur", "self_sufficiency", "npv_eur")] == [
+        0,
+        0,
+        0,
+        0,
+    ]
+    assert [result[name] for name in ("self_consumption", "payback_years", "irr")] == [None] * 3
+
+
+def test_a_loss_making_roof_is_ok_and_never_pays_back(hamlet):
+    result = roof(hamlet, "house", Scenario(price_level=0.2, cost_level=2)).figures
+    assert (result["status"], result["payback_years"]) == ("ok", None)
+    assert result["irr"] is None or result["irr"] < 0
+
+
+def test_a_size_that_does_not_fit_is_refused(hamlet):
+    with pytest.raises(InputError, match="this roof takes from 0 to"):
+        roof(hamlet, "house", kwp=500)
+
+
+@pytest.mark.parametrize("criterion", ["balanced", "npv", "match-demand"])
+@pytest.mark.parametrize("scheme", BILLING_SCHEMES)
+def test_the_search_finds_the_best_of_all_sizes(demo, scheme, criterion):
+    rng = np.random.default_rng(5)
+    cases = random_cases(demo, np.sort(rng.choice(demo.usable, 120)), rng)
+    case = np.repeat(np.arange(120), cases.most_modules)
+    every = cases.take(case)._replace(
+        given_modules=np.concatenate([np.arange(1.0, most + 1) for most in cases.most_modules])
+    )
+
+    def score(asked):
+        result = figures(asked, simulate(demo.physical_model(), asked, scheme, criterion), demo.terms)
+        mismatch = (result["production_kwh"] - result["demand_kwh"]).abs()
+        return {
+            "balanced": result["self_sufficiency"] * result["payback_rate"],
+            "npv": result["npv_eur"],
+            "match-demand": -mismatch,
+        }[criterion]
+
+    np.testing.assert_allclose(score(cases), score(every).groupby(case).max(), rtol=1e-3)
+
+
+def test_the_power_limit_is_flagged_or_kept(hamlet):
+    free = roof(hamlet, "007", Scenario(sizing="whole-roof")).figures
+    held = roof(hamlet, "007", Scenario(sizing="whole-roof", limit_power=True)).figures
+    assert free["kwp"] == free["max_kwp"] > 120 == held["kwp"]
+    assert (free["over_power_limit"], held["over_power_limit"]) == (True, False)
+
+
+def test_one_roof_is_its_row_of_the_town(demo):
+    for engine in ("physical", "regression"):
+        row = run(demo, engine=engine).iloc[demo.usable[7]].dropna()
+        assert {
+            name: roof(demo, row["id"], engine=engine).figures[name] for name in row.index
+        } == pytest.approx(row.to_dict())
+
+
+@pytest.mark.parametrize(
+    ("typology", "ss", "sc", "payback"),
+    [
+        ("TH", 44.1, 35.7, 10.0),
+        ("MFH", 40.6, 54.7, 4.8),
+        ("AB", 40.5, 54.6, 3.7),
+        ("industrial", 41.6, 52.9, 4.0),
+        ("tertiary", 46.3, 56.3, 4.6),
+    ],
+)
+def test_massamagrell_is_near_the_studys_table_6(massamagrell, typology, ss, sc, payback):
+    rows = run(massamagrell).query("typology == @typology and status == 'ok'")
+    assert 100 * rows["self_sufficiency"].median() == pytest.approx(ss, abs=5)
+    assert 100 * rows["self_consumption"].median() == pytest.approx(sc, abs=10)
+    assert rows["payback_years"].fillna(np.inf).median() == pytest.approx(payback, rel=0.25)

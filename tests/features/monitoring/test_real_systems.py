@@ -1,0 +1,126 @@
+"""Metered systems, and the town model against one of them. Run with -s for the figures."""
+
+import json
+import re
+from itertools import permutations
+
+import numpy as np
+import pandas as pd
+import pvlib
+import pytest
+from shapely import box
+
+from tests.support import real, scene
+from urbanpv_core import roof
+from urbanpv_core.features.monitoring.health import judge
+from urbanpv_core.io.weather.samples import Weather
+
+ENERPOS = "monitored/PV_ENERPOS_01-15-10-2022.txt"
+ENERPOS_SITE = (-21.333, 55.483)
+#: kWp, azimuth and inverters. Both slope by 9°.
+ENERPOS_ROOFS = {1: (18.9, 14, ["Inv1_AC", "Inv2_AC"]), 2: (30.24, 194, ["Inv3_AC", "Inv4_AC"])}
+#: Total, daily and hourly.
+DOCUMENTED_ERRORS = {1: (-0.049, 0.059, 0.120), 2: (-0.054, 0.063, 0.115)}
+
+
+@pytest.fixture
+def monitored(cli):
+    def run(name, *flags):
+        code, text, _ = cli("monitor", real(name), "--json", *flags)
+        assert code == 0
+        return json.loads(text)
+
+    return run
+
+
+def test_enerpos_roof_1_has_a_pr_of_083_and_finds_its_own_sensor_and_strings(monitored):
+    figures = monitored(ENERPOS, "--kwp=18.9", "--ac=Inv1_AC+Inv2_AC")
+    print(figures["performance_ratio"])
+    assert figures["performance_ratio"] == pytest.approx(0.83, abs=0.015)
+    assert figures["columns"]["poa"]["name"] == "POA_NE"
+    assert figures["columns"]["dc"]["name"].count("MPPT") == 4
+    assert (figures["health"], figures["flagged_hours"]) == ("healthy", {})
+
+
+def test_one_roofs_size_with_all_four_inverters_is_refused(cli):
+    code, _, error = cli("monitor", real(ENERPOS), "--kwp=18.9")
+    assert (code, "18.9 kWp cannot give" in error) == (2, True)
+
+
+@pytest.mark.parametrize("flags", [[], ["--ac=GG", "--load=GC", "--power-unit=kW"]])
+def test_the_ausgrid_home(monitored, flags):
+    figures = monitored("monitored/ausgrid-home.csv", "--kwp=1.04", *flags)
+    assert figures["self_consumed_kwh"] == pytest.approx(1204.65, abs=0.005)
+    assert figures["production_kwh"] == pytest.approx(1296.4, abs=0.05)
+    assert (figures["performance_ratio"], figures["outage_days"]) == (None, [])
+
+
+@pytest.mark.parametrize("flags", [[], ["--poa=poa_irradiance__1055"], ["--poa=none"]])
+def test_the_nrel_outage_day_is_flagged(monitored, flags):
+    figures = monitored("monitored/nrel_RSF_II.csv", "--kwp=204.12", "--ac=inv2_ac_power_w__1047", *flags)
+    assert (figures["outage_days"], figures["health"]) == (["2022-01-06"], "stopped")
+
+
+def test_fitted_models_beat_the_plain_one_on_a_year_of_pvgis_output(check):
+    """PVGIS's output is a model's, but another's than ours, with its own loss in weak light."""
+    path = real("weather/Timeseries_28.482_-16.306_SA3_5kWp_crystSi_14_26deg_-1deg_2023_2023.csv")
+    table, _ = pvlib.iotools.read_pvgis_hourly(path)
+    poa = table.filter(like="poa_").sum(axis=1)
+    system = check(pd.DataFrame({"ac_w": table["P"], "poa": poa, "temp_air": table["temp_air"]}))
+    fit = system.expectation
+    print(fit.scores.round(4), fit.days["short"].sum(), system.health)
+    assert system.figures["production_kwh"] == pytest.approx(9024.9, abs=0.1)
+    assert (fit.scores["rmse"].drop("losses") < fit.scores["rmse"]["losses"]).all()
+
+
+def test_another_years_weather_does_not_make_a_sound_system_look_ill():
+    def daily_light(year):
+        rows = re.findall(rf"({year}\d{{4}}):\d{{4}},([\d.]+)", real(f"weather/PVGIS{year}.csv").read_text())
+        days, light = zip(*rows, strict=True)
+        return pd.Series(light, pd.to_datetime(days)).astype(float).groupby(level=0).sum()
+
+    verdicts = []
+    for real_year, typical in permutations(map(daily_light, (2018, 2020))):
+        expected = typical.groupby(typical.index.month).mean()[real_year.index.month].to_numpy()
+        days = pd.DataFrame(
+            {"production_kwh": real_year, "expected_kwh": expected, "coverage": 1, "outage": False}
+        )
+        spans = [days[first : first + length] for length in (28, 90, 365) for first in range(366 - length)]
+        verdicts += [judge(days[:0], span).verdict for span in spans]
+    print(pd.Series(verdicts).value_counts())
+    assert verdicts.count("healthy") >= 0.99 * len(verdicts)
+
+
+def enerpos_weather():
+    """The campus's 15 measured days, in a year that is otherwise dark. Its stamps end their ten minutes."""
+    table = pd.read_csv(real("monitored/Meteo_Terre_Sainte_01-15-10-2022.txt"), index_col=0, parse_dates=True)
+    names = {"GHI": "ghi", "BNI": "dni", "DHI": "dhi", "DBT": "temp_air", "Ws10": "wind_speed"}
+    step = pd.Timedelta(minutes=10)
+    samples = table[list(names)].rename(columns=names).shift(freq=-step).tz_convert("UTC")
+    year = pd.date_range("2022-01-01", periods=365 * 144, freq=step, tz="UTC")
+    return Weather(samples.reindex(year, fill_value=0.0), step, ENERPOS_SITE)
+
+
+@pytest.mark.parametrize("number", ENERPOS_ROOFS)
+def test_the_town_model_against_enerpos_meters(number):
+    kwp, azimuth, inverters = ENERPOS_ROOFS[number]
+    building = {"geometry": box(0, 0, 30, 30), "height": 8, "roof_tilt": 9, "roof_azimuth": azimuth}
+    town = scene(building, weather=enerpos_weather(), site=ENERPOS_SITE)
+    modelled = (
+        roof(town, "a", kwp=kwp).hourly["pv_kwh"].tz_localize(None)["2026-10-01":"2026-10-15"].to_numpy()
+    )
+    meters = pd.read_csv(real(ENERPOS))[inverters].interpolate().sum(axis=1)
+    metered = np.roll(meters, -1).reshape(-1, 6).mean(axis=1) / 1000
+
+    def nrmse(model, meter):
+        return np.sqrt(np.mean((model - meter) ** 2)) / meter.mean()
+
+    lit, total = metered > 0, modelled.sum() / metered.sum() - 1
+    hourly = nrmse(modelled[lit], metered[lit])
+    daily = nrmse(*(hours.reshape(-1, 24).sum(axis=1) for hours in (modelled, metered)))
+    print(
+        f"roof {number}: metered {metered.sum():.0f} kWh, modelled {modelled.sum():.0f} kWh, total {total:+.1%}, "
+        f"daily nRMSE {daily:.1%}, hourly nRMSE {hourly:.1%} over {lit.sum()} hours"
+    )
+    # No target was set. These are the figures of docs/monitoring.md, which must change if the model does.
+    assert (total, daily, hourly) == pytest.approx(DOCUMENTED_ERRORS[number], abs=0.001)

@@ -1,0 +1,77 @@
+import io
+import shutil
+
+import pandas as pd
+import pytest
+from shapely import box
+
+from benchmarks.tiling import write_tiled
+from tests.support import BARCELONA_WEATHER, frame, real
+from urbanpv_core import Scenario, open_town, run
+from urbanpv_core.io.buildings.reader import read_buildings
+
+
+@pytest.fixture
+def files(hamlet_file, tmp_path):
+    frame({"geometry": box(0, 0, 30, 20), "floors": 4}).to_file(tmp_path / "Lone Block.gpkg")
+    return shutil.copy(hamlet_file, tmp_path), tmp_path / "Lone Block.gpkg"
+
+
+def test_towns_are_built_and_summed_and_only_what_changed_is_built_again(cli, files, weather_file, tmp_path):
+    command = "region", *files, "--weather", weather_file, "--out", tmp_path / "region"
+    assert cli(*command)[0] == 0
+    table = pd.read_csv(tmp_path / "region" / "towns.csv", index_col="town")
+    roofs = pd.concat(run(open_town(tmp_path / "region" / name)) for name in ("hamlet", "lone_block"))
+    assert table[["roofs", "no_result"]].T.to_dict("list") == {
+        "Hamlet": [4, 1],
+        "Lone Block": [1, 0],
+        "all": [5, 1],
+    }
+    roofs = roofs[roofs["status"] == "ok"]
+    assert table["kwp"]["all"] == pytest.approx(roofs["kwp"].sum())
+    assert table["self_sufficiency"]["all"] == pytest.approx(
+        roofs["self_consumed_kwh"].sum() / roofs["demand_kwh"].sum()
+    )
+
+    frame({"geometry": box(0, 0, 9, 9)}).to_file(files[1])
+    said = cli(*command)[2]
+    assert "lone_block:" in said and "hamlet:" not in said
+
+
+def test_a_bad_file_stops_only_its_own_town(cli, files, weather_file, tmp_path):
+    (tmp_path / "bad.zip").write_text("<html>")
+    code, _, said = cli(
+        "region", tmp_path / "bad.zip", files[1], "--weather", weather_file, "--out", tmp_path / "r"
+    )
+    assert code == 2 and "1 of 2 towns could not be built" in said and "bad.zip" in said
+    assert sorted(path.name for path in (tmp_path / "r").iterdir()) == ["lone_block", "towns.csv"]
+
+
+def test_two_files_cannot_share_a_folder(cli, weather_file, tmp_path):
+    said = cli("region", "a/town.gpkg", "b/town.zip", "--weather", weather_file, "--out", tmp_path)[2]
+    assert "would share the folder" in said
+
+
+def test_each_town_takes_the_nearest_weather(cli, tmp_path):
+    for name, site in {"north": (52.0, 4.4), "south": (41.4, 1.9)}.items():
+        frame({"geometry": box(0, 0, 9, 9)}, site=site).to_file(tmp_path / f"{name}.gpkg")
+    weather = next(real("weather").glob("*Amsterdam*.epw")), real(BARCELONA_WEATHER)
+    assert cli("region", *tmp_path.glob("*.gpkg"), "--weather", *weather, "--out", tmp_path / "r")[0] == 0
+    taken = [open_town(tmp_path / "r" / name).manifest.inputs["weather"] for name in ("north", "south")]
+    assert taken == [file.name for file in weather]
+
+
+def test_sum_takes_a_scenario_and_counts_a_folder_once(cli, hamlet):
+    _, printed, _ = cli("sum", hamlet.folder, hamlet.folder, "--price-level", 1.5)
+    expected = run(hamlet, Scenario(price_level=1.5))["savings_eur"].sum()
+    assert pd.read_csv(io.StringIO(printed))["savings_eur"].tolist() == pytest.approx([expected] * 2)
+
+
+def test_the_benchmarks_city_is_the_town_several_times_over(tmp_path):
+    source = real("catastro/A.ES.SDGC.BU.46119.zip")
+    town, city = read_buildings(source), read_buildings(write_tiled(source, 3, tmp_path / "city.zip"))
+    assert city.buildings["notes"].tolist() == town.buildings["notes"].tolist() * 3
+    assert city.buildings.union_all().area == pytest.approx(3 * town.buildings.union_all().area)
+    assert city.parts["building"].tolist() == [
+        row + 67 * copy for copy in range(3) for row in town.parts["building"]
+    ]

@@ -1,0 +1,71 @@
+import pandas as pd
+import pytest
+
+from urbanpv_core import Scenario, roof
+from urbanpv_core.features.map import colours
+from urbanpv_core.features.roof import charts, words
+from urbanpv_core.i18n.texts import Texts
+from urbanpv_core.vocabulary import Status
+
+t = Texts("en")
+
+
+def plain(text):
+    return text.replace("\u00a0", " ")
+
+
+@pytest.mark.parametrize(
+    ("figure", "value", "expected"),
+    [
+        ("investment_eur", 5254.9, "5,300 €"),
+        ("investment_eur", 123_456, "123,000 €"),
+        ("npv_eur", -432.1, "−430 €"),
+        ("payback_years", 6.44, "6.4 years"),
+        ("payback_years", 17.6, "18 years"),
+        ("payback_years", None, "Never"),
+        ("irr", -0.001, "0 %"),
+        ("kwp", 4.0, "4 kWp"),
+    ],
+)
+def test_figures_are_rounded_to_what_the_model_can_know(figure, value, expected):
+    assert plain(words.shown(t, figure, value)) == expected
+
+
+@pytest.mark.parametrize(
+    ("figure", "low", "high", "expected"),
+    [
+        ("self_sufficiency", 0.401, 0.437, "40 to 44 %"),
+        ("self_sufficiency", 0.411, 0.413, "41 to 42 %"),
+        ("self_consumption", 0.999, 1.0, "99 to 100 %"),
+        ("payback_years", 23.2, None, "23 years to never"),
+    ],
+)
+def test_ranges(figure, low, high, expected):
+    assert plain(words.shown_range(t, figure, {f"{figure}_low": low, f"{figure}_high": high})) == expected
+
+
+def test_every_outcome_has_its_sentence(hamlet):
+    assert "large enough" in words.sentence(t, roof(hamlet, "shed"))
+    assert "would not be paid back" in words.sentence(t, roof(hamlet, "house", Scenario(price_level=0.4)))
+    assert all("because" in t(f"roof.status.{status}") for status in Status if status != Status.OK)
+
+
+def test_the_best_roofs_are_brightest_and_never_is_not_no_result():
+    results = pd.DataFrame({"payback_years": [3, 24, None, None], "status": ["ok", "ok", "ok", "ruin"]})
+    labels = dict(colours.legend(t, "payback_years"))
+    shown = [plain(labels[colours.PALETTE[index]]) for index in colours.classes(results, "payback_years")]
+    assert shown == ["< 6 years", "> 20 years", "Never", "No result"]
+    assert colours.classes(results.assign(irr=[0.5, 0.01, None, None]), "irr")[:2].tolist() == [0, 5]
+
+
+def test_charts_show_the_roofs_own_figures(hamlet):
+    house = roof(hamlet, "house")
+    drawn, figures = {name: chart(t, house).data for name, chart in charts.ROOF_CHARTS.items()}, house.figures
+    assert sum(drawn["months"][0].y) == pytest.approx(figures["self_consumed_kwh"])
+    assert 365 * sum(drawn["day"][2].y) == pytest.approx(figures["demand_kwh"], rel=1e-3)
+    assert drawn["cash"][0].y[-1] == pytest.approx(figures["npv_eur"])
+    assert (
+        dict(zip(drawn["size"][1].x, drawn["size"][1].y, strict=True))[figures["modules"]]
+        == figures["payback_years"]
+    )
+    assert max(drawn["skyline"][1].y) == pytest.approx(90 - 39.4 + 23.44, abs=0.2)

@@ -1,0 +1,31 @@
+"""A battery that stores the surplus and gives it back as soon as the load needs it."""
+
+import numpy as np
+
+from urbanpv_core.assumptions import Battery
+from urbanpv_core.helpers.compiled import compiled
+
+
+@compiled
+def dispatch(surplus: np.ndarray, capacity_kwh: float, power_kw: float, round_trip: float) -> np.ndarray:
+    """kWh into (positive) or out of the battery in each hour, as the building's wiring sees them.
+
+    `surplus` is production less load. The battery starts empty, and half its losses fall on each way.
+    """
+    flow, stored, one_way = np.empty(len(surplus)), 0.0, np.sqrt(round_trip)
+    for h in range(len(surplus)):
+        if surplus[h] >= 0:
+            flow[h] = min(surplus[h], power_kw, (capacity_kwh - stored) / one_way)
+            stored = min(stored + flow[h] * one_way, capacity_kwh)
+        else:
+            flow[h] = -min(-surplus[h], power_kw, stored * one_way)
+            stored = max(stored + flow[h] / one_way, 0.0)
+    return flow
+
+
+def flow_in_year(surplus: np.ndarray, battery_kwh: float, year: int, battery: Battery) -> np.ndarray:
+    """`year` counts from 0. Capacity fades until the battery is replaced."""
+    capacity = battery_kwh * (1 - battery.capacity_fade) ** (year % battery.lifetime_years)
+    return dispatch(
+        surplus, float(capacity), float(battery_kwh * battery.kw_per_kwh), battery.round_trip_efficiency
+    )

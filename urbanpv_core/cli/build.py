@@ -1,0 +1,84 @@
+"""`build` and `demo`."""
+
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
+
+import urbanpv_core as api
+from urbanpv_core.cli.common import Commands, add_command, report_progress, say, warn_about
+
+if TYPE_CHECKING:
+    from urbanpv_core import Town
+
+SURVEY_ROLES = {
+    "lidar": "LAS or LAZ point clouds",
+    "dsm": "rasters of the surface's elevation",
+    "dtm": "rasters of the ground's elevation",
+    "canopy": "rasters of the trees' height above the ground",
+}
+#: The options of `build` that `fetch` takes too.
+BUILD_OPTIONS = ("assumptions", "timezone", "name", *SURVEY_ROLES, "survey_crs", "scheduler")
+
+
+def add_commands(commands: Commands) -> None:
+    parser = add_command(commands, "build", build)
+    parser.add_argument("buildings", metavar="BUILDINGS", help="a Catastro zip or GML, OSM, or a GIS file")
+    parser.add_argument(
+        "--weather", required=True, metavar="FILE", help="EPW, a PVGIS typical year, or a table"
+    )
+    add_target(parser)
+    parser.add_argument("--crs", metavar="CODE", help="if the file states none, or a wrong one")
+    add_build_options(parser)
+
+    add_target(add_command(commands, "demo", demo))
+
+
+def add_target(parser: ArgumentParser) -> None:
+    parser.add_argument("--out", required=True, metavar="TOWN_DIR")
+    add_assumptions(parser)
+
+
+def add_build_options(parser: ArgumentParser) -> None:
+    parser.add_argument("--timezone", metavar="ZONE", help="default: that of the town's position")
+    parser.add_argument("--name", help="the town's name in the app")
+    add_survey(parser)
+    add_scheduler(parser)
+
+
+def add_assumptions(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--assumptions", default="spain-2026", metavar="NAME|FILE", help="default: spain-2026"
+    )
+
+
+def add_survey(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("height survey", "each takes files, or folders of them")
+    for role, meaning in SURVEY_ROLES.items():
+        group.add_argument(f"--{role}", nargs="+", action="extend", metavar="FILE", help=meaning)
+    group.add_argument("--survey-crs", metavar="CODE", help="if these files state none, or a wrong one")
+
+
+def add_scheduler(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="of a Dask cluster; default: this machine's cores"
+    )
+
+
+def build(arguments: Namespace) -> None:
+    """make a town folder from buildings and weather"""
+    options = {name: getattr(arguments, name) for name in (*BUILD_OPTIONS, "crs")}
+    announce(
+        api.build(arguments.buildings, arguments.weather, arguments.out, progress=report_progress, **options)
+    )
+
+
+def demo(arguments: Namespace) -> None:
+    """make the demo town's folder"""
+    announce(api.build_demo(arguments.out, assumptions=arguments.assumptions, progress=report_progress))
+
+
+def announce(town: "Town") -> None:
+    warn_about(town)
+    statuses = ", ".join(
+        f"{count:,} {status}" for status, count in town.buildings["status"].value_counts().items()
+    )
+    say(f"{town.name}: {len(town.ids):,} buildings ({statuses}), in {town.folder}")

@@ -1,0 +1,119 @@
+"""`equipment`, and the detailed engine's part of `roof` and `run`."""
+
+import json
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING, Any
+
+from urbanpv_core.cli.common import (
+    Commands,
+    add_command,
+    add_json,
+    from_file,
+    report_progress,
+    say,
+)
+from urbanpv_core.errors import InputError
+from urbanpv_core.features import design
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from urbanpv_core import Scenario, Town
+
+_SERIES = ("market_prices", "purchase_prices", "grid_emissions")
+_LOAN = ("loan_share", "loan_rate", "loan_years")
+_LISTED = {
+    "modules": ["power_w", "v_mp", "i_mp", "v_oc", "i_sc", "length_m", "width_m"],
+    "inverters": ["ac_kw", "efficiency", "mppt_low", "mppt_high", "max_voltage", "max_current"],
+}
+
+
+def add_commands(commands: Commands) -> None:
+    parser = add_command(commands, "equipment", equipment)
+    parser.add_argument("kind", choices=_LISTED)
+    parser.add_argument("words", nargs="*", metavar="WORD", help="of the maker's or the model's name")
+    parser.add_argument(
+        "--limit", type=int, default=30, metavar="N", help="list so many at most; default: 30"
+    )
+    add_json(parser)
+
+
+def add_design_options(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("with --engine detailed")
+    group.add_argument("--objective", choices=("money", "energy", "carbon"), help="default: money")
+    for kind in ("module", "inverter"):
+        group.add_argument(
+            f"--{kind}",
+            action="append",
+            metavar="NAME|FILE.toml",
+            help="from `urbanpv equipment`, or a datasheet; repeat it to have the best chosen",
+        )
+    group.add_argument(
+        "--tilt", type=float, metavar="DEG", help="of the rows on a flat roof; default: the best"
+    )
+    group.add_argument("--loan-share", type=float, metavar="X", help="of the investment; default: 0.7")
+    group.add_argument("--loan-rate", type=float, metavar="X", help="a year; default: 0.0335")
+    group.add_argument("--loan-years", type=int, metavar="N", help="default: 10")
+    group.add_argument("--market-prices", metavar="FILE", help="hourly prices for the surplus")
+    group.add_argument("--purchase-prices", metavar="FILE", help="hourly prices for what is bought")
+    group.add_argument("--grid-emissions", metavar="FILE", help="hourly CO2 of the grid's electricity")
+
+
+def refuse_design_options(arguments: Namespace) -> None:
+    """For the other engines, which would otherwise ignore them in silence."""
+    for name in ("objective", "module", "inverter", "tilt", *_LOAN, *_SERIES):
+        if getattr(arguments, name) is not None:
+            raise InputError(f"--{name.replace('_', '-')} needs --engine detailed")
+
+
+def design_roof(town: "Town", scenario: "Scenario", arguments: Namespace) -> "design.Design":
+
+    own = {"kwp": arguments.kwp, "annual_demand_kwh": arguments.annual_demand}
+    result = design.design(town, arguments.id, scenario, **own, **_choices(town, arguments))
+    for warning in result.warnings:
+        say(f"warning: {warning}")
+    return result
+
+
+def design_town(town: "Town", scenario: "Scenario", arguments: Namespace) -> "pd.DataFrame":
+
+    results = design.rank_industrial_roofs(
+        town, scenario, progress=report_progress, **_choices(town, arguments)
+    )
+    if flagged := results["design_warnings"].count():
+        say(f"warning: {flagged:,} industrial roofs have a warning, in the column design_warnings.")
+    if not results["rank"].count():
+        say("warning: the town has no industrial roof with a result, so none was designed.")
+    return results
+
+
+def _choices(town: "Town", arguments: Namespace) -> dict[str, Any]:
+
+    def series(name: str) -> "pd.Series":
+        return from_file(
+            getattr(arguments, name),
+            lambda content: design.HOURLY_FILES[name](content, town.manifest.timezone),
+        )
+
+    loan = {name: value for name in _LOAN if (value := getattr(arguments, name)) is not None}
+    return {
+        "objective": arguments.objective or "money",
+        "modules": [design.find_module(name) for name in arguments.module or ()],
+        "inverters": [design.find_inverter(name) for name in arguments.inverter or ()],
+        "tilt": arguments.tilt,
+        "financing": design.Financing(**loan) if loan else None,
+        **{name: series(name) for name in _SERIES if getattr(arguments, name) is not None},
+    }
+
+
+def equipment(arguments: Namespace) -> None:
+    """search the CEC libraries of modules and inverters"""
+    if arguments.limit < 1:
+        raise InputError("--limit must be at least 1")
+    found = design.search_library(arguments.kind, " ".join(arguments.words))
+    listed = found[: arguments.limit]
+    if arguments.json:
+        print(json.dumps(listed.reset_index().to_dict("records"), indent=1))
+    elif len(listed):
+        print(listed[_LISTED[arguments.kind]].to_string(index_names=False, float_format="{:.4g}".format))
+    say(f"{len(listed):,} of {len(found):,} {arguments.kind} found")

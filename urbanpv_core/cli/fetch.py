@@ -1,0 +1,34 @@
+"""`fetch`."""
+
+from argparse import Namespace
+
+from urbanpv_core.cli.build import BUILD_OPTIONS, add_build_options, add_target, announce
+from urbanpv_core.cli.common import Commands, add_command, report_progress, say
+from urbanpv_core.features import add_town
+
+
+def add_commands(commands: Commands) -> None:
+    parser = add_command(commands, "fetch", fetch)
+    parser.add_argument("town", metavar="NAME", help='such as Catarroja, "Cabanes, Girona" or 46096')
+    add_target(parser)
+    parser.add_argument("--choose", metavar="CODE", help="one of the towns listed when several match")
+    parser.add_argument(
+        "--osm", action="store_true", help="use OpenStreetMap even where Catastro has the town"
+    )
+    parser.add_argument("--weather", metavar="FILE", help="default: a typical year from PVGIS")
+    add_build_options(parser)
+
+
+def fetch(arguments: Namespace) -> None:
+    """download a town's buildings and weather, then build it"""
+    place = add_town.choose_town(add_town.find_towns(arguments.town, osm=arguments.osm), arguments.choose)
+    say(f"{place.full_name}, from {'Catastro' if place.in_catastro else 'OpenStreetMap'} ({place.code})")
+    options = {name: getattr(arguments, name) for name in (*BUILD_OPTIONS, "weather")}
+    town = add_town.fetch(
+        place, arguments.out, progress=report_progress, warn=lambda text: say(f"warning: {text}"), **options
+    )
+    announce(town)
+    found = add_town.input_quality(town)
+    say(
+        f"{found.repaired:,} repaired, {found.heights_guessed:,} heights guessed, {found.with_address:,} addresses"
+    )

@@ -1,0 +1,69 @@
+"""`scenario`."""
+
+from argparse import ArgumentTypeError, Namespace
+from pathlib import Path
+from typing import Any
+
+import urbanpv_core as api
+from urbanpv_core.cli.common import (
+    Commands,
+    add_command,
+    add_scenario,
+    from_file,
+    scenario_of,
+    show,
+    warn_of_unknown,
+)
+from urbanpv_core.errors import InputError, naming
+from urbanpv_core.features import planning
+from urbanpv_core.helpers.files import replacing
+from urbanpv_core.vocabulary import SECTORS, Sector
+
+
+def add_commands(commands: Commands) -> None:
+    parser = add_command(commands, "scenario", scenario)
+    parser.add_argument("town", metavar="TOWN_DIR")
+    parser.add_argument("--out", required=True, metavar="FILE", help="a .json for --scenario and for the app")
+    parser.add_argument("--name", default="")
+    each: dict[str, Any] = {"action": "append", "type": _of_sector, "default": []}
+    parser.add_argument("--sector-kwh", metavar="SECTOR=KWH", help="a sector's real yearly total", **each)
+    parser.add_argument("--sector-profile", metavar="SECTOR=FILE", help="its hourly profile", **each)
+    parser.add_argument("--known-demand", metavar="FILE", help="a table of ids and yearly kWh")
+    add_scenario(parser)
+
+
+def _of_sector(text: str) -> tuple[Sector, str]:
+    for sector in SECTORS:
+        if text.startswith(f"{sector}="):
+            return sector, text.partition("=")[2]
+    raise ArgumentTypeError(f"{text!r} must begin with one of {', '.join(SECTORS)}, and =")
+
+
+def _kwh(text: str) -> float:
+    # Nobody gives a town's total to the watt-hour, so 250.000 can only be a thousands separator.
+    if not text.replace(".", "", 1).isdecimal() or len(text.partition(".")[2]) == 3:
+        raise InputError(f"--sector-kwh: write {text!r} as a plain number, with no thousands separators")
+    return float(text)
+
+
+def scenario(arguments: Namespace) -> None:
+    """write a scenario file, with the town's real demand if given, and print each sector's demand"""
+    base, town = scenario_of(arguments), api.open_town(arguments.town)
+    local, profiles = base.local_demand, dict(base.local_demand.profiles)
+    for sector in dict(arguments.sector_profile):
+        paths = [path for of, path in arguments.sector_profile if of == sector]
+        contents = [from_file(path, bytes) for path in paths]
+        with naming(", ".join(paths)):
+            profiles[sector] = planning.sector_profile(town, contents, sector)
+    if arguments.known_demand:
+        known, unknown = from_file(
+            arguments.known_demand, lambda content: planning.known_demand(town, content)
+        )
+        warn_of_unknown(arguments.known_demand, unknown)
+        local = local.replace(building_kwh=known)
+    totals = dict(local.sector_kwh) | {sector: _kwh(text) for sector, text in arguments.sector_kwh}
+    made = base.replace(local_demand=local.replace(sector_kwh=totals, profiles=profiles))
+    town.check(made)
+    with replacing(Path(arguments.out)) as draft:
+        draft.write_bytes(planning.save_scenario(made, arguments.name))
+    show(planning.sector_demand(town, made).to_dict("index"), as_json=False)

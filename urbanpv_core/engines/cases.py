@@ -1,0 +1,94 @@
+"""What an engine is asked, what it answers, and the figures that follow from the answer by arithmetic."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from urbanpv_core.economics import finance
+from urbanpv_core.economics.finance import Terms
+from urbanpv_core.helpers.compiled import compiled
+
+
+class Cases(NamedTuple):
+    """One row a roof under one set of levels."""
+
+    building: np.ndarray
+    kind: np.ndarray
+    demand_kwh: np.ndarray
+    price_level: np.ndarray
+    cost_level: np.ndarray
+    grant_share: np.ndarray
+    tax_factor: np.ndarray
+    cost_factor: np.ndarray
+    most_modules: np.ndarray
+    given_modules: np.ndarray  # NaN lets the engine choose
+
+    def take(self, rows: np.ndarray | slice) -> "Cases":
+        return Cases(*(column[rows] for column in self))
+
+
+class Outcomes(NamedTuple):
+    """One row a case. Energy is the first year's; money is nominal, with a column a year."""
+
+    modules: np.ndarray
+    production_kwh: np.ndarray
+    self_consumed_kwh: np.ndarray
+    savings_eur: np.ndarray  # from year 1
+    cash_flows_eur: np.ndarray  # from year 0
+
+    @classmethod
+    def blank(cls, count: int, years: int) -> "Outcomes":
+        return cls(
+            np.zeros(count),
+            np.zeros(count),
+            np.zeros(count),
+            np.zeros((count, years)),
+            np.zeros((count, years + 1)),
+        )
+
+    def take(self, rows: np.ndarray | slice) -> "Outcomes":
+        return Outcomes(*(column[rows] for column in self))
+
+
+def figures(cases: Cases, outcomes: Outcomes, terms: Terms) -> pd.DataFrame:
+    """The result columns, and `payback_rate`, which unlike the payback has a value past the lifetime."""
+    rate, irr, npv = _appraise(outcomes.cash_flows_eur, terms.discount)
+    production, self_consumed = outcomes.production_kwh, outcomes.self_consumed_kwh
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return pd.DataFrame(
+            {
+                "modules": outcomes.modules,
+                "kwp": (outcomes.modules * terms.module_kwp).round(9),
+                "production_kwh": production,
+                "demand_kwh": cases.demand_kwh,
+                "self_consumed_kwh": self_consumed,
+                "exported_kwh": production - self_consumed,
+                "self_sufficiency": self_consumed / cases.demand_kwh,
+                "self_consumption": self_consumed / production,
+                "investment_eur": 0.0 - outcomes.cash_flows_eur[:, 0],
+                "grant_eur": (0.0 - outcomes.cash_flows_eur[:, 0])
+                * cases.grant_share
+                / (1 - cases.grant_share),
+                "savings_eur": outcomes.savings_eur[:, 0],
+                "payback_years": payback_years(rate, len(terms.discount)),
+                "payback_rate": rate,
+                "irr": irr,
+                "npv_eur": npv,
+            }
+        )
+
+
+def payback_years(rate: np.ndarray, lifetime_years: int) -> np.ndarray:
+    """NaN stands for never."""
+    return np.asarray(1 / np.where(rate * lifetime_years >= 1, rate, np.nan))
+
+
+@compiled
+def _appraise(flows: np.ndarray, discount: np.ndarray) -> np.ndarray:
+    result = np.empty((3, len(flows)))
+    for row in range(len(flows)):
+        result[0, row] = finance.payback_rate(flows[row], discount)
+        result[1, row] = finance.irr(flows[row])
+        result[2, row] = finance.npv(flows[row], discount)
+    return result

@@ -1,0 +1,97 @@
+"""Fitted regressions, as they are stored in a town folder."""
+
+from functools import cached_property
+
+import numpy as np
+
+from urbanpv_core.helpers.records import Record
+from urbanpv_core.solar.yearly import TIMING
+from urbanpv_core.vocabulary import Billing, Sector
+
+#: Besides production over demand: when the roof produces, and how spiky the load is.
+PREDICTORS = (*TIMING, "load_variability", "load_variance")
+#: The terms of a curve's tangent at one ratio.
+TERMS = ("intercept", "log_ratio", *PREDICTORS)
+#: Curves are tabulated at this many ratios for the compiled loop.
+GRID_POINTS = 400
+DEGREE = 3
+
+Numbers = tuple[float, ...]
+
+
+def spline_basis(log_ratio: np.ndarray, knots: Numbers) -> np.ndarray:
+    """Cubic B-splines over `knots`, which include both ends, held level beyond the ends."""
+    from scipy.interpolate import BSpline
+
+    padded = np.pad(knots, DEGREE, mode="edge")
+    return np.asarray(
+        BSpline.design_matrix(np.clip(log_ratio, knots[0], knots[-1]), padded, DEGREE).toarray()
+    )
+
+
+def overlap_scale(production_kwh: np.ndarray, demand_kwh: np.ndarray) -> np.ndarray:
+    """Tends to the smaller of the two. Dividing by it leaves a quantity that varies little with size."""
+    return production_kwh * demand_kwh / (production_kwh + demand_kwh)
+
+
+class Curve(Record):
+    """log(quantity / overlap_scale) = spline(log ratio) + the sum of each predictor × a coarser spline."""
+
+    knots: Numbers
+    coarse_knots: Numbers
+    coefficients: Numbers
+    #: The standard errors of the `tangent`'s terms. Older town folders have none.
+    tangent_errors: Numbers = ()
+
+    def design(self, log_ratio: np.ndarray, predictors: np.ndarray) -> np.ndarray:
+        coarse = spline_basis(log_ratio, self.coarse_knots)
+        return np.hstack(
+            [spline_basis(log_ratio, self.knots), *(coarse * column[:, None] for column in predictors.T)]
+        )
+
+    @property
+    def typical_log_ratio(self) -> float:
+        return float(np.median(self.knots))
+
+    def tangent(self) -> np.ndarray:
+        """Rows that turn the coefficients into `TERMS`: the curve as a linear model, at the typical ratio."""
+        count, step = len(PREDICTORS), 0.1
+        ratios = self.typical_log_ratio + np.array([0, step, -step, *np.zeros(count)])
+        middle, above, below, *moved = self.design(ratios, np.vstack([np.zeros((3, count)), np.eye(count)]))
+        return np.vstack([middle, (above - below) / (2 * step), np.array(moved) - middle])
+
+    @cached_property
+    def table(self) -> np.ndarray:
+        """The intercept and each predictor's slope at `GRID_POINTS` even steps between the end knots."""
+        grid = np.linspace(self.knots[0], self.knots[-1], GRID_POINTS)
+        fine, coarse = spline_basis(grid, self.knots), spline_basis(grid, self.coarse_knots)
+        intercept, slopes = np.split(np.array(self.coefficients), [fine.shape[1]])
+        return np.column_stack([fine @ intercept, coarse @ slopes.reshape(len(PREDICTORS), -1).T])
+
+
+class SchemeFit(Record):
+    """Savings at today's prices. Where surplus is banked, the first year starts with an empty bank."""
+
+    first_year: Curve
+    later_years: Curve
+    #: For each headline figure, the coefficients of the 5 % and the 95 % quantile of the error.
+    intervals: dict[str, tuple[Numbers, Numbers]]
+
+
+class SectorFit(Record):
+    buildings: int
+    #: Predictors enter as (value - centre) / scale, and were seen between `low` and `high`.
+    centre: Numbers
+    scale: Numbers
+    low: Numbers
+    high: Numbers
+    self_consumed: Curve
+    schemes: dict[Billing, SchemeFit]
+    #: Among the log ratio and the predictors, in the cases that were fitted. Older town folders have none.
+    correlations: tuple[Numbers, ...] = ()
+
+
+class Regressions(Record):
+    """A sector with too few buildings has no entry."""
+
+    sectors: dict[Sector, SectorFit]

@@ -1,0 +1,105 @@
+"""From a town's name to its folder."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from urbanpv_core.errors import DownloadError, InputError, naming, notice
+from urbanpv_core.features.add_town.town_finder import FoundTown, find_towns, with_directions
+from urbanpv_core.geometry.site import localise
+from urbanpv_core.helpers.progress import Progress, silent
+from urbanpv_core.io.assumptions_file import read_assumptions
+from urbanpv_core.io.buildings.catastro_addresses import with_addresses
+from urbanpv_core.io.buildings.reader import read_buildings
+from urbanpv_core.io.buildings.stock import Stock
+from urbanpv_core.io.surveys.files import Paths, find_survey
+from urbanpv_core.io.weather.reader import read_weather
+from urbanpv_core.io.web import catastro_feeds, overpass, pvgis
+from urbanpv_core.town import store
+from urbanpv_core.town.build.checkpoints import checkpoints_beside
+from urbanpv_core.town.build.pipeline import assemble
+from urbanpv_core.town.build.tiles import Means
+from urbanpv_core.town.build.workers import workers_at
+from urbanpv_core.town.town import Town
+from urbanpv_core.vocabulary import DEFAULT_ASSUMPTIONS
+
+_DOWNLOADS_SHARE = 0.3
+
+
+def fetch(
+    town: str | FoundTown,
+    out: str | Path,
+    *,
+    weather: str | Path | None = None,
+    assumptions: str | Path = DEFAULT_ASSUMPTIONS,
+    timezone: str | None = None,
+    name: str | None = None,
+    lidar: Paths = None,
+    dsm: Paths = None,
+    dtm: Paths = None,
+    canopy: Paths = None,
+    survey_crs: str | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+    warn: Callable[[str], object] | None = None,
+) -> Town:
+    """Download a town's buildings, addresses and typical year, and build the town folder `out`.
+
+    `town` is a name, or one of the results of `find_towns`. `weather` is a file to use instead of PVGIS.
+    `warn` hears of what went wrong without stopping the build. The other options are those of `build`.
+    """
+    store.check_target(Path(out))
+    report, chosen = progress or silent, read_assumptions(assumptions)
+    heights = find_survey(lidar, dsm, dtm, canopy, survey_crs)
+    climate = read_weather(weather) if weather else None
+    place = town if isinstance(town, FoundTown) else choose_town(find_towns(town))
+    try:
+        report(0.0, "buildings")
+        file = (catastro_feeds if place.in_catastro else overpass).download_buildings(place.code)
+        report(0.1, "reading")
+        stock = replace(read_buildings(file), name=name or place.name)
+        if place.in_catastro:
+            report(0.2, "addresses")
+            stock = _with_addresses(stock, place.code, warn)
+        report(0.25, "weather")
+        weather = weather or download_weather(stock, file)
+    except DownloadError as error:
+        raise with_directions(error, place.code) from None
+    with workers_at(scheduler) as workers, checkpoints_beside(Path(out)) as checkpoints:
+        built = assemble(
+            stock,
+            climate or read_weather(weather),
+            chosen,
+            {"buildings": file, "weather": weather},
+            None,
+            timezone,
+            lambda done, step: report(_DOWNLOADS_SHARE + (1 - _DOWNLOADS_SHARE) * done, step),
+            heights=heights,
+            means=Means(workers, checkpoints),
+        )
+        return store.save(built, Path(out))
+
+
+def choose_town(places: list[FoundTown], code: str | None = None) -> FoundTown:
+    """The place with this code, or the only one. Otherwise the complaint lists them."""
+    wanted = [place for place in places if place.code == code] if code else places
+    if len(wanted) == 1 and (code or not wanted[0].suggested):
+        return wanted[0]
+    listed = "".join(f"\n  {place.code}  {place.full_name}" for place in places)
+    raise InputError(f"say which town you mean, with --choose and its code:{listed}")
+
+
+def download_weather(stock: Stock, source: Path, crs: str | None = None) -> Path:
+    """The typical year among the buildings. The middle of a municipality may be up a mountain, or at sea."""
+    with naming(source):
+        _, middle = localise(stock, crs)
+    return pvgis.download_typical_year(*middle)
+
+
+def _with_addresses(stock: Stock, code: str, warn: Callable[[str], object] | None) -> Stock:
+    try:
+        return with_addresses(stock, catastro_feeds.download_addresses(code))
+    except InputError as error:
+        if warn:
+            warn(notice(f"{error}. The town is built without addresses."))
+        return stock

@@ -1,0 +1,65 @@
+"""Build a town from files that came as bytes."""
+
+import os
+import tempfile
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from urbanpv_core.errors import DownloadError, InputError, notice
+from urbanpv_core.features.add_town.by_name import download_weather
+from urbanpv_core.helpers.progress import Progress
+from urbanpv_core.io.archives import base_name
+from urbanpv_core.io.assumptions_file import read_assumptions
+from urbanpv_core.io.buildings.reader import main_file, read_buildings
+from urbanpv_core.io.weather.reader import read_weather
+from urbanpv_core.town import store
+from urbanpv_core.town.build.pipeline import assemble, name_from
+from urbanpv_core.town.town import Town
+from urbanpv_core.vocabulary import DEFAULT_ASSUMPTIONS
+
+#: Contents by file name.
+Files = Mapping[str, bytes]
+
+
+def build_uploaded(
+    buildings: Files,
+    weather: Files,
+    folder_for: Callable[[str], Path],
+    progress: Progress,
+    *,
+    assumptions: str | Files = DEFAULT_ASSUMPTIONS,
+    crs: str | None = None,
+    name: str = "",
+) -> Town:
+    """With no `weather`, PVGIS is asked. `folder_for` gives the town's folder once its name is known.
+
+    The files are on disk only while they are read, and no complaint says where.
+    """
+    with tempfile.TemporaryDirectory() as scratch:
+        try:
+            progress(0.0, "reading")
+            prices = assumptions if isinstance(assumptions, str) else _written(assumptions, scratch)
+            chosen, file = read_assumptions(prices), _written(buildings, scratch)
+            stock = read_buildings(file)
+            stock = replace(stock, name=name or stock.name or name_from(file))
+            try:
+                year = _written(weather, scratch) if weather else download_weather(stock, file, crs)
+            except DownloadError as error:
+                raise DownloadError(
+                    notice(
+                        f"{error}. Add a weather file, such as the typical meteorological year (TMY) from https://re.jrc.ec.europa.eu/pvg_tools"
+                    )
+                ) from None
+            inputs: dict[str, str | Path] = {"buildings": file.name, "weather": year.name}
+            town = assemble(stock, read_weather(year), chosen, inputs, crs, None, progress)
+        except InputError as error:
+            raise type(error)(str(error).replace(scratch + os.sep, "")) from None
+    return store.save(town, folder_for(town.name))
+
+
+def _written(files: Files, folder: str) -> Path:
+    """The one to read."""
+    for name, content in files.items():
+        (Path(folder) / base_name(name)).write_bytes(content)
+    return Path(folder) / main_file([base_name(name) for name in files])

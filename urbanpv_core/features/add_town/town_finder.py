@@ -1,0 +1,114 @@
+"""Find a town by its name: in Catastro where that covers it, and otherwise in OpenStreetMap."""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+from urbanpv_core.errors import DownloadError, InputError, notice
+from urbanpv_core.io.buildings import town_names
+from urbanpv_core.io.web import catastro_feeds, nominatim
+from urbanpv_core.io.web.catastro_feeds import Municipality
+
+_MOST_SUGGESTIONS = 15
+_LONGEST_NAME = 200
+
+
+class FoundTown(NamedTuple):
+    #: Catastro's five digits, or an OpenStreetMap element such as `relation/344953`.
+    code: str
+    name: str
+    #: The name with its province or country.
+    full_name: str
+    #: Only like what was asked for, so the user must confirm it.
+    suggested: bool = False
+
+    @property
+    def in_catastro(self) -> bool:
+        return self.code.isdecimal()
+
+
+def find_towns(name: str, *, osm: bool = False) -> list[FoundTown]:
+    """The towns that a name, `name, region` or a Catastro code may mean. `osm` leaves Catastro out."""
+    if not any(map(str.isalnum, name)) or len(name) > _LONGEST_NAME:
+        raise InputError("give the town's name, such as Catarroja")
+    try:
+        found = list(map(_from_osm, nominatim.boundaries(name))) if osm else _anywhere(name)
+    except DownloadError as error:
+        raise with_directions(error) from None
+    if not found:
+        raise InputError(
+            f"no town called {name} was found; check the spelling, or add its province or country"
+        )
+    return found
+
+
+def with_directions(error: DownloadError, code: str = "") -> DownloadError:
+    """The same complaint, followed by where to get the files by hand."""
+    index = f"https://www.catastro.hacienda.gob.es/INSPIRE/{catastro_feeds.BUILDINGS_INDEX}"
+    zip_name = f"A.ES.SDGC.BU.{code if code.isdecimal() else '*'}.zip"
+    return DownloadError(
+        notice(
+            f"{error}. To build the town from files instead, get its buildings ({zip_name} from {index}, or an "
+            "OpenStreetMap extract from https://extract.bbbike.org) and its typical meteorological year "
+            "(TMY, from https://re.jrc.ec.europa.eu/pvg_tools)"
+        )
+    )
+
+
+def _anywhere(typed: str) -> list[FoundTown]:
+    try:
+        towns = catastro_feeds.municipalities()
+    except DownloadError as error:
+        return _without_catastro(typed, error)
+    name, region = town_names.split_region(typed)
+    near = [town for town in towns if _is_in(town, region)]
+    if same := _called(name, near):
+        return [_from_catastro(town, _as_typed(name), suggested=False) for town in same]
+    similar = [town for town in near if town_names.is_part(name, town.name)] or [
+        town for town in near if town_names.likeness(name, town.name) >= 0.85
+    ]
+    similar.sort(key=lambda town: -town_names.likeness(name, town.name))
+    try:
+        mapped = nominatim.boundaries(typed)
+    except DownloadError:
+        if not similar and nominatim.enabled():
+            raise
+        mapped = []
+    # OpenStreetMap knows that Lérida is Lleida, which Catastro has.
+    renamed = [town for each in mapped if each.under_catastro for town in _called(each.name, towns)]
+    suggested = [*dict.fromkeys(renamed + similar)][:_MOST_SUGGESTIONS]
+    return [*(_from_catastro(town, "", suggested=True) for town in suggested), *map(_from_osm, mapped)]
+
+
+def _without_catastro(name: str, error: DownloadError) -> list[FoundTown]:
+    """A town that Catastro covers must not get the poorer data just because Catastro is down."""
+    with suppress(DownloadError):
+        if (mapped := nominatim.boundaries(name)) and not mapped[0].under_catastro:
+            return list(map(_from_osm, mapped))
+    raise error
+
+
+def _called(name: str, towns: list[Municipality]) -> list[Municipality]:
+    wanted = town_names.spellings(name)
+    return [town for town in towns if town.code == name or wanted & town_names.spellings(town.name)]
+
+
+def _as_typed(name: str) -> str:
+    """The user's spelling, if it has the accents that Catastro's lacks."""
+    return "" if name.isascii() or "(" in name or "," in name else town_names.readable(name)
+
+
+def _is_in(town: Municipality, region: str) -> bool:
+    return (
+        town_names.words(region) in ([""], ["spain"], ["espana"], ["espanya"])
+        or town_names.is_part(region, town.province)
+        or town_names.likeness(region, town.province) >= 0.8
+    )
+
+
+def _from_osm(boundary: nominatim.Boundary) -> FoundTown:
+    return FoundTown(boundary.element, boundary.name, boundary.full_name)
+
+
+def _from_catastro(town: Municipality, name: str, suggested: bool) -> FoundTown:
+    name = name or town_names.readable(town.name)
+    return FoundTown(town.code, name, f"{name}, {town.province}", suggested)

@@ -1,0 +1,5 @@
+"""An energy community: roofs whose output is shared among members."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,15 @@
+from . import views as views
+from .answer import Community as Community
+from .answer import community as community
+from .coefficients import SHARINGS as SHARINGS
+from .coefficients import Sharing as Sharing
+from .coefficients import check_sharing as check_sharing
+from .member_list import MOST_BYTES as MOST_BYTES
+from .member_list import Member as Member
+from .member_list import parse_members as parse_members
+from .member_list import read_members as read_members
+from .members import LEGAL_DISTANCE_M as LEGAL_DISTANCE_M
+from .members import MOST_METERS as MOST_METERS
+from .neighbours import public_roofs as public_roofs
+from .neighbours import suggest_members as suggest_members
+from .neighbours import within_reach as within_reach

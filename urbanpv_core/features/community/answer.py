@@ -1,0 +1,171 @@
+"""An energy community: roofs whose output is shared among members, under each way of sharing it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from urbanpv_core.economics import consumers, finance
+from urbanpv_core.economics.emissions import co2_saved_kg
+from urbanpv_core.engines import sizing
+from urbanpv_core.engines.cases import Cases, Outcomes, figures
+from urbanpv_core.errors import InputError
+from urbanpv_core.features.community import members as membership
+from urbanpv_core.features.community.coefficients import Sharing, all_shares, by_demand, check_sharing
+from urbanpv_core.features.community.member_list import Member
+from urbanpv_core.features.community.meters import pool_of
+from urbanpv_core.features.community.plant import Plant
+from urbanpv_core.features.community.sharing import Bills, Pool, bill
+from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.town import Town
+from urbanpv_core.vocabulary import CAPPED_SCHEMES, SIZING_CRITERIA
+
+_SHARED_FIGURES = (
+    *("self_consumed_kwh", "exported_kwh", "self_sufficiency", "self_consumption", "investment_eur"),
+    *("savings_eur", "lifetime_savings_eur", "payback_years", "irr", "npv_eur"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Community:
+    """docs/communities.md lists the keys and columns."""
+
+    #: The system, which is the same however it is shared.
+    figures: dict[str, Any]
+    #: All members together, with a row for each way of sharing.
+    totals: pd.DataFrame = field(repr=False)
+    #: For each way of sharing, a row a member.
+    members: dict[Sharing, pd.DataFrame] = field(repr=False)
+    town: Town = field(repr=False)
+    _shares: dict[Sharing, np.ndarray] = field(repr=False)
+
+    def coefficients(self, sharing: Sharing = "optimised") -> pd.DataFrame:
+        """A row for each hour of the year and a column a member, in order. Every row sums to 1."""
+        shares = self._shares[check_sharing(sharing)]
+        # At night there is nothing to share, and members keep their share of the year.
+        table = np.tile(self.members[sharing]["share"].to_numpy(), (len(self.town.hours), 1))
+        table[self.town.sky.hour] = shares.T
+        return pd.DataFrame(table, index=self.town.hours)
+
+
+def community(
+    town: Town,
+    roofs: Sequence[str],
+    members: Sequence[Member | str],
+    scenario: Scenario | None = None,
+    *,
+    kwp: float | None = None,
+    distance_m: float = membership.LEGAL_DISTANCE_M,
+) -> Community:
+    """Share the `roofs` among `members`, each a building's id or a `Member`, and bill them all hour by hour.
+
+    The size is `kwp`, or else the best by the scenario's criterion when shares go by demand.
+    """
+    scenario = scenario or Scenario()
+    plant = Plant(town, roofs, scenario)
+    table = _admitted(plant, membership.describe(town, members, scenario), distance_m)
+    pool, outlook = pool_of(town, table, scenario)
+    cases = _cases(town, table, scenario)
+    modules = _best_size(plant, pool, cases, scenario) if kwp is None else plant.modules_for(kwp)
+    production = plant.output(modules)
+    shares = all_shares(pool, outlook, production)
+    alone = membership.going_alone(town, table, scenario).add_prefix("alone_")
+    totals, tables = {}, {}
+    for sharing, coefficients in shares.items():
+        bills = bill(pool, production, coefficients)
+        outcomes = _outcomes(plant, modules, cases, bills)
+        together = Outcomes(*(column.sum(axis=0, keepdims=True) for column in outcomes))
+        totals[sharing] = _figures(_as_one(cases), together, plant).iloc[0]
+        share = {"share": bills.received_kwh / production.sum(), "received_kwh": bills.received_kwh}
+        own = table.drop(columns="row").assign(**share).join([_figures(cases, outcomes, plant), alone])
+        # Nobody has to install a system that loses money, so going alone is never worth less than nothing.
+        tables[sharing] = own.assign(
+            gain_over_alone_eur=own["npv_eur"] - own["alone_npv_eur"].fillna(0).clip(lower=0)
+        )
+    system = _system(plant, modules, float(production.sum()), table, scenario)
+    return Community(system, pd.DataFrame(totals).T.rename_axis("sharing"), tables, town, shares)
+
+
+def _admitted(plant: Plant, table: pd.DataFrame, distance_m: float) -> pd.DataFrame:
+    membership.check_distance(distance_m)
+    if (meters := table["meters"].sum()) > membership.MOST_METERS:
+        raise InputError(
+            f"a community can have {membership.MOST_METERS} meters at most, and this one has {meters}"
+        )
+    distance = membership.distances_m(plant.town, plant.rows, table["row"].to_numpy())
+    for name, metres in zip(table["id"], distance, strict=True):
+        if np.isnan(metres):
+            raise InputError(f"member {name!r} has no footprint, so its distance is unknown")
+        if metres >= distance_m:
+            raise InputError(
+                f"member {name!r} is {metres:.0f} m from a shared roof, and must be within {distance_m:g} m"
+            )
+    return table.assign(distance_m=distance)
+
+
+def _cases(town: Town, table: pd.DataFrame, scenario: Scenario) -> Cases:
+    """A row a member, for its demand, its VAT and the scenario's levels."""
+    cost_factor = consumers.tax_factors(town.assumptions)[1][membership.kinds_of(table)]
+    cases = town.cases(table["row"].to_numpy(), scenario)
+    return cases._replace(demand_kwh=table["demand_kwh"].to_numpy(float, copy=True), cost_factor=cost_factor)
+
+
+def _as_one(cases: Cases) -> Cases:
+    """All members as one owner, who pays as they do when shares go by demand."""
+    return cases.take(np.array([0]))._replace(
+        demand_kwh=cases.demand_kwh.sum(keepdims=True),
+        cost_factor=np.average(cases.cost_factor, weights=cases.demand_kwh, keepdims=True),
+    )
+
+
+def _best_size(plant: Plant, pool: Pool, cases: Cases, scenario: Scenario) -> float:
+    """The search that sizes a single roof, on the members' summed bills."""
+    case = _as_one(cases)._replace(most_modules=np.array([plant.most_modules]))
+    criterion, outcome = SIZING_CRITERIA.index(scenario.sizing), Outcomes.blank(1, len(plant.terms.ageing))
+    trials, count, final, modules = sizing.new_trials(), 0, False, 0.0
+    while not final:
+        modules, final = sizing.propose(criterion, plant.terms, case, 0, trials, count)
+        bills = bill(pool, plant.output(modules), by_demand(pool))
+        outcome.modules[0], outcome.production_kwh[0] = modules, bills.received_kwh.sum()
+        outcome.self_consumed_kwh[0] = bills.self_consumed_kwh.sum()
+        outcome.savings_eur[0] = bills.savings_eur.sum(axis=0)
+        count = sizing.record(criterion, plant.terms, case, outcome, 0, trials, count)
+    return modules
+
+
+def _outcomes(plant: Plant, modules: float, cases: Cases, bills: Bills) -> Outcomes:
+    """Members pay for the system and its upkeep in proportion to the energy that they receive."""
+    share, years = bills.received_kwh / bills.received_kwh.sum(), len(plant.terms.ageing)
+    costs = np.empty(years + 1)
+    finance.cash_flows(
+        plant.terms, modules * plant.terms.module_kwp, cases.cost_level[0], 1.0, np.zeros(years), costs
+    )
+    costs[0] *= 1 - cases.grant_share[0]
+    flows = np.outer(share * cases.cost_factor, costs)
+    flows[:, 1:] += bills.savings_eur
+    return Outcomes(share * modules, bills.received_kwh, bills.self_consumed_kwh, bills.savings_eur, flows)
+
+
+def _figures(cases: Cases, outcomes: Outcomes, plant: Plant) -> pd.DataFrame:
+    lifetime = outcomes.savings_eur @ plant.terms.discount
+    return figures(cases, outcomes, plant.terms).assign(lifetime_savings_eur=lifetime)[list(_SHARED_FIGURES)]
+
+
+def _system(
+    plant: Plant, modules: float, production_kwh: float, table: pd.DataFrame, scenario: Scenario
+) -> dict[str, Any]:
+    assumptions, module_kwp = plant.town.assumptions, plant.terms.module_kwp
+    kwp = round(modules * module_kwp, 9)
+    return {
+        "roofs": list(plant.town.ids[plant.rows]),
+        "max_kwp": round(float(plant.room.sum() * module_kwp), 9),
+        "kwp": kwp,
+        "modules": modules,
+        "production_kwh": production_kwh,
+        "demand_kwh": float(table["demand_kwh"].sum()),
+        "meters": int(table["meters"].sum()),
+        "co2_saved_kg": float(co2_saved_kg(np.array(production_kwh), assumptions.emissions)),
+        "over_power_limit": scenario.billing in CAPPED_SCHEMES and kwp > assumptions.limit_kwp + 1e-9,
+    }

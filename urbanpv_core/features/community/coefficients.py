@@ -1,0 +1,157 @@
+"""Ways to share a system's output. Each gives a row a member, and a column an hour or one for all hours.
+
+Spain wants the coefficients before the hours happen, so hourly ones follow the load that is expected and not
+the spikes of the load that is billed. "Best" always means the greatest discounted savings of all members
+together over the lifetime.
+"""
+
+from collections.abc import Callable
+from typing import Literal, NamedTuple, get_args
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+from scipy.special import ndtri
+
+from urbanpv_core.errors import InputError
+from urbanpv_core.features.community.sharing import Pool, bill
+
+Sharing = Literal["equal", "by-demand", "best-fixed", "hourly", "optimised"]
+SHARINGS: tuple[Sharing, ...] = get_args(Sharing)
+
+#: The fixed shares are tried at these multiples of the share by demand, then ever closer around the best.
+_FIRST_MULTIPLES = np.concatenate([[0], 2.0 ** np.arange(-3, 6.1, 0.75), [np.inf]])
+_CLOSER = np.linspace(-1, 1, 7)
+_REACHES = (0.6, 0.2, 0.06, 0.02)
+_SLICES, _ROUNDS = 16, 20
+
+
+class Outlook(NamedTuple):
+    """What is known in advance. Members of one sector differ only in the size of their load."""
+
+    sector_of: np.ndarray
+    #: One row for each sector that has members, for a demand of 1 kWh a year. Money includes taxes.
+    load: np.ndarray
+    price: np.ndarray
+    surplus_price: np.ndarray
+    month_charge: np.ndarray
+    variability: np.ndarray
+
+
+def check_sharing(name: str) -> Sharing:
+    if name not in SHARINGS:
+        raise InputError(f"sharing is {name!r}, but should be one of {', '.join(SHARINGS)}")
+    return name
+
+
+def all_shares(pool: Pool, outlook: Outlook, production: np.ndarray) -> dict[Sharing, np.ndarray]:
+    """Each search starts from the best of the simpler ways, and takes only steps that the real bills reward.
+
+    So `best-fixed` never saves less than `equal` or `by-demand`, nor `optimised` than any of the others.
+    """
+
+    def worth(shares: np.ndarray) -> float:
+        return float(bill(pool, production, shares).lifetime_savings_eur.sum())
+
+    equal, proportional = _normalised(pool.meter_count[:, None]), by_demand(pool)
+    fixed = max(proportional, equal, _best_fixed(pool, production), key=worth)
+    hourly = _normalised(pool.demand_kwh[:, None] * outlook.load[outlook.sector_of])
+    tables = [fixed, hourly, _by_expected_worth(pool, outlook, production)]
+    optimised = max(tables, key=worth)
+    for table in tables:
+        if table is not optimised:
+            optimised = _best_blend(optimised, table, worth)
+    return dict(zip(SHARINGS, (equal, proportional, fixed, hourly, optimised), strict=True))
+
+
+def by_demand(pool: Pool) -> np.ndarray:
+    return _normalised(pool.demand_kwh[:, None])
+
+
+def _normalised(weights: np.ndarray) -> np.ndarray:
+    """Each column sums to 1; one of zeros, an hour when nobody uses anything, is split evenly."""
+    weights = np.where(weights.any(axis=0), weights, 1.0)
+    return np.asarray(weights / weights.sum(axis=0))
+
+
+def _best_fixed(pool: Pool, production: np.ndarray) -> np.ndarray:
+    """A member's savings depend on its own share alone, and each further slice of it adds less.
+
+    That holds under the monthly cap too, which makes a month's savings the lesser of a concave function and
+    a constant. So handing out the most rewarding slices first reaches the optimum.
+    """
+    usual = by_demand(pool)
+    best = _best_on_grid(pool, production, np.minimum(usual * _FIRST_MULTIPLES, 1))
+    for reach in _REACHES:
+        best = _best_on_grid(
+            pool, production, np.clip(best + reach * np.maximum(best, usual / 4) * _CLOSER, 0, 1)
+        )
+    return best
+
+
+def _best_on_grid(pool: Pool, production: np.ndarray, grid: np.ndarray) -> np.ndarray:
+    """`grid` has a row of rising shares for each member; between them its savings are taken as straight."""
+    saved = np.column_stack(
+        [bill(pool, production, shares[:, None]).lifetime_savings_eur for shares in grid.T]
+    )
+    width = np.diff(grid)
+    slope = np.divide(np.diff(saved), width, out=np.full(width.shape, np.inf), where=width > 0)
+    slope = np.minimum.accumulate(slope, axis=1)
+    taken = _fill(width.reshape(-1, 1), slope.reshape(-1, 1), 1 - grid[:, 0].sum())
+    return _normalised(grid[:, :1] + taken.reshape(width.shape).sum(axis=1, keepdims=True))
+
+
+def _by_expected_worth(pool: Pool, outlook: Outlook, production: np.ndarray) -> np.ndarray:
+    """Each hour's kWh go first to the sector where they are expected to be worth most.
+
+    A sector that would save more in a month than its bill allows has its worth marked down, round after round,
+    until it no longer does. The allocation swings about that point, so the later rounds are averaged.
+    """
+    demand = np.bincount(outlook.sector_of, pool.demand_kwh)
+    width, worth = _slices(outlook, demand, production)
+    month = np.repeat(np.arange(12), np.diff(pool.meters.month_start))
+    # Which months' credit and charges can be set against each other.
+    together = np.eye(12) if pool.scheme == "net-billing" else np.ones((12, 12))
+    in_period, cap = together[month], demand[:, None] * outlook.month_charge @ together
+    mark, rounds = np.ones(cap.shape), []
+    for _ in range(_ROUNDS if pool.scheme != "feed-in" and len(demand) > 1 else 1):
+        marked = worth * mark[:, None, month]
+        taken = _fill(np.concatenate(width), np.concatenate(marked), production).reshape(width.shape)
+        rounds.append(taken.sum(axis=1))
+        saved = (taken * worth).sum(axis=1) @ in_period
+        if (saved <= cap).all() and (mark == 1).all():
+            break
+        mark = np.minimum(mark * ((cap + 1e-9) / (saved + 1e-9)).clip(0.7, 1.4), 1)
+    by_sector = np.mean(rounds[len(rounds) // 2 :], axis=0)
+    return _normalised(by_sector[outlook.sector_of] * (pool.demand_kwh / demand[outlook.sector_of])[:, None])
+
+
+def _slices(
+    outlook: Outlook, demand_kwh: np.ndarray, production: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """By sector, slice and hour: the kWh in each slice of a meter's log-normal load, and what one is worth.
+
+    A slice is worth the price if it is used, and else the surplus price. The last is surplus for certain.
+    """
+    chance = 1 - (np.arange(_SLICES) + 0.5) / _SLICES
+    spread = np.sqrt(np.log1p(outlook.variability**2))[:, None]
+    of_mean = np.diff(np.exp(-spread * ndtri(chance) - spread**2 / 2), prepend=0)
+    width = of_mean[:, :, None] * (demand_kwh[:, None] * outlook.load)[:, None]
+    rest = np.broadcast_to(production, width[:, :1].shape)
+    gain = (outlook.price - outlook.surplus_price)[:, None] * np.append(chance, 0)[:, None]
+    return np.concatenate([width, rest], axis=1), outlook.surplus_price[:, None] + gain
+
+
+def _fill(width: np.ndarray, worth: np.ndarray, total: np.ndarray | float) -> np.ndarray:
+    """How much of each slice is taken, when each column takes the worthiest ones until it has its total."""
+    order = np.argsort(-worth, axis=0, kind="stable")
+    ranked, taken = np.take_along_axis(width, order, axis=0), np.empty_like(width)
+    np.put_along_axis(taken, order, np.clip(total - (ranked.cumsum(axis=0) - ranked), 0, ranked), axis=0)
+    return taken
+
+
+def _best_blend(start: np.ndarray, other: np.ndarray, worth: Callable[[np.ndarray], float]) -> np.ndarray:
+    def blend(weight: float) -> np.ndarray:
+        return (1 - weight) * start + weight * other
+
+    found = minimize_scalar(lambda weight: -worth(blend(weight)), bounds=(0, 1), options={"xatol": 0.03})
+    return blend(found.x) if -found.fun > worth(start) * (1 + 1e-9) else start

@@ -1,0 +1,113 @@
+"""The members of an energy community: their meters, how far they are, and what they could do alone."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from urbanpv_core.economics import consumers
+from urbanpv_core.engines.cases import figures
+from urbanpv_core.engines.physical import simulate
+from urbanpv_core.errors import InputError
+from urbanpv_core.features.community.member_list import Member
+from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.town import Town
+from urbanpv_core.vocabulary import SECTORS
+
+#: For up to 5 MW: Real Decreto 244/2019, article 3.g.iii, as worded by Real Decreto-ley 7/2026.
+LEGAL_DISTANCE_M = 5000.0
+MOST_METERS = 500
+ALONE_FIGURES = ("kwp", "self_sufficiency", "investment_eur", "savings_eur", "payback_years", "npv_eur")
+
+
+def distances_m(town: Town, roofs: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """In plan, from the middle of each building to that of the farthest roof; NaN with no footprint."""
+    shapes = town.buildings.geometry.to_numpy()
+    return np.asarray(
+        shapely.distance(shapely.centroid(shapes[rows])[:, None], shapely.centroid(shapes[roofs])).max(axis=1)
+    )
+
+
+def check_distance(distance_m: float) -> None:
+    if not 0 < distance_m < math.inf:
+        raise InputError(f"the legal distance must be more than 0 m, not {distance_m:g}")
+
+
+def describe(town: Town, members: Sequence[Member | str], scenario: Scenario) -> pd.DataFrame:
+    """One row a member: `id`, `name`, `use`, `meters`, their `demand_kwh` together, and the building's `row`."""
+    if not len(members):
+        raise InputError("a community needs at least one member")
+    given = [Member(member) if isinstance(member, str) else member for member in members]
+    rows = np.array([town.row_of(member.building_id) for member in given])
+    own = zip(
+        town.buildings["sector"].to_numpy()[rows],
+        town.buildings["homes"].to_numpy()[rows].clip(1),
+        town.demand_for(scenario)[rows],
+        strict=True,
+    )
+    table = pd.DataFrame(
+        [_completed(member, *about, scenario.demand_level) for member, about in zip(given, own, strict=True)],
+        columns=["id", "name", "use", "meters", "demand_kwh"],
+    )
+    typical = np.array([member.annual_demand_kwh is None for member in given])
+    whole = typical & (
+        np.array([member.meters is None for member in given]) | (table["use"] != "residential")
+    )
+    if (twice := whole & (np.bincount(rows, typical)[rows] > 1)).any():
+        raise InputError(f"building {table['id'][twice].iloc[0]!r} is a member twice")
+    return table.assign(row=rows)
+
+
+def _completed(
+    member: Member, sector: str, homes: float, demand_kwh: float, demand_level: float
+) -> tuple[str, str, str, int, float]:
+    name, use, own_kwh = member.building_id, member.use or sector, member.annual_demand_kwh
+    if use not in SECTORS:
+        raise InputError(f"member {name!r} needs a use, one of {', '.join(SECTORS)}")
+    if own_kwh is None and (use != sector or not demand_kwh > 0):
+        raise InputError(f"member {name!r} needs a yearly demand, which the building does not give")
+    if own_kwh is not None:
+        meters, each_kwh = 1 if member.meters is None else member.meters, own_kwh * demand_level
+    else:
+        meters = round(homes) if member.meters is None else member.meters
+        # Some of a block's homes can join without the rest. Any other building's demand is split among its meters.
+        each_kwh = demand_kwh / (round(homes) if sector == "residential" else max(meters, 1))
+    if not (meters >= 1 and meters % 1 == 0 and 0 < each_kwh < math.inf):
+        raise InputError(f"member {name!r} needs a whole number of meters and a demand above 0 kWh")
+    return name, member.name, use, int(meters), meters * each_kwh
+
+
+def kinds_of(members: pd.DataFrame) -> np.ndarray:
+    """The kind of consumer that one of each member's meters is."""
+    return consumers.kind_of(members["use"], (members["use"] == "residential").astype(float))
+
+
+def going_alone(town: Town, members: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
+    """Each member's figures if every meter had a system of its own, on its part of its own roof.
+
+    The part is the meter's share of the building's demand. NaN where that holds no module.
+    """
+    rows, meters = members["row"].to_numpy(), members["meters"].to_numpy()
+    cases, kind = town.cases(rows, scenario), kinds_of(members)
+    each_kwh = members["demand_kwh"].to_numpy() / meters
+    listed_kwh = members.groupby("row")["demand_kwh"].transform("sum").to_numpy()
+    # Flats that do not join keep their part of the roof.
+    homes = town.buildings["homes"].to_numpy()[rows]
+    part = each_kwh / np.where(homes > 1, np.fmax(listed_kwh, cases.demand_kwh), listed_kwh)
+    room = (town.buildings["max_modules"].to_numpy()[rows] * part + 1e-9).astype(np.int64)
+    tax_factor, cost_factor = consumers.tax_factors(town.assumptions)
+    possible = np.flatnonzero(room > 0)
+    cases = cases._replace(
+        kind=kind,
+        demand_kwh=each_kwh,
+        tax_factor=tax_factor[kind],
+        cost_factor=cost_factor[kind],
+        most_modules=np.minimum(cases.most_modules, room),
+    ).take(possible)
+    outcomes = simulate(town.model_for(scenario), cases, scenario.billing, scenario.sizing)
+    alone = figures(cases, outcomes, town.terms).set_axis(members.index[possible]).reindex(members.index)
+    for name in ("kwp", "investment_eur", "savings_eur", "npv_eur"):
+        alone[name] *= meters
+    return alone[list(ALONE_FIGURES)]

@@ -1,0 +1,86 @@
+"""Whom to invite to share a roof."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from urbanpv_core.features.community.member_list import Member
+from urbanpv_core.features.community.members import (
+    LEGAL_DISTANCE_M,
+    MOST_METERS,
+    check_distance,
+    describe,
+    distances_m,
+    going_alone,
+)
+from urbanpv_core.features.community.plant import Plant
+from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.town import Town
+from urbanpv_core.vocabulary import CAPPED_SCHEMES, Status
+
+#: Members are added until the full roofs' production is this share of their demand.
+PRODUCTION_OVER_DEMAND = 0.5
+_NEAREST = 1000
+#: A building that uses less is taken for a store or an empty house, and is not invited.
+_LEAST_KWH = 1000
+_NOT_LIVED_IN = (Status.RUIN, Status.NO_FOOTPRINT, Status.FAR_FROM_TOWN)
+
+
+def within_reach(town: Town, roofs: np.ndarray, scenario: Scenario, distance_m: float) -> pd.Series:
+    """The distance of each building that has a demand and may join, by its row, nearest first."""
+    rows = np.flatnonzero((town.demand_for(scenario) > 0) & ~town.buildings["status"].isin(_NOT_LIVED_IN))
+    distance = pd.Series(distances_m(town, roofs, rows), rows)
+    return distance[distance < distance_m].sort_values(kind="stable")
+
+
+def suggest_members(
+    town: Town,
+    roofs: Sequence[str],
+    members: Sequence[Member | str] = (),
+    scenario: Scenario | None = None,
+    *,
+    distance_m: float = LEGAL_DISTANCE_M,
+) -> list[str]:
+    """The ids of homes and shops to add to `members`, as many as the roofs can serve.
+
+    First come those with least to gain from their own roof, for each kWh they use; among equals, the nearest.
+    """
+    check_distance(distance_m)
+    scenario = scenario or Scenario()
+    plant = Plant(
+        town, roofs, scenario.replace(limit_power=scenario.limit_power or scenario.billing in CAPPED_SCHEMES)
+    )
+    room_kwh, room_meters = plant.output(plant.most_modules).sum() / PRODUCTION_OVER_DEMAND, MOST_METERS
+    near = within_reach(town, plant.rows, scenario, distance_m).index
+    in_use = town.demand_for(scenario)[near] >= _LEAST_KWH * scenario.demand_level
+    near = near[in_use & town.buildings["sector"].iloc[near].isin(["residential", "tertiary"])]
+    if len(members):
+        present = describe(town, members, scenario)
+        room_kwh, room_meters = room_kwh - present["demand_kwh"].sum(), room_meters - present["meters"].sum()
+        near = near[~near.isin(present["row"])]
+    if near.empty:
+        return []
+    candidates = describe(town, list(town.ids[near[:_NEAREST]]), scenario)
+    gain = (
+        going_alone(town, candidates, scenario)["npv_eur"].fillna(0).clip(lower=0) / candidates["demand_kwh"]
+    )
+    chosen = []
+    for candidate in candidates.loc[gain.sort_values(kind="stable").index].itertuples():
+        if candidate.demand_kwh <= room_kwh and candidate.meters <= room_meters:
+            chosen.append(candidate.id)
+            room_kwh, room_meters = room_kwh - candidate.demand_kwh, room_meters - candidate.meters
+    return chosen
+
+
+def public_roofs(town: Town, count: int) -> list[str]:
+    """Roofs worth sharing, those with most to spare within the net-billing limit first.
+
+    Offices, shops and public services lead; the data does not tell them apart.
+    """
+    buildings, places = town.buildings, town.tables.places
+    kwh = np.bincount(places["building"], places["modules"] * places["specific_yield"], len(buildings))
+    kwp = (buildings["max_modules"] * town.terms.module_kwp).clip(upper=town.assumptions.limit_kwp)
+    spare = kwh / buildings["max_modules"] * kwp - PRODUCTION_OVER_DEMAND * buildings["demand_kwh"].fillna(0)
+    ranked = buildings[["id"]].assign(public=(buildings["sector"] == "tertiary") & (spare > 0), spare=spare)
+    return list(ranked.dropna().sort_values(["public", "spare"], ascending=False)["id"][:count])

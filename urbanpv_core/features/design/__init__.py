@@ -1,0 +1,5 @@
+"""One roof in detail: modules, inverters, strings, losses and returns."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,285 @@
+"""The detailed engine: one roof with its equipment, strings, losses and returns."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from urbanpv_core.economics.consumers import make_consumers
+from urbanpv_core.engines.cases import figures
+from urbanpv_core.errors import InputError, notice
+from urbanpv_core.features.design import appraisal
+from urbanpv_core.features.design.appraisal import Financing, Owner
+from urbanpv_core.features.design.datasheets import (
+    InverterSheet,
+    ModuleSheet,
+    generic_inverters,
+    generic_module,
+)
+from urbanpv_core.features.design.electrical.wiring import extremes_of
+from urbanpv_core.features.design.equipment import find_inverter, find_module
+from urbanpv_core.features.design.hourly_files import DIRTIEST_KG_PER_KWH
+from urbanpv_core.features.design.search import OBJECTIVES, Brief, Candidate, Objective, Search
+from urbanpv_core.features.roof import Roof, roof
+from urbanpv_core.helpers.clock import typical_values
+from urbanpv_core.helpers.json_values import json_ready
+from urbanpv_core.helpers.parameters import parameters
+from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.town import Town
+from urbanpv_core.vocabulary import CAPPED_SCHEMES, Status
+
+#: The figures of a design that are single values, beyond those of `Roof`.
+OWN_COLUMNS = (
+    *(
+        "module",
+        "inverter",
+        "inverters",
+        "ac_kw",
+        "dc_ac_ratio",
+        "tilt",
+        "specific_yield",
+        "performance_ratio",
+    ),
+    *("lcoe_eur_per_kwh", "return_on_assets", "loan_eur", "loan_instalment_eur", "return_on_equity"),
+    *("equity_irr", "net_co2_saved_kg", "energy_payback_years"),
+)
+_OWN_DETAIL = ("equity_cash_flows_eur", "strings", "limits", "nominal_kwh", "losses_kwh")
+_STEEPEST_DEG = 60
+_MOST_SHEETS = 30
+_MOST_OF_A_YEAR_DAYS = 330
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """`figures` has those of `Roof` and the design's own, with None for a value that does not exist."""
+
+    figures: dict[str, Any]
+    town: Town = field(repr=False)
+    scenario: Scenario
+    warnings: tuple[str, ...] = ()
+    #: The best design found for each module and tilt, this one first.
+    alternatives: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
+    _chosen: Candidate | None = field(repr=False, default=None)
+
+    @property
+    def has_result(self) -> bool:
+        return self._chosen is not None
+
+    @cached_property
+    def hourly(self) -> pd.DataFrame:
+        """The first year's kWh, by the start of each hour."""
+        town, pv = self.town, np.zeros(len(self.town.hours))
+        pv[town.sky.hour] = self._candidate.output
+        kind = town.kinds[town.row_of(self.figures["id"])]
+        load = town.loads_for(self.scenario)[kind] * self.figures["demand_kwh"]
+        used = np.minimum(pv, load)
+        hours = pd.DataFrame({"pv_kwh": pv, "load_kwh": load, "self_consumed_kwh": used}, index=town.hours)
+        return hours.assign(exported_kwh=pv - used, imported_kwh=load - used)
+
+    @cached_property
+    def layout(self) -> pd.DataFrame:
+        """Each module's `plane`, `x` and `y`, its `string` and `inverter` from 1, and how it lies."""
+        strings = sorted(enumerate(self._candidate.wiring.strings, 1), key=lambda entry: entry[1].field)
+        labels = [(number, string.inverter + 1) for number, string in strings for _ in range(string.modules)]
+        modules = self._candidate.array.modules
+        columns = ["plane", "x", "y", "surface_tilt", "surface_azimuth", "across_m", "slant_m", "pitch_m"]
+        return modules[columns].join(pd.DataFrame(labels, columns=["string", "inverter"]))
+
+    @property
+    def _candidate(self) -> Candidate:
+        if self._chosen is None:
+            raise InputError(f"building {self.figures['id']!r} has no result: {self.figures['status']}")
+        return self._chosen
+
+
+def design(
+    town: Town,
+    building_id: str,
+    scenario: Scenario | None = None,
+    *,
+    kwp: float | None = None,
+    annual_demand_kwh: float | None = None,
+    objective: Objective = "money",
+    modules: Sequence[ModuleSheet | str] = (),
+    inverters: Sequence[InverterSheet | str] = (),
+    tilt: float | None = None,
+    financing: Financing | None = None,
+    market_prices: pd.Series | None = None,
+    purchase_prices: pd.Series | None = None,
+    grid_emissions: pd.Series | None = None,
+) -> Design:
+    """The best system of about `kwp` for one building, or else of the size that the physical engine chooses.
+
+    `modules` and `inverters` are those to choose among: sheets, names in the CEC library or .toml files.
+    The series are by hour, and are projected by month, weekday and hour: EUR/kWh before tax for the surplus
+    (`market_prices`) and for what is bought, and kg of CO2 per kWh.
+    """
+    scenario = scenario or Scenario()
+    financing = financing or Financing(loan_years=min(Financing().loan_years, len(town.terms.ageing)))
+    _check(town, objective, tilt, kwp, financing)
+    module_sheets = _sheets(modules, find_module) or [generic_module(town.assumptions.module)]
+    inverter_sheets = _sheets(inverters, find_inverter) or generic_inverters()
+    plain = roof(town, building_id, scenario, kwp=kwp, annual_demand_kwh=annual_demand_kwh).figures
+    if plain["status"] != Status.OK:
+        return Design(plain | dict.fromkeys((*OWN_COLUMNS, *_OWN_DETAIL)), town, scenario)
+    row = town.row_of(building_id)
+    series = market_prices, purchase_prices, grid_emissions
+    owner = _owner(town, row, scenario, plain["demand_kwh"], *series)
+    size = _size(town, scenario, plain["kwp"], kwp is None and scenario.sizing == "whole-roof")
+    search = Search(town, row, owner, Brief(*size, objective, module_sheets, inverter_sheets, tilt))
+    ranked = search.ranked()
+    tried = [_appraise(owner, candidate, financing) for candidate in ranked]
+    best, limit_kw = ranked[0], town.assumptions.market.net_billing_limit_kw
+    if scenario.limit_power and best.equipment.ac_kw > limit_kw:
+        raise InputError(f"no design of {plain['kwp']:g} kWp keeps these inverters within {limit_kw:g} kW")
+    own = {
+        "engine": "detailed",
+        "max_kwp": max(plain["max_kwp"], tried[0]["kwp"]),
+        "over_power_limit": scenario.billing in CAPPED_SCHEMES and best.equipment.ac_kw > limit_kw,
+        **_engineering(town, best),
+    }
+    given = {sheet.name for sheet in (*module_sheets, *(inverter_sheets if inverters else ()))}
+    passed_over = [search.unsuited[name] for name in sorted(given & set(search.unsuited))]
+    warnings = *_warnings(best, plain["kwp"]), *dict.fromkeys([*passed_over, *_part_years(series)])
+    return Design(plain | json_ready(tried[0] | own), town, scenario, warnings, pd.DataFrame(tried), best)
+
+
+def size_and_demand(answer: Roof) -> dict[str, Any]:
+    """The arguments of `design` that carry over from an owner's own answer.
+
+    A design is of the whole system on the surveyed roof: a flat's demand is not its building's, and a slope
+    that the owner gave may hold more than that roof.
+    """
+    town, figures = answer.town, answer.figures
+    most = town.cases(np.array([town.row_of(figures["id"])]), answer.scenario).most_modules[0]
+    demand_kwh = None if "share" in figures else figures["demand_kwh"] / answer.scenario.demand_level
+    return {"kwp": min(figures["kwp"], most * town.terms.module_kwp), "annual_demand_kwh": demand_kwh}
+
+
+def _check(town: Town, objective: str, tilt: float | None, kwp: float | None, financing: Financing) -> None:
+    if objective not in OBJECTIVES:
+        raise InputError(f"the objective is {objective!r}, but should be one of {', '.join(OBJECTIVES)}")
+    if tilt is not None and not 0 <= tilt <= _STEEPEST_DEG:
+        raise InputError(f"the tilt must be from 0 to {_STEEPEST_DEG} degrees, not {tilt:g}")
+    if kwp == 0:
+        raise InputError("a design needs a size of more than 0 kWp")
+    if financing.loan_years > (lifetime := len(town.terms.ageing)):
+        raise InputError(f"the loan cannot outlast the system's {lifetime} years")
+
+
+def _warnings(chosen: Candidate, wanted_kwp: float) -> tuple[str, ...]:
+    equipment, rules, found = chosen.equipment, parameters("design").search, []
+    if equipment.kwp < wanted_kwp * (1 - rules.size_tolerance) - equipment.module.power_kwp:
+        found.append(
+            notice(
+                f"Only {equipment.kwp:.1f} of the {wanted_kwp:.1f} kWp fit on the roof and in the strings."
+            )
+        )
+    if (loading := equipment.kwp / equipment.ac_kw) < rules.oversized_below:
+        found.append(
+            notice(
+                f"The modules load the inverters to only {loading:.0%}; check their size and current limit."
+            )
+        )
+    return tuple(found)
+
+
+def _part_years(series: Sequence[pd.Series | None]) -> list[str]:
+    covered = [given.dropna().index.day_of_year.nunique() for given in series if given is not None]
+    return [
+        notice(f"An hourly file covers only {days} days of the year; they stand for all the others.")
+        for days in covered
+        if days < _MOST_OF_A_YEAR_DAYS
+    ]
+
+
+def _sheets(given: Sequence[Any], find: Callable[[str], Any]) -> list[Any]:
+    given = [given] if isinstance(given, str) else given
+    if len(given) > _MOST_SHEETS:
+        raise InputError(f"at most {_MOST_SHEETS} modules and as many inverters can be compared at once")
+    return list(dict.fromkeys(find(sheet) if isinstance(sheet, str) else sheet for sheet in given))
+
+
+def _size(town: Town, scenario: Scenario, kwp: float, fill: bool) -> tuple[float, float | None, float]:
+    """The start of a `Brief`. A size that net billing allows is kept within its limit where it can be."""
+    limit_kwp, limit_kw = town.assumptions.limit_kwp, town.assumptions.market.net_billing_limit_kw
+    limited = scenario.limit_power or (scenario.billing in CAPPED_SCHEMES and kwp <= limit_kwp)
+    ceiling = limit_kwp if scenario.limit_power else math.inf
+    return kwp, ceiling if fill else None, limit_kw if limited else math.inf
+
+
+def _owner(town: Town, row: int, scenario: Scenario, demand_kwh: float, *series: pd.Series | None) -> Owner:
+    assumptions, kind = town.assumptions, town.kinds[row]
+    usual = assumptions.market.surplus_price, town.prices[kind], assumptions.emissions.grid_kg_per_kwh
+    surplus_price, price, grid = (
+        np.full(len(town.hours), default if given is None else typical_values(given, town.hours), float)
+        for given, default in zip(series, usual, strict=True)
+    )
+    if not (grid.min() >= 0 and grid.max() <= DIRTIEST_KG_PER_KWH):
+        raise InputError(f"grid emissions must be from 0 to {DIRTIEST_KG_PER_KWH:g} kg of CO2 per kWh")
+    load = town.loads_for(scenario)[[kind]]
+    consumers = make_consumers(load, price[None], surplus_price, town.hours, town.sky.hour)
+    case = town.cases(np.array([row]), scenario)._replace(demand_kwh=np.array([float(demand_kwh)]))
+    return Owner(assumptions, town.terms, scenario.billing, case, consumers, grid[town.sky.hour])
+
+
+def _appraise(owner: Owner, candidate: Candidate, financing: Financing) -> dict[str, Any]:
+    equipment, output = candidate.equipment, candidate.output
+    outcomes = appraisal.bill(owner, equipment, output)
+    common = figures(owner.case, outcomes, owner.terms._replace(module_kwp=equipment.module.power_kwp))
+    return {
+        **common.drop(columns="payback_rate").iloc[0],
+        "cash_flows_eur": outcomes.cash_flows_eur[0].tolist(),
+        "module": equipment.module.name,
+        "inverter": equipment.inverter.name,
+        "inverters": equipment.inverters,
+        "ac_kw": equipment.ac_kw,
+        "dc_ac_ratio": equipment.kwp / equipment.ac_kw,
+        "tilt": candidate.tilt,
+        "specific_yield": output.sum() / equipment.kwp,
+        **appraisal.returns(outcomes, owner.terms, financing),
+        **appraisal.life_cycle(owner, equipment, output),
+    }
+
+
+def _engineering(town: Town, chosen: Candidate) -> dict[str, Any]:
+    """The strings against the inverter's limits, and where the energy goes."""
+    module, wiring = chosen.array.module, chosen.wiring
+    left = pd.Series(chosen.array.before_wiring() | {name: kwh.sum() for name, kwh in chosen.hours.items()})
+    extremes = extremes_of(module, town.weather["temp_air"].to_numpy())
+    facing = chosen.array.modules.groupby("field")[["surface_tilt", "surface_azimuth"]].first().to_numpy()
+    strings = [
+        {
+            "inverter": string.inverter + 1,
+            "tracker": string.tracker + 1,
+            "strings": count,
+            "modules": string.modules,
+            "tilt": facing[string.field, 0],
+            "azimuth": facing[string.field, 1],
+            **{
+                name: string.modules * getattr(extremes, name)
+                for name in ("v_oc_cold", "v_mp_cold", "v_mp_hot")
+            },
+            **{name: count * getattr(extremes, name) for name in ("i_mp", "i_sc")},
+        }
+        for string, count in Counter(wiring.strings).items()
+    ]
+    limits = {
+        "coldest_cell": extremes.coldest_cell,
+        "hottest_cell": extremes.hottest_cell,
+        "max_voltage": min(wiring.inverter.max_voltage, module.max_system_voltage),
+        **wiring.inverter.model_dump(include={"mppt_low", "mppt_high", "max_current"}),
+        "max_short_circuit_current": wiring.inverter.short_circuit_limit,
+    }
+    return {
+        "performance_ratio": left["ac"] / left["skyline"],
+        "strings": strings,
+        "limits": limits,
+        "nominal_kwh": left["open"],
+        "losses_kwh": (-left.diff()[1:]).to_dict(),
+    }

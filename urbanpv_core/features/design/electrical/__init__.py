@@ -1,0 +1,1 @@
+"""From light on the cells to AC power: modules, strings and inverters."""

@@ -1,0 +1,33 @@
+"""The hourly files that a design takes: prices, and the grid's emissions in a table of the same shape."""
+
+import pandas as pd
+
+from urbanpv_core.errors import InputError
+from urbanpv_core.io.tables.prices import read_hourly_values, read_prices
+
+#: No grid emits more than this; lignite alone comes to about 1.2.
+DIRTIEST_KG_PER_KWH = 2.0
+
+_NAMES = ("co2", "emissions", "emisiones", "emissio", "carbon", "intensity", "kg", "gco2", "g_", "tco2")
+
+
+def read_grid_emissions(content: bytes, timezone: str) -> pd.Series:
+    """kg of CO2 per kWh, by the UTC start of each hour. The column's name may say g/kWh, kg/MWh or t/MWh."""
+    series = read_hourly_values(content, _NAMES, timezone)
+    words = set(str(series.name).replace("co2eq", "_").replace("co2e", "_").replace("co2", "_").split("_"))
+    if {"g", "kwh"} <= words or {"kg", "mwh"} <= words:
+        series = series / 1000
+    if not series.between(0, DIRTIEST_KG_PER_KWH).all():
+        raise InputError(
+            f"column {series.name} is not from 0 to {DIRTIEST_KG_PER_KWH:g} kg of CO2 per kWh; "
+            "if it is in g/kWh, say so in its name"
+        )
+    return series
+
+
+#: The reader of each, by its keyword in `design`. It takes the file's content and the town's time zone.
+HOURLY_FILES = {
+    "market_prices": read_prices,
+    "purchase_prices": read_prices,
+    "grid_emissions": read_grid_emissions,
+}

@@ -1,0 +1,143 @@
+"""The charts and tables of a detailed design."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import shapely
+
+from urbanpv_core.features.design.answer import Design
+from urbanpv_core.i18n import Texts
+from urbanpv_core.reports.chart_style import GRID, INK, LOSS, SUN, USED, styled
+
+_STRING_COLOURS = (GRID, SUN, USED, "#CC79A7", "#56B4E9", LOSS)
+#: Of a module's rectangle, in the order of drawing; NaN lifts the pen.
+_CORNERS = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1], [np.nan, np.nan]]) / 2
+
+
+def loss_diagram(t: Texts, design: Design) -> go.Figure:
+    """From what the modules would give at their rated efficiency down to the meter, in % of the former."""
+    figures = design.figures
+    steps = {name: -kwh for name, kwh in figures["losses_kwh"].items()}
+    kwh = np.array([figures["nominal_kwh"], *steps.values(), figures["production_kwh"]])
+    shares = kwh / figures["nominal_kwh"]
+    bars = go.Waterfall(
+        orientation="h",
+        y=[t(f"design.loss.{name}") for name in ("nominal", *steps, "delivered")],
+        x=100 * shares,
+        measure=["absolute", *["relative"] * len(steps), "total"],
+        text=[t.energy(kwh[0]), *(t.percent(share, 1) for share in shares[1:-1]), t.energy(kwh[-1])],
+        textposition=["inside", *["outside"] * len(steps), "inside"],
+        cliponaxis=False,
+        decreasing={"marker": {"color": LOSS}},
+        increasing={"marker": {"color": USED}},
+        totals={"marker": {"color": GRID}},
+        connector={"line": {"color": INK, "width": 0.5}},
+    )
+    x = {"ticksuffix": " %", "range": [0, 112]}
+    return styled(t, [bars], x, {"autorange": "reversed"}, height=440, hovermode=False, showlegend=False)
+
+
+def string_plan(t: Texts, design: Design) -> go.Figure:
+    """The roof from above, north up, with each string's modules in one colour."""
+    modules = design.layout
+    rings = shapely.get_rings(design.town.tables.planes.geometry[modules["plane"].unique()].to_numpy())
+    outline = np.vstack([np.vstack([shapely.get_coordinates(ring), _CORNERS[-1]]) for ring in rings])
+    origin = np.nanmin(outline, axis=0)
+    traces = [_lines(outline - origin, line={"color": INK, "width": 1})]
+    for shade, alike in modules.groupby((modules["string"] - 1) % len(_STRING_COLOURS)):
+        look = {
+            "fill": "toself",
+            "fillcolor": _STRING_COLOURS[shade],
+            "line": {"color": "white", "width": 0.5},
+        }
+        traces.append(_lines(_rectangles(alike) - origin, **look))
+    x = {"ticksuffix": " m", "showgrid": False, "zeroline": False}
+    return styled(t, traces, x, {"visible": False, "scaleanchor": "x"}, hovermode=False, showlegend=False)
+
+
+def _lines(points: np.ndarray, **look: object) -> object:
+    return go.Scatter(x=points[:, 0].round(2), y=points[:, 1].round(2), mode="lines", **look)
+
+
+def _rectangles(modules: pd.DataFrame) -> np.ndarray:
+    azimuth = np.radians(modules[["surface_azimuth"]].to_numpy())
+    depth = modules[["slant_m"]].to_numpy() * np.cos(np.radians(modules[["surface_tilt"]].to_numpy()))
+    along, ahead = modules[["across_m"]].to_numpy() * _CORNERS[:, 0], depth * _CORNERS[:, 1]
+    x = modules[["x"]].to_numpy() + along * np.cos(azimuth) + ahead * np.sin(azimuth)
+    y = modules[["y"]].to_numpy() - along * np.sin(azimuth) + ahead * np.cos(azimuth)
+    return np.column_stack([x.ravel(), y.ravel()])
+
+
+def strings_table(t: Texts, design: Design) -> pd.DataFrame:
+    """A row for each tracker in use."""
+    return pd.DataFrame(
+        {
+            t("design.strings.inverter"): str(tracker["inverter"]),
+            t("design.strings.tracker"): str(tracker["tracker"]),
+            t("design.strings.wiring"): f"{tracker['strings']} × {tracker['modules']}",
+            t(
+                "design.strings.facing"
+            ): f"{t.compass[round(tracker['azimuth'] / 45) % 8]}, {tracker['tilt']:.0f}°",
+        }
+        for tracker in design.figures["strings"]
+    )
+
+
+def limits_table(t: Texts, design: Design) -> pd.DataFrame:
+    """The worst tracker against each of the inverter's limits."""
+    trackers, limits = pd.DataFrame(design.figures["strings"]), design.figures["limits"]
+    checks = (
+        ("v_oc_cold", "≤", "max_voltage", "V"),
+        ("v_mp_cold", "≤", "mppt_high", "V"),
+        ("v_mp_hot", "≥", "mppt_low", "V"),
+        ("i_mp", "≤", "max_current", "A"),
+        ("i_sc", "≤", "max_short_circuit_current", "A"),
+    )
+    rows = {}
+    for name, sign, limit, unit in checks:
+        worst, decimals = trackers[name].max() if sign == "≤" else trackers[name].min(), int(unit == "A")
+        rows[t(f"design.limits.{name}")] = (
+            f"{t.number(worst, decimals)}\u00a0{unit}",
+            f"{sign}\u00a0{t.number(limits[limit], decimals)}\u00a0{unit}",
+        )
+    return pd.DataFrame.from_dict(rows, "index", columns=[t("design.limits.worst"), t("design.limits.limit")])
+
+
+def returns_table(t: Texts, design: Design) -> pd.Series:
+    figures = design.figures
+
+    def rate(name: str) -> str:
+        return t("format.none") if figures[name] is None else t.percent(figures[name], 1)
+
+    rows = {
+        t("figures.investment_eur.label"): t.money(figures["investment_eur"]),
+        t("figures.savings_eur.label"): t.money(figures["savings_eur"]),
+        t("design.returns.irr"): rate("irr"),
+        t("design.returns.return_on_assets"): rate("return_on_assets"),
+    }
+    if figures["loan_eur"]:
+        rows |= {
+            t(f"design.returns.{name}"): t.money(figures[name])
+            for name in ("loan_eur", "loan_instalment_eur")
+        }
+        rows |= {t(f"design.returns.{name}"): rate(name) for name in ("return_on_equity", "equity_irr")}
+    rows |= {
+        t("figures.co2_saved_kg.label"): t("format.mass", value=t.number(round(figures["co2_saved_kg"], -1))),
+        t("figures.carbon_payback_years.label"): t.years(figures["carbon_payback_years"]),
+        t("design.returns.energy_payback_years"): t.years(figures["energy_payback_years"]),
+    }
+    return pd.Series(rows, name=t("design.returns.value"))
+
+
+def alternatives_table(t: Texts, design: Design) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            t("design.tilt"): "–" if pd.isna(tried.tilt) else f"{t.trimmed(tried.tilt)}°",
+            t("figures.kwp.label"): t.power(tried.kwp),
+            t("design.specific_yield"): t.number(tried.specific_yield),
+            t("design.npv"): t.money(tried.npv_eur),
+            t("design.module.title"): t.message(tried.module),
+            t("design.inverter.title"): f"{tried.inverters} × {t.message(tried.inverter)}",
+        }
+        for tried in design.alternatives.itertuples()
+    )

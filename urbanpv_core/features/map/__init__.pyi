@@ -1,0 +1,2 @@
+from . import colours as colours
+from . import outlines as outlines

@@ -1,0 +1,50 @@
+"""The map's classes. Breaks are fixed, so that a colour means the same under every scenario."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from urbanpv_core.i18n import Texts
+from urbanpv_core.vocabulary import Status
+
+#: Six steps of viridis, which stays in order for colour-blind readers and in grey. The brightest is the best.
+_RAMP = ("#FDE725", "#86D549", "#2AB07F", "#25858E", "#38588C", "#482173")
+NEVER, NO_RESULT = len(_RAMP), len(_RAMP) + 1
+PALETTE = (*_RAMP, "#9A9A9A", "#D5D5D5")
+
+
+class Scale(NamedTuple):
+    breaks: tuple[float, ...]
+    more_is_better: bool
+    unit: str
+
+
+SCALES = {
+    "payback_years": Scale((6, 9, 12, 16, 20), False, "years"),
+    "self_sufficiency": Scale((0.25, 0.32, 0.38, 0.42, 0.46), True, "percent"),
+    "self_consumption": Scale((0.2, 0.3, 0.45, 0.6, 0.8), True, "percent"),
+    "irr": Scale((0.03, 0.06, 0.09, 0.13, 0.2), True, "percent"),
+    "kwp": Scale((2, 4, 8, 20, 100), True, "power"),
+    "shading_loss": Scale((0.02, 0.05, 0.1, 0.2, 0.3), False, "percent"),
+}
+
+
+def classes(results: pd.DataFrame, figure: str) -> np.ndarray:
+    """Each row's position in `PALETTE`."""
+    scale, values = SCALES[figure], results[figure].to_numpy(float)
+    step = np.searchsorted(scale.breaks, values, side="right")
+    missing = np.where(results["status"] == Status.OK, NEVER, NO_RESULT)
+    return np.where(np.isnan(values), missing, len(scale.breaks) - step if scale.more_is_better else step)
+
+
+def legend(t: Texts, figure: str) -> list[tuple[str, str]]:
+    """Colours with their labels, from the lowest value up."""
+    scale = SCALES[figure]
+    ends = [t.number(100 * value if scale.unit == "percent" else value) for value in scale.breaks]
+    steps = [f"< {ends[0]}", *map("{}–{}".format, ends, ends[1:]), f"> {ends[-1]}"]
+    labels = [t(f"format.{scale.unit}", value=step) if step[0] in "<>" else step for step in steps]
+    entries = list(zip(_RAMP[::-1] if scale.more_is_better else _RAMP, labels, strict=True))
+    if figure in ("payback_years", "irr"):
+        entries.append((PALETTE[NEVER], t("format.never" if figure == "payback_years" else "format.none")))
+    return [*entries, (PALETTE[NO_RESULT], t("map.no_result"))]

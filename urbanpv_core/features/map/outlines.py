@@ -1,0 +1,113 @@
+"""A town's shapes in longitude and latitude, as a web map wants them."""
+
+import json
+import math
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from urbanpv_core.geometry.shapes import offsets, polygons
+from urbanpv_core.town.town import Town
+
+Rings = list[list[list[float]]]
+
+_METRES_A_PIXEL_AT_ZOOM_0 = 78_271.5
+#: Tiles about 2 km wide: a village is one or two, and a city's browser draws only those in sight.
+TILE_ZOOM = 14
+
+_INSET_M = 0.15
+_MAP_PIXELS = 600
+_FEW_BLOCKS_M = 250
+#: Closer than this, a small town would lose its context; farther, a house could not be clicked.
+_ZOOM_RANGE = (15.0, 19.0)
+
+
+class View(NamedTuple):
+    longitude: float
+    latitude: float
+    zoom: float
+
+
+def to_degrees(town: Town, points: np.ndarray) -> np.ndarray:
+    """From the town's plane, to about a centimetre."""
+    return np.column_stack(town.to_wgs84.transform(points[:, 0], points[:, 1])).round(7)
+
+
+def rings(town: Town, single_polygons: np.ndarray) -> list[Rings]:
+    outlines, polygon = shapely.get_rings(single_polygons, return_index=True)
+    points, ring = shapely.get_coordinates(outlines, return_index=True)
+    degrees, start = to_degrees(town, points).tolist(), offsets(ring, len(outlines))
+    shapes: list[Rings] = [[] for _ in single_polygons]
+    for index, owner in enumerate(polygon):
+        shapes[owner].append(degrees[start[index] : start[index + 1]])
+    return shapes
+
+
+def prism_features(town: Town, prisms: gpd.GeoDataFrame) -> list[dict[str, Any]]:
+    """GeoJSON features with the height `h`, the building's row `i`, and its `label`."""
+    # Each is drawn a little inside its walls, and the gaps tell the houses of a terrace apart.
+    inset = shapely.buffer(prisms.geometry.to_numpy(), -_INSET_M, join_style="mitre")
+    pieces, source = polygons(shapely.simplify(inset, _INSET_M))
+    rows, heights = prisms["building"].to_numpy()[source], prisms["height"].to_numpy()[source].round(1)
+    return [
+        {
+            "type": "Feature",
+            "geometry": {"type": "Polygon", "coordinates": shape},
+            "properties": {"h": height, "i": row, "label": label},
+        }
+        for shape, height, row, label in zip(
+            rings(town, pieces), heights.tolist(), rows.tolist(), town.ids[rows], strict=True
+        )
+    ]
+
+
+def tile_json(town: Town, x: int, y: int) -> bytes:
+    """The roofs that touch one web map tile at `TILE_ZOOM`."""
+    across = 2**TILE_ZOOM
+    longitudes = np.array([x, x + 1, x + 1, x]) / across * 360 - 180
+    latitudes = np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * np.array([y, y, y + 1, y + 1]) / across))))
+    corners = np.column_stack(town.to_wgs84.transform(longitudes, latitudes, direction="INVERSE"))
+    prisms = town.tables.prisms
+    near = (
+        prisms.sindex.query(shapely.Polygon(corners), "intersects", sort=True)
+        if np.isfinite(corners).all()
+        else []
+    )
+    features = prism_features(town, prisms.iloc[near].query("building >= 0"))
+    return json.dumps({"type": "FeatureCollection", "features": features}, separators=(",", ":")).encode()
+
+
+@lru_cache(maxsize=16)
+def town_view(town: Town) -> View:
+    """On the densest part, however far the outlying farms are."""
+    centres = shapely.get_coordinates(town.buildings.centroid.to_numpy())
+    if not len(centres):
+        return point_view(town, (0, 0))
+    cells, cell, counts = np.unique(centres // 500, axis=0, return_inverse=True, return_counts=True)
+    near = centres[np.abs(cells[cell] - cells[counts.argmax()]).max(axis=1) <= 2]
+    low, high = np.quantile(near, [0.1, 0.9], axis=0)
+    return _view(town, (low + high) / 2, max(1.3 * max(high - low), _FEW_BLOCKS_M))
+
+
+def building_view(town: Town, row: int) -> View | None:
+    """None for a building with no footprint."""
+    bounds = shapely.bounds(town.buildings.geometry.iloc[row])
+    if np.isnan(bounds).any():
+        return None
+    return _view(town, (bounds[:2] + bounds[2:]) / 2, 3 * max(bounds[2:] - bounds[:2]))
+
+
+def point_view(town: Town, point: tuple[float, float]) -> View:
+    """A few blocks around a point of the town's plane."""
+    return _view(town, np.array(point), _FEW_BLOCKS_M)
+
+
+def _view(town: Town, centre: np.ndarray, width_m: float) -> View:
+    longitude, latitude = to_degrees(town, centre[None])[0].tolist()
+    zoom = math.log2(
+        _METRES_A_PIXEL_AT_ZOOM_0 * math.cos(math.radians(latitude)) * _MAP_PIXELS / max(width_m, 1)
+    )
+    return View(longitude, latitude, round(float(np.clip(zoom, *_ZOOM_RANGE)), 2))

@@ -1,0 +1,9 @@
+from . import views as views
+from .assumptions_in_words import assumptions_in_words as assumptions_in_words
+from .validation import Trial as Trial
+from .validation import full_report as full_report
+from .validation import kept_report as kept_report
+from .validation import quick_trial as quick_trial
+from .validation import scores_by_typology as scores_by_typology
+from .validation import typology_scores as typology_scores
+from .validation import validate as validate

@@ -1,0 +1,208 @@
+"""How well a town's regressions do on the buildings that were left out of their fit."""
+
+import json
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from urbanpv_core.engines.cases import Cases, figures
+from urbanpv_core.engines.physical import simulate
+from urbanpv_core.engines.regression.scores import scores
+from urbanpv_core.errors import InputError
+from urbanpv_core.features.method import study
+from urbanpv_core.helpers.files import replacing
+from urbanpv_core.helpers.progress import Progress
+from urbanpv_core.solar.production import roof_hours
+from urbanpv_core.town.build.training import is_left_out, random_cases
+from urbanpv_core.town.results import regress
+from urbanpv_core.town.store import VALIDATION
+from urbanpv_core.town.town import Town
+from urbanpv_core.vocabulary import BILLING_SCHEMES, HEADLINE_FIGURES, Billing
+
+FORMAT_VERSION = 1
+#: The scheme that the study fitted, and the one whose scores head the report.
+MAIN_SCHEME: Billing = "net-billing"
+_TEST_CASES, _QUICK_CASES = 8000, 2000
+_STUDY_CASES_A_TYPOLOGY = 500
+_LEAST_CASES = 30
+
+
+class Trial(NamedTuple):
+    """The cases that pay back, with their physical and their estimated figures, row for row."""
+
+    cases: Cases
+    true: pd.DataFrame
+    estimated: pd.DataFrame
+
+    @property
+    def scores(self) -> dict[str, dict[str, float]]:
+        return scores(self.estimated, self.true)
+
+
+def validate(town: Town, *, progress: Progress | None = None) -> dict[str, Any]:
+    """Score the regressions and the study's formulas, and keep the report in the town's folder.
+
+    Where the folder cannot be written, the report says why under `not_kept`.
+    """
+    report = full_report(town, progress)
+    if town.folder:
+        try:
+            with replacing(town.folder / VALIDATION) as draft:
+                draft.write_text(json.dumps(report, indent=1), encoding="utf-8")
+        except InputError as error:
+            report["not_kept"] = str(error)
+    return report
+
+
+def full_report(town: Town, progress: Progress | None = None) -> dict[str, Any]:
+    """Every left-out case counts here, even one that `run` would hand to the physical model."""
+    fitted, left_out = split(town)
+    report: dict[str, Any] = {
+        "format_version": FORMAT_VERSION,
+        "fitted_buildings": len(fitted),
+        "left_out_buildings": len(left_out),
+        "sectors_answered_physically": sorted(
+            set(town.buildings["sector"].iloc[town.usable]) - set(town.regressions.sectors)
+        ),
+        "schemes": {},
+    }
+    for done, scheme in enumerate(BILLING_SCHEMES if len(left_out) else ()):
+        if progress:
+            progress(done / len(BILLING_SCHEMES), scheme)
+        test = trial(town, left_out, scheme)
+        if len(test.true) < _LEAST_CASES:
+            continue
+        given_size = _estimates(
+            town, test.cases._replace(given_modules=test.true["modules"].to_numpy(copy=True)), scheme
+        )
+        report["schemes"][scheme] = {
+            "cases": len(test.true),
+            "same_size": round(float(np.mean(test.estimated["modules"] == test.true["modules"])), 5),
+            "regression": scores(test.estimated, test.true),
+            "given_true_size": scores(given_size.filter(regex="(?<!_low)(?<!_high)$"), test.true),
+        }
+        if scheme == MAIN_SCHEME:
+            report |= report["schemes"][scheme] | _beside_the_study(town, fitted, test)
+    return report
+
+
+def kept_report(town: Town) -> dict[str, Any] | None:
+    """What `validate` left in the folder; None if there is nothing, or nothing that this release can read."""
+    if not town.folder:
+        return None
+    try:
+        report = dict(json.loads((town.folder / VALIDATION).read_bytes()))
+        typology_scores(report.get("typologies", {}))
+        return report if report["format_version"] == FORMAT_VERSION else None
+    except (OSError, ValueError, TypeError, KeyError, AttributeError):
+        return None
+
+
+def typology_scores(typologies: dict[str, Any]) -> pd.DataFrame:
+    """A report's `typologies`, with a row for each typology and headline figure."""
+    rows = [
+        (
+            *(name, figure, about.get("buildings", np.nan)),
+            *(about["regression"][figure]["nrmse"], about["regression"][figure]["coverage"]),
+            about["study_formulas"][figure]["nrmse"] if "study_formulas" in about else np.nan,
+        )
+        for name, about in typologies.items()
+        for figure in HEADLINE_FIGURES
+    ]
+    table = pd.DataFrame(
+        rows, columns=["typology", "figure", "buildings", "nrmse", "coverage", "study_nrmse"]
+    )
+    return table.set_index(["typology", "figure"]).astype(float)
+
+
+def scores_by_typology(test: Trial) -> dict[str, Any]:
+    """Cases of one building err alike, so it is `buildings` that tells how far to trust a score."""
+    return {
+        name: {
+            "cases": len(true),
+            "buildings": len(np.unique(test.cases.building[true.index])),
+            "regression": scores(test.estimated.loc[true.index], true),
+        }
+        for name, true in test.true.groupby("typology")
+    }
+
+
+def quick_trial(town: Town) -> Trial | None:
+    """A smaller trial under the main scheme, for a page that cannot wait; None where there is too little to score."""
+    left_out = split(town)[1]
+    test = trial(town, left_out, MAIN_SCHEME, _QUICK_CASES) if len(left_out) else None
+    return test if test and len(test.true) >= _LEAST_CASES else None
+
+
+def split(town: Town) -> tuple[np.ndarray, np.ndarray]:
+    """The buildings that were fitted on and those left out, in the sectors that have regressions."""
+    rows = town.usable[town.buildings["sector"].iloc[town.usable].isin(list(town.regressions.sectors))]
+    left_out = is_left_out(town.ids[rows])
+    return rows[~left_out], rows[left_out]
+
+
+def trial(town: Town, rows: np.ndarray, scheme: Billing, count: int = _TEST_CASES) -> Trial:
+    cases, true = _paying_back(town, _spread(rows, count), scheme)
+    return Trial(cases, true, _estimates(town, cases, scheme))
+
+
+def _spread(rows: np.ndarray, count: int) -> np.ndarray:
+    return np.sort(np.resize(np.random.default_rng(1).permutation(rows), count))
+
+
+def _paying_back(town: Town, rows: np.ndarray, scheme: Billing) -> tuple[Cases, pd.DataFrame]:
+    cases = random_cases(town, rows, np.random.default_rng(2))
+    true = figures(cases, simulate(town.physical_model(), cases, scheme), town.terms)
+    true["typology"] = town.buildings["typology"].to_numpy()[rows]
+    pays = np.flatnonzero(true["payback_years"].notna())
+    return cases.take(pays), true.iloc[pays].reset_index(drop=True)
+
+
+def _estimates(town: Town, cases: Cases, scheme: Billing) -> pd.DataFrame:
+    sectors, parts = town.buildings["sector"].to_numpy()[cases.building], []
+    for sector in town.regressions.sectors:
+        rows = np.flatnonzero(sectors == sector)
+        parts.append(regress(town, cases.take(rows), sector, scheme)[0].set_axis(rows))
+    return pd.concat(parts).sort_index()
+
+
+def _beside_the_study(town: Town, fitted: np.ndarray, test: Trial) -> dict[str, Any]:
+    typology = town.buildings["typology"].to_numpy()[fitted]
+    rows = np.concatenate(
+        [_spread(fitted[typology == name], _STUDY_CASES_A_TYPOLOGY) for name in np.unique(typology)]
+    )
+    train = study_predictors(town, *_paying_back(town, rows, MAIN_SCHEME))
+    train = train[train.groupby("typology")["typology"].transform("size") >= _LEAST_CASES]
+    known = test.true["typology"].isin(train["typology"])
+    if not known.any():
+        return {}
+    baseline, quantiles = study.fit_and_predict(train, study_predictors(town, test.cases, test.true)[known])
+    typologies = scores_by_typology(test)
+    for name, true in test.true[known].groupby("typology"):
+        typologies[name]["study_formulas"] = scores(baseline.loc[true.index], true)
+    return {
+        "study_formulas": scores(baseline, test.true[known]),
+        "study_quantiles": quantiles,
+        "typologies": {name: about for name, about in typologies.items() if "study_formulas" in about},
+    }
+
+
+def study_predictors(town: Town, cases: Cases, true: pd.DataFrame) -> pd.DataFrame:
+    """The physical figures with the study's LPF, SR, CR and levels beside them."""
+    sky, loads = town.sky, town.loads()
+    day = town.hours.day_of_year.to_numpy()[sky.hour]
+    lpf = [
+        study.load_profile_factor(
+            loads[kind, sky.hour], roof_hours(sky, town.system, town.places, building, modules)[0], day
+        )
+        for building, kind, modules in zip(cases.building, cases.kind, true["modules"], strict=True)
+    ]
+    return true.assign(
+        lpf=lpf,
+        sr=loads.max(axis=1)[cases.kind] * cases.demand_kwh / true["kwp"],
+        cr=true["investment_eur"] / true["kwp"],
+        demand_level=cases.demand_kwh / town.buildings["demand_kwh"].to_numpy()[cases.building],
+        price_level=cases.price_level,
+        cost_level=cases.cost_level,
+    )

@@ -1,0 +1,5 @@
+"""A system that is already built, checked from what it recorded."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,148 @@
+"""A system that is already built, from its monitored data; and the same indices for a simulated roof."""
+
+import zoneinfo
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from urbanpv_core.assumptions import Assumptions
+from urbanpv_core.errors import InputError, naming
+from urbanpv_core.features.monitoring import expected, health, quality
+from urbanpv_core.features.monitoring.indices import Period, energies, indices, overall
+from urbanpv_core.features.monitoring.reader.guess import ColumnChoice, choose_columns
+from urbanpv_core.features.monitoring.reader.log import MOST_MB, Log, read_log
+from urbanpv_core.features.monitoring.reader.units import Quantity
+from urbanpv_core.features.monitoring.simulated import typical_days
+from urbanpv_core.io.assumptions_file import read_assumptions
+from urbanpv_core.io.text import read_bytes
+from urbanpv_core.town.town import Town
+from urbanpv_core.vocabulary import SPAIN
+
+LEAST_KWP, MOST_KWP = 0.05, 1_000_000.0
+
+
+@dataclass(frozen=True, eq=False)
+class Monitoring:
+    """`figures` has the whole record's indices, `by` gives them for each period, and `events` lists the faults."""
+
+    kwp: float
+    choice: ColumnChoice
+    step_h: float
+    cleaned: quality.Cleaned = field(repr=False)
+    assumptions: Assumptions = field(repr=False)
+    #: What the cadastre expects of the roof, in kWh per kWp a day, by month.
+    typical_days: pd.Series | None = field(repr=False)
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.choice.warnings
+
+    @property
+    def events(self) -> pd.DataFrame:
+        """Each gap, outage, stuck or out-of-range stretch: `kind`, `quantity`, `start`, `hours`, `filled`."""
+        return self.cleaned.events
+
+    @cached_property
+    def figures(self) -> dict[str, Any]:
+        """With None for what the file's columns cannot give."""
+        days = self.daily
+        return overall(self._flows, self.kwp) | {
+            "expected_kwh": None if self.typical_days is None else float(days["expected_kwh"].sum()),
+            "health": self.health.verdict,
+            "outage_days": _dates(days.index[days["outage"]]),
+            "first_day": _dates(days.index)[0],
+            "last_day": _dates(days.index)[-1],
+            "step_minutes": round(self.step_h * 60),
+        }
+
+    def by(self, period: Period) -> pd.DataFrame:
+        """The indices of each `day`, `month` or `year`, and the cadastre's `expected_kwh` for what was recorded."""
+        flows = self._flows
+        table = indices(flows, self.kwp, period)
+        typical = np.nan if self.typical_days is None else self.typical_days[flows.index.month].to_numpy()
+        due = flows["covered_hours"] / 24 * typical * self.kwp
+        return table.assign(
+            expected_kwh=due.groupby(flows.index.to_period(table.index.freq)).sum(min_count=1)
+        )
+
+    @cached_property
+    def daily(self) -> pd.DataFrame:
+        """`by("day")`, with the days that had an `outage`."""
+        outage = self.cleaned.outage
+        return self.by("day").assign(outage=outage.groupby(outage.index.to_period("D")).any())
+
+    @cached_property
+    def health(self) -> health.Health:
+        return health.judge(self.sunlit_days, self.daily)
+
+    @cached_property
+    def sunlit_days(self) -> pd.DataFrame:
+        return expected.sunlit_days(self.cleaned, self.step_h, self.kwp, self.assumptions)
+
+    @cached_property
+    def expectation(self) -> expected.Expectation | None:
+        """The cross-validated models of the daily PR, or None where there are too few days to fit them."""
+        return expected.expect(self.sunlit_days)
+
+    @cached_property
+    def _flows(self) -> pd.DataFrame:
+        return energies(self.cleaned, self.step_h)
+
+
+def _dates(days: pd.PeriodIndex) -> list[str]:
+    return list(days.strftime("%Y-%m-%d"))
+
+
+def monitor(
+    path: str | Path,
+    kwp: float,
+    *,
+    columns: Mapping[Quantity, str | None] | None = None,
+    units: Mapping[Quantity, str] | None = None,
+    town: Town | None = None,
+    building_id: str | None = None,
+    timezone: str | None = None,
+) -> Monitoring:
+    """Check a system of `kwp` from a monitoring file, and against a building of a town if one is given.
+
+    `columns` and `units` are by `ac`, `dc`, `poa`, `load` and `temp_air`; what they leave out is guessed.
+    `"A+B"` adds two columns, and None says that the file has none.
+    """
+    _check_kwp(kwp)
+    if building_id is not None and (town is None or typical_days(town, building_id, kwp) is None):
+        raise InputError(f"the cadastre has no production to expect of building {building_id!r}")
+    zone = _known_zone(timezone or (town.manifest.timezone if town else SPAIN))
+    with naming(path):
+        log = read_log(read_bytes(Path(path), MOST_MB * 2**20 + 1), zone)
+        named = {quantity: log.resolve(name) if name else () for quantity, name in (columns or {}).items()}
+        return examine(log, kwp, choose_columns(log, kwp, named, units or {}), town, building_id)
+
+
+def _check_kwp(kwp: float) -> None:
+    if not LEAST_KWP <= kwp <= MOST_KWP:
+        raise InputError(f"the system's size must be from {LEAST_KWP:g} to {MOST_KWP:,.0f} kWp, not {kwp:g}")
+
+
+def _known_zone(timezone: str) -> str:
+    if timezone not in zoneinfo.available_timezones():
+        raise InputError(f"{timezone!r} is not the name of a time zone, such as Europe/Madrid")
+    return timezone
+
+
+def examine(
+    log: Log, kwp: float, choice: ColumnChoice, town: Town | None = None, building_id: str | None = None
+) -> Monitoring:
+    readings = log.readings(choice.sources)
+    return Monitoring(
+        kwp,
+        choice,
+        readings.step_h,
+        quality.clean(readings, kwp),
+        town.assumptions if town else read_assumptions(),
+        typical_days(town, building_id, kwp) if town and building_id is not None else None,
+    )

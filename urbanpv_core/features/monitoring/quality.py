@@ -1,0 +1,158 @@
+"""Which readings can be trusted. Each check returns a mask, and only `clean` changes any value.
+
+The limits are those of IEC 61724 as the analysis of the Olmedilla de Alarcón plant applies them.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from urbanpv_core.errors import InputError
+from urbanpv_core.features.monitoring.reader.clock import Readings
+
+LONGEST_FILL_H = 1.0
+#: Below this irradiance, in W/m², it is night.
+_NIGHT = 20.0
+#: Above this one, any working inverter has started.
+_BRIGHT = 100.0
+#: A system that gives less than this share of its peak power is not running.
+_IDLE = 0.002
+_SHORTEST_OUTAGE_H = 1.0
+_MOST_REJECTED = 0.05
+_SEASON_DAYS = 15
+#: What the sun gives, and is therefore zero in the dark.
+_SOLAR = ("ac", "dc", "poa")
+
+
+@dataclass(frozen=True)
+class Cleaned:
+    """Readings fit to be summed, and what was found on the way."""
+
+    #: NaN where nothing can be said.
+    values: pd.DataFrame
+    #: The most that each time of day produces in that season, in kW: how much a reading matters.
+    envelope: pd.Series
+    outage: pd.Series
+    #: A row for each stretch: `kind`, `quantity`, `start`, `hours`, and whether it was `filled`.
+    events: pd.DataFrame
+
+
+def clean(readings: Readings, kwp: float) -> Cleaned:
+    """Drop what is out of range or stuck, take unlogged nights as zero, and fill the short gaps."""
+    raw, step_h = readings.values, readings.step_h
+    values, faults = {}, {}
+    for name in raw:
+        wrong = out_of_range(raw[name], name, kwp)
+        _refuse_if_common(raw[name], wrong, name, kwp)
+        frozen = stuck(raw[name].mask(wrong), name, kwp, step_h)
+        faults[name] = {"out_of_range": wrong, "stuck": frozen}
+        # An empty house does draw a steady load, so that one is shown but kept.
+        values[name] = raw[name].mask(wrong if name == "load" else wrong | frozen)
+    envelope = production_envelope(values["ac"], kwp)
+    dark = (envelope == 0) | (values["poa"] < _NIGHT if "poa" in raw else False)
+    events = []
+    for name, series in values.items():
+        unlogged = dark & series.isna() & (name in _SOLAR)
+        faults[name]["gap"] = raw[name].isna() & (~unlogged | _inside_gap(raw[name].isna(), dark))
+        series = series.mask(unlogged, 0.0).clip(lower=None if name == "temp_air" else 0.0)
+        values[name] = fill_short_gaps(series, step_h)
+        events += [_events(kind, name, mask, values[name], step_h) for kind, mask in faults[name].items()]
+    table = pd.DataFrame(values)
+    outage = outages(table, envelope, kwp, step_h)
+    events.append(_events("outage", "ac", outage, table["ac"], step_h).assign(filled=False))
+    return Cleaned(table, envelope, outage, pd.concat(events).sort_values("start", ignore_index=True))
+
+
+def out_of_range(series: pd.Series, quantity: str, kwp: float) -> pd.Series:
+    """The standard's range filter. The array's peak power stands in for the inverter's rating."""
+    low, high = {
+        "ac": (-0.01 * kwp, 1.02 * kwp),
+        "dc": (-0.01 * kwp, 1.2 * kwp),
+        "poa": (-_NIGHT, 1500.0),
+        "temp_air": (-30.0, 50.0),
+        # The standard has no limit for a load. This one only catches loggers' codes, such as 65535.
+        "load": (0.0, 30 * max(series.quantile(0.99), kwp)),
+    }[quantity]
+    return (series < low) | (series > high)
+
+
+def _refuse_if_common(series: pd.Series, wrong: pd.Series, quantity: str, kwp: float) -> None:
+    """So many rejects are no sensor's slips, and what is left of the column would mislead."""
+    if quantity == "temp_air" or wrong.sum() <= max(_MOST_REJECTED * (series.abs() > 0).sum(), 3):
+        return
+    typical = series[wrong].median()
+    if quantity == "poa":
+        raise InputError(f"the irradiance is often impossible, such as {typical:.0f} W/m²; check its unit")
+    if quantity == "load":
+        raise InputError("the consumption is often negative, so it may be the exchange with the grid instead")
+    raise InputError(
+        f"the production is often about {typical:.3g} kW, which {kwp:g} kWp cannot give; "
+        "check the size, the columns and their unit"
+    )
+
+
+def run_lengths(series: pd.Series) -> np.ndarray:
+    """For each value, how many equal ones stand together with it."""
+    values = series.to_numpy()
+    run = np.cumsum(np.append(False, values[1:] != values[:-1]))
+    return np.asarray(np.bincount(run)[run])
+
+
+def stuck(series: pd.Series, quantity: str, kwp: float, step_h: float) -> pd.Series:
+    """One value over and over. Darkness is not stuck, nor is an inverter that clips through the day."""
+    floor, hours = {"poa": (_NIGHT, 3), "temp_air": (-np.inf, 12), "load": (0, 24)}.get(
+        quantity, (0.05 * kwp, 3)
+    )
+    repeats = run_lengths(series)
+    clipping = (series >= 0.98 * series.max()) & (repeats * step_h < 16)
+    return (series > floor) & (repeats >= max(hours / step_h, 6)) & ~clipping
+
+
+def production_envelope(ac: pd.Series, kwp: float) -> pd.Series:
+    """The highest output at each time of day within a week either way; zero outside the hours of daylight."""
+    day, clock = ac.index.normalize(), ac.index - ac.index.normalize()
+    by_day = ac.groupby([day, clock]).max().unstack()
+    best = by_day.rolling(_SEASON_DAYS, center=True, min_periods=1).max()
+    best = best.where(best > _IDLE * kwp).interpolate(axis=1, limit_area="inside")
+    # Weeks without any output borrow the nearest daylight known. With none at all, every hour counts.
+    best = best.dropna(how="all").fillna(0.0).reindex(best.index).ffill().bfill().fillna(kwp)
+    return pd.Series(best.to_numpy()[best.index.get_indexer(day), best.columns.get_indexer(clock)], ac.index)
+
+
+def _inside_gap(missing: pd.Series, dark: pd.Series) -> pd.Series:
+    """The nights between two stretches of daylight that are both missing, so that they make one gap."""
+    by_day = missing.astype(float).mask(dark)
+    return (by_day.ffill() == 1) & (by_day.bfill() == 1)
+
+
+def fill_short_gaps(series: pd.Series, step_h: float) -> pd.Series:
+    """Draw a straight line across gaps of up to `LONGEST_FILL_H`. Longer ones stay empty from end to end."""
+    long = series.isna() & (run_lengths(series.isna()) * step_h > LONGEST_FILL_H + 1e-9)
+    return series.interpolate(limit_area="inside").mask(long)
+
+
+def outages(values: pd.DataFrame, envelope: pd.Series, kwp: float, step_h: float) -> pd.Series:
+    """No output for an hour of bright light. Or none for a whole day, unless it is known to have been dark."""
+    idle, day = values["ac"] <= _IDLE * kwp, values.index.normalize()
+    poa = values.get("poa", pd.Series(np.nan, values.index))
+    in_sun = idle & (poa >= _BRIGHT)
+    in_sun &= run_lengths(in_sun) * step_h >= _SHORTEST_OUTAGE_H - 1e-9
+    idle_share = (envelope * idle).groupby(day).transform("sum") / envelope.groupby(day).transform("sum")
+    lit = poa.isna() | (poa.groupby(day).transform("max") >= _BRIGHT)
+    return in_sun | (idle & lit & (envelope > 0) & (idle_share > 0.99))
+
+
+def _events(kind: str, quantity: str, mask: pd.Series, final: pd.Series, step_h: float) -> pd.DataFrame:
+    flags = mask.to_numpy()
+    first = np.flatnonzero(flags & ~np.append(False, flags[:-1]))
+    length = run_lengths(mask)[first]
+    return pd.DataFrame(
+        {
+            "kind": kind,
+            "quantity": quantity,
+            "start": mask.index[first],
+            "hours": length * step_h,
+            "filled": final.notna().to_numpy()[first] & (length * step_h <= LONGEST_FILL_H + 1e-9),
+        }
+    )

@@ -1,0 +1,1 @@
+"""Reading a logger's or an inverter portal's export."""

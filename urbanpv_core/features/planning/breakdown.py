@@ -1,0 +1,60 @@
+"""A town's totals taken apart: the spread among roofs, the demand by sector, and the engines' gap."""
+
+import numpy as np
+import pandas as pd
+
+from urbanpv_core.demand.calibration import in_use
+from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.selection import rows_of
+from urbanpv_core.town.totals import typology_groups, with_result
+from urbanpv_core.town.town import Town
+from urbanpv_core.vocabulary import HEADLINE_FIGURES, SECTORS, Status
+
+SPREAD_FIGURES = ("kwp", *HEADLINE_FIGURES)
+_QUANTILES = {"p10": 0.1, "p25": 0.25, "median": 0.5, "p75": 0.75, "p90": 0.9}
+
+
+def spread(results: pd.DataFrame, figure: str) -> pd.DataFrame:
+    """Quantiles and the mean of a figure by typology, as in the study's Table 6.
+
+    A roof that never pays back, or has no return, ranks last: a quantile that falls on one is NaN. The mean is
+    that of the other roofs.
+    """
+    rows = {}
+    for name, group in typology_groups(with_result(results)).items():
+        ranked = np.sort(group[figure].fillna(np.inf if figure == "payback_years" else -np.inf))
+        with np.errstate(invalid="ignore"):
+            values = (
+                np.quantile(ranked, list(_QUANTILES.values())) if len(group) else [np.nan] * len(_QUANTILES)
+            )
+        rows[name] = {
+            "roofs": len(group),
+            **dict(zip(_QUANTILES, values, strict=True)),
+            "mean": group[figure].mean(),
+        }
+    return (
+        pd.DataFrame.from_dict(rows, orient="index")
+        .replace([np.inf, -np.inf], np.nan)
+        .rename_axis("typology")
+    )
+
+
+def demand_without_result(town: Town, results: pd.DataFrame, scenario: Scenario) -> float:
+    """The yearly kWh of the buildings that are in use but have no result, and so are in no total."""
+    rows = rows_of(town, results[results["status"] != Status.OK])
+    return float(np.nansum(town.demand_for(scenario)[rows[in_use(town.buildings)[rows]]]))
+
+
+def sector_demand(town: Town, scenario: Scenario) -> pd.DataFrame:
+    """Each sector's buildings, yearly kWh and kWh per m² built (the study's demand scale factor), at level 1."""
+    demand = town.demand_for(scenario.replace(demand_level=1))
+    buildings = town.buildings[["sector", "floor_area"]].assign(demand_kwh=demand, buildings=1)
+    sums = buildings[in_use(town.buildings) & (demand > 0)].groupby("sector").sum()
+    sums = sums.loc[[sector for sector in SECTORS if sector in sums.index]]
+    return sums.assign(kwh_per_m2=sums["demand_kwh"] / sums["floor_area"])
+
+
+def disagreement(estimates: pd.DataFrame, physical: pd.DataFrame) -> pd.DataFrame:
+    """How far the regressions are from the physical model on single roofs: the median gap, and the 90th centile."""
+    gaps = (estimates[list(SPREAD_FIGURES)] - physical[list(SPREAD_FIGURES)]).abs()
+    return gaps[estimates["engine"] == "regression"].quantile([0.5, 0.9]).set_axis(["median", "p90"]).T

@@ -1,0 +1,29 @@
+"""Where a council's money does the most: which roofs to build, and what grant to offer."""
+
+import math
+from typing import NamedTuple
+
+import pandas as pd
+
+from urbanpv_core.errors import InputError
+from urbanpv_core.features.planning.knapsack import best_basket
+from urbanpv_core.features.planning.terms import GOALS
+from urbanpv_core.town.totals import with_result
+
+
+class BudgetPlan(NamedTuple):
+    #: The chosen rows, best value for money first.
+    roofs: pd.DataFrame
+    #: No other choice of roofs reaches more of the goal than this.
+    ceiling: float
+
+
+def plan_budget(results: pd.DataFrame, budget_eur: float, goal: str = "co2_saved_kg") -> BudgetPlan:
+    """The rows of `run` that add up to the most of `goal`, for an `investment_eur` within the budget."""
+    if goal not in GOALS:
+        raise InputError(f"the goal is {goal!r}, but should be one of {', '.join(GOALS)}")
+    if not 0 <= budget_eur < math.inf:
+        raise InputError(f"the budget must be 0 or more, not {budget_eur:g}")
+    roofs = with_result(results)
+    basket = best_basket(roofs["investment_eur"].to_numpy(), roofs[goal].to_numpy(), budget_eur)
+    return BudgetPlan(roofs.iloc[basket.items], basket.ceiling)

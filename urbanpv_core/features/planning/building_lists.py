@@ -1,0 +1,70 @@
+"""Tables with a row a building: lists of ids, and known yearly consumption."""
+
+import re
+
+import pandas as pd
+
+from urbanpv_core.errors import InputError
+from urbanpv_core.io.tables.table import Table, read_table
+from urbanpv_core.io.text import decode
+
+#: The likeliest first: a council's table may have both a row number called `id` and a cadastral reference.
+_ID = (
+    *(
+        "referencia_catastral",
+        "referencia_cadastral",
+        "ref_catastral",
+        "ref_cadastral",
+        "cadastral_reference",
+    ),
+    *("refcat", "ref_cat", "building_id", "id", "reference", "referencia"),
+)
+_KWH = re.compile(r"(^|_)kwh(_|$)")
+_NOT_A_YEARS_USE = re.compile(
+    r"(^|_)(m2|month|monthly|mes|mensual|day|daily|dia|diario|eur|price|precio|production|produccion|exported"
+    r"|self_consumed)(_|$)"
+)
+
+
+def _has_id(names: list[str]) -> bool:
+    return not set(names).isdisjoint(_ID)
+
+
+def _ids(table: Table) -> pd.Series:
+    return table.text(str(table.find(_ID)))
+
+
+def read_ids(content: bytes) -> list[str]:
+    """From a table with a column of ids, or from text with one id a line and no header."""
+    if table := read_table(content, _has_id):
+        return list(filter(None, _ids(table)))
+    lines = [line.strip(' \t";,') for line in decode(content).splitlines()]
+    if content.startswith(b"PK") or any(re.search("[;,\t]", line) for line in lines):
+        raise InputError("the table needs a column named id or referencia_catastral")
+    return list(filter(None, lines))
+
+
+def _kwh_columns(names: list[str]) -> list[str]:
+    return [name for name in names if _KWH.search(name) and not _NOT_A_YEARS_USE.search(name)]
+
+
+def read_yearly_kwh(content: bytes) -> pd.Series:
+    """A value for each row that has one, by id. An id comes more than once if its building has several meters."""
+    table = read_table(content, lambda names: _has_id(names) and bool(_kwh_columns(names)))
+    if table is None:
+        raise InputError("the table needs a column named id and one of yearly kWh, such as annual_demand_kwh")
+    column, *others = _kwh_columns(list(table.cells))
+    if others:
+        raise InputError(f"both {column} and {others[0]} could be the yearly kWh; keep one of them")
+    kwh = table.numbers(column).dropna()
+    if kwh.empty:
+        raise InputError(f"column {column} is empty")
+    ids = _ids(table)[kwh.index]
+    if (wrong := ~kwh.between(0, 1e10)).any():
+        raise InputError(f"line {wrong.idxmax()}: {kwh[wrong.idxmax()]:g} cannot be a year's kWh")
+    if (ids == "").any():
+        raise InputError(f"line {(ids == '').idxmax()} has a consumption but no id")
+    # Two exports pasted together would double a building's demand.
+    if (twice := table.cells.loc[kwh.index].duplicated()).any():
+        raise InputError(f"line {twice.idxmax()} is a copy of an earlier one; remove it, or add the two up")
+    return kwh.set_axis(ids)

@@ -1,0 +1,104 @@
+"""A council's own files, matched to the town's buildings."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from urbanpv_core.errors import InputError
+from urbanpv_core.features.planning.boundaries import Boundaries, holds_boundaries, read_boundaries
+from urbanpv_core.features.planning.building_lists import read_ids, read_yearly_kwh
+from urbanpv_core.io.meters.sector_profile import read_sector_profile
+from urbanpv_core.io.scenario_file import named_scenario_from_json, scenario_to_json
+from urbanpv_core.local_demand import SectorProfile
+from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.town import Town
+from urbanpv_core.vocabulary import Sector
+
+
+def read_districts(town: Town, content: bytes) -> dict[str, frozenset[str]]:
+    """The ids in each area of a boundary file."""
+    return districts(town, read_boundaries(content))
+
+
+def sector_profile(town: Town, contents: Sequence[bytes], sector: Sector) -> SectorProfile:
+    """From one file of a year, or one for each month."""
+    return read_sector_profile(contents, sector, town.manifest.timezone)
+
+
+def open_scenario(town: Town, content: bytes) -> tuple[str, Scenario]:
+    """A scenario file's name and scenario, if its demand can be this town's."""
+    name, scenario = named_scenario_from_json(content)
+    town.check(scenario)
+    return name, scenario
+
+
+def save_scenario(scenario: Scenario, name: str) -> bytes:
+    return scenario_to_json(scenario, name).encode()
+
+
+def protected_buildings(town: Town, content: bytes) -> tuple[frozenset[str], list[str]]:
+    """The ids in a list or inside an area; and the list's ids that are not in the town."""
+    if holds_boundaries(content):
+        return touched(town, read_boundaries(content)), []
+    found, unknown = match_ids(town, read_ids(content))
+    return frozenset(filter(None, found)), unknown
+
+
+def known_demand(town: Town, content: bytes) -> tuple[dict[str, float], list[str]]:
+    """Yearly kWh by id, with a building's several meters added up; and the ids that are not in the town."""
+    meters = read_yearly_kwh(content)
+    found, unknown = match_ids(town, list(meters.index))
+    return meters.set_axis(found).groupby(level=0).sum().to_dict(), unknown
+
+
+def districts(town: Town, boundaries: Boundaries) -> dict[str, frozenset[str]]:
+    """The ids in each area. A building that straddles a border counts once, where its middle is."""
+    middles = shapely.point_on_surface(town.buildings.geometry.to_numpy())
+    building, area = shapely.STRtree(_on_plane(town, boundaries)).query(middles, "intersects")
+    _check_overlap(building)
+    first = pd.Series(area, building).groupby(level=0).min()
+    names = boundaries.index[first].to_numpy()
+    return {name: frozenset(town.ids[first.index[names == name]]) for name in sorted(set(names))}
+
+
+def touched(town: Town, boundaries: Boundaries) -> frozenset[str]:
+    """The ids of buildings with any real part in an area; sharing a wall with it is not enough."""
+    cores = shapely.buffer(town.buildings.geometry.to_numpy(), -0.5)
+    building = shapely.STRtree(cores).query(_on_plane(town, boundaries), "intersects")[1]
+    _check_overlap(building)
+    return frozenset(town.ids[building])
+
+
+def _on_plane(town: Town, boundaries: Boundaries) -> np.ndarray:
+    shapes = boundaries.to_crs(town.buildings.crs).to_numpy()
+    # An area on the other side of the world has no place on the town's plane.
+    return np.asarray(
+        shapely.make_valid(np.where(np.isfinite(shapely.bounds(shapes)).all(axis=1), shapes, None))
+    )
+
+
+def _check_overlap(buildings: np.ndarray) -> None:
+    if not len(buildings):
+        raise InputError("its areas hold no building of this town; check the place and its coordinate system")
+
+
+def match_ids(town: Town, given: Sequence[str]) -> tuple[list[str | None], list[str]]:
+    """The town's id for each one given, or None; and those that match nothing.
+
+    Case is ignored where that is unambiguous, and so is the apostrophe of our own CSV files. The 20-character
+    cadastral reference of a flat or shop stands for its building, whose own is the first 14.
+    """
+    folded = town.ids.str.upper()
+    unique = ~folded.duplicated(keep=False)
+    known = dict(zip(folded[unique], town.ids[unique], strict=True)) | {name: name for name in town.ids}
+
+    def find(name: str) -> str | None:
+        spellings = name, name.upper(), name.removeprefix("'"), name[:14].upper() if len(name) == 20 else name
+        return next((known[spelling] for spelling in spellings if spelling in known), None)
+
+    found = [find(name) for name in given]
+    if not any(found):
+        raise InputError(f"none of its ids is in this town, whose ids look like {town.ids[0]!r}")
+    return found, [name for name, match in zip(given, found, strict=True) if match is None]

@@ -1,0 +1,103 @@
+"""The experiments of the Catarroja study, on any set of buildings, and the stories told in workshops."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from urbanpv_core.assumptions import Assumptions
+from urbanpv_core.io.assumptions_file import read_assumptions
+from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.results import fitted_for, run_rows
+from urbanpv_core.town.selection import rows_of
+from urbanpv_core.town.totals import SUMMED, table_of_totals, with_result
+from urbanpv_core.town.town import Town
+from urbanpv_core.vocabulary import (
+    BILLING_SCHEMES,
+    DEFAULT_ASSUMPTIONS,
+    LEVEL_RANGES,
+    LOAD_PROFILES,
+    SIZING_CRITERIA,
+    Engine,
+)
+
+ORDERINGS = ("co2_saved_kg", "co2_per_eur", "irr", "self_consumption", "self_sufficiency")
+
+_LEVEL_STEPS = (0.5, 0.75, 1.0, 1.25, 1.5, 2.0)
+_PROFITABLE = "limit-and-pays-back"
+_CRISIS = "catarroja-2022"
+
+
+def variants(scenario: Scenario, name: str) -> dict[str, Scenario]:
+    """The scenarios of an experiment. Each differs from `scenario` only in what the experiment is about."""
+    if name in LEVEL_RANGES:
+        steps = [step for step in _LEVEL_STEPS if step <= LEVEL_RANGES[name][1]]
+        return {f"{step:g}": scenario.replace(**{name: step}) for step in steps}
+    if name == "limits":
+        free, limited = scenario.replace(limit_power=False), scenario.replace(limit_power=True)
+        return {"no-limit": free, "limit": limited, _PROFITABLE: limited}
+    options = {"billing": BILLING_SCHEMES, "load_profile": LOAD_PROFILES, "sizing": SIZING_CRITERIA}[name]
+    found: dict[str, Scenario] = {option: scenario.replace(**{name: option}) for option in options}
+    if name == "billing":
+        found["whole-roof"] = scenario.replace(sizing="whole-roof", limit_power=False)
+    return found
+
+
+def experiment(
+    town: Town, results: pd.DataFrame, scenario: Scenario, name: str, engine: Engine = "physical"
+) -> pd.DataFrame:
+    """A row of totals for each variant, always over the buildings of `results`.
+
+    Unless the regressions cover every variant, the physical model answers all, so that like is set beside like.
+    """
+    scenarios, rows = variants(scenario, name), rows_of(town, results)
+    engine = engine if all(map(fitted_for, scenarios.values())) else "physical"
+    runs = {variant: run_rows(town, rows, variant, engine) for variant in set(scenarios.values())}
+    groups = {label: runs[variant] for label, variant in scenarios.items()}
+    if _PROFITABLE in groups:
+        groups[_PROFITABLE] = only_paying_back(groups[_PROFITABLE])
+    return table_of_totals(groups).assign(engine=engine).rename_axis(name)
+
+
+def only_paying_back(results: pd.DataFrame) -> pd.DataFrame:
+    """With no system on the roofs that never pay back. Their demand stays, for the town still has it."""
+    unbuilt = with_result(results).index[with_result(results)["payback_years"].isna()]
+    results = results.copy()
+    results.loc[unbuilt, [name for name in SUMMED if name != "demand_kwh"]] = 0.0
+    results.loc[unbuilt, "over_power_limit"] = False
+    return results
+
+
+def cumulative_co2(results: pd.DataFrame) -> pd.DataFrame:
+    """The kg saved a year by the first so many roofs, with a column for each ordering, highest first."""
+    roofs = with_result(results)
+    roofs = roofs.assign(co2_per_eur=roofs["co2_saved_kg"] / (roofs["investment_eur"] + roofs["grant_eur"]))
+    curves = {
+        name: np.append(0, roofs.sort_values(name, ascending=False, kind="stable")["co2_saved_kg"].cumsum())
+        for name in ORDERINGS
+    }
+    return pd.DataFrame(curves).rename_axis("roofs")
+
+
+def roofs_for_share(curves: pd.DataFrame, share: float = 0.8) -> pd.Series:
+    """How many roofs each ordering needs to reach a share of all the CO2."""
+    return (curves >= share * curves.iloc[-1] * (1 - 1e-12)).idxmax()
+
+
+def stories(assumptions: Assumptions) -> dict[str, Scenario]:
+    """Today's prices are the town's own, unless it was built with those of the crisis."""
+    crisis = _household_price(_CRISIS) / _household_price(DEFAULT_ASSUMPTIONS)
+    today = 1 / crisis if assumptions.name == _CRISIS else 1.0
+    base, dear = (Scenario(price_level=round(20 * level) / 20) for level in (today, today * crisis))
+    return {
+        "today": base,
+        "crisis": dear,
+        "net-metering": base.replace(billing="net-metering"),
+        "grant": base.replace(grant_share=0.4),
+    }
+
+
+@cache
+def _household_price(name: str) -> float:
+    assumptions = read_assumptions(name)
+    return float(np.mean(assumptions.tariffs[assumptions.market.tariff["residential"]].prices))

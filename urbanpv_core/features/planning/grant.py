@@ -1,0 +1,62 @@
+"""The least grant that brings a number of roofs under a payback."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from urbanpv_core.engines.physical import simulate
+from urbanpv_core.errors import InputError
+from urbanpv_core.scenario import MOST_GRANT_SHARE, Scenario
+from urbanpv_core.town.totals import sized_cases, with_result
+from urbanpv_core.town.town import Town
+
+
+class GrantPlan(NamedTuple):
+    #: How many roofs meet the target with no grant at all.
+    already: int
+    #: The cheapest roofs to bring under it, those included, with the `grant_eur` and `grant_share` that each needs.
+    roofs: pd.DataFrame
+    #: Or else one share for all: the least that is enough, the roofs that it brings under, and its cost on those.
+    flat_share: float
+    flat_roofs: int
+    flat_eur: float
+
+    @property
+    def tailored_eur(self) -> float:
+        return float(self.roofs["grant_eur"].sum())
+
+
+def grants_needed(town: Town, results: pd.DataFrame, scenario: Scenario, years: float) -> pd.DataFrame:
+    """Each roof's full `price_eur`, and the least grant that pays it back within `years`, at its present size."""
+    lifetime = town.assumptions.finance.lifetime_years
+    if not 0 < years <= lifetime:
+        raise InputError(
+            f"the payback target must be more than 0 and at most {lifetime} years, not {years:g}"
+        )
+    cases = sized_cases(town, results, scenario.replace(grant_share=0))
+    flows = simulate(town.model_for(scenario), cases, scenario.billing).cash_flows_eur
+    in_time = np.clip(years - np.arange(lifetime), 0, 1)
+    # The most recovered by then, which is not the latest if a new inverter comes in between.
+    recovered = (flows[:, 1:] * town.terms.discount * in_time).cumsum(axis=1).max(axis=1, initial=0)
+    price, grant = -flows[:, 0], np.maximum(-flows[:, 0] - recovered, 0)
+    roofs = with_result(results)[["id", "typology", "kwp", "co2_saved_kg"]]
+    return roofs.assign(price_eur=price, grant_eur=grant, grant_share=grant / price)
+
+
+def least_grant(needs: pd.DataFrame, count: int) -> GrantPlan:
+    """The two ways to have `count` roofs meet the target of `grants_needed`."""
+    within_reach = needs[needs["grant_share"] <= MOST_GRANT_SHARE]
+    if count < 1:
+        raise InputError(f"the number of roofs must be 1 or more, not {count}")
+    if count > len(within_reach):
+        raise InputError(f"a grant can bring at most {len(within_reach)} of these roofs under that payback")
+    share = float(within_reach["grant_share"].nsmallest(count).max())
+    takers = needs[needs["grant_share"] <= share]
+    return GrantPlan(
+        already=int((needs["grant_eur"] == 0).sum()),
+        roofs=within_reach.sort_values(["grant_eur", "co2_saved_kg"], ascending=[True, False]).head(count),
+        flat_share=share,
+        flat_roofs=len(takers),
+        flat_eur=share * float(takers["price_eur"].sum()),
+    )

@@ -1,0 +1,218 @@
+"""A town's totals in plain words and rounded tables, for the page and for print."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+
+import pandas as pd
+
+from urbanpv_core.features.planning.breakdown import spread
+from urbanpv_core.features.planning.budget import BudgetPlan
+from urbanpv_core.features.planning.experiments import roofs_for_share
+from urbanpv_core.features.planning.grant import GrantPlan
+from urbanpv_core.i18n import Texts, significant
+from urbanpv_core.reports.figures import shown
+from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.selection import Selection
+from urbanpv_core.town.totals import by_typology, table_of_totals, totals
+from urbanpv_core.vocabulary import LEVEL_RANGES
+
+HEADLINES = ("kwp", "investment_eur", "savings_eur", "co2_saved_kg")
+#: The columns of a table of totals.
+TOTALS = (
+    *("roofs", "no_result", "kwp", "production_kwh", "self_sufficiency", "self_consumption"),
+    *("production_to_demand", "investment_eur", "savings_eur", "co2_saved_kg"),
+)
+#: The rows of a table that sets a few runs side by side.
+COMPARED = (*TOTALS[:-2], "grant_eur", "savings_eur", "npv_eur", "co2_saved_kg", "never_pay_back")
+ROOF_COLUMNS = ("kwp", "investment_eur", "savings_eur", "payback_years", "co2_saved_kg")
+
+_COUNTS = ("roofs", "no_result", "never_pay_back", "over_power_limit")
+#: The larger units of each kind of figure, largest first.
+_UNITS = {
+    "kwh": ((1e6, "gwh"), (1e3, "mwh")),
+    "kwp": ((1e3, "mwp"),),
+    "eur": ((1e6, "million"),),
+    "kg": ((1e3, "tonnes"),),
+}
+_UNITS_OF_COLUMNS = ("mwh", "tonnes")
+
+
+def amount(t: Texts, figure: str, value: float, in_column: bool = False) -> str:
+    """A total, to three digits and in the unit that suits its size. A column keeps to one unit."""
+    if figure in _COUNTS:
+        return t.number(value)
+    if math.isnan(value):
+        return "–"
+    unit = figure.rpartition("_")[2]
+    if unit not in _UNITS:
+        return t.percent(value, 1)
+    rounded = significant(value, 3)
+    for size, name in _UNITS[unit]:
+        if name in _UNITS_OF_COLUMNS if in_column else abs(rounded) >= size:
+            return t(f"planning.unit.{name}", value=t.trimmed(rounded / size))
+    return t("format.money", value=t.number(rounded)) if unit == "eur" else shown(t, figure, rounded)
+
+
+def label(t: Texts, figure: str) -> str:
+    own = (*_COUNTS, "production_to_demand", "grant_eur", "grant_share", "co2_per_eur")
+    return t(f"planning.figure.{figure}") if figure in own else t(f"figures.{figure}.label")
+
+
+def sentence(t: Texts, sums: Mapping[str, float]) -> str:
+    if not sums["roofs"]:
+        return t("planning.nothing")
+    return t.counted(
+        "planning.answer",
+        sums["roofs"],
+        share=t.percent(sums["self_sufficiency"]),
+        demand=amount(t, "demand_kwh", sums["demand_kwh"]),
+    )
+
+
+def without_result(t: Texts, count: float) -> str:
+    return t.counted("planning.no_result", count) if count else t("planning.all_have_results")
+
+
+def remarks(t: Texts, sums: Mapping[str, float], other_demand_kwh: float) -> list[str]:
+    """What the totals leave out, and what in them deserves a second look."""
+    found = [without_result(t, sums["no_result"])] if sums["roofs"] or sums["no_result"] else []
+    if other_demand_kwh and sums["roofs"]:
+        share = t.percent(sums["self_consumed_kwh"] / (sums["demand_kwh"] + other_demand_kwh))
+        if share != t.percent(sums["self_sufficiency"]):
+            found.append(t("planning.with_their_use", share=share))
+    found += [t.counted(f"planning.{name}", sums[name]) for name in _COUNTS[2:] if sums[name]]
+    if sums["grant_eur"]:
+        found.append(t("planning.granted", grant=amount(t, "grant_eur", sums["grant_eur"])))
+    return found
+
+
+def totals_table(
+    t: Texts, sums: pd.DataFrame, name: Callable[[str], str], figures: Sequence[str] = TOTALS
+) -> pd.DataFrame:
+    """From rows of totals, each named by `name`."""
+    columns = {
+        label(t, figure): [amount(t, figure, value, in_column=True) for value in sums[figure]]
+        for figure in figures
+    }
+    return pd.DataFrame(columns, index=[name(key) for key in sums.index])
+
+
+def typology_table(t: Texts, results: pd.DataFrame, figures: Sequence[str] = TOTALS) -> pd.DataFrame:
+    return totals_table(t, by_typology(results), lambda name: t(f"planning.typology.{name}"), figures)
+
+
+def spread_table(t: Texts, results: pd.DataFrame, figure: str) -> pd.DataFrame:
+    table = spread(results, figure)
+    columns = {
+        t(f"planning.spread.{name}"): [shown(t, figure, None if math.isnan(v) else v) for v in table[name]]
+        for name in ("p10", "median", "p90", "mean")
+    }
+    counts = {label(t, "roofs"): [t.number(count) for count in table["roofs"]]}
+    return pd.DataFrame(counts | columns, index=[t(f"planning.typology.{name}") for name in table.index])
+
+
+def variant_name(t: Texts, experiment: str, variant: str) -> str:
+    return t.percent(float(variant)) if experiment in LEVEL_RANGES else t(f"planning.{experiment}.{variant}")
+
+
+def experiment_table(t: Texts, sums: pd.DataFrame) -> pd.DataFrame:
+    figures = (*TOTALS[2:], "never_pay_back")
+    return totals_table(t, sums, lambda variant: variant_name(t, sums.index.name, variant), figures)
+
+
+def side_by_side(t: Texts, runs: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """A column of totals for each set of rows."""
+    sums = table_of_totals(runs)
+    return totals_table(t, sums, str, COMPARED).T
+
+
+def engines_table(t: Texts, estimates: pd.DataFrame, physical: pd.DataFrame) -> pd.DataFrame:
+    """The totals of both engines, and how far the estimate is off."""
+    quick, full = totals(estimates), totals(physical)
+
+    def error(name: str) -> str:
+        if name not in HEADLINES:
+            return t("planning.physical.points", value=t.number(100 * (quick[name] - full[name]), 1))
+        return t.percent(quick[name] / full[name] - 1, 1) if full[name] else "–"
+
+    rows = {
+        label(t, name): (amount(t, name, quick[name]), amount(t, name, full[name]), error(name))
+        for name in ("self_sufficiency", "self_consumption", *HEADLINES)
+    }
+    columns = [t("roof.estimate_column"), t("roof.physical_column"), t("planning.physical.difference")]
+    return pd.DataFrame.from_dict(rows, orient="index", columns=columns)
+
+
+def roofs_table(t: Texts, roofs: pd.DataFrame, figures: Sequence[str] = ROOF_COLUMNS) -> pd.DataFrame:
+    """Single roofs, by id."""
+    kinds = {t("planning.filter.typologies"): [t(f"planning.typology.{name}") for name in roofs["typology"]]}
+    columns = {label(t, name): [shown(t, name, value) for value in roofs[name]] for name in figures}
+    return pd.DataFrame(kinds | columns, index=pd.Index(roofs["id"], name=t("planning.figure.id")))
+
+
+def surplus_sentence(t: Texts, monthly: pd.DataFrame) -> str:
+    unpaid = monthly["unpaid_surplus_kwh"].sum()
+    surplus = unpaid + monthly["paid_surplus_kwh"].sum()
+    share = t.percent(unpaid / surplus if surplus > 0 else 0)
+    return t("planning.months.answer", surplus=amount(t, "exported_kwh", surplus), share=share)
+
+
+def start_sentence(t: Texts, curves: pd.DataFrame) -> str:
+    fewest = roofs_for_share(curves).min()
+    return t.counted("planning.start.answer", fewest, share=t.percent(fewest / (len(curves) - 1)))
+
+
+def budget_sentence(t: Texts, plan: BudgetPlan) -> str:
+    sums = totals(plan.roofs)
+    if not sums["roofs"]:
+        return t("planning.budget.nothing")
+    amounts = {name: amount(t, name, sums[name]) for name in HEADLINES}
+    return t.counted("planning.budget.answer", sums["roofs"], **amounts)
+
+
+def grant_sentences(t: Texts, plan: GrantPlan) -> str:
+    already = t("planning.grant.already", count=t.number(plan.already))
+    if not plan.tailored_eur:
+        return f"{already} {t('planning.grant.needless')}"
+    tailored = t(
+        "planning.grant.tailored",
+        count=t.number(len(plan.roofs) - plan.already),
+        total=amount(t, "grant_eur", plan.tailored_eur),
+    )
+    flat = t(
+        "planning.grant.flat",
+        share=t.percent(math.ceil(1000 * plan.flat_share) / 1000, 1),
+        count=t.number(plan.flat_roofs),
+        total=amount(t, "grant_eur", plan.flat_eur),
+    )
+    return "\n\n".join([f"{already} {tailored}", flat])
+
+
+def scenario_in_words(t: Texts, scenario: Scenario) -> str:
+    """The billing scheme, and whatever differs from the usual."""
+    usual, parts = Scenario(), [t(f"planning.billing.{scenario.billing}")]
+    for name in (*LEVEL_RANGES, "grant_share"):
+        if getattr(scenario, name) != getattr(usual, name):
+            parts.append(f"{t(f'scenario.{name}.label')} {t.percent(getattr(scenario, name))}")
+    for name in ("sizing", "load_profile"):
+        if getattr(scenario, name) != getattr(usual, name):
+            parts.append(f"{t(f'planning.{name}.label')}: {t(f'planning.{name}.{getattr(scenario, name)}')}")
+    if scenario.limit_power:
+        parts.append(t("planning.limits.limit"))
+    if scenario.local_demand:
+        parts.append(t("planning.demand.in_use"))
+    return " · ".join(parts)
+
+
+def subject(t: Texts, scenario: Scenario, selection: Selection) -> str:
+    """Which buildings, and under what scenario."""
+    parts = [t(f"planning.typology.{name}") for name in selection.typologies]
+    parts += [t(f"planning.use.{name}") for name in selection.uses]
+    for name in ("max_payback_years", "min_kwp", "max_kwp"):
+        if (limit := getattr(selection, name)) is not None:
+            parts.append(f"{t(f'planning.filter.{name}')}: {t.trimmed(limit)}")
+    if selection.within is not None:
+        parts.append(t("planning.filter.in_districts", count=t.number(len(selection.within))))
+    if selection.without:
+        parts.append(t("planning.filter.left_out", count=t.number(len(selection.without))))
+    return " · ".join([*(parts or [t("planning.filter.everything")]), scenario_in_words(t, scenario)])

@@ -1,0 +1,14 @@
+from . import charts as charts
+from . import words as words
+from .answer import Roof as Roof
+from .answer import roof as roof
+from .offer import Offer as Offer
+from .offer import usual_battery_price as usual_battery_price
+from .own_files import Load as Load
+from .own_files import meter_warnings as meter_warnings
+from .own_files import read_own_meter as read_own_meter
+from .own_files import read_own_prices as read_own_prices
+from .own_roof import Pitch as Pitch
+from .own_roof import shape_is_unknown as shape_is_unknown
+from .report import roof_report as roof_report
+from .report import write_report as write_report

@@ -1,0 +1,227 @@
+"""One roof under one scenario, with the detail behind its figures."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from urbanpv_core.demand.household import Household
+from urbanpv_core.economics.emissions import carbon_payback_years, co2_saved_kg
+from urbanpv_core.errors import InputError
+from urbanpv_core.features.roof.offer import Offer, Purchase, loan_flows
+from urbanpv_core.features.roof.own_roof import OwnRoof, Pitch, pitched_roof, stored_roof
+from urbanpv_core.features.roof.own_supply import Consumption, Price, own_supply
+from urbanpv_core.features.roof.project import Project
+from urbanpv_core.geometry.shade import skyline
+from urbanpv_core.helpers.json_values import json_ready
+from urbanpv_core.io.meters.reader import Load
+from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.results import answer, check_engine, tabulate
+from urbanpv_core.town.town import Town
+from urbanpv_core.vocabulary import Engine, Status
+
+_MOST_SIZES_SHOWN = 30
+_MOST_BATTERY_KWH = 100_000
+_BESIDE_THE_BATTERY = (
+    "self_sufficiency",
+    "self_consumption",
+    "investment_eur",
+    "savings_eur",
+    "payback_years",
+    "irr",
+    "npv_eur",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Roof:
+    """`figures` has the columns of `run`, with None for a value that does not exist.
+
+    The tables are the physical model's, at the size in `figures`, and are worked out when first asked for.
+    """
+
+    figures: dict[str, Any]
+    town: Town = field(repr=False)
+    scenario: Scenario
+    #: Whether the owner gave anything of their own, and what they should know about it.
+    personal: bool
+    warnings: tuple[str, ...]
+    _project: Callable[[], Project] = field(repr=False)
+
+    @property
+    def has_result(self) -> bool:
+        return bool(self.figures["status"] == Status.OK)
+
+    @property
+    def project(self) -> Project:
+        if not self.has_result:
+            raise InputError(f"building {self.figures['id']!r} has no result: {self.figures['status']}")
+        return self._project()
+
+    @cached_property
+    def layout(self) -> OwnRoof:
+        if self.personal or not self.has_result:
+            return self.project.roof
+        return stored_roof(self.town, self.town.row_of(self.figures["id"]))  # without the cost of a project
+
+    @cached_property
+    def hourly(self) -> pd.DataFrame:
+        """The first year's kWh, by the start of each hour."""
+        return self.project.hourly(self.figures["modules"])
+
+    @cached_property
+    def poa(self) -> pd.Series:
+        """The mean irradiance on the modules in each hour, shade included, in W/m²."""
+        return pd.Series(self.project.poa(self.figures["modules"]), self.town.hours, name="poa_global")
+
+    @cached_property
+    def cash_flows(self) -> pd.DataFrame:
+        """From year 0: the `nominal` flow, the running total of the `discounted` ones, and what a `loan` adds."""
+        project, discount = self.project, self.town.terms.discount
+        nominal = np.array(
+            self.figures.get("cash_flows_eur") or project.at_sizes(np.array([self.figures["modules"]]))[1][0]
+        )
+        flows = {
+            "nominal": nominal,
+            "discounted": np.cumsum(nominal * np.append(1, discount)),
+            "loan": loan_flows(project.purchase.offer, -nominal[0], len(discount)),
+        }
+        return pd.DataFrame(flows).rename_axis("year")
+
+    @cached_property
+    def by_size(self) -> pd.DataFrame:
+        """The figures over the sizes that the roof takes, this one among them. A quote sets the level of all costs."""
+        project, chosen = self.project, self.figures["modules"]
+        sizes = np.linspace(1, min(project.most_modules, 4 * chosen + 8), _MOST_SIZES_SHOWN).round()
+        return project.as_rates(chosen).at_sizes(np.union1d(sizes, [chosen]))[0]
+
+    @cached_property
+    def skyline(self) -> pd.Series:
+        """The mean elevation of the surroundings seen from the modules, by azimuth, in degrees."""
+        places = self.layout.places
+        filled = np.diff(np.minimum(places.modules.cumsum(), max(self.figures["modules"], 1)), prepend=0)
+        elevation = np.average(places.skyline, axis=0, weights=filled) * skyline.UNIT_DEG
+        return pd.Series(elevation, index=np.arange(skyline.RAYS) * skyline.STEP_DEG).rename_axis("azimuth")
+
+
+def roof(
+    town: Town,
+    building_id: str,
+    scenario: Scenario | None = None,
+    *,
+    engine: Engine = "physical",
+    kwp: float | None = None,
+    annual_demand_kwh: float | None = None,
+    monthly_bill_eur: float | None = None,
+    load: Load | Household | None = None,
+    price: Price | None = None,
+    surplus_price: Price | None = None,
+    pitch: Pitch | None = None,
+    battery_kwh: float = 0.0,
+    share: float = 1.0,
+    offer: Offer | None = None,
+) -> Roof:
+    """One building's result; docs/your-home.md explains the owner's options.
+
+    Any of them takes the question to the physical model, whatever `engine` says.
+    """
+    check_engine(engine)
+    if not 0 <= battery_kwh <= _MOST_BATTERY_KWH:
+        raise InputError(f"a battery must hold from 0 to {_MOST_BATTERY_KWH} kWh, not {battery_kwh:g}")
+    if not 0 < share <= 1:
+        raise InputError(f"a share of the system must be more than 0 and at most 1, not {share:g}")
+    scenario, row = scenario or Scenario(), town.row_of(building_id)
+    case, status = town.cases(np.array([row]), scenario), town.status_for(scenario).iloc[row]
+    consumption = Consumption(annual_demand_kwh, monthly_bill_eur, load)
+    purchase = Purchase(offer or Offer(), share, battery_kwh, town.assumptions.battery)
+    own_demand = any(value is not None for value in consumption)
+    personal = own_demand or any(value is not None for value in (kwp, price, surplus_price, pitch))
+    personal = personal or purchase[:3] != (Offer(), 1, 0)
+    if status == Status.NO_DEMAND and own_demand:
+        status = Status.OK.value
+
+    @cache
+    def prepared() -> tuple[Project, tuple[str, ...]]:
+        supply, warnings = own_supply(town, case, scenario, consumption, price, surplus_price, share < 1)
+        own_roof = pitched_roof(town, row, pitch) if pitch else stored_roof(town, row)
+        return Project(town, scenario, case, own_roof, supply, purchase), warnings
+
+    if personal and status == Status.OK:
+        project, warnings = prepared()
+        values = _personal_figures(project, _size(project, kwp), engine)
+        if pitch:
+            values["notes"] = " ".join(
+                note for note in values["notes"].split() if note != "roof-assumed-flat"
+            )
+    else:
+        answers = answer(town, case.take(slice(int(status == Status.OK))), scenario, engine)
+        values, warnings = _row(town, row, answers, scenario, engine), ()
+    result = Roof(values | {"status": status}, town, scenario, personal, warnings, lambda: prepared()[0])
+    if "physical" in (engine, values["engine"]):
+        result.figures["cash_flows_eur"] = (
+            result.cash_flows["nominal"].tolist() if result.has_result else None
+        )
+    return result
+
+
+def _row(town: Town, row: int, answers: pd.DataFrame, scenario: Scenario, engine: Engine) -> dict[str, Any]:
+    return _only_row(tabulate(town, np.array([row]), answers, scenario, engine))
+
+
+def _only_row(table: pd.DataFrame) -> dict[str, Any]:
+    return json_ready(table.to_dict("records")[0])
+
+
+def _size(project: Project, kwp: float | None) -> float:
+    """A given size is taken as it is, for an installer's modules need not be ours."""
+    town, module_kwp = project.town, project.town.terms.module_kwp
+    if kwp is None:
+        if (
+            project.purchase.share < 1 and project.case.demand_kwh[0] > 0
+        ):  # The system serves the whole building.
+            whole, _ = own_supply(
+                town, project.case, project.scenario, Consumption(), None, None, one_flat=False
+            )
+            project = replace(project, supply=project.supply._replace(load_kwh=whole.load_kwh))
+        return project.best_size()
+    most_kwp = project.most_modules * module_kwp
+    if not 0 <= kwp <= most_kwp + 1e-9:
+        raise InputError(f"this roof takes from 0 to {most_kwp:g} kWp, not {kwp:g}")
+    return min(round(kwp / module_kwp, 9), float(project.most_modules))
+
+
+def _personal_figures(project: Project, modules: float, engine: Engine) -> dict[str, Any]:
+    town, purchase, row = project.town, project.purchase, int(project.case.building[0])
+    table, flows = project.at_sizes(np.array([modules]))
+    values = _row(town, row, table.set_axis([row]).assign(engine="physical"), project.scenario, engine)
+    delivered = (table["self_consumed_kwh"] + table["exported_kwh"]).to_numpy()
+    own_kwp, emissions = table["kwp"].to_numpy() * purchase.share, town.assumptions.emissions
+    own = {
+        "max_kwp": round(project.roof.places.modules.sum() * town.terms.module_kwp, 9),
+        "shading_loss": project.roof.shading_loss,
+        "co2_saved_kg": co2_saved_kg(delivered, emissions),
+        "carbon_payback_years": carbon_payback_years(own_kwp, delivered, town.terms.ageing, emissions),
+    }
+    values |= _only_row(pd.DataFrame(own))
+    if purchase.share < 1:
+        values["share"] = purchase.share
+    if purchase.battery_kwh:
+        # A grant may have been for the battery too, so the panels alone get the same share of their cost.
+        rated = project.as_rates(modules)
+        without, _ = replace(rated, purchase=rated.purchase._replace(battery_kwh=0.0)).at_sizes(
+            np.array([modules])
+        )
+        values["battery_kwh"] = purchase.battery_kwh
+        values["battery_loss_kwh"] = values["production_kwh"] - float(delivered[0])
+        values["without_battery"] = _only_row(without[list(_BESIDE_THE_BATTERY)])
+    if purchase.offer.loan_eur:
+        loan = loan_flows(purchase.offer, values["investment_eur"], len(town.terms.discount))
+        values |= {
+            "loan_eur": float(loan[0]),
+            "loan_instalment_eur": float(-loan[1]),
+            "loan_interest_eur": float(-loan.sum()),
+        }
+    return values | {"cash_flows_eur": flows[0].tolist()}

@@ -1,0 +1,108 @@
+"""One building's modules: as the build laid them, or laid again on the slope that its owner gives."""
+
+from typing import Annotated, NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from pydantic import Field
+
+from urbanpv_core.errors import InputError
+from urbanpv_core.geometry.shapes import offsets, polygons
+from urbanpv_core.helpers.records import Options
+from urbanpv_core.solar.production import Places
+from urbanpv_core.town.build.roofs import equip
+from urbanpv_core.town.tables import compiled_places
+from urbanpv_core.town.town import Town
+
+_FAR_M = 5000
+
+
+class Pitch(Options):
+    """A roof's slope, in degrees. A gabled roof has a second one, facing the opposite way."""
+
+    tilt: Annotated[float, Field(ge=0, le=80)]
+    azimuth: Annotated[float, Field(ge=0, le=360)]
+    gabled: bool = False
+
+
+class OwnRoof(NamedTuple):
+    """`places` holds this building alone, as building 0. `modules` are in the order of filling."""
+
+    planes: gpd.GeoDataFrame
+    places: Places
+    modules: pd.DataFrame
+    shading_loss: float
+    as_built: bool = True
+
+    def panels(self, count: float) -> gpd.GeoDataFrame:
+        """The first modules as rectangles in plan, on the town's plane, with their roof's `height`."""
+        modules = self.modules.iloc[: round(count)]
+        planes = self.planes.loc[modules["plane"]]
+        ahead = _direction(planes["surface_azimuth"].to_numpy())
+        across = ahead[:, ::-1] * [1, -1] * planes[["module_across_m"]].to_numpy() / 2
+        depth = ahead * planes[["module_depth_m"]].to_numpy() / 2
+        corners = [
+            modules[["x", "y"]].to_numpy() + u * across + v * depth
+            for u, v in ((-1, -1), (1, -1), (1, 1), (-1, 1))
+        ]
+        shapes = shapely.polygons(np.stack(corners, axis=1))
+        return gpd.GeoDataFrame({"height": planes["height"].to_numpy()}, geometry=shapes)
+
+
+def shape_is_unknown(town: Town, row: int) -> bool:
+    return "roof-assumed-flat" in town.buildings["notes"].iloc[row].split()
+
+
+def stored_roof(town: Town, row: int) -> OwnRoof:
+    tables, (first, stop) = town.tables, town.places.start[row : row + 2]
+    modules = tables.modules.iloc[slice(*tables.modules["place"].searchsorted([first, stop]))]
+    return _own_roof(
+        tables.planes[tables.planes["building"] == row],
+        tables.places.iloc[first:stop],
+        modules,
+        tables.skylines[first:stop],
+        town.buildings["shading_loss"].iloc[row],
+    )
+
+
+def pitched_roof(town: Town, row: int, pitch: Pitch) -> OwnRoof:
+    planes = town.tables.planes[town.tables.planes["building"] == row].assign(
+        tilt=pitch.tilt, azimuth=pitch.azimuth
+    )
+    if pitch.gabled and pitch.tilt >= town.assumptions.roofs.flat_below_deg:
+        planes = pd.concat([_half(planes, pitch.azimuth), _half(planes, (pitch.azimuth + 180) % 360)])
+    prisms, reach = town.tables.prisms, town.assumptions.roofs.shade_radius_m
+    near = prisms.iloc[prisms.sindex.query(shapely.box(*planes.total_bounds).buffer(reach))]
+    laid = equip(planes.reset_index(drop=True), near, town.sky, town.manifest.latitude, town.assumptions)
+    if laid.places.empty:
+        raise InputError("no panel fits in the sun on a roof of that slope and direction")
+    tables = laid.planes, laid.places, laid.modules, laid.skylines
+    return _own_roof(*tables, laid.totals["shading_loss"].iloc[0])._replace(as_built=False)
+
+
+def _own_roof(
+    planes: gpd.GeoDataFrame,
+    places: pd.DataFrame,
+    modules: pd.DataFrame,
+    skylines: np.ndarray,
+    shading_loss: float,
+) -> OwnRoof:
+    compiled = compiled_places(places, np.array(skylines), offsets(np.zeros(len(places)), 1))
+    return OwnRoof(
+        planes, compiled, modules.assign(plane=modules["place"].map(places["plane"])), float(shading_loss)
+    )
+
+
+def _direction(azimuth: np.ndarray) -> np.ndarray:
+    return np.column_stack([np.sin(np.radians(azimuth)), np.cos(np.radians(azimuth))])
+
+
+def _half(planes: gpd.GeoDataFrame, azimuth: float) -> gpd.GeoDataFrame:
+    """The side of each plane that faces `azimuth`, from a ridge through its middle."""
+    ahead = _direction(np.array([azimuth]))[0] * _FAR_M
+    ridge, centres = ahead[::-1] * [1, -1], planes.centroid.get_coordinates().to_numpy()
+    sides = shapely.polygons(centres[:, None] + np.array([-ridge, ridge, ridge + ahead, ahead - ridge]))
+    shapes, source = polygons(shapely.intersection(planes.geometry.to_numpy(), sides))
+    return planes.iloc[source].set_geometry(list(shapes), crs=planes.crs).assign(azimuth=azimuth)

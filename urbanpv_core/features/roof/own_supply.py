@@ -1,0 +1,105 @@
+"""One building's hourly load and prices: the town's, except where its owner knows better."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from urbanpv_core.demand.household import Household, demand_from_bill, household_load
+from urbanpv_core.demand.metered import metered_year
+from urbanpv_core.economics import consumers
+from urbanpv_core.economics.tariffs import hourly_prices
+from urbanpv_core.engines.cases import Cases
+from urbanpv_core.errors import InputError, notice
+from urbanpv_core.features.roof.supply import Supply
+from urbanpv_core.helpers.clock import typical_values
+from urbanpv_core.io.meters.reader import Load
+from urbanpv_core.io.tables.prices import HIGHEST_PRICE
+from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.town import Town
+
+#: Before tax: one price of a kWh, one for each period of the tariff, or hourly ones by zone-aware time.
+Price: TypeAlias = float | Sequence[float] | pd.Series
+
+_LEAST_HOME_KWH = 1000
+_MOST_KWH = 1e10
+
+
+class Consumption(NamedTuple):
+    """At most one of these is given, except that a yearly total may rescale a load or a household."""
+
+    annual_kwh: float | None = None
+    monthly_bill_eur: float | None = None
+    load: Load | Household | None = None
+
+
+def own_supply(
+    town: Town,
+    case: Cases,
+    scenario: Scenario,
+    consumption: Consumption,
+    price: Price | None,
+    surplus_price: Price | None,
+    one_flat: bool,
+) -> tuple[Supply, tuple[str, ...]]:
+    """The supply, with the demand level applied; and what the owner should know about it."""
+    kind, demand_kwh = case.kind[0], case.demand_kwh[0] / scenario.demand_level
+    homes = town.buildings["homes"].iloc[case.building[0]]
+    if one_flat and homes:
+        kind, demand_kwh = consumers.KINDS.index(("residential", 1)), demand_kwh / homes
+    shape, priced_at, warnings = town.loads_for(scenario)[kind], town.hours, tuple[str, ...]()
+    if consumption.load is not None:
+        if isinstance(consumption.load, Household):
+            kwh = household_load(
+                consumption.load, town.weather["temp_air"], town.assumptions, town.manifest.latitude < 0
+            )
+        else:
+            kwh, priced_at, warnings = metered_year(consumption.load, town.hours, shape)
+        shape, demand_kwh = kwh / kwh.sum(), kwh.sum()
+
+    market = town.assumptions.market
+    tariff = market.tariff[consumers.KINDS[kind][0]]
+    if price is None and priced_at is town.hours:
+        bought = town.prices[kind]
+    else:
+        bought = _hourly(
+            town, tariff, town.assumptions.tariffs[tariff].prices if price is None else price, priced_at
+        )
+    sold = _hourly(town, tariff, market.surplus_price if surplus_price is None else surplus_price, priced_at)
+    if consumption.annual_kwh is not None:
+        demand_kwh = consumption.annual_kwh
+        if not 0 < demand_kwh < _MOST_KWH:
+            raise InputError(f"the yearly demand must be more than 0 kWh, not {demand_kwh:g}")
+    elif consumption.monthly_bill_eur is not None:
+        demand_kwh = demand_from_bill(consumption.monthly_bill_eur, float(shape @ bought), town.assumptions)
+    if (
+        homes > 2
+        and not one_flat
+        and demand_kwh < _LEAST_HOME_KWH * homes
+        and any(c is not None for c in consumption)
+    ):
+        warnings += (
+            notice(
+                f"That is very little for {homes:.0f} homes. If it is one flat's use, say that it is your flat's."
+            ),
+        )
+    load_kwh = shape * demand_kwh * scenario.demand_level
+    return Supply(town.hours, load_kwh, bought, sold, float(case.tax_factor[0])), warnings
+
+
+def _hourly(town: Town, tariff_name: str, price: Price, times: pd.DatetimeIndex) -> np.ndarray:
+    if isinstance(price, pd.Series):
+        last_year = price[price.index > price.index.max() - pd.Timedelta(days=365)]
+        return typical_values(last_year.tz_convert(town.hours.tz), times)
+    tariff, prices = town.assumptions.tariffs[tariff_name], np.atleast_1d(np.array(price, float))
+    if len(prices) not in (1, len(tariff.prices)):
+        raise InputError(
+            f"give one price, or one for each of the {len(tariff.prices)} periods of {tariff_name}"
+        )
+    if not ((prices >= 0) & (prices <= HIGHEST_PRICE)).all():
+        raise InputError(f"the price of a kWh must be between 0 and {HIGHEST_PRICE}")
+    if len(prices) == 1:
+        return np.full(len(times), prices[0])
+    own = tariff.model_copy(update={"prices": tuple(prices)})
+    return hourly_prices(own, times, town.assumptions.market.holidays)

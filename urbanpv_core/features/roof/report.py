@@ -1,0 +1,149 @@
+"""One roof on two pages."""
+
+import datetime
+from pathlib import Path
+
+import numpy as np
+import shapely
+from matplotlib.collections import PatchCollection
+from matplotlib.figure import Figure
+from reportlab.platypus import Flowable, KeepInFrame, PageBreak
+from shapely.plotting import patch_from_polygon
+
+from urbanpv_core.errors import InputError
+from urbanpv_core.features.roof import charts, words
+from urbanpv_core.features.roof.answer import Roof
+from urbanpv_core.helpers.files import replacing
+from urbanpv_core.i18n import LANGUAGES, Texts
+from urbanpv_core.reports import pdf
+from urbanpv_core.reports.printing import redraw, sheet
+from urbanpv_core.vocabulary import HEADLINE_FIGURES, LEVEL_RANGES
+
+_HALF_MM = pdf.WIDTH_MM / 2 - 3
+
+
+def write_report(roof: Roof, path: str | Path, *, language: str = "en") -> None:
+    """Write a two-page PDF in `en`, `es` or `ca`."""
+    if language not in LANGUAGES:
+        raise InputError(f"language is {language!r}, but should be one of {', '.join(LANGUAGES)}")
+    content = roof_report(Texts(language, roof.town.assumptions.market.currency), roof)
+    with replacing(Path(path)) as draft:
+        draft.write_bytes(content)
+
+
+def roof_report(t: Texts, roof: Roof) -> bytes:
+    town = roof.town
+    title = t("roof.own.report.title", town=town.name)
+    source = t("app.made_up_help") if town.made_up else " · ".join(town.manifest.credits)
+    footer = f"{t('app.footer', assumptions=town.assumptions.name)} {source}"
+    # Each page shrinks a little if a long address or many remarks would push it onto a third.
+    first, second = (KeepInFrame(0, 0, page) for page in (_answer(t, roof, title), _background(t, roof)))
+    return pdf.document(title, footer, [first, PageBreak(), second])
+
+
+def _answer(t: Texts, roof: Roof, title: str) -> list[Flowable]:
+    plan, figures = _plan(t, roof), words.table_of_figures(t, roof)
+    page = [
+        pdf.text(title, "title"),
+        pdf.text(f"{words.name_of(t, roof)} · {t.date(datetime.date.today())}", "small"),
+        pdf.prose(" ".join([words.sentence(t, roof), *words.consequences(t, roof)]), "lead"),
+        pdf.columns([pdf.picture(plan)], [pdf.table(list(figures.items()), [_HALF_MM - 28, 28])]),
+        pdf.columns(_chart(t, roof, "months"), _chart(t, roof, "cash")),
+    ]
+    if "without_battery" in roof.figures:
+        table = words.battery_table(t, roof)
+        rows = [[name, *(column[name] for column in table.values())] for name in next(iter(table.values()))]
+        page += [
+            pdf.text(t("roof.own.tab.battery"), "heading"),
+            pdf.table([["", *table], *rows], [70, 35, 35], header=True),
+        ]
+    engine = (
+        t("roof.own.report.estimate")
+        if roof.figures["engine"] == "regression"
+        else t("roof.own.report.physical")
+    )
+    warnings = map(t.message, (*roof.warnings, *roof.town.warnings))
+    remarks = " ".join([engine, *words.caveats(t, roof), *warnings])
+    return [*page, pdf.text(t("roof.own.report.remarks"), "heading"), pdf.text(remarks)]
+
+
+def _background(t: Texts, roof: Roof) -> list[Flowable]:
+    discount = t.percent(roof.town.assumptions.finance.discount_rate)
+    meanings = [
+        pdf.prose(
+            f"**{t(f'figures.{name}.label')}.** {t(f'figures.{name}.help', discount=discount)}", "small"
+        )
+        for name in HEADLINE_FIGURES
+    ]
+    return [
+        pdf.columns(_chart(t, roof, "day"), _chart(t, roof, "skyline")),
+        pdf.text(t("roof.own.report.assumptions"), "heading"),
+        pdf.table(list(_assumptions(t, roof).items()), [pdf.WIDTH_MM - 100, 98]),
+        pdf.text(t("roof.own.report.ignored"), "heading"),
+        pdf.text(t("roof.own.report.ignored_text")),
+        pdf.text(t("roof.own.report.meanings"), "heading"),
+        *meanings,
+    ]
+
+
+def _chart(t: Texts, roof: Roof, name: str) -> list[Flowable]:
+    drawn = redraw(t, charts.ROOF_CHARTS[name](t, roof), _HALF_MM, 56)
+    return [
+        pdf.text(t(f"charts.{name}.tab"), "heading"),
+        pdf.picture(drawn),
+        pdf.text(t(f"charts.{name}.caption"), "small"),
+    ]
+
+
+def _assumptions(t: Texts, roof: Roof) -> dict[str, str]:
+    scenario, given, project = roof.scenario, roof.town.assumptions, roof.project
+    supply, offer = project.supply, project.purchase.offer
+
+    def price(hourly: np.ndarray, weights: np.ndarray) -> str:
+        mean = np.average(hourly, weights=weights + 1e-12) * scenario.price_level
+        return t("format.money", value=t.number(mean, 3)) + "/kWh"
+
+    rows = {
+        "demand": t.energy(roof.figures["demand_kwh"]),
+        "price": price(supply.price, supply.load_kwh),
+        "surplus_price": price(supply.surplus_price, roof.hourly["exported_kwh"].to_numpy()),
+        "billing": t(f"scenario.billing.{scenario.billing}.label"),
+        "levels": " / ".join(t.percent(getattr(scenario, level)) for level in LEVEL_RANGES),
+        "cost": t("roof.own.report.quoted") if offer.quote_eur else t("roof.own.report.typical"),
+        "module": f"{t.number(1000 * given.module.power_kwp)} W / {t.percent(given.module.degradation, 1)}",
+        "shade": t.percent(roof.figures["shading_loss"]),
+        "upkeep": t("format.money", value=t.trimmed(given.costs.upkeep_eur_per_kwp)) + "/kWp",
+        "money": f"{t.percent(given.finance.inflation, 1)} / {t.percent(given.finance.discount_rate, 1)}",
+        "lifetime": t.years(given.finance.lifetime_years),
+    }
+    if given.costs.inverter_replacement_share:
+        rows["inverter"] = (
+            f"{given.costs.inverter_replacement_year} / {t.percent(given.costs.inverter_replacement_share)}"
+        )
+    if offer.rebate_eur:
+        rows["rebate"] = f"{t.money(offer.rebate_eur)} × {offer.rebate_years}"
+    return {t(f"roof.own.report.row.{name}"): value for name, value in rows.items()}
+
+
+def _plan(t: Texts, roof: Roof) -> Figure:
+    """The roof from above with its panels, among its neighbours. North is up."""
+    figure, axes = sheet(_HALF_MM, 62)
+    prisms, row = roof.town.tables.prisms, roof.town.row_of(roof.figures["id"])
+    panels = roof.layout.panels(roof.figures["modules"])
+    west, south, east, north = roof.project.roof.planes.total_bounds
+    x, y, reach = (west + east) / 2, (south + north) / 2, 0.65 * max(east - west, north - south) + 3
+    near = prisms.iloc[prisms.sindex.query(shapely.box(x - 2 * reach, y - reach, x + 2 * reach, y + reach))]
+    mine = near["building"] == row
+    for shapes, fill, edge in (
+        (near[~mine], "#E4E4E4", "white"),
+        (near[mine], "#F6D98B", "#9A7B2A"),
+        (panels, "#14213D", "white"),
+    ):
+        patches = [patch_from_polygon(shapely.orient_polygons(shape)) for shape in shapes.geometry]
+        axes.add_collection(
+            PatchCollection(patches, facecolor=fill, edgecolor=edge, linewidth=min(0.5, 6 / reach))
+        )
+    axes.set(xlim=(x - 1.35 * reach, x + 1.35 * reach), ylim=(y - reach, y + reach), aspect="equal")
+    axes.set_axis_off()
+    axes.text(0.02, 0.97, f"↑ {t.compass[0]}", transform=axes.transAxes, va="top", fontsize=7)
+    return figure

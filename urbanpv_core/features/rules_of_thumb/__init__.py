@@ -1,0 +1,5 @@
+"""Payback and yield from a few numbers, with no map."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,151 @@
+"""The rules of thumb refitted to one town's full roofs, and scored there beside the published ones."""
+
+import itertools
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from urbanpv_core.errors import InputError
+from urbanpv_core.features.rules_of_thumb import equations
+from urbanpv_core.features.rules_of_thumb.equations import Rules, published_rules
+from urbanpv_core.helpers.parameters import parameters
+from urbanpv_core.scenario import Scenario
+from urbanpv_core.solar import yearly
+from urbanpv_core.town.results import answer
+from urbanpv_core.town.town import Town
+from urbanpv_core.vocabulary import SECTORS, Sector, Status
+
+_LIGHT = ("beam", "circumsolar", "isotropic", "horizon", "ground")
+
+
+@dataclass(frozen=True)
+class LocalRules:
+    """`errors` are by rule, and then `published` or `local`; the local ones are on roofs left out of the fit."""
+
+    rules: Rules
+    errors: dict[str, dict[str, dict[str, float]]]
+    roofs: int
+    roofs_that_pay_back: int
+    irradiation: float
+    temperature: float
+    #: The inputs of the roofs that pay back: their `low`est, `median` and `high`est.
+    inputs: pd.DataFrame
+
+    def covers(self, **inputs: float) -> bool:
+        """Whether the payback rule was fitted on roofs like this one."""
+        return all(
+            self.inputs.at["low", name] <= x <= self.inputs.at["high", name] for name, x in inputs.items()
+        )
+
+
+def refit_rules(town: Town, scenario: Scenario | None = None, sector: Sector = "residential") -> LocalRules:
+    """By least squares. There is no payback rule where too few roofs pay back."""
+    roofs, fewest = (
+        _full_roofs(town, scenario or Scenario(), sector),
+        parameters("rules_of_thumb").fit.fewest_roofs,
+    )
+    if len(roofs) < fewest:
+        raise InputError(
+            f"refitting the rules needs {fewest} roofs of this kind, and the town has {len(roofs)}"
+        )
+    irradiation, temperature = float(town.weather["ghi"].sum() / 1000), float(town.weather["temp_air"].mean())
+    production, production_errors = _fit_production(roofs, irradiation, temperature)
+    errors, payback, paying = {"production": production_errors}, None, roofs.dropna(subset="payback_years")
+    if len(paying) >= fewest:
+        payback, errors["payback"] = _fit_payback(roofs, len(town.terms.ageing))
+    climate = _fit_climate(town, irradiation, temperature)
+    home_yield = float(equations.climate_terms(irradiation, temperature) @ climate)
+    inputs = (paying if payback else roofs)[["kwp", "shadow_loss", "eur_per_kwp", "surplus_ratio"]]
+    return LocalRules(
+        Rules(payback, production, climate, home_yield, len(town.terms.ageing)),
+        errors,
+        len(roofs),
+        len(paying),
+        irradiation,
+        temperature,
+        inputs.quantile([0, 0.5, 1]).set_axis(["low", "median", "high"]),
+    )
+
+
+def _full_roofs(town: Town, scenario: Scenario, sector: Sector) -> pd.DataFrame:
+    if sector not in SECTORS:
+        raise InputError(f"the sector is {sector!r}, but should be one of {', '.join(SECTORS)}")
+    full, buildings = scenario.replace(sizing="whole-roof", limit_power=False), town.buildings
+    rows = np.flatnonzero((town.status_for(full) == Status.OK) & (buildings["sector"] == sector))
+    roofs = answer(town, town.cases(rows, full), full, "physical")
+    return roofs.assign(
+        shadow_loss=buildings["shading_loss"],
+        eur_per_kwp=roofs["investment_eur"] / roofs["kwp"],
+        surplus_ratio=1 - roofs["self_consumption"],
+    )
+
+
+def _fit(terms: np.ndarray, target: np.ndarray) -> tuple[tuple[float, ...], np.ndarray]:
+    """The coefficients from the rows that have a target; and each row's estimate by a fit that left it out."""
+
+    def solve(rows: np.ndarray) -> np.ndarray:
+        return np.linalg.lstsq(terms[rows], target[rows])[0]
+
+    known, folds = ~np.isnan(target), parameters("rules_of_thumb").fit.folds
+    fold, left_out = np.random.default_rng(0).permutation(len(target)) % folds, np.empty(len(target))
+    for part in range(folds):
+        left_out[fold == part] = terms[fold == part] @ solve(known & (fold != part))
+    return tuple(solve(known).tolist()), left_out
+
+
+def _fit_payback(roofs: pd.DataFrame, lifetime_years: int) -> tuple[tuple[float, ...], dict[str, Any]]:
+    terms = equations.payback_terms(
+        roofs["surplus_ratio"], equations.cost_ratio(roofs["eur_per_kwp"]), roofs["shadow_loss"]
+    )
+    true = roofs["payback_years"].to_numpy()
+    # Roofs that just miss are fitted too, at their continued payback. Without them, as in the paper, the
+    # rule never learns where paying back ends, and promises it to most of the roofs that do not.
+    longest = lifetime_years * parameters("rules_of_thumb").fit.lifetimes
+    rate = roofs["payback_rate"].where(roofs["payback_rate"] * longest >= 1)
+    coefficients, left_out = _fit(terms, rate.to_numpy() ** 0.5)
+    errors = {}
+    for name, inverse_root in (("published", terms @ published_rules().payback), ("local", left_out)):
+        years = equations.years_from(inverse_root, lifetime_years)
+        # A roof that pays back, of which the rule says never, is scored as if it had said the lifetime.
+        misses = (np.nan_to_num(years, nan=lifetime_years) - true)[~np.isnan(true)]
+        errors[name] = _errors(misses) | {"wrong_verdicts": float(np.mean(np.isnan(years) != np.isnan(true)))}
+    return coefficients, errors
+
+
+def _fit_production(
+    roofs: pd.DataFrame, irradiation: float, temperature: float
+) -> tuple[tuple[float, ...], dict[str, Any]]:
+    """Per kWp, or a few large roofs would set the constants for all the small ones."""
+    kwp, paper = roofs["kwp"].to_numpy(), published_rules()
+    terms = equations.production_terms(kwp, roofs["shadow_loss"]) / kwp[:, None]
+    true = roofs["production_kwh"].to_numpy() / kwp
+    coefficients, left_out = _fit(terms, true)
+    moved = equations.climate_terms(irradiation, temperature) @ paper.climate / paper.home_yield
+    estimates = {"published": terms @ paper.production * moved, "local": left_out}
+    return coefficients, {name: _errors(estimate / true - 1) for name, estimate in estimates.items()}
+
+
+def _fit_climate(town: Town, irradiation: float, temperature: float) -> tuple[float, ...]:
+    """To the yield of an open plane at the best tilt, with the town's weather made brighter or warmer."""
+    sky, steps = town.sky, parameters("rules_of_thumb").climate
+    azimuth = np.array([180.0 if town.manifest.latitude >= 0 else 0.0])
+    tilt = yearly.best_tilt(sky, town.system, azimuth, town.assumptions.roofs.max_tilt_deg)
+    terms, yields = [], []
+    for brightness, warming in itertools.product(steps.brightness, steps.warming):
+        light = {name: getattr(sky, name) * brightness for name in _LIGHT}
+        other = sky._replace(temp_air=sky.temp_air + warming, **light)
+        yields.append(
+            yearly.yearly_sums(other, town.system, yearly.open_places(tilt, azimuth)).at[0, "specific_yield"]
+        )
+        terms.append(equations.climate_terms(irradiation * brightness, temperature + warming))
+    return tuple(np.linalg.lstsq(np.array(terms), np.array(yields))[0].tolist())
+
+
+def _errors(misses: np.ndarray) -> dict[str, float]:
+    return {
+        "rmse": float(np.sqrt(np.mean(misses**2))),
+        "mae": float(np.abs(misses).mean()),
+        "bias": float(misses.mean()),
+    }

@@ -1,0 +1,213 @@
+"""Sort the points of one roof into planes, by growing regions and keeping the best one each time.
+
+A plane is the three numbers of z = a x + b y + c.
+"""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from urbanpv_core.helpers.compiled import compiled
+
+NO_PLANE = -1
+#: A steeper surface is a wall.
+MAX_TILT_DEG = 65
+
+_NEIGHBOURS = 10
+#: How far from its plane a point may lie: some times the survey's noise, within bounds.
+_NOISES, _TOLERANCE_M = 4.0, (0.08, 0.25)
+_LEAST_POINTS, _LEAST_AREA_M2 = 4, 3.0
+#: Fewer points than this may line up by chance, so their plane must be level or drain towards a wall.
+_TRUSTED_POINTS, _LEVEL_SLOPE, _ASKEW_DEG = 10, 0.09, 12.0
+_TRIES, _REFINEMENTS = 12, 3
+
+
+def find_planes(points: np.ndarray, density: float, walls_deg: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The planes among rows of x, y, z; and each point's plane. `walls_deg` are the bearings of the walls."""
+    if len(points) < _LEAST_POINTS:
+        return np.empty((0, 3)), np.full(len(points), NO_PLANE)
+    near = KDTree(points[:, :2]).query(points[:, :2], k=min(_NEIGHBOURS + 1, len(points)))[1]
+    tolerance = float(np.clip(_NOISES * _noise(points, near), *_TOLERANCE_M))
+    least = max(_LEAST_POINTS, int(_LEAST_AREA_M2 * density))
+    labels = _segment(points, near, tolerance, least, walls_deg)
+    for _ in range(_REFINEMENTS):
+        planes, labels = _refitted(points, labels, least)
+        labels = _reassigned(points, near, planes, labels, tolerance)
+    return _refitted(points, labels, least)
+
+
+def heights_on(planes: np.ndarray, positions: np.ndarray) -> np.ndarray:
+    return np.asarray(
+        planes[..., 0] * positions[..., 0] + planes[..., 1] * positions[..., 1] + planes[..., 2]
+    )
+
+
+def _noise(points: np.ndarray, near: np.ndarray) -> float:
+    """From the smoothest quarter of small patches, since the others may span a ridge or a step."""
+    patches = points[near[:: max(len(points) // 200, 1), :6]]
+    patches = patches - patches.mean(axis=1, keepdims=True)
+    squares = np.linalg.eigvalsh(patches.transpose(0, 2, 1) @ patches)[:, 0].clip(0)
+    # A patch of six has three degrees of freedom, and the first quartile of that chi-square is 1.21.
+    return float(np.sqrt(np.quantile(squares, 0.25) / 1.21))
+
+
+def _refitted(points: np.ndarray, labels: np.ndarray, least: int) -> tuple[np.ndarray, np.ndarray]:
+    planes: list[tuple[float, float, float]] = []
+    renumbered = np.full(len(labels), NO_PLANE)
+    for label in np.flatnonzero(np.bincount(labels + 1)[1:] >= least):
+        members = np.flatnonzero(labels == label)
+        if _is_roof(plane := _fit(points, members)):
+            renumbered[members] = len(planes)
+            planes.append(plane)
+    return np.array(planes).reshape(-1, 3), renumbered
+
+
+def _reassigned(
+    points: np.ndarray, near: np.ndarray, planes: np.ndarray, labels: np.ndarray, tolerance: float
+) -> np.ndarray:
+    """Each point joins the neighbouring plane that fits it best; near a ridge, the one with more neighbours."""
+    options = labels[near]
+    planes = np.vstack([planes, [0, 0, np.inf]])[options]
+    off = np.abs(heights_on(planes, points[:, None]) - points[:, 2:]) / tolerance
+    off /= np.sqrt(1 + planes[..., 0] ** 2 + planes[..., 1] ** 2)
+    support = (options[:, :, None] == options[:, None, :]).mean(axis=2)
+    best, rows = np.where(off < 1, off**2 - support / 2, np.inf).argmin(axis=1), np.arange(len(points))
+    return np.where(off[rows, best] < 1, options[rows, best], NO_PLANE)
+
+
+@compiled
+def _segment(
+    points: np.ndarray, near: np.ndarray, tolerance: float, least: int, walls_deg: np.ndarray
+) -> np.ndarray:
+    count = len(points)
+    labels, quality = np.full(count, NO_PLANE), np.empty(count)
+    for seed in range(count):
+        quality[seed] = _local_plane(points, near[seed], labels, tolerance)[1]
+    seeds = np.argsort(-quality, kind="mergesort")
+    # A point is tried once a round, and never again when it is taken or has led nowhere.
+    next_round, queue, queued = (
+        np.zeros(count, np.int64),
+        np.empty(count, np.int64),
+        np.zeros(count, np.bool_),
+    )
+    for label in range(count):
+        best, best_score, tries = queue[:0].copy(), 0.0, 0
+        for seed in seeds:
+            if next_round[seed] > label or tries == _TRIES:
+                continue
+            plane = _local_plane(points, near[seed], labels, tolerance)[0]
+            members = queue[: _grow(points, near, labels, seed, plane, tolerance, queue, queued)]
+            plane = _fit(points, members)
+            if len(members) < least or not _is_likely(plane, len(members), walls_deg):
+                next_round[seed] = count
+                continue
+            tries, score = tries + 1, _score(points, members, labels, plane, tolerance)
+            for member in members:
+                next_round[member] = max(next_round[member], label + 1)
+            if score > best_score:
+                best, best_score = members.copy(), score
+        if len(best) == 0:
+            break
+        for member in best:
+            labels[member], next_round[member] = label, count
+    return labels
+
+
+@compiled
+def _local_plane(
+    points: np.ndarray, patch: np.ndarray, labels: np.ndarray, tolerance: float
+) -> tuple[tuple[float, float, float], float]:
+    """Of the planes through a patch's first point and two more, the one that suits the patch best."""
+    best, best_score, three = (0.0, 0.0, points[patch[0], 2]), 0.0, patch[:3].copy()
+    for one in range(1, min(len(patch), 7)):
+        for other in range(one + 1, min(len(patch), 7)):
+            if labels[patch[one]] == NO_PLANE and labels[patch[other]] == NO_PLANE:
+                three[1], three[2] = patch[one], patch[other]
+                plane = _fit(points, three)
+                score = _score(points, patch, labels, plane, tolerance) if _is_roof(plane) else 0.0
+                if score > best_score:
+                    best, best_score = plane, score
+    return best, best_score
+
+
+@compiled
+def _grow(
+    points: np.ndarray,
+    near: np.ndarray,
+    labels: np.ndarray,
+    seed: int,
+    plane: tuple[float, float, float],
+    tolerance: float,
+    queue: np.ndarray,
+    queued: np.ndarray,
+) -> int:
+    """Fill `queue` with the free points that connect to `seed` along its plane, and count them."""
+    size = 0
+    for _ in range(2):  # The second pass starts from the plane that the first has settled on.
+        queue[0], queued[seed], size, done, fitted = seed, True, 1, 0, max(size, 3)
+        while done < size:
+            for point in near[queue[done]]:
+                free = labels[point] == NO_PLANE and not queued[point]
+                if free and _distance(points, point, plane) < tolerance:
+                    queue[size], queued[point], size = point, True, size + 1
+            done += 1
+            if size > 1.3 * fitted or (done == size and size > 3):
+                plane, fitted = _fit(points, queue[:size]), size
+        for member in queue[:size]:
+            queued[member] = False
+    return size
+
+
+@compiled
+def _fit(points: np.ndarray, members: np.ndarray) -> tuple[float, float, float]:
+    """Least squares. Points in a line give NaN."""
+    x = y = z = xx = xy = yy = xz = yz = 0.0
+    for point in members:
+        x, y, z = x + points[point, 0], y + points[point, 1], z + points[point, 2]
+    x, y, z = x / len(members), y / len(members), z / len(members)
+    for point in members:
+        dx, dy, dz = points[point, 0] - x, points[point, 1] - y, points[point, 2] - z
+        xx, xy, yy, xz, yz = xx + dx * dx, xy + dx * dy, yy + dy * dy, xz + dx * dz, yz + dy * dz
+    determinant = xx * yy - xy * xy
+    if determinant <= 1e-5 * (xx + yy) ** 2:
+        return np.nan, np.nan, np.nan
+    a, b = (xz * yy - yz * xy) / determinant, (yz * xx - xz * xy) / determinant
+    return a, b, z - a * x - b * y
+
+
+@compiled
+def _distance(points: np.ndarray, point: int, plane: tuple[float, float, float]) -> float:
+    a, b, c = plane
+    return abs(a * points[point, 0] + b * points[point, 1] + c - points[point, 2]) / np.sqrt(
+        1 + a * a + b * b
+    )
+
+
+@compiled
+def _score(
+    points: np.ndarray,
+    members: np.ndarray,
+    labels: np.ndarray,
+    plane: tuple[float, float, float],
+    tolerance: float,
+) -> float:
+    """The free points on the plane; one that is nearer counts for more."""
+    score = 0.0
+    for point in members:
+        if labels[point] == NO_PLANE:
+            score += max(1 - _distance(points, point, plane) / tolerance, 0.0)
+    return score
+
+
+@compiled
+def _is_roof(plane: tuple[float, float, float]) -> bool:
+    return bool(np.hypot(plane[0], plane[1]) <= np.tan(np.radians(MAX_TILT_DEG)))
+
+
+@compiled
+def _is_likely(plane: tuple[float, float, float], count: int, walls_deg: np.ndarray) -> bool:
+    if count >= _TRUSTED_POINTS or np.hypot(plane[0], plane[1]) < _LEVEL_SLOPE:
+        return _is_roof(plane)
+    for wall in walls_deg:
+        if abs((np.degrees(np.arctan2(plane[0], plane[1])) - wall + 45) % 90 - 45) < _ASKEW_DEG:
+            return _is_roof(plane)
+    return False

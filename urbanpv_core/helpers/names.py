@@ -1,0 +1,12 @@
+"""Names that compare equal however they were spelt."""
+
+import re
+import unicodedata
+
+
+def simplify(name: str) -> str:
+    """A column's name without case, accents or punctuation: `Temp. Air` is `temp_air`."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    words = re.sub(r"[^a-z0-9]+", "_", plain.lower()).strip("_")
+    # "k Wh" must not pass for Wh, nor "kW·h" for kW.
+    return re.sub(r"(?<![a-z0-9])([km]_?)?w(_?h)?(?![a-z0-9])", lambda unit: unit[0].replace("_", ""), words)

@@ -1,0 +1,10 @@
+"""How slow work tells its caller how far it has got."""
+
+from collections.abc import Callable
+
+#: Called with the share of the work done and the name of the step that starts.
+Progress = Callable[[float, str], None]
+
+
+def silent(done: float, step: str) -> None:
+    """The progress report of a caller who wants none."""

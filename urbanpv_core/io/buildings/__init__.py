@@ -1,0 +1,1 @@
+"""Buildings from Catastro, OpenStreetMap, CityJSON and GIS files. `reader` picks the format."""

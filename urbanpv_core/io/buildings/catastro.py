@@ -1,0 +1,180 @@
+"""The Spanish cadastre's INSPIRE buildings: the zip as downloaded, or its GML files loose."""
+
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import IO
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from urbanpv_core.errors import InputError, naming, notice
+from urbanpv_core.io import archives, limits
+from urbanpv_core.io.buildings import gdal, town_names
+from urbanpv_core.io.buildings.catastro_addresses import with_addresses
+from urbanpv_core.io.buildings.stock import Stock, make_stock
+from urbanpv_core.io.buildings.uses import sectors
+from urbanpv_core.vocabulary import Status
+
+CREDIT = "© Dirección General del Catastro"
+
+_WRONG_DOWNLOADS = {
+    "cadastralparcel": notice("cadastral parcels"),
+    "cadastralzoning": notice("cadastral parcels"),
+    "a.es.sdgc.ad.": notice("addresses"),
+    "otherconstruction": notice("pools and other constructions"),
+}
+FIELDS = {
+    "localId": "id",
+    "currentUse": "use",
+    "conditionOfConstruction": "condition",
+    "numberOfDwellings": "dwellings",
+    "numberOfFloorsAboveGround": "floors",
+    "value": "floor_area",
+}
+#: A city's parts run to gigabytes, so they go to GDAL a piece at a time.
+_PIECE_BYTES = 16_000_000
+_MEMBER_START, _MEMBER_END = b"<gml:featureMember", b"</gml:featureMember>"
+_LAST_TAG = b"</gml:FeatureCollection>"
+
+
+def is_catastro_zip(files: list[str]) -> bool:
+    return any(re.search(r"(es\.sdgc\..*|building(part)?)\.gml$", name.lower()) for name in files)
+
+
+def is_catastro_gml(head: bytes) -> bool:
+    return b"ES.SDGC." in head
+
+
+def read_zip(path: Path) -> Stock:
+    """With its addresses, if their zip lies beside it under the name that Catastro gives it."""
+    with archives.opened(path) as archive:
+        stock = _read(archives.members(archive), archive.open)
+    addresses = path.with_name(path.name.replace(".BU.", ".AD."))
+    if addresses == path or not addresses.is_file():
+        return stock
+    with naming(addresses.name):
+        return with_addresses(stock, addresses)
+
+
+def read_gml(path: Path) -> Stock:
+    """Either file of the pair may be named; the other is looked for beside it."""
+    pair = re.fullmatch(r"(.*)building(?:part)?\.gml", path.name, re.IGNORECASE)
+    if pair is None:
+        with path.open("rb") as file:
+            _refuse_wrong_download(
+                file.read(20_000).decode("latin-1").partition("featureMember")[2] + path.name
+            )
+        return _stock(_features(path.open("rb"), path.name), None, "")
+    wanted = re.compile(re.escape(pair[1]) + r"building(part)?\.gml", re.IGNORECASE)
+    files = [other.name for other in path.parent.iterdir() if wanted.fullmatch(other.name)]
+    return _read(files, lambda name: (path.parent / name).open("rb"))
+
+
+def describe(features: pd.DataFrame) -> pd.DataFrame:
+    """Our columns from Catastro's."""
+    raw = features.reindex(columns=list(FIELDS)).rename(columns=FIELDS)
+    return raw.assign(
+        use=sectors(raw["use"]), status=np.where(raw["condition"] == "ruin", Status.RUIN, Status.OK)
+    )
+
+
+def owners(parts: pd.DataFrame, buildings: pd.DataFrame) -> np.ndarray:
+    """The row of the building whose reference each part's id starts with, or -1."""
+    rows = {
+        reference: row
+        for row, reference in reversed(list(enumerate(buildings["id"].astype("str").str.strip())))
+    }
+    references = parts["id"].astype("str").str.replace(r"\s*_part.*$", "", regex=True).str.strip()
+    return np.asarray(references.map(rows).fillna(-1).astype(int))
+
+
+def _refuse_wrong_download(clues: str) -> None:
+    for clue, content in _WRONG_DOWNLOADS.items():
+        if re.search(re.escape(clue) + "(?!s)", clues.lower()):
+            raise InputError(
+                f"this file holds {content}, not buildings; use Catastro's A.ES.SDGC.BU download"
+            )
+
+
+def _read(files: list[str], open_file: Callable[[str], IO[bytes]]) -> Stock:
+    buildings, parts, metadata = (
+        [name for name in files if re.search(pattern, name, re.IGNORECASE)]
+        for pattern in (r"building\.gml$", r"buildingpart\.gml$", r"\.MD\..*xml$")
+    )
+    if not buildings:
+        if not parts:
+            _refuse_wrong_download(" ".join(files))
+        raise InputError("Catastro's building.gml, which goes with the parts, is missing")
+    if len(buildings) > 1:
+        raise InputError(f"it holds {len(buildings)} towns; build them one at a time")
+    return _stock(
+        _features(open_file(buildings[0]), buildings[0], limits.check_buildings),
+        _features(open_file(parts[0]), parts[0]) if parts else None,
+        _town_name(open_file(metadata[0])) if metadata else "",
+    )
+
+
+def _town_name(file: IO[bytes]) -> str:
+    with file:
+        metadata = file.read(200_000)
+    text = metadata.decode("latin-1" if b"8859" in metadata[:100] else "utf-8", errors="replace")
+    found = re.search(r"Buildings of \d+-([^<]{1,200}?)(?: \([^()]*\))?<", text)
+    return town_names.readable(found[1]) if found else ""
+
+
+def _features(
+    file: IO[bytes], name: str, check_count: Callable[[int], None] = limits.check_features
+) -> gpd.GeoDataFrame | None:
+    frames, count = [], 0
+    with file:
+        for piece in _pieces(file, name):
+            count += piece.count(_MEMBER_END)
+            check_count(count)
+            if b"posList" in piece:
+                with naming(name):
+                    frames.append(_described(gdal.read_xml(piece)))
+    if not frames:
+        return None
+    crs = frames[0].crs
+    return pd.concat(
+        [frame.to_crs(crs) if frame.crs and crs else frame for frame in frames], ignore_index=True
+    )
+
+
+def _pieces(file: IO[bytes], name: str) -> Iterator[bytes]:
+    """The document as several, each with the same start and some of its members."""
+    rest = file.read(_PIECE_BYTES)
+    start = rest.partition(_MEMBER_START)[0]
+    while more := file.read(_PIECE_BYTES):
+        members, end, tail = rest.rpartition(_MEMBER_END)
+        if not end:
+            raise InputError(f"{name} is not valid GML")
+        yield members + end + _LAST_TAG
+        rest = start + tail + more
+    if rest.strip() and not rest.rstrip().endswith(b"FeatureCollection>"):
+        raise InputError(f"{name} is cut short; download it again")
+    yield rest
+
+
+def _described(features: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    if "localId" not in features:
+        raise InputError("it holds no buildings")
+    ids = features["localId"]
+    # GDAL would make numbers of references that hold only digits; the GML id keeps them as written.
+    if pd.api.types.is_numeric_dtype(ids) and "gml_id" in features:
+        ids = features["gml_id"].str.removeprefix("ES.SDGC.BU.")
+    return gpd.GeoDataFrame(
+        describe(features).assign(id=ids.astype("str").str.strip()), geometry=features.geometry
+    )
+
+
+def _stock(buildings: gpd.GeoDataFrame | None, parts: gpd.GeoDataFrame | None, name: str) -> Stock:
+    if buildings is None:
+        raise InputError("it holds no buildings")
+    if parts is not None:
+        parts["building"] = owners(parts, buildings)
+        if parts.crs and buildings.crs:
+            parts = parts.to_crs(buildings.crs)
+    return make_stock(buildings, parts, name=name, credit=CREDIT)

@@ -1,0 +1,79 @@
+"""Catastro's INSPIRE addresses, each of which ends with the reference of its building."""
+
+from collections import defaultdict
+from dataclasses import replace
+from pathlib import Path
+from typing import IO
+from xml.etree.ElementTree import ParseError
+
+from defusedxml import ElementTree
+
+from urbanpv_core.errors import InputError
+from urbanpv_core.io import archives, limits
+from urbanpv_core.io.buildings import town_names
+from urbanpv_core.io.buildings.stock import Stock, join_addresses
+
+_GML_ID, _HREF = "{http://www.opengis.net/gml/3.2}id", "{http://www.w3.org/1999/xlink}href"
+_NO_NUMBER = "S-N"
+_STREET_TYPES = {
+    "CL": "Calle",
+    "AV": "Avenida",
+    "PZ": "Plaza",
+    "PS": "Paseo",
+    "CM": "Camino",
+    "CR": "Carretera",
+    "TR": "Travesía",
+    "RD": "Ronda",
+    "PJ": "Pasaje",
+    "UR": "Urbanización",
+    "PD": "Partida",
+    "PL": "Polígono",
+    "PG": "Polígono",
+    "DS": "Diseminado",
+    "LG": "Lugar",
+    "BO": "Barrio",
+}
+
+
+def with_addresses(stock: Stock, path: Path) -> Stock:
+    """The stock with the addresses of an A.ES.SDGC.AD zip."""
+    with archives.opened(path) as archive:
+        members = [name for name in archives.members(archive) if name.lower().endswith(".gml")]
+        if len(members) != 1:
+            raise InputError("this is not Catastro's A.ES.SDGC.AD download of addresses")
+        with archive.open(members[0]) as file:
+            addresses = _by_reference(file)
+    found = stock.buildings["id"].map(addresses).astype("str")
+    return replace(stock, buildings=stock.buildings.assign(address=found))
+
+
+def _by_reference(file: IO[bytes]) -> dict[str, str]:
+    streets, doors = {}, []
+    try:
+        for _, element in ElementTree.iterparse(file, forbid_dtd=True):
+            kind = element.tag.rpartition("}")[2]
+            if kind == "Address":
+                reference = element.findtext(".//{*}localId", "").strip().rpartition(".")[2]
+                number = element.findtext(".//{*}LocatorDesignator/{*}designator", "").strip()
+                links = [link.get(_HREF, "").lstrip("#") for link in element.findall("{*}component")]
+                doors.append((reference, next((link for link in links if ".TN." in link), ""), number))
+                limits.check_features(len(doors))
+            elif kind == "ThoroughfareName":
+                streets[element.get(_GML_ID)] = _street(element.findtext(".//{*}text", ""))
+            elif kind == "featureMember":
+                element.clear()
+    except InputError:
+        raise
+    except (ParseError, ValueError, LookupError):
+        raise InputError("its addresses are damaged or cut short; download them again") from None
+    found = defaultdict(list)
+    for reference, street, number in doors:
+        if streets.get(street):
+            found[reference].append(f"{streets[street]} {'' if number == _NO_NUMBER else number}".strip())
+    return {reference: join_addresses(each) for reference, each in found.items()}
+
+
+def _street(text: str) -> str:
+    """`CL MAJOR` as `Calle Major`."""
+    kind, _, name = " ".join(text.split()).partition(" ")
+    return town_names.readable(f"{_STREET_TYPES.get(kind, kind)} {name}")

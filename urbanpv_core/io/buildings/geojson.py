@@ -1,0 +1,102 @@
+"""GeoJSON and CityJSON documents, whole or one to a line.
+
+GDAL is not used here: it would fetch the address in a linked `crs`, and make dates of ids that look like them.
+"""
+
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+import pyproj
+import shapely
+
+from urbanpv_core.errors import InputError
+from urbanpv_core.io import limits
+from urbanpv_core.io.buildings import fields
+from urbanpv_core.io.text import decode
+
+_SHAPES = ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon")
+_BETWEEN = re.compile(r"[\s\x1e]*")
+
+
+def documents(path: Path) -> list[dict[str, Any]]:
+    """Each JSON object in a file, with its geometries as shapes: far smaller than their lists of numbers."""
+    limits.check_size(path.stat().st_size, limits.TEXT_BYTES)
+    try:
+        found = list(_each(decode(path.read_bytes())))
+    except InputError:
+        raise
+    except (ValueError, RecursionError):
+        raise InputError("it is not valid JSON: it is damaged or cut short") from None
+    if not found or not all(isinstance(document, dict) for document in found):
+        raise InputError("this JSON file is neither GeoJSON nor CityJSON")
+    return found
+
+
+def _each(text: str) -> Iterator[Any]:
+    count = 0
+
+    def convert(item: dict[str, Any]) -> Any:
+        nonlocal count
+        if item.get("type") == "Feature":
+            count += 1
+            limits.check_features(count)
+        return _shape(item) if item.get("type") in _SHAPES and "coordinates" in item else item
+
+    decoder, position = json.JSONDecoder(object_hook=convert, strict=False), 0
+    while (gap := _BETWEEN.match(text, position)) and gap.end() < len(text):
+        document, position = decoder.raw_decode(text, gap.end())
+        yield document
+
+
+def _shape(item: dict[str, Any]) -> shapely.Geometry | None:
+    try:
+        return shapely.force_2d(shapely.geometry.shape(item))
+    except (shapely.errors.ShapelyError, ValueError, TypeError, LookupError, AttributeError, OverflowError):
+        return None
+
+
+def features(found: list[dict[str, Any]]) -> gpd.GeoDataFrame:
+    """Indexed by the features' own ids, or else their numbers."""
+    items: list[Any] = []
+    for document in found:
+        if document.get("type") == "Feature":
+            items.append(document)
+        elif isinstance(document.get("features"), list) and "spatialReference" not in document:
+            items += document["features"]
+        else:
+            raise InputError("this JSON file is neither GeoJSON nor CityJSON")
+    items = [item if isinstance(item, dict) else {} for item in items]
+    rows: list[Any] = [
+        item["properties"] if isinstance(item.get("properties"), dict) else {} for item in items
+    ]
+    table = pd.DataFrame(_columns(rows), index=range(len(rows)), dtype=object)
+    ids = pd.Index([item.get("id", number) for number, item in enumerate(items)], object, tupleize_cols=False)
+    shapes = [_outline(item.get("geometry")) for item in items]
+    frame = gpd.GeoDataFrame(table.drop(columns="geometry", errors="ignore"), geometry=shapes)
+    return frame.set_crs(epsg_in(found[0].get("crs")) or fields.implied_crs(frame)).set_axis(ids)
+
+
+def _columns(rows: list[dict[str, Any]]) -> dict[str, list[Any]]:
+    """Only those that mean something here: a table of every tag in a city would be mostly empty, and huge."""
+    names = dict.fromkeys(name for row in rows for name in row)
+    return {name: [row.get(name) for row in rows] for name in [*filter(fields.is_known, names)][:200]}
+
+
+def _outline(geometry: object) -> shapely.Geometry | None:
+    if isinstance(geometry, dict) and isinstance(geometry.get("geometries"), list):
+        return shapely.GeometryCollection([shape for shape in map(_outline, geometry["geometries"]) if shape])
+    return geometry if isinstance(geometry, shapely.Geometry) else None
+
+
+def epsg_in(statement: object) -> pyproj.CRS | None:
+    """The system whose EPSG code is named, in any of the usual ways. Nothing is looked up elsewhere."""
+    found = re.search(r"EPSG(?:[:/][\d.]*(?=[:/]))?[:/](\d{4,6})", str(statement), re.IGNORECASE)
+    try:
+        return pyproj.CRS.from_epsg(int(found[1])).to_2d() if found else None
+    except pyproj.exceptions.CRSError:
+        return None

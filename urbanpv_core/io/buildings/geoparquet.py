@@ -1,0 +1,66 @@
+"""GeoParquet, and Parquet with a WKB `geometry` column, as Overture's tools write it."""
+
+import json
+from pathlib import Path
+
+import geopandas as gpd
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pyproj
+import shapely
+
+from urbanpv_core.errors import InputError
+from urbanpv_core.io import limits
+from urbanpv_core.io.buildings import fields
+
+_BATCH_ROWS = 256
+
+
+def features(path: Path) -> gpd.GeoDataFrame:
+    try:
+        with pq.ParquetFile(path) as file:
+            limits.check_features(file.metadata.num_rows)
+            about = (file.metadata.metadata or {}).get(b"geo")
+            shape_column = json.loads(about)["primary_column"] if about else "geometry"
+            if shape_column not in file.schema_arrow.names:
+                raise InputError("this Parquet file has no geometry column")
+            columns = [
+                name for name in file.schema_arrow.names if name == shape_column or fields.is_known(name)
+            ]
+            table = _measured(file, columns, path.stat().st_size)
+        if about and json.loads(about)["columns"][shape_column]["encoding"] != "WKB":
+            return gpd.read_parquet(path, columns=columns).reset_index(drop=True)
+        rows = table.replace_schema_metadata().to_pandas(maps_as_pydicts="lossy")
+        shapes = shapely.force_2d(
+            shapely.from_wkb(rows.pop(shape_column).to_numpy(object, na_value=None), on_invalid="fix")
+        )
+        frame = gpd.GeoDataFrame(rows, geometry=shapes)
+        stated = json.loads(about)["columns"][shape_column].get("crs") if about else None
+        return frame.set_crs(pyproj.CRS(stated) if stated else fields.implied_crs(frame))
+    except InputError:
+        raise
+    except (
+        pa.ArrowException,
+        shapely.errors.ShapelyError,
+        pyproj.exceptions.CRSError,
+        ValueError,
+        OSError,
+        LookupError,
+        TypeError,
+        AttributeError,
+    ):
+        raise InputError("this is not a GeoParquet file, or it is damaged") from None
+
+
+def _measured(file: pq.ParquetFile, columns: list[str], packed: int) -> pa.Table:
+    """Read in small batches, because a few bytes of Parquet can stand for any number of copies of a value."""
+    groups = (file.metadata.row_group(number) for number in range(file.metadata.num_row_groups))
+    limits.check_unpacked(sum(group.total_byte_size for group in groups), packed)
+    batches, size = [], 0
+    for batch in file.iter_batches(_BATCH_ROWS, columns=columns):
+        batches.append(batch)
+        size += batch.nbytes
+        limits.check_unpacked(size, packed)
+    if not batches:
+        raise InputError("it holds no buildings")
+    return pa.Table.from_batches(batches)

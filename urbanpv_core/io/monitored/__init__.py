@@ -1,1 +1,0 @@
-"""Files exported by an inverter, a data logger or a monitoring portal."""

@@ -1,0 +1,1 @@
+"""Height surveys: LiDAR point clouds and height rasters."""

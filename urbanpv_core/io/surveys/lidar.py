@@ -1,0 +1,90 @@
+"""LAS and LAZ point clouds, read in chunks."""
+
+import struct
+from collections.abc import Iterator
+from pathlib import Path
+
+import laspy
+import lazrs
+import numpy as np
+import pyproj
+
+from urbanpv_core.errors import InputError
+from urbanpv_core.io.surveys.points import PointKind, SurveyArea, height_unit_m
+from urbanpv_core.io.text import read_bytes
+
+SUFFIXES = (".las", ".laz")
+
+_CHUNK_POINTS = 1_000_000
+_HEADER_BYTES, _MINOR_VERSION_AT, _RECORDS_AT, _EXTENDED_RECORDS_AT = 375, 25, 100, 243
+_RECORD_BYTES, _MOST_RECORDS = 54, 10_000
+#: ASPRS classes that are not used: noise (7, 18), the unclassified copy where flight strips overlap (12),
+#: and wires (13, 14, 16).
+_LEFT_OUT = (7, 12, 13, 14, 16, 18)
+_KINDS = np.full(256, PointKind.OTHER, np.uint8)
+_KINDS[[2, 8, 11]], _KINDS[[3, 4, 5]], _KINDS[6] = PointKind.GROUND, PointKind.VEGETATION, PointKind.BUILDING
+_VERTICAL_UNITS_KEY, _UNITS_M = 4099, {9001: 1.0, 9002: 0.3048, 9003: 1200 / 3937}
+_DAMAGE = (
+    laspy.LaspyException,
+    lazrs.LazrsError,
+    ValueError,
+    EOFError,
+    OverflowError,
+    MemoryError,
+    struct.error,
+)
+
+
+def read_lidar(path: Path, site: SurveyArea) -> Iterator[np.ndarray]:
+    """The file's points; none if it lies away from the town."""
+    head = read_bytes(path, _HEADER_BYTES)
+    if not head.startswith(b"LASF"):
+        raise InputError("this is not a LAS or LAZ point cloud")
+    try:
+        _check_record_counts(head, path.stat().st_size)
+        with laspy.open(path) as reader:
+            yield from _chunks(reader, site)
+    except InputError:
+        raise
+    except _DAMAGE:
+        raise InputError("the point cloud is damaged or cut short; download it again") from None
+
+
+def _check_record_counts(head: bytes, size: int) -> None:
+    """laspy reads as many metadata records as a header claims, be they billions."""
+    (count,) = struct.unpack_from("<I", head, _RECORDS_AT)
+    (extended,) = (
+        struct.unpack_from("<I", head, _EXTENDED_RECORDS_AT) if head[_MINOR_VERSION_AT] >= 4 else (0,)
+    )
+    if count + extended > min(size // _RECORD_BYTES, _MOST_RECORDS):
+        raise EOFError
+
+
+def _chunks(reader: laspy.LasReader, site: SurveyArea) -> Iterator[np.ndarray]:
+    header = reader.header
+    crs = site.crs_for(_stated_crs(header))
+    bounds = (header.x_min, header.y_min, header.x_max, header.y_max)
+    if any(bounds) and not site.reaches(crs, bounds):
+        return
+    unit_m, count = _stated_unit_m(header) or height_unit_m(crs), 0
+    for chunk in reader.chunk_iterator(_CHUNK_POINTS):
+        count += len(chunk)
+        classes = np.asarray(chunk.classification)
+        used = ~np.isin(classes, _LEFT_OUT) & ~np.asarray(chunk.withheld, bool)
+        x, y, z = (np.asarray(values)[used] for values in (chunk.x, chunk.y, chunk.z))
+        yield site.points(crs, x, y, z * unit_m, _KINDS[classes[used]])
+    if count < header.point_count:
+        raise EOFError
+
+
+def _stated_crs(header: laspy.LasHeader) -> pyproj.CRS | None:
+    try:
+        return header.parse_crs()
+    except pyproj.exceptions.CRSError:
+        return None
+
+
+def _stated_unit_m(header: laspy.LasHeader) -> float | None:
+    """Before LAS 1.4 the unit of height is a GeoTIFF key, which laspy leaves out of the system."""
+    keys = (key for record in header.vlrs.get("GeoKeyDirectoryVlr") for key in record.geo_keys)
+    return next((_UNITS_M.get(key.value_offset) for key in keys if key.id == _VERTICAL_UNITS_KEY), None)

@@ -1,0 +1,118 @@
+"""PVGIS typical years and hourly series, as CSV or JSON. Each row is an instant, in UTC."""
+
+import json
+import re
+
+import pandas as pd
+
+from urbanpv_core.errors import InputError, notice
+from urbanpv_core.helpers.names import simplify
+from urbanpv_core.io.tables.table import Table
+from urbanpv_core.io.tables.timestamps import looks_like_date, parse_times
+from urbanpv_core.io.weather.samples import Weather, check_range, checked_samples
+from urbanpv_core.io.weather.tilted import untilt
+
+CREDIT = "PVGIS © European Union"
+#: The satellite passes over Europe about ten minutes after the hour; older files do not say so.
+USUAL_OFFSET_H = 1 / 6
+
+_HOUR = pd.Timedelta(hours=1)
+_NAMES = {"ghi": "g_h", "dni": "gb_n", "dhi": "gd_h", "temp_air": "t2m", "wind_speed": "ws10m"}
+_COMPONENTS = ("gb_i", "gd_i", "gr_i")
+_STEEP_DEG, _TURNED_DEG, _NEARLY_FLAT_DEG = 50, 60, 15
+
+Site = tuple[float, float] | None
+
+
+def instant_to_start(offset_h: float) -> pd.Timedelta:
+    """From a stamp to the start of the hour that is centred on its instant."""
+    if not abs(offset_h) <= 2:
+        raise InputError(f"its irradiance time offset of {offset_h:g} h is impossible")
+    return pd.Timedelta(seconds=round((offset_h - 0.5) * 3600))
+
+
+def is_header(names: list[str]) -> bool:
+    return "t2m" in names and ("time" in names or "time_utc" in names)
+
+
+def from_table(table: Table) -> Weather:
+    def stated(label: str) -> float | None:
+        text = table.preamble.replace("−", "-")
+        found = re.search(rf"{label}[^:\n]*:\s*(-?\d+(?:[., ]\d+)?)", text, re.IGNORECASE)
+        return float(re.sub("[, ]", ".", found[1])) if found else None
+
+    latitude, longitude = stated("latitude"), stated("longitude")
+    site = None if latitude is None or longitude is None else (latitude, longitude)
+    time = "time_utc" if "time_utc" in table.cells else "time"
+    rows = table.where(looks_like_date(table.text(time)))  # The legend under the table is no data.
+    if time == "time_utc":
+        return _typical_year(rows, site, stated("time offset"))
+    # Exports may be pasted together, but all are read as being of the first one's plane.
+    notes = "\n".join(table.text(time)[table.text(time).str.match("Slope|Azimuth")])
+    for label, value in re.findall(r"(Slope|Azimuth):\s*(-?\d+)", notes):
+        if float(value) != stated(label):
+            raise InputError("it joins PVGIS series of different planes; download all the years in one file")
+    return _series(rows, site, stated("slope"), stated("azimuth"))
+
+
+def from_json(text: str) -> Weather:
+    try:
+        document = json.loads(text)
+        location, outputs = document["inputs"]["location"], document["outputs"]
+        site = (float(location["latitude"]), float(location["longitude"]))
+        rows = pd.DataFrame(outputs.get("hourly") or outputs["tmy_hourly"]).rename(columns=simplify)
+        fixed = document["inputs"].get("mounting_system", {}).get("fixed")
+        slope, azimuth = (float(fixed[name]["value"]) if fixed else None for name in ("slope", "azimuth"))
+        offset = location.get("irradiance_time_offset")
+        offset = None if offset is None else float(offset)
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError, OverflowError):
+        raise InputError("this JSON file is not a whole PVGIS typical year or hourly series") from None
+    # Written so, a number cannot be taken for one with thousands.
+    cells = rows.map(lambda value: f"{value:.9e}" if isinstance(value, float) else str(value))
+    table = Table(cells.astype("str").set_axis(rows.index + 1), preamble="")
+    return _series(table, site, slope, azimuth) if "hourly" in outputs else _typical_year(table, site, offset)
+
+
+def _require(table: Table, *names: str) -> None:
+    if missing := [name for name in names if name not in table.cells]:
+        raise InputError(f"this PVGIS file has no column {missing[0]}")
+    if table.cells.empty:
+        raise InputError("this PVGIS file has no rows with a time")
+
+
+def _typical_year(table: Table, site: Site, offset_h: float | None) -> Weather:
+    _require(table, "time_utc", *_NAMES.values())
+    stamps, _ = parse_times(table.text("time_utc"))
+    if offset_h is None:
+        offset_h = 0.0 if stamps.dt.minute.any() else USUAL_OFFSET_H
+    values = pd.DataFrame({ours: table.numbers(theirs) for ours, theirs in _NAMES.items()})
+    return Weather(checked_samples(values, stamps + instant_to_start(offset_h)), _HOUR, site, CREDIT)
+
+
+def _series(table: Table, site: Site, slope: float | None, azimuth: float | None) -> Weather:
+    """`azimuth` is PVGIS's: 0 is south and 90 is west."""
+    lights = _COMPONENTS if "gb_i" in table.cells else ("g_i",)
+    _require(table, "time", *lights, "t2m", "ws10m")
+    if site is None or slope is None or azimuth is None or not (0 <= slope <= 90 and abs(azimuth) <= 180):
+        raise InputError(
+            "this PVGIS series does not state its position, slope and azimuth; "
+            "download one for a fixed plane, and keep the lines above its table"
+        )
+    stamps, _ = parse_times(table.text("time"))
+    light = pd.DataFrame({name: table.numbers(name) for name in lights})
+    poa = light.sum(axis=1, skipna=False).rename("poa_global")
+    check_range(poa)
+    poa, direct = poa.clip(lower=0), light["gb_i"].clip(lower=0).to_numpy() if "gb_i" in light else None
+    times = pd.DatetimeIndex(stamps).tz_localize("UTC")
+    values = pd.DataFrame(untilt(poa.to_numpy(), direct, times, site, slope, azimuth + 180), index=poa.index)
+    values = values.assign(temp_air=table.numbers("t2m"), wind_speed=table.numbers("ws10m"))
+    if slope == 0:
+        values["ghi"] = poa
+    total = float(poa[~stamps.duplicated()].sum() / 1000) if slope else None
+    turned = abs(azimuth) if site[0] >= 0 else 180 - abs(azimuth)
+    doubtful = slope > _STEEP_DEG or (slope > _NEARLY_FLAT_DEG and turned > _TURNED_DEG)
+    warning = notice(
+        "The weather is worked out from a steep or turned plane, so yields on other planes are rough."
+    )
+    samples = checked_samples(values, stamps - _HOUR / 2)
+    return Weather(samples, _HOUR, site, CREDIT, total, (warning,) if doubtful else ())

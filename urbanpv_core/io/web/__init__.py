@@ -1,0 +1,1 @@
+"""The outside services: Catastro, PVGIS, Nominatim and Overpass."""

@@ -1,0 +1,100 @@
+"""Addresses and towns from Nominatim, within its usage policy: a named client, a request a second, a cache."""
+
+import json
+import threading
+import time
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+import requests
+
+from urbanpv_core.errors import InputError
+from urbanpv_core.io.web import downloads
+
+INTERVAL_S = 1.0
+_TIMEOUT_S = 5
+_LONGEST_QUERY = 200
+
+_turn = threading.Lock()
+_last_request = -INTERVAL_S
+
+
+class Boundary(NamedTuple):
+    """A town's outline in OpenStreetMap."""
+
+    name: str
+    #: With its region and country.
+    full_name: str
+    #: Such as `relation/344953`.
+    element: str
+    #: In Spain, but not in the Basque Country or Navarre.
+    under_catastro: bool
+
+
+def enabled() -> bool:
+    return downloads.address_of("GEOCODER") is not None
+
+
+def geocode(query: str, bounds: tuple[float, float, float, float]) -> tuple[float, float] | None:
+    """The latitude and longitude of an address within (west, south, east, north), or None if there is none.
+
+    What visitors type is cached in memory only.
+    """
+    address, query = downloads.required_address("GEOCODER"), " ".join(query.split())[:_LONGEST_QUERY].lower()
+    return _position(address, query, ",".join(f"{edge:.5f}" for edge in bounds)) if query else None
+
+
+@lru_cache(maxsize=4096)
+def _position(address: str, query: str, box: str) -> tuple[float, float] | None:
+    _wait_for_turn()
+    parameters = {"q": query, "format": "jsonv2", "limit": "1", "viewbox": box, "bounded": "1"}
+    try:
+        response = requests.get(
+            f"{address}/search", parameters, headers=downloads.HEADERS, timeout=_TIMEOUT_S
+        )
+        response.raise_for_status()
+        return next(((float(place["lat"]), float(place["lon"])) for place in response.json()), None)
+    except (requests.RequestException, ValueError, KeyError, TypeError):
+        raise InputError("the address search cannot be reached; try again later") from None
+
+
+def boundaries(name: str) -> list[Boundary]:
+    """The towns that go by a name and have an outline, the best known first."""
+    query = {"q": name, "format": "jsonv2", "featureType": "settlement", "addressdetails": 1, "limit": 10}
+    url = f"{downloads.required_address('GEOCODER')}/search"
+    return _boundaries(
+        downloads.download(url, "places.json", _boundaries, query=query, before=_wait_for_turn)
+    )
+
+
+def _boundaries(path: Path) -> list[Boundary]:
+    try:
+        return [
+            Boundary(
+                place.get("name") or place["display_name"].partition(",")[0],
+                place["display_name"],
+                f"{place['osm_type']}/{int(place['osm_id'])}",
+                _under_catastro(place.get("address", {})),
+            )
+            for place in json.loads(path.read_bytes())
+            # Countries rank lower. Some cities, such as Berlin, rank as states.
+            if place.get("osm_type") in ("relation", "way") and int(place.get("place_rank", 16)) >= 8
+        ]
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise downloads.Spoiled from None
+
+
+def _under_catastro(address: dict[str, str]) -> bool:
+    return address.get("country_code") == "es" and address.get("ISO3166-2-lvl4") not in ("ES-PV", "ES-NC")
+
+
+def _wait_for_turn() -> None:
+    global _last_request
+    if not _turn.acquire(timeout=_TIMEOUT_S):
+        raise InputError("the address search is busy; try again in a moment")
+    try:
+        time.sleep(max(0, _last_request + INTERVAL_S - time.monotonic()))
+        _last_request = time.monotonic()
+    finally:
+        _turn.release()

@@ -1,0 +1,36 @@
+"""A town's buildings from OpenStreetMap, in one Overpass query."""
+
+import re
+from pathlib import Path
+
+from urbanpv_core.errors import notice
+from urbanpv_core.io.web.downloads import Spoiled, download, required_address
+
+_TIMEOUT_S = 300
+_TAIL_BYTES = 2000
+
+
+def download_buildings(boundary: str) -> Path:
+    """The buildings and their parts within an element such as `relation/344953`, with their ways and nodes."""
+    kind, number = boundary.split("/")
+    wanted = "".join(
+        f'{each}["{key}"](area.town);'
+        for key in ("building", "building:part")
+        for each in ("way", "relation")
+    )
+    query = f"[out:xml][timeout:{_TIMEOUT_S}];{kind}({int(number)});map_to_area->.town;({wanted});(._;>;);out body;"
+    url = f"{required_address('OVERPASS')}/interpreter"
+    return download(url, f"{kind}-{number}.osm", _check, query={"data": query}, patience_s=_TIMEOUT_S + 30)
+
+
+def _check(path: Path) -> None:
+    """A query that runs out of time or memory gives status 200, part of the town, and a remark at the end."""
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - _TAIL_BYTES))
+        tail = file.read().decode(errors="replace")
+    if remark := re.search(r"<remark>\s*(runtime error.*?)\s*</remark>", tail, re.DOTALL):
+        raise Spoiled(f"{remark[1][:150]}: {notice('it gave up on the query')}")
+    if not tail.rstrip().endswith("</osm>"):
+        raise Spoiled
+    if "</way>" not in tail and "</relation>" not in tail:
+        raise Spoiled(notice("OpenStreetMap has no buildings in this town"), retries=0)

@@ -1,0 +1,19 @@
+"""A place's typical year from PVGIS."""
+
+from pathlib import Path
+
+from urbanpv_core.errors import InputError
+from urbanpv_core.io.weather.pvgis import from_json
+from urbanpv_core.io.web.downloads import Spoiled, download, required_address
+
+
+def download_typical_year(latitude: float, longitude: float) -> Path:
+    def check(path: Path) -> None:
+        try:
+            from_json(path.read_text(encoding="utf-8", errors="replace"))
+        except InputError:
+            raise Spoiled from None
+
+    query = {"lat": f"{latitude:.3f}", "lon": f"{longitude:.3f}", "outputformat": "json"}
+    name = f"tmy_{query['lat']}_{query['lon']}.json"
+    return download(f"{required_address('PVGIS')}/tmy", name, check, query=query, patience_s=120)

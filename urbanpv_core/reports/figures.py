@@ -1,0 +1,18 @@
+"""One figure as people read it."""
+
+from urbanpv_core.i18n.texts import Texts, significant
+
+
+def shown(t: Texts, figure: str, value: float | None) -> str:
+    """One figure, rounded and with its unit."""
+    if figure.endswith("payback_years"):
+        return t.years(value)
+    if value is None:
+        return t("format.none")
+    if figure.endswith("_eur"):
+        return t.money(value)
+    if figure.endswith("_kwh"):
+        return t.energy(value)
+    if figure.endswith("_kg"):
+        return t("format.mass", value=t.number(significant(value, 2)))
+    return t.power(value) if figure.endswith("kwp") else t.percent(value)

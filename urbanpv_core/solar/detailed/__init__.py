@@ -1,1 +1,0 @@
-"""One array in detail: light between rows, single-diode modules, strings and inverters."""

@@ -1,0 +1,156 @@
+"""Build a town folder from buildings and weather."""
+
+import zoneinfo
+from contextlib import nullcontext
+from dataclasses import replace
+from pathlib import Path
+
+import tzfpy
+
+from urbanpv_core.assumptions import Assumptions
+from urbanpv_core.engines.regression.model import Regressions
+from urbanpv_core.errors import InputError, naming, notice
+from urbanpv_core.geometry.site import distance_km, localise, source_crs
+from urbanpv_core.helpers.clock import model_year
+from urbanpv_core.helpers.progress import Progress, silent
+from urbanpv_core.io.assumptions_file import read_assumptions
+from urbanpv_core.io.buildings.reader import read_buildings
+from urbanpv_core.io.buildings.stock import Stock
+from urbanpv_core.io.surveys.files import Paths, SurveyFiles, find_survey, names
+from urbanpv_core.io.weather.reader import read_weather
+from urbanpv_core.io.weather.samples import Weather
+from urbanpv_core.solar.sky import split_sky
+from urbanpv_core.solar.sun import check_against_sun
+from urbanpv_core.solar.year import hourly_weather
+from urbanpv_core.town import store
+from urbanpv_core.town.build.checkpoints import checkpoints_beside, scratch_checkpoints
+from urbanpv_core.town.build.tiles import Means, work_in_tiles
+from urbanpv_core.town.build.training import fit_regressions
+from urbanpv_core.town.build.workers import LOCAL, workers_at
+from urbanpv_core.town.manifest import Manifest
+from urbanpv_core.town.town import Town
+from urbanpv_core.vocabulary import DEFAULT_ASSUMPTIONS
+
+_FAR_WEATHER_KM = 50
+
+
+def build(
+    buildings: str | Path,
+    weather: str | Path,
+    out: str | Path,
+    *,
+    assumptions: str | Path = DEFAULT_ASSUMPTIONS,
+    crs: str | None = None,
+    timezone: str | None = None,
+    name: str | None = None,
+    lidar: Paths = None,
+    dsm: Paths = None,
+    dtm: Paths = None,
+    canopy: Paths = None,
+    survey_crs: str | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Town:
+    """Read the inputs, do the slow work once, and write the town folder `out`.
+
+    `assumptions` is a bundled set's name or a file. `crs` and `timezone` replace what the file and the place
+    say. `lidar` names point clouds; `dsm`, `dtm` and `canopy` name rasters of the surface, the ground and the
+    trees; `survey_crs` replaces their system. `scheduler` is the address of a Dask cluster.
+
+    A town already at `out` is replaced only when the new one is whole, and a build that was stopped resumes.
+    """
+    store.check_target(Path(out))
+    progress = progress or silent
+    progress(0.0, "reading")
+    heights = find_survey(lidar, dsm, dtm, canopy, survey_crs)
+    chosen, climate = read_assumptions(assumptions), read_weather(weather)
+    with workers_at(scheduler) as workers, checkpoints_beside(Path(out)) as checkpoints:
+        stock = read_buildings(buildings)
+        stock = replace(stock, name=name or stock.name or name_from(Path(buildings)))
+        inputs = {"buildings": buildings, "weather": weather}
+        means = Means(workers, checkpoints)
+        town = assemble(stock, climate, chosen, inputs, crs, timezone, progress, heights=heights, means=means)
+        return store.save(town, Path(out))
+
+
+def assemble(
+    stock: Stock,
+    weather: Weather,
+    assumptions: Assumptions,
+    inputs: dict[str, str | Path],
+    crs: str | None,
+    timezone: str | None,
+    progress: Progress,
+    *,
+    heights: SurveyFiles | None = None,
+    means: Means | None = None,
+) -> Town:
+    """A town in memory. `inputs` names the sources of the `buildings` and the `weather`, for messages."""
+    with naming(inputs["buildings"]):
+        buildings_crs = source_crs(stock, crs)
+        stock, origin = localise(stock, crs)
+    timezone = _checked_zone(timezone or tzfpy.get_tz(origin[1], origin[0]))
+    with naming(inputs["weather"]):
+        hourly, warnings = hourly_weather(
+            weather, model_year(assumptions.market.calendar_year, timezone), origin[1]
+        )
+        if weather.site is None:
+            warnings += check_against_sun(hourly, *origin)
+        elif (away := distance_km(weather.site, origin)) > _FAR_WEATHER_KM:
+            warnings.append(
+                notice(f"The weather is from a site {away:,.0f} km away, and may not be this town's.")
+            )
+    if assumptions.market.timezones and timezone not in assumptions.market.timezones:
+        warnings.append(
+            notice(f"The prices and tariffs of {assumptions.name} are not those of this place ({timezone}).")
+        )
+    sky = split_sky(hourly, *origin, assumptions.production)
+    with scratch_checkpoints() if means is None else nullcontext(means.checkpoints) as checkpoints:
+        means = means or Means(LOCAL, checkpoints)
+        checkpoints.take_up(stock, sky, origin, assumptions, heights, buildings_crs)
+        cloud = None
+        if heights:
+            from urbanpv_core.town.build import height_survey
+
+            reach_m = assumptions.roofs.shade_radius_m
+            cloud, remarks = height_survey.read_cloud(
+                heights, stock, buildings_crs, reach_m, checkpoints, progress
+            )
+            warnings += remarks
+        tables = work_in_tiles(stock, cloud, sky, origin[0], assumptions, means, progress)
+    sources = {kind: Path(source).name for kind, source in inputs.items()}
+    if heights:
+        with naming(heights.label):
+            warnings += height_survey.verdict(tables.buildings)
+        sources |= {role: names(paths) for role, paths in heights.by_role.items()}
+    manifest = Manifest(
+        name=stock.name,
+        latitude=origin[0],
+        longitude=origin[1],
+        timezone=timezone,
+        inputs=sources,
+        credits=tuple(filter(None, (stock.credit, weather.credit))),
+        warnings=tuple(warnings),
+        assumptions=assumptions,
+    )
+    town = Town(manifest, tables, hourly, Regressions(sectors={}))
+    town = replace(
+        town, regressions=fit_regressions(town, lambda done: progress(0.75 + 0.2 * done, "regressions"))
+    )
+    progress(0.95, "saving")
+    return town
+
+
+def name_from(path: Path) -> str:
+    stem = path.name.split(".")[0] if len(path.name.split(".")[0]) > 1 else path.stem
+    return stem.replace("_", " ").removesuffix("-latest").title()
+
+
+def _checked_zone(name: str) -> str:
+    try:
+        zoneinfo.ZoneInfo(name)
+    except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(
+            f"{name!r} is not a time zone; give one with --timezone, such as Europe/Madrid"
+        ) from None
+    return name

@@ -1,0 +1,56 @@
+"""Run the physical model on a sample of a town, and fit the regressions to it."""
+
+import zlib
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from urbanpv_core.engines.cases import Cases
+from urbanpv_core.engines.physical import simulate
+from urbanpv_core.engines.regression.fit import Sample, fit_sector
+from urbanpv_core.engines.regression.model import Regressions
+from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.town import Town
+from urbanpv_core.vocabulary import BILLING_SCHEMES, LEVEL_RANGES, SECTORS
+
+#: A sector with fewer buildings to fit on is answered by the physical model.
+MIN_BUILDINGS = 20
+_CASES_A_FIT = 2000
+_LEFT_OUT_ONE_IN = 5
+
+
+def is_left_out(ids: pd.Index) -> np.ndarray:
+    """A fifth of the buildings, fixed by their ids, is never fitted on and is kept for validation."""
+    return np.array([zlib.crc32(name.encode()) % _LEFT_OUT_ONE_IN == 0 for name in ids], bool)
+
+
+def random_cases(town: Town, rows: np.ndarray, rng: np.random.Generator) -> Cases:
+    """Each of `rows` under its own levels, drawn jointly and evenly over the sliders' range."""
+    cases = town.cases(rows, Scenario())
+    levels = {name: rng.uniform(*bounds, len(rows)) for name, bounds in LEVEL_RANGES.items()}
+    return cases._replace(demand_kwh=cases.demand_kwh * levels.pop("demand_level"), **levels)
+
+
+def fit_regressions(town: Town, progress: Callable[[float], None]) -> Regressions:
+    rng, fits = np.random.default_rng(0), {}
+    candidates = town.usable[~is_left_out(town.ids[town.usable])]
+    for done, sector in enumerate(SECTORS):
+        progress(done / len(SECTORS))
+        rows = candidates[town.buildings["sector"].to_numpy()[candidates] == sector]
+        if len(rows) >= MIN_BUILDINGS:
+            samples = {}
+            for scheme in BILLING_SCHEMES:
+                cases = _training_cases(town, rows, rng)
+                samples[scheme] = Sample(cases, simulate(town.physical_model(), cases, scheme))
+            fits[sector] = fit_sector(samples, town.roofs, town.terms, rng)
+    return Regressions(sectors=fits)
+
+
+def _training_cases(town: Town, rows: np.ndarray, rng: np.random.Generator) -> Cases:
+    """Half are sized by the model. The rest get any size, since the search passes through poor ones too."""
+    # Rare kinds of consumer, such as large blocks of flats, get more than their share of the cases.
+    weight = np.bincount(town.kinds[rows])[town.kinds[rows]] ** -0.5
+    cases = random_cases(town, np.sort(rng.choice(rows, _CASES_A_FIT, p=weight / weight.sum())), rng)
+    any_size = np.ceil(cases.most_modules * rng.random(_CASES_A_FIT) ** 1.5).clip(1)
+    return cases._replace(given_modules=np.where(np.arange(_CASES_A_FIT) % 2, any_size, np.nan))

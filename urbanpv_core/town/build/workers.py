@@ -1,0 +1,87 @@
+"""Who works on the tiles: threads on this machine, or a Dask cluster."""
+
+import itertools
+import os
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from typing import Any, NamedTuple, TypeVar
+
+from urbanpv_core.errors import InputError
+from urbanpv_core.town.build.checkpoints import release_digest
+
+Key = TypeVar("Key")
+Task = Callable[[], Any]
+
+#: Each tile spreads its own shade over all cores, so more threads than this only wait for the GIL.
+_MOST_THREADS = 4
+_PATIENCE_S = 20
+
+
+class Workers(NamedTuple):
+    executor: Callable[[], Executor]
+    #: How many jobs may be handed out at once. Each holds its tile's data, so this bounds the memory.
+    capacity: Callable[[], int]
+
+    def run(self, jobs: Iterable[tuple[Key, Task]]) -> Iterator[tuple[Key, Any]]:
+        """Each job's key and result, as they finish. A job is taken from `jobs` only when there is room."""
+        jobs, executor = iter(jobs), self.executor()
+        running: dict[Future[Any], Key] = {}
+        try:
+            while True:
+                for key, job in itertools.islice(jobs, max(self.capacity() - len(running), 0)):
+                    running[executor.submit(job)] = key
+                if not running:
+                    return
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    yield running.pop(future), future.result()
+        finally:
+            executor.shutdown(wait=False)
+
+
+def _threads() -> int:
+    return min(os.cpu_count() or 1, _MOST_THREADS)
+
+
+LOCAL = Workers(lambda: ThreadPoolExecutor(_threads()), _threads)
+
+
+@contextmanager
+def workers_at(scheduler: str | None) -> Iterator[Workers]:
+    """A cluster's workers need the same urbanpv, but no shared disk: each job carries its data."""
+    if scheduler is None:
+        yield LOCAL
+        return
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("--scheduler needs Dask; install it with pip install 'urbanpv[cluster]'") from None
+    try:
+        client = distributed.Client(scheduler, timeout=_PATIENCE_S, set_as_default=False)
+    except (OSError, ValueError, TypeError):
+        raise InputError(
+            f"no Dask scheduler answers at {scheduler}; its address looks like tcp://HOST:8786"
+        ) from None
+    with client, warnings.catch_warnings():
+        # Data that is sent ahead of its job, as Dask advises, is lost with the worker that holds it.
+        warnings.filterwarnings("ignore", "Sending large graph")
+        _check_workers(client, scheduler)
+        try:
+            yield Workers(
+                lambda: client.get_executor(pure=False), lambda: 2 * sum(client.nthreads().values()) or 1
+            )
+        except (distributed.KilledWorker, distributed.comm.CommClosedError, CancelledError):
+            raise InputError(
+                f"the cluster at {scheduler} was lost, or its workers keep dying; "
+                "the same command resumes the build"
+            ) from None
+
+
+def _check_workers(client: Any, scheduler: str) -> None:
+    try:
+        client.wait_for_workers(1, timeout=_PATIENCE_S)
+    except TimeoutError:
+        raise InputError(f"the Dask scheduler at {scheduler} has no workers") from None
+    if any(digest != release_digest() for digest in client.run(release_digest, on_error="return").values()):
+        raise InputError(f"the workers at {scheduler} must have the same release of urbanpv as this machine")

@@ -1,0 +1,31 @@
+"""The tables that a build leaves, which no scenario changes."""
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from urbanpv_core.solar.production import Places
+
+
+@dataclass(frozen=True)
+class TownTables:
+    """The tables of a town folder; docs/town-folder.md lists their columns."""
+
+    buildings: gpd.GeoDataFrame
+    prisms: gpd.GeoDataFrame
+    planes: gpd.GeoDataFrame
+    places: pd.DataFrame
+    modules: pd.DataFrame
+    skylines: np.ndarray
+
+
+def compiled_places(places: pd.DataFrame, skylines: np.ndarray, start: np.ndarray) -> Places:
+    columns = (
+        places[name].to_numpy(float, copy=True) for name in ("surface_tilt", "surface_azimuth", "sky_view")
+    )
+    tilt, azimuth, view = columns
+    return Places(
+        start, places["modules"].to_numpy(np.int64, copy=True), tilt, azimuth, view, np.asarray(skylines)
+    )
