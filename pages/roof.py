@@ -57,7 +57,9 @@ with st.container():
         make_it_mine(visit, result, problem)
 with st.container():
     if result and result.has_result and state.get("physical_for") == selected:
-        physical = result if result.personal else roof(town, result.figures["id"], scenario)
+        physical = (
+            result if result.figures["engine"] == "physical" else roof(town, result.figures["id"], scenario)
+        )
         st.header(t("roof.physical_title"), anchor="hour-by-hour")
         left, right = st.columns([5, 4], gap="medium")
         with left:

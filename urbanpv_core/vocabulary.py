@@ -42,3 +42,6 @@ class Status(StrEnum):
 SPAIN = "Europe/Madrid"
 
 DEFAULT_ASSUMPTIONS = "spain-2026"
+
+#: Beyond this, in EUR/kWh, the unit must be wrong.
+HIGHEST_PRICE = 10

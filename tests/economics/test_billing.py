@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from tests.support import SPAIN
-from urbanpv_core.economics.billing import settle, yearly_savings
+from urbanpv_core.economics.billing import yearly_savings
+from urbanpv_core.economics.schemes import settle
 from urbanpv_core.economics.tariffs import periods
 from urbanpv_core.vocabulary import BILLING_SCHEMES
 
@@ -16,9 +17,7 @@ def ledger_of(*months):
 
 
 def settled(scheme, ledger, index=(1.0, 1.0)):
-    settlement = np.empty((len(ledger), 2))
-    settle(BILLING_SCHEMES.index(scheme), ledger, np.array(index), settlement)
-    return settlement
+    return settle(BILLING_SCHEMES.index(scheme), ledger, np.array(index))
 
 
 def test_net_billing_charges_20_credits_20_and_loses_30():
@@ -55,8 +54,8 @@ def test_banked_kwh_expire_after_a_year_and_banked_euros_do_not():
 
 def test_savings_bear_electricity_tax_and_then_vat():
     # 360 € of energy fall to 240, less 60 of credit: 180 € × 1.05113 × 1.21.
-    ledger, savings = ledger_of(*[(100, 100)] * 12), np.empty(1)
-    yearly_savings(ledger, settled("net-billing", ledger), 360.0, np.ones(1), 1.05113 * 1.21, savings)
+    ledger = ledger_of(*[(100, 100)] * 12)
+    savings = yearly_savings(ledger, settled("net-billing", ledger), 360.0, np.ones(1), 1.05113 * 1.21)
     assert savings[0] == pytest.approx(228.94, abs=0.005)
 
 

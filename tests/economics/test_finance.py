@@ -27,8 +27,7 @@ def test_investment(name, kwp, eur):
 
 
 def test_cash_flows_hold_upkeep_and_one_inverter():
-    flows = np.empty(26)
-    finance.cash_flows(TERMS, 4.0, 1.0, 1.0, np.full(25, 500.0), flows)
+    flows = finance.cash_flows(TERMS, 4.0, 1.0, 1.0, np.full(25, 500.0))
     assert flows[[0, 1, 15]] == pytest.approx([-5720, 500 - 37.4, 500 - (37.4 + 686.4) * 1.02**14])
 
 

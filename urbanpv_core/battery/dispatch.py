@@ -10,7 +10,8 @@ from urbanpv_core.helpers.compiled import compiled
 def dispatch(surplus: np.ndarray, capacity_kwh: float, power_kw: float, round_trip: float) -> np.ndarray:
     """kWh into (positive) or out of the battery in each hour, as the building's wiring sees them.
 
-    `surplus` is production less load. The battery starts empty, and half its losses fall on each way.
+    `surplus` is production less load, in kWh. The battery starts empty, and half its losses fall on each way.
+    The rule is that of SAM's self-consumption dispatch, which the tests hold it to.
     """
     flow, stored, one_way = np.empty(len(surplus)), 0.0, np.sqrt(round_trip)
     for h in range(len(surplus)):
@@ -23,9 +24,15 @@ def dispatch(surplus: np.ndarray, capacity_kwh: float, power_kw: float, round_tr
     return flow
 
 
+def capacity_kwh(battery_kwh: float, year: int, battery: Battery) -> float:
+    """What is usable in a year, counted from 0. It fades by a share each year, until the battery is replaced."""
+    age = year % battery.lifetime_years
+    return float(battery_kwh * (1 - battery.capacity_fade) ** age)
+
+
 def flow_in_year(surplus: np.ndarray, battery_kwh: float, year: int, battery: Battery) -> np.ndarray:
-    """`year` counts from 0. Capacity fades until the battery is replaced."""
-    capacity = battery_kwh * (1 - battery.capacity_fade) ** (year % battery.lifetime_years)
+    """`dispatch` at that year's capacity. The power does not fade."""
+    power_kw = float(battery_kwh * battery.kw_per_kwh)
     return dispatch(
-        surplus, float(capacity), float(battery_kwh * battery.kw_per_kwh), battery.round_trip_efficiency
+        surplus, capacity_kwh(battery_kwh, year, battery), power_kw, battery.round_trip_efficiency
     )

@@ -10,7 +10,7 @@ _HOME_M2 = 107.22
 
 
 def annual_demand_kwh(buildings: pd.DataFrame, rules: Demand) -> pd.Series:
-    """The building's own figure; else by its dwellings; else by its floor area."""
+    """kWh a year: the building's own figure; else by its dwellings; else by its m², as in the Catarroja study."""
     by_area = buildings["floor_area"] * buildings["sector"].map(rules.kwh_per_m2).astype(float)
     by_dwellings = (buildings["dwellings"] * rules.kwh_per_dwelling).where(
         buildings["sector"] == "residential"

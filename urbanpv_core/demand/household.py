@@ -31,10 +31,9 @@ def household_load(
     spiky = spiky_profile(smooth, assumptions.demand.home_variability)
     load = spiky * (figures.base_kwh + figures.kwh_per_person * home.people)
     if home.heat_pump:
-        degrees = (habits["heat_below"] - temp_air).clip(lower=0) + (temp_air - habits["cool_above"]).clip(
-            lower=0
-        )
-        effort = smooth * (degrees.to_numpy() + 1e-6)
+        too_cold = (habits["heat_below"] - temp_air).clip(lower=0)
+        too_hot = (temp_air - habits["cool_above"]).clip(lower=0)
+        effort = smooth * ((too_cold + too_hot).to_numpy() + 1e-6)
         load = load + figures.heat_pump_kwh * effort / effort.sum()
     if home.electric_car:
         charging = np.isin(hours.hour, habits["car_hours"])
@@ -43,8 +42,9 @@ def household_load(
 
 
 def demand_from_bill(monthly_eur: float, mean_price: float, assumptions: Assumptions) -> float:
-    """Yearly kWh from a month's whole bill. `mean_price` is that of a kWh before tax."""
+    """Yearly kWh from a month's whole bill in euros, taxes included. `mean_price` is in €/kWh before tax."""
     fixed, market = assumptions.household.fixed_bill_eur, assumptions.market
     if not fixed < monthly_eur < np.inf or mean_price <= 0:
         raise InputError(f"a monthly bill must be more than its fixed part, which is about {fixed:g}")
-    return 12 * (monthly_eur - fixed) / (mean_price * (1 + market.electricity_tax) * (1 + market.vat))
+    price_with_taxes = mean_price * (1 + market.electricity_tax) * (1 + market.vat)
+    return 12 * (monthly_eur - fixed) / price_with_taxes

@@ -18,6 +18,7 @@ DAILY_HARMONICS = 5
 
 @cache
 def profile_parameters() -> dict[str, Any]:
+    """The content of data/load_profiles.toml, which gives the source of each part."""
     return tomllib.loads((DATA / "load_profiles.toml").read_text(encoding="utf-8"))
 
 
@@ -77,9 +78,14 @@ def spiky_profile(smooth: np.ndarray, variability: float) -> np.ndarray:
         _even_normal(len(smooth), (9 + 2**0.5) / 24),
     )
     noise = np.sqrt(day_share) * by_day + np.sqrt(1 - day_share) * by_hour
-    factor = np.exp(np.sqrt(np.log1p(variability**2)) * noise).reshape(-1, 24)
+    factor = np.exp(log_spread(variability) * noise).reshape(-1, 24)
     load = smooth * (factor / factor.mean(axis=0)).ravel()
     return np.asarray(load / load.sum())
+
+
+def log_spread(variability: Any) -> Any:
+    """The standard deviation of the logarithm of a log-normal factor that strays by `variability` times its mean."""
+    return np.sqrt(np.log1p(variability**2))
 
 
 @cache

@@ -6,56 +6,55 @@ old, and each year's monthly sums are read off the parabola through the three. T
 
 import numpy as np
 
-from urbanpv_core.economics.consumers import Consumers
+from urbanpv_core.economics.consumers import Meter
 from urbanpv_core.helpers.compiled import compiled
 
 #: A ledger's columns. It has a row for each month of the lifetime. Euros are before tax, at first-year prices.
 IMPORTED_KWH, EXPORTED_KWH, ENERGY_CHARGE, SURPLUS_VALUE = range(4)
+_COLUMNS = 4
 
 
 @compiled
-def ages(ageing: np.ndarray) -> tuple[float, float, float]:
+def matched_ages(ageing: np.ndarray) -> np.ndarray:
     """The three shares of the first year's output at which the hours are matched."""
-    return 1.0, (1.0 + ageing[-1]) / 2, ageing[-1]
+    return np.array([1.0, (1.0 + ageing[-1]) / 2, ageing[-1]])
 
 
 @compiled
-def match_hours(
-    output: np.ndarray,
-    consumers: Consumers,
-    kind: int,
-    demand_kwh: float,
-    ageing: np.ndarray,
-    months: np.ndarray,
-) -> None:
-    """Write `months[age, month]`, a ledger row for each of the three ages. `output` is in kWh."""
+def match_hours(output_kwh: np.ndarray, shares: np.ndarray, meter: Meter) -> np.ndarray:
+    """A ledger of twelve months for each of these shares of the hourly output.
+
+    In each hour the lesser of output and load is self-consumed, and the rest of the output is exported.
+    """
+    years = np.empty((len(shares), 12, _COLUMNS))
     for month in range(12):
-        first, stop = consumers.month_start[month], consumers.month_start[month + 1]
-        produced, load = output[first:stop], consumers.load[kind, first:stop]
-        price, surplus_price = consumers.price[kind, first:stop], consumers.surplus_price[first:stop]
-        for age, share in enumerate(ages(ageing)):
-            used = avoided = exported = value = 0.0
+        hours = slice(meter.month_start[month], meter.month_start[month + 1])
+        produced, load = output_kwh[hours], meter.load[hours]
+        price, surplus_price = meter.price[hours], meter.surplus_price[hours]
+        for year in range(len(shares)):
+            used = avoided_charge = exported = surplus_value = 0.0
             for h in range(len(produced)):
-                self_consumed = min(share * produced[h], demand_kwh * load[h])
-                surplus = share * produced[h] - self_consumed
+                self_consumed = min(shares[year] * produced[h], meter.demand_kwh * load[h])
+                surplus = shares[year] * produced[h] - self_consumed
                 used += self_consumed
-                avoided += self_consumed * price[h]
+                avoided_charge += self_consumed * price[h]
                 exported += surplus
-                value += surplus * surplus_price[h]
-            months[age, month, IMPORTED_KWH] = demand_kwh * consumers.month_load[kind, month] - used
-            months[age, month, EXPORTED_KWH] = exported
-            months[age, month, ENERGY_CHARGE] = demand_kwh * consumers.month_charge[kind, month] - avoided
-            months[age, month, SURPLUS_VALUE] = value
+                surplus_value += surplus * surplus_price[h]
+            years[year, month, IMPORTED_KWH] = meter.demand_kwh * meter.month_load[month] - used
+            years[year, month, EXPORTED_KWH] = exported
+            years[year, month, ENERGY_CHARGE] = meter.demand_kwh * meter.month_charge[month] - avoided_charge
+            years[year, month, SURPLUS_VALUE] = surplus_value
+    return years
 
 
 @compiled
-def spread_over_lifetime(months: np.ndarray, ageing: np.ndarray, ledger: np.ndarray) -> None:
-    """Write the ledger from `match_hours`' three years."""
-    span = 1.0 - ageing[-1]
-    new, middle, old = months[0].ravel(), months[1].ravel(), months[2].ravel()
-    years = ledger.reshape(len(ageing), 48)
+def spread_over_lifetime(matched: np.ndarray, ageing: np.ndarray) -> np.ndarray:
+    """The whole ledger from the years at `matched_ages`, by Lagrange's interpolation through three points."""
+    new, middle, old = matched[0].ravel(), matched[1].ravel(), matched[2].ravel()
+    years, whole_loss = np.empty((len(ageing), 12 * _COLUMNS)), 1.0 - ageing[-1]
     for year in range(len(ageing)):
-        t = (1.0 - ageing[year]) / span if span > 0 else 0.0
+        t = (1.0 - ageing[year]) / whole_loss if whole_loss > 0 else 0.0
         w_new, w_middle, w_old = (1 - t) * (1 - 2 * t), 4 * t * (1 - t), t * (2 * t - 1)
-        for cell in range(48):
+        for cell in range(12 * _COLUMNS):
             years[year, cell] = w_new * new[cell] + w_middle * middle[cell] + w_old * old[cell]
+    return years.reshape(12 * len(ageing), _COLUMNS)

@@ -1,61 +1,59 @@
-"""What each billing scheme gives for the surplus, month by month."""
+"""The bill of one meter over a system's life. The engines, an owner's roof, communities and designs all use it.
+
+There are four steps: match the hours and spread them over the years (`balance`), settle the surplus by the
+billing scheme (`schemes`), and take the fall in the bill.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from urbanpv_core.economics.balance import ENERGY_CHARGE, EXPORTED_KWH, IMPORTED_KWH, SURPLUS_VALUE
+from urbanpv_core.economics.balance import (
+    ENERGY_CHARGE,
+    EXPORTED_KWH,
+    match_hours,
+    matched_ages,
+    spread_over_lifetime,
+)
+from urbanpv_core.economics.consumers import Meter
+from urbanpv_core.economics.finance import Terms
+from urbanpv_core.economics.schemes import CREDITED, PAID_OUT, settle
 from urbanpv_core.helpers.compiled import compiled
-from urbanpv_core.vocabulary import BILLING_SCHEMES
-
-NET_BILLING = BILLING_SCHEMES.index("net-billing")
-NET_METERING = BILLING_SCHEMES.index("net-metering")
-VIRTUAL_BATTERY = BILLING_SCHEMES.index("virtual-battery")
-FEED_IN = BILLING_SCHEMES.index("feed-in")
-
-#: A settlement's columns, in the euros of each month's own year: taken off the bill before tax, and paid out.
-CREDITED, PAID_OUT = range(2)
+from urbanpv_core.vocabulary import BILLING_SCHEMES, Billing
 
 
-@compiled
-def settle(scheme: int, ledger: np.ndarray, price_index: np.ndarray, settlement: np.ndarray) -> None:
-    """Write what each month of the ledger gets for its surplus. `price_index` has one value a year."""
-    settlement[:] = 0.0
-    if scheme == NET_METERING:
-        _net_metering(ledger, price_index, settlement)
-    elif scheme in (NET_BILLING, VIRTUAL_BATTERY, FEED_IN):
-        unused = still_charged = 0.0
-        for month in range(len(ledger)):
-            index = price_index[month // 12]
-            charge = max(ledger[month, ENERGY_CHARGE], 0.0) * index
-            value = ledger[month, SURPLUS_VALUE] * index
-            on_offer = value + unused if scheme == VIRTUAL_BATTERY else value
-            # Negative prices can cancel a month's credit, but a self-consumer is never billed for exporting.
-            credit = min(max(on_offer, 0.0), charge)
-            settlement[month, CREDITED] = credit
-            unused += (value if scheme == FEED_IN else max(value, -unused)) - credit
-            still_charged += charge - credit
-            if scheme == FEED_IN and (month % 12 == 11 or month == len(ledger) - 1):
-                # What is owed first cancels the year's remaining charges, and their taxes with them.
-                offset = min(max(unused, 0.0), still_charged)
-                settlement[month, CREDITED] += offset
-                settlement[month, PAID_OUT] = unused - offset
-                unused = still_charged = 0.0
+class Contract(NamedTuple):
+    """What a meter is billed by, apart from its hourly prices."""
+
+    scheme: int  # a position in `BILLING_SCHEMES`
+    price_index: np.ndarray  # each year's prices over the meter's own
+
+
+class Bill(NamedTuple):
+    """The ledger and its settlement have a row a month."""
+
+    ledger: np.ndarray
+    settlement: np.ndarray
+    savings_eur: np.ndarray  # nominal, from year 1
+    exported_kwh: float  # in the first year
+
+
+def contract_for(scheme: Billing, terms: Terms, price_level: float) -> Contract:
+    """With prices that start at `price_level` and rise with inflation."""
+    return Contract(BILLING_SCHEMES.index(scheme), terms.price_index * price_level)
 
 
 @compiled
-def _net_metering(ledger: np.ndarray, price_index: np.ndarray, settlement: np.ndarray) -> None:
-    """Surplus kWh cancel imported ones at the month's mean price, oldest first, for twelve months."""
-    banked = spent = lapsed = 0.0  # running totals
-    for month in range(len(ledger)):
-        banked += ledger[month, EXPORTED_KWH]
-        if month >= 12:
-            lapsed += ledger[month - 12, EXPORTED_KWH]
-        spent = max(spent, lapsed)
-        imported = ledger[month, IMPORTED_KWH]
-        if imported > 0:
-            cancelled = min(banked - spent, imported)
-            spent += cancelled
-            charge = max(ledger[month, ENERGY_CHARGE], 0.0) * price_index[month // 12]
-            settlement[month, CREDITED] = cancelled / imported * charge
+def bill_meter(output_kwh: np.ndarray, ageing: np.ndarray, meter: Meter, contract: Contract) -> Bill:
+    """For the first year's kWh in each of the meter's hours, of which each year keeps its share in `ageing`."""
+    matched = match_hours(output_kwh, matched_ages(ageing), meter)
+    return _bill(spread_over_lifetime(matched, ageing), meter, contract, _is_idle(output_kwh))
+
+
+def bill_years(output_kwh: np.ndarray, meter: Meter, contract: Contract) -> Bill:
+    """For `output_kwh[year, hour]`, where the years differ by more than ageing, as they do behind a battery."""
+    years = [match_hours(year, np.ones(1), meter)[0] for year in output_kwh]
+    return _bill(np.concatenate(years), meter, contract, not output_kwh.any())
 
 
 @compiled
@@ -65,13 +63,33 @@ def yearly_savings(
     charge_without_pv: float,
     price_index: np.ndarray,
     tax_factor: float,
-    savings: np.ndarray,
-) -> None:
-    """Write each year's fall in the bill, taxes included, plus anything paid out."""
+) -> np.ndarray:
+    """Each year's fall in the bill in nominal euros, with its taxes, plus anything paid out, which bears none."""
+    savings = np.empty(len(price_index))
     for year in range(len(savings)):
         charge = credited = paid_out = 0.0
         for month in range(12 * year, 12 * year + 12):
             charge += ledger[month, ENERGY_CHARGE]
             credited += settlement[month, CREDITED]
             paid_out += settlement[month, PAID_OUT]
-        savings[year] = ((charge_without_pv - charge) * price_index[year] + credited) * tax_factor + paid_out
+        avoided = (charge_without_pv - charge) * price_index[year]
+        savings[year] = (avoided + credited) * tax_factor + paid_out
+    return savings
+
+
+@compiled
+def _bill(ledger: np.ndarray, meter: Meter, contract: Contract, idle: bool) -> Bill:
+    settlement = settle(contract.scheme, ledger, contract.price_index)
+    charge_without_pv = meter.demand_kwh * meter.month_charge.sum()
+    savings = yearly_savings(ledger, settlement, charge_without_pv, contract.price_index, meter.tax_factor)
+    if idle:
+        savings[:] = 0.0  # and not the rounding error of a subtraction
+    return Bill(ledger, settlement, savings, ledger[:12, EXPORTED_KWH].sum())
+
+
+@compiled
+def _is_idle(output_kwh: np.ndarray) -> bool:
+    for kwh in output_kwh:  # noqa: SIM110 (numba compiles no generators)
+        if kwh:
+            return False
+    return True

@@ -9,6 +9,7 @@ import pandas as pd
 from urbanpv_core.assumptions import Assumptions
 from urbanpv_core.demand.profiles import smooth_profile, spiky_profile
 from urbanpv_core.economics.tariffs import hourly_prices
+from urbanpv_core.helpers.compiled import compiled
 from urbanpv_core.vocabulary import SECTORS, LoadProfile, Sector
 
 #: A block's load is taken as that of the nearest of these numbers of homes.
@@ -31,6 +32,34 @@ class Consumers(NamedTuple):
     month_charge: np.ndarray
 
 
+class Meter(NamedTuple):
+    """One supply point: a row of `Consumers`, with its own yearly kWh and what a euro of charge really costs it."""
+
+    load: np.ndarray
+    price: np.ndarray
+    surplus_price: np.ndarray
+    month_start: np.ndarray
+    month_load: np.ndarray
+    month_charge: np.ndarray
+    demand_kwh: float
+    tax_factor: float
+
+
+@compiled
+def meter_of(consumers: Consumers, kind: int, demand_kwh: float, tax_factor: float) -> Meter:
+    """A meter of that kind. It shares the consumers' arrays."""
+    return Meter(
+        consumers.load[kind],
+        consumers.price[kind],
+        consumers.surplus_price,
+        consumers.month_start,
+        consumers.month_load[kind],
+        consumers.month_charge[kind],
+        demand_kwh,
+        tax_factor,
+    )
+
+
 def kind_of(sector: pd.Series, homes: pd.Series) -> np.ndarray:
     """Each building's position in `KINDS`."""
     nearest = np.abs(np.log(np.maximum(homes.to_numpy(), 1))[:, None] - np.log(_HOMES)).argmin(axis=1)
@@ -43,7 +72,10 @@ def variability(assumptions: Assumptions) -> np.ndarray:
 
 
 def tax_factors(assumptions: Assumptions) -> tuple[np.ndarray, np.ndarray]:
-    """For each kind, what a euro of energy charge and a euro of VAT-inclusive cost really cost the owner."""
+    """For each kind, what a euro of energy charge and a euro of VAT-inclusive cost really cost the owner.
+
+    VAT is charged on the electricity tax too. A business gets its VAT back.
+    """
     market = assumptions.market
     vat_borne = np.array([1.0 if sector in market.reclaims_vat else 1 + market.vat for sector, _ in KINDS])
     return (1 + market.electricity_tax) * vat_borne, vat_borne / (1 + market.vat)
@@ -67,7 +99,7 @@ def loads_of_kinds(assumptions: Assumptions, smooth: Mapping[Sector, np.ndarray]
 
 
 def standard_prices(assumptions: Assumptions, hours: pd.DatetimeIndex) -> np.ndarray:
-    """Each kind's price in every hour."""
+    """Each kind's €/kWh before tax in every hour."""
     market = assumptions.market
     prices = {
         name: hourly_prices(tariff, hours, market.holidays) for name, tariff in assumptions.tariffs.items()

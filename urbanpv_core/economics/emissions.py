@@ -1,22 +1,33 @@
 """CO2 saved, and how long it takes to make up for the modules' own."""
 
+from typing import Any
+
 import numpy as np
 
 from urbanpv_core.assumptions import Emissions
 
 
 def co2_saved_kg(production_kwh: np.ndarray, emissions: Emissions) -> np.ndarray:
-    """Every kWh counts, since an exported one displaces the grid's at a neighbour's."""
+    """kg at the grid's mean factor, as in the Catarroja study. An exported kWh counts too, at a neighbour's."""
     return production_kwh * emissions.grid_kg_per_kwh
+
+
+def embodied_kg(kwp: Any, emissions: Emissions) -> Any:
+    """The kg of CO2 that it takes to make and deliver a system."""
+    return kwp * (emissions.manufacture_kg_per_kwp + emissions.transport_kg_per_kwp)
 
 
 def carbon_payback_years(
     kwp: np.ndarray, production_kwh: np.ndarray, ageing: np.ndarray, emissions: Emissions
 ) -> np.ndarray:
-    """NaN where the lifetime is not enough, or there is no system."""
-    embodied_kg = kwp * (emissions.manufacture_kg_per_kwp + emissions.transport_kg_per_kwp)
+    """The years until the CO2 saved equals that embodied. NaN if the lifetime is too short, or there is no system."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        first_years = embodied_kg / co2_saved_kg(production_kwh, emissions)
+        years_if_new = embodied_kg(kwp, emissions) / co2_saved_kg(production_kwh, emissions)
+    return years_to_reach(years_if_new, ageing)
+
+
+def years_to_reach(total: Any, yearly: np.ndarray) -> np.ndarray:
+    """When the running sum of `yearly` reaches `total`, interpolated within the year. NaN for never."""
     return np.asarray(
-        np.interp(first_years, np.append(0, ageing.cumsum()), np.arange(len(ageing) + 1), right=np.nan)
+        np.interp(total, np.append(0, yearly.cumsum()), np.arange(len(yearly) + 1), right=np.nan)
     )

@@ -28,6 +28,7 @@ class Terms(NamedTuple):
 
 
 def terms_of(assumptions: Assumptions) -> Terms:
+    """Ageing and inflation start in the second year, and discounting in the first."""
     costs, finance = assumptions.costs, assumptions.finance
     elapsed = np.arange(finance.lifetime_years)
     return Terms(
@@ -48,33 +49,44 @@ def terms_of(assumptions: Assumptions) -> Terms:
 
 @compiled
 def list_price(terms: Terms, kwp: float) -> float:
-    """The investment, VAT included."""
+    """The investment in euros, VAT included: a parabola in the size, which goes on straight for large systems.
+
+    It takes the place of eq. 3 of the Catarroja study, whose polynomial turns negative at 2.5 MWp.
+    """
     if kwp <= 0:
         return 0.0
-    small = min(kwp, terms.large_from_kwp)
-    return (
-        terms.fixed_eur
-        + (terms.eur_per_kwp + terms.eur_per_kwp2 * small) * small
-        + terms.large_eur_per_kwp * (kwp - small)
-    )
+    small_kwp = min(kwp, terms.large_from_kwp)
+    large_kwp = kwp - small_kwp
+    eur_per_small_kwp = terms.eur_per_kwp + terms.eur_per_kwp2 * small_kwp
+    return terms.fixed_eur + eur_per_small_kwp * small_kwp + terms.large_eur_per_kwp * large_kwp
 
 
 @compiled
 def cash_flows(
-    terms: Terms, kwp: float, cost_level: float, cost_factor: float, savings: np.ndarray, flows: np.ndarray
-) -> None:
-    """Write the nominal flows from year 0. `cost_factor` is below 1 for an owner who reclaims VAT."""
-    investment = list_price(terms, kwp) * cost_level * cost_factor
-    flows[0] = -investment
+    terms: Terms,
+    kwp: float,
+    cost_level: float,
+    cost_factor: float,
+    savings_eur: np.ndarray,
+    out: np.ndarray | None = None,
+) -> np.ndarray:
+    """Nominal euros from year 0, before any grant: the price, and then the savings less upkeep and one inverter.
+
+    `cost_factor` is below 1 for an owner who reclaims VAT. `out` is an array to fill, as in numpy.
+    """
+    price = list_price(terms, kwp) * cost_level * cost_factor
+    upkeep, new_inverter = terms.upkeep_eur_per_kwp * kwp * cost_factor, terms.replacement_share * price
+    flows = np.empty(len(savings_eur) + 1) if out is None else out
+    flows[0] = -price
     for year in range(1, len(flows)):
-        costs = terms.upkeep_eur_per_kwp * kwp * cost_factor
-        if year == terms.replacement_year:
-            costs += terms.replacement_share * investment
-        flows[year] = savings[year - 1] - costs * terms.price_index[year - 1]
+        costs = upkeep + new_inverter if year == terms.replacement_year else upkeep
+        flows[year] = savings_eur[year - 1] - costs * terms.price_index[year - 1]
+    return flows
 
 
 @compiled
 def npv(flows: np.ndarray, discount: np.ndarray) -> float:
+    """The net present value in euros: the sum of each year's flow times its discount factor."""
     total = flows[0]
     for year in range(1, len(flows)):
         total += flows[year] * discount[year - 1]
@@ -83,10 +95,11 @@ def npv(flows: np.ndarray, discount: np.ndarray) -> float:
 
 @compiled
 def payback_rate(flows: np.ndarray, discount: np.ndarray) -> float:
-    """One over the time at which the discounted flows first reach the investment; NaN with no investment.
+    """One over the years in which the discounted flows first reach the investment; NaN with no investment.
 
     Past the lifetime, the time continues as lifetime × investment / discounted total, so that sizes which
     never pay back can still be ranked. As a rate it stays continuous even where that total is negative.
+    That continuation has the form of eq. 6 of the Catarroja study.
     """
     investment, recovered = -flows[0], 0.0
     if not investment > 0:
@@ -101,7 +114,10 @@ def payback_rate(flows: np.ndarray, discount: np.ndarray) -> float:
 
 @compiled
 def irr(flows: np.ndarray) -> float:
-    """The rate at which the flows are worth nothing, or NaN. It is positive only if they add up to a gain."""
+    """The yearly rate at which the flows are worth nothing, or NaN: eq. 7 of the Catarroja study, by bisection.
+
+    It is positive only if they add up to a gain.
+    """
     if not flows[0] < 0:
         return np.nan
     low, high = 0.0, _HIGHEST_RATE

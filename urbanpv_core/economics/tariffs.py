@@ -1,4 +1,4 @@
-"""The period and the price of each hour, by rule."""
+"""The price of each hour: by a tariff's rules, or from a series of past prices."""
 
 from collections.abc import Collection
 
@@ -6,7 +6,11 @@ import numpy as np
 import pandas as pd
 
 from urbanpv_core.assumptions import Tariff
-from urbanpv_core.helpers.clock import is_holiday
+from urbanpv_core.errors import InputError, notice
+from urbanpv_core.helpers.clock import is_holiday, typical_values
+from urbanpv_core.vocabulary import HIGHEST_PRICE
+
+_MOST_OF_A_YEAR_DAYS = 330
 
 
 def periods(tariff: Tariff, times: pd.DatetimeIndex, holidays: Collection[str]) -> np.ndarray:
@@ -19,5 +23,44 @@ def periods(tariff: Tariff, times: pd.DatetimeIndex, holidays: Collection[str]) 
 
 
 def hourly_prices(tariff: Tariff, times: pd.DatetimeIndex, holidays: Collection[str]) -> np.ndarray:
-    """€/kWh before tax."""
+    """€/kWh before tax at each local time."""
     return np.asarray(np.array(tariff.prices)[periods(tariff, times, holidays) - 1])
+
+
+def prices_from_series(prices: pd.Series, times: pd.DatetimeIndex, timezone: str) -> np.ndarray:
+    """€/kWh at each time: the mean for its month, weekday and local hour in the series' last twelve months.
+
+    `prices` are in €/kWh by zone-aware time, and may be negative. `times` with no zone are on `timezone`'s clock.
+    """
+    known = checked_series(prices)
+    if (highest := float(known.abs().max())) > HIGHEST_PRICE:
+        raise InputError(
+            f"a price of {highest:g} a kWh cannot be right; if the prices are by the MWh, divide them by 1,000"
+        )
+    last_year = known[known.index > known.index.max() - pd.Timedelta(days=365)]
+    return typical_values(last_year.tz_convert(timezone), times)
+
+
+def checked_series(series: pd.Series) -> pd.Series:
+    """The values that an hourly series has. One that cannot be laid on the calendar is refused."""
+    if getattr(series.index, "tz", None) is None:
+        raise InputError("an hourly series must be indexed by times with a time zone")
+    try:
+        known = series.astype(float).dropna()
+    except (ValueError, TypeError):
+        raise InputError("an hourly series must hold numbers") from None
+    if known.empty:
+        raise InputError("an hourly series must hold numbers")
+    return known
+
+
+def part_year_warnings(*given: object) -> tuple[str, ...]:
+    """One for each hourly series among `given` that leaves out much of the year."""
+    covered = (
+        series.dropna().index.day_of_year.nunique() for series in given if isinstance(series, pd.Series)
+    )
+    return tuple(
+        notice(f"An hourly file covers only {days} days of the year; they stand for all the others.")
+        for days in dict.fromkeys(covered)
+        if days < _MOST_OF_A_YEAR_DAYS
+    )

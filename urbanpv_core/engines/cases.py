@@ -7,6 +7,7 @@ import pandas as pd
 
 from urbanpv_core.economics import finance
 from urbanpv_core.economics.finance import Terms
+from urbanpv_core.economics.grant import apply_grant
 from urbanpv_core.helpers.compiled import compiled
 
 
@@ -35,7 +36,8 @@ class Outcomes(NamedTuple):
     production_kwh: np.ndarray
     self_consumed_kwh: np.ndarray
     savings_eur: np.ndarray  # from year 1
-    cash_flows_eur: np.ndarray  # from year 0
+    cash_flows_eur: np.ndarray  # from year 0, after the grant
+    grant_eur: np.ndarray
 
     @classmethod
     def blank(cls, count: int, years: int) -> "Outcomes":
@@ -45,14 +47,28 @@ class Outcomes(NamedTuple):
             np.zeros(count),
             np.zeros((count, years)),
             np.zeros((count, years + 1)),
+            np.zeros(count),
         )
 
     def take(self, rows: np.ndarray | slice) -> "Outcomes":
         return Outcomes(*(column[rows] for column in self))
 
 
+@compiled
+def write_cash_flows(terms: Terms, cases: Cases, outcomes: Outcomes, row: int) -> None:
+    """Fill in a row's cash flows and grant, from its size and savings."""
+    kwp, flows = outcomes.modules[row] * terms.module_kwp, outcomes.cash_flows_eur[row]
+    finance.cash_flows(
+        terms, kwp, cases.cost_level[row], cases.cost_factor[row], outcomes.savings_eur[row], out=flows
+    )
+    outcomes.grant_eur[row] = apply_grant(flows, cases.grant_share[row])
+
+
 def figures(cases: Cases, outcomes: Outcomes, terms: Terms) -> pd.DataFrame:
-    """The result columns, and `payback_rate`, which unlike the payback has a value past the lifetime."""
+    """The result columns, and `payback_rate`, which unlike the payback has a value past the lifetime.
+
+    Self-sufficiency and self-consumption are eq. 4 and 5 of the Catarroja study.
+    """
     rate, irr, npv = _appraise(outcomes.cash_flows_eur, terms.discount)
     production, self_consumed = outcomes.production_kwh, outcomes.self_consumed_kwh
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -67,9 +83,7 @@ def figures(cases: Cases, outcomes: Outcomes, terms: Terms) -> pd.DataFrame:
                 "self_sufficiency": self_consumed / cases.demand_kwh,
                 "self_consumption": self_consumed / production,
                 "investment_eur": 0.0 - outcomes.cash_flows_eur[:, 0],
-                "grant_eur": (0.0 - outcomes.cash_flows_eur[:, 0])
-                * cases.grant_share
-                / (1 - cases.grant_share),
+                "grant_eur": outcomes.grant_eur,
                 "savings_eur": outcomes.savings_eur[:, 0],
                 "payback_years": payback_years(rate, len(terms.discount)),
                 "payback_rate": rate,

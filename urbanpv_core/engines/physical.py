@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from urbanpv_core.economics import balance, billing
-from urbanpv_core.economics.consumers import Consumers
+from urbanpv_core.economics.billing import Contract, bill_meter
+from urbanpv_core.economics.consumers import Consumers, meter_of
 from urbanpv_core.economics.finance import Terms
 from urbanpv_core.engines import sizing
 from urbanpv_core.engines.cases import Cases, Outcomes
-from urbanpv_core.helpers.compiled import compiled, in_chunks
-from urbanpv_core.solar.production import Places, System, shine
+from urbanpv_core.helpers.compiled import compiled, copy_into, in_chunks
+from urbanpv_core.solar.production import Places, System, place_hours
 from urbanpv_core.solar.sky import Sky
 from urbanpv_core.vocabulary import BILLING_SCHEMES, SIZING_CRITERIA, Billing, Sizing
 
@@ -24,6 +24,7 @@ class PhysicalModel(NamedTuple):
 
 
 def simulate(model: PhysicalModel, cases: Cases, scheme: Billing, criterion: Sizing = "balanced") -> Outcomes:
+    """Size each case by the criterion, unless its size is given."""
     outcomes = Outcomes.blank(len(cases.building), len(model.terms.ageing))
     codes = BILLING_SCHEMES.index(scheme), SIZING_CRITERIA.index(criterion)
     in_chunks(
@@ -34,51 +35,41 @@ def simulate(model: PhysicalModel, cases: Cases, scheme: Billing, criterion: Siz
 
 @compiled
 def _simulate(model: PhysicalModel, cases: Cases, scheme: int, criterion: int, outcomes: Outcomes) -> None:
-    consumers, terms, start = model.consumers, model.terms, model.places.start
+    terms, start = model.terms, model.places.start
     most_places = 0
     for building in cases.building:
         most_places = max(most_places, start[building + 1] - start[building])
     running, output = np.empty((most_places + 1, len(model.sky.hour))), np.empty(len(model.sky.hour))
-    months, ledger = np.empty((3, 12, 4)), np.empty((12 * len(terms.ageing), 4))
-    settlement, trials = np.empty((len(ledger), 2)), sizing.new_trials()
-
+    trials = sizing.new_trials()
     for row in range(len(cases.building)):
-        building, kind, demand_kwh = cases.building[row], cases.kind[row], cases.demand_kwh[row]
+        building = cases.building[row]
         if row == 0 or building != cases.building[row - 1]:
-            _accumulate(model, building, running, output)
-        price_index = terms.price_index * cases.price_level[row]
-        charge_without_pv = demand_kwh * consumers.month_charge[kind].sum()
+            _accumulate(model, building, running)
+        capacities = model.places.modules[start[building] : start[building + 1]]
+        meter = meter_of(model.consumers, cases.kind[row], cases.demand_kwh[row], cases.tax_factor[row])
+        contract = Contract(scheme, terms.price_index * cases.price_level[row])
         count, final = 0, False
         while not final:
             modules, final = sizing.propose(criterion, terms, cases, row, trials, count)
-            production = _output(
-                model.places.modules[start[building] : start[building + 1]], running, modules, output
-            )
-            balance.match_hours(output, consumers, kind, demand_kwh, terms.ageing, months)
-            balance.spread_over_lifetime(months, terms.ageing, ledger)
-            billing.settle(scheme, ledger, price_index, settlement)
-            savings = outcomes.savings_eur[row]
-            billing.yearly_savings(
-                ledger, settlement, charge_without_pv, price_index, cases.tax_factor[row], savings
-            )
-            if modules == 0:
-                savings[:] = 0.0  # and not the rounding error of a subtraction
-            outcomes.modules[row], outcomes.production_kwh[row] = modules, production
-            outcomes.self_consumed_kwh[row] = production - months[0, :, balance.EXPORTED_KWH].sum()
+            production_kwh = _output(capacities, running, modules, output)
+            bill = bill_meter(output, terms.ageing, meter, contract)
+            outcomes.modules[row], outcomes.production_kwh[row] = modules, production_kwh
+            outcomes.self_consumed_kwh[row] = production_kwh - bill.exported_kwh
+            copy_into(outcomes.savings_eur[row], bill.savings_eur)
             count = sizing.record(criterion, terms, cases, outcomes, row, trials, count)
 
 
 @compiled
-def _accumulate(model: PhysicalModel, building: int, running: np.ndarray, scratch: np.ndarray) -> None:
+def _accumulate(model: PhysicalModel, building: int, running: np.ndarray) -> None:
     """Write `running[k]`, the hourly kWh of the roof's `k` sunniest places when full."""
     places, first = model.places, model.places.start[building]
     running[0] = 0.0
     for k in range(places.start[building + 1] - first):
         before, after = running[k], running[k + 1]
-        shine(model.sky, model.system, places, first + k, scratch, after)
+        _, per_kwp = place_hours(model.sky, model.system, places, first + k)
         kwp = places.modules[first + k] * model.terms.module_kwp
         for h in range(len(after)):
-            after[h] = before[h] + kwp * after[h]
+            after[h] = before[h] + kwp * per_kwp[h]
 
 
 @compiled

@@ -13,7 +13,7 @@ import numpy as np
 
 from urbanpv_core.economics import finance
 from urbanpv_core.economics.finance import Terms
-from urbanpv_core.engines.cases import Cases, Outcomes
+from urbanpv_core.engines.cases import Cases, Outcomes, write_cash_flows
 from urbanpv_core.helpers.compiled import compiled
 from urbanpv_core.vocabulary import SIZING_CRITERIA
 
@@ -89,15 +89,12 @@ def record(
     criterion: int, terms: Terms, cases: Cases, outcomes: Outcomes, row: int, trials: np.ndarray, count: int
 ) -> int:
     """Write the row's cash flows, and add its size and score to the trials."""
+    write_cash_flows(terms, cases, outcomes, row)
     modules, flows = outcomes.modules[row], outcomes.cash_flows_eur[row]
-    kwp = modules * terms.module_kwp
-    finance.cash_flows(
-        terms, kwp, cases.cost_level[row], cases.cost_factor[row], outcomes.savings_eur[row], flows
-    )
-    flows[0] *= 1 - cases.grant_share[row]
     rate = finance.payback_rate(flows, terms.discount)
     if criterion == BALANCED:
-        score = outcomes.self_consumed_kwh[row] / cases.demand_kwh[row] * rate
+        self_sufficiency = outcomes.self_consumed_kwh[row] / cases.demand_kwh[row]
+        score = self_sufficiency * rate
     elif criterion == NPV:
         score = finance.npv(flows, terms.discount)
     else:

@@ -76,7 +76,7 @@ def row_azimuth(shapes: np.ndarray, latitude: float) -> np.ndarray:
 
 
 def row_gap_m(rise_m: np.ndarray, latitude: float, rules: RoofRules) -> np.ndarray:
-    """The length of a row's shadow at midwinter noon."""
+    """The length in metres of a row's shadow at midwinter noon: its rise over the tangent of the sun's elevation."""
     elevation = max(90 - abs(latitude) - _OBLIQUITY_DEG, rules.min_spacing_elevation_deg)
     return np.asarray(np.maximum(rise_m / np.tan(np.radians(elevation)), rules.min_row_gap_m))
 

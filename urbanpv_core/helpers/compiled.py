@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 from urbanpv_core.resources import PACKAGE
 
@@ -51,3 +52,10 @@ def in_chunks(work: Callable[[slice], Result], count: int, size: int = 256) -> l
         return [work(chunk) for chunk in chunks]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         return list(pool.map(work, chunks))
+
+
+@compiled
+def copy_into(target: np.ndarray, source: np.ndarray) -> None:
+    """`target[:] = source[: len(target)]`, which takes numba seconds to compile wherever it stands."""
+    for i in range(len(target)):
+        target[i] = source[i]

@@ -1,36 +1,32 @@
 """Hourly output of the modules at one place.
 
-The loop repeats pvlib's `temperature.ross`, `pvsystem.pvwatts_dc` and `inverter.pvwatts`, because a town
-has some hundred million place-hours. The tests hold it to pvlib's own chain.
+It chains the formulas of `irradiance`, `module` and `inverter`. They repeat pvlib's in compiled form, because a
+town has some hundred million place-hours. The tests hold the chain to pvlib's own.
 """
 
 import math
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from urbanpv_core.assumptions import Assumptions
 from urbanpv_core.helpers.compiled import compiled
+from urbanpv_core.solar.inverter import NO_INVERTER, Inverter, ac_power, inverter_of
+from urbanpv_core.solar.irradiance import dome_irradiance, ground_irradiance, plane_normal
+from urbanpv_core.solar.module import cell_temperature, dc_power, low_irradiance_efficiency
 from urbanpv_core.solar.sky import Sky
 
-Daily = TypeVar("Daily", float, np.ndarray)
-
 IAM_STEPS = 2048
-# The PVWatts inverter's part-load curve: efficiency = nominal / reference * (a load + b / load + c).
-_CURVE, _CURVE_REFERENCE = (-0.0162, -0.0059, 0.9858), 0.9637
 
 
 class System(NamedTuple):
     """One kWp of modules with its share of the inverter."""
 
     iam: np.ndarray  # the share of the beam that enters the glass, by cos(incidence) in equal steps
-    heating: float  # °C above the air per W/m²
+    noct: float
     gamma_pdc: float
     derate: float  # what the fixed losses leave
-    ac_slope: float  # AC = ac_slope DC + ac_bend DC² + ac_offset, from 0 up to ac_limit
-    ac_bend: float
-    ac_offset: float
-    ac_limit: float
+    inverter: Inverter
     low_irradiance: tuple[float, float, float]  # a, b and c of `low_irradiance_efficiency`; a = 0 is no loss
 
 
@@ -55,32 +51,20 @@ def _iam_table(angle_loss: bool) -> np.ndarray:
 def system_of(assumptions: Assumptions, iam: np.ndarray | None = None) -> System:
     """`iam` is the table of a system made earlier, which saves importing pvlib."""
     module, production = assumptions.module, assumptions.production
-    inverter = 1.0, 0.0, 0.0, math.inf
-    if production.inverter_model == "pvwatts":
-        ac_limit = 1 / production.dc_ac_ratio
-        dc_rating = ac_limit / production.inverter_efficiency
-        a, b, c = (term * production.inverter_efficiency / _CURVE_REFERENCE for term in _CURVE)
-        inverter = c, a / dc_rating, b * dc_rating, ac_limit
     dull = production.low_irradiance
     return System(
-        _iam_table(production.angle_loss) if iam is None else iam,
-        (module.noct - 20) / 800,
-        module.gamma_pdc,
-        float(math.prod(1 - loss for loss in production.losses.values())),
-        *inverter,
-        (dull.a if dull.enabled else 0.0, dull.b, dull.c),
+        iam=_iam_table(production.angle_loss) if iam is None else iam,
+        noct=module.noct,
+        gamma_pdc=module.gamma_pdc,
+        derate=float(math.prod(1 - loss for loss in production.losses.values())),
+        inverter=inverter_of(production),
+        low_irradiance=(dull.a if dull.enabled else 0.0, dull.b, dull.c),
     )
 
 
 def without_inverter(system: System) -> System:
     """The system whose output is the array's own, in DC."""
-    return system._replace(ac_slope=1.0, ac_bend=0.0, ac_offset=0.0, ac_limit=math.inf)
-
-
-@compiled
-def low_irradiance_efficiency(reference_yield: Daily, a: float, b: float, c: float) -> Daily:
-    """The share of a day's output that weak light leaves, by the day's irradiation in kWh/m²."""
-    return 1 - a * reference_yield**c * np.exp(b * reference_yield)
+    return system._replace(inverter=NO_INVERTER)
 
 
 @compiled
@@ -94,42 +78,52 @@ def _dim_dull_days(sky: Sky, system: System, poa: np.ndarray, ac: np.ndarray) ->
 
 
 @compiled
-def shine(sky: Sky, system: System, places: Places, place: int, poa: np.ndarray, ac: np.ndarray) -> None:
-    """Write the plane's irradiance (W/m²) and the output (kWh per kWp) of each daylight hour."""
-    tilt, azimuth = np.radians(places.surface_tilt[place]), np.radians(places.surface_azimuth[place])
-    lean, up = np.sin(tilt), np.cos(tilt)
-    east, north = lean * np.sin(azimuth), lean * np.cos(azimuth)
-    view, skyline = places.sky_view[place], places.skyline[place]
-    # The look-ups go first, so that the arithmetic below runs on vector instructions.
-    for h in range(len(ac)):
+def _beam_shares(sky: Sky, system: System, places: Places, place: int) -> tuple[np.ndarray, np.ndarray]:
+    """In each daylight hour: the share of the beam that falls on the plane, and the share of that which enters."""
+    east, north, up = plane_normal(places.surface_tilt[place], places.surface_azimuth[place])
+    skyline, falling, entering = places.skyline[place], np.empty(len(sky.hour)), np.empty(len(sky.hour))
+    for h in range(len(sky.hour)):
         cos_incidence = max(east * sky.east[h] + north * sky.north[h] + up * sky.up[h], 0.0)
-        poa[h] = cos_incidence * (sky.elevation[h] > skyline[sky.ray[h]])
-        ac[h] = system.iam[np.uint32(cos_incidence * IAM_STEPS + 0.5)]
-    for h in range(len(ac)):
-        sunlit, iam = poa[h], ac[h]
-        dome = view * (sky.isotropic[h] * (1 + up) / 2 + sky.horizon[h] * lean)
-        diffuse = max(sunlit * sky.circumsolar[h] + dome, 0.0) + sky.ground[h] * (1 - up) / 2
-        poa[h] = sunlit * sky.beam[h] + diffuse
-        temp_cell = sky.temp_air[h] + system.heating * poa[h]
-        effective = sunlit * sky.beam[h] * iam + diffuse
-        dc = effective / 1000 * (1 + system.gamma_pdc * (temp_cell - 25)) * system.derate
-        ac[h] = min(
-            max(dc * (system.ac_slope + system.ac_bend * dc) + system.ac_offset, 0.0), system.ac_limit
-        )
+        above_skyline = sky.elevation[h] > skyline[sky.ray[h]]
+        falling[h] = cos_incidence * above_skyline
+        entering[h] = system.iam[np.uint32(cos_incidence * IAM_STEPS + 0.5)]
+    return falling, entering
+
+
+@compiled
+def place_hours(sky: Sky, system: System, places: Places, place: int) -> tuple[np.ndarray, np.ndarray]:
+    """The plane's irradiance (W/m²) and the output (kWh per kWp) in each daylight hour."""
+    # The look-ups have a loop of their own, so that this one runs on vector instructions.
+    falling, entering = _beam_shares(sky, system, places, place)
+    tilt, sky_view = np.radians(places.surface_tilt[place]), places.sky_view[place]
+    cos_tilt, sin_tilt = np.cos(tilt), np.sin(tilt)
+    poa, ac = np.empty(len(sky.hour)), np.empty(len(sky.hour))
+    for h in range(len(sky.hour)):
+        direct, circumsolar = falling[h] * sky.beam[h], falling[h] * sky.circumsolar[h]
+        dome = sky_view * dome_irradiance(sky.isotropic[h], sky.horizon[h], cos_tilt, sin_tilt)
+        diffuse = max(circumsolar + dome, 0.0) + ground_irradiance(sky.ground[h], cos_tilt)
+        poa_global, effective_irradiance = direct + diffuse, direct * entering[h] + diffuse
+        temp_cell = cell_temperature(poa_global, sky.temp_air[h], system.noct)
+        pdc = system.derate * dc_power(effective_irradiance, temp_cell, system.gamma_pdc)
+        poa[h], ac[h] = poa_global, ac_power(pdc, system.inverter)
     if system.low_irradiance[0] > 0:
         _dim_dull_days(sky, system, poa, ac)
+    return poa, ac
 
 
+@compiled
 def roof_hours(
     sky: Sky, system: System, places: Places, building: int, modules: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Mean irradiance and output per kWp, in each daylight hour, of a roof's sunniest `modules`."""
-    mean, hourly = np.zeros((2, len(sky.hour))), np.empty((2, len(sky.hour)))
-    left = modules
+    """The mean irradiance (W/m²) and output (kWh per kWp), in each daylight hour, of a roof's sunniest `modules`."""
+    mean_poa, mean_ac, left = np.zeros(len(sky.hour)), np.zeros(len(sky.hour)), float(modules)
     for place in range(places.start[building], places.start[building + 1]):
         if left <= 0:
             break
-        shine(sky, system, places, place, hourly[0], hourly[1])
-        mean += hourly * min(left, places.modules[place]) / modules
+        poa, ac = place_hours(sky, system, places, place)
+        weight = min(left, places.modules[place]) / modules
+        for h in range(len(sky.hour)):
+            mean_poa[h] += weight * poa[h]
+            mean_ac[h] += weight * ac[h]
         left -= places.modules[place]
-    return mean[0], mean[1]
+    return mean_poa, mean_ac

@@ -27,7 +27,10 @@ class Sky(NamedTuple):
 
 
 def split_sky(weather: pd.DataFrame, latitude: float, longitude: float, production: Production) -> Sky:
-    """pvlib's sky model, evaluated once on reference planes from which any other plane's light follows."""
+    """pvlib's sky model, evaluated once on reference planes from which any other plane's light follows.
+
+    `weather` is in W/m² and °C. The parts are those of Perez et al. (1990), unless the sky is taken as isotropic.
+    """
     import pvlib
 
     from urbanpv_core.solar.sun import sun_position

@@ -6,7 +6,7 @@ import pandas as pd
 from urbanpv_core.geometry.shade.skyline import RAYS
 from urbanpv_core.helpers.clock import HOURS_PER_YEAR
 from urbanpv_core.helpers.compiled import compiled, in_chunks
-from urbanpv_core.solar.production import Places, System, shine
+from urbanpv_core.solar.production import Places, System, place_hours
 from urbanpv_core.solar.sky import Sky
 
 #: Means weighted by output, which say when a place produces. The regressions use them as predictors.
@@ -58,9 +58,8 @@ def best_tilt(sky: Sky, system: System, surface_azimuth: np.ndarray, max_tilt: f
 @compiled
 def _sums(sky: Sky, system: System, places: Places, season: np.ndarray, first: int, stop: int) -> np.ndarray:
     sums = np.empty((stop - first, _SUMS))
-    poa, ac = np.empty(len(sky.hour)), np.empty(len(sky.hour))
     for row in range(stop - first):
-        shine(sky, system, places, first + row, poa, ac)
+        poa, ac = place_hours(sky, system, places, first + row)
         light = output = summer = morning = spread = square = 0.0
         for h in range(len(ac)):
             light += poa[h]
@@ -71,9 +70,8 @@ def _sums(sky: Sky, system: System, places: Places, season: np.ndarray, first: i
             square += ac[h] ** 2
         total, steady = max(output, 1e-9), 0.0
         for h in range(len(ac)):
-            steady += min(
-                ac[h], total / HOURS_PER_YEAR
-            )  # what a constant load of the same yearly total would use
+            # What a constant load of the same yearly total would use.
+            steady += min(ac[h], total / HOURS_PER_YEAR)
         sums[row] = (
             light / 1000,
             output,

@@ -61,8 +61,13 @@ def check_engine(engine: str) -> None:
         raise InputError(f"engine is {engine!r}, but should be one of {', '.join(ENGINES)}")
 
 
-def answer(town: Town, cases: Cases, scenario: Scenario, engine: Engine) -> pd.DataFrame:
-    """The figures of cases about distinct buildings, indexed by building."""
+def answer(
+    town: Town, cases: Cases, scenario: Scenario, engine: Engine, *, with_cash_flows: bool = False
+) -> pd.DataFrame:
+    """The figures of cases about distinct buildings, indexed by building.
+
+    `with_cash_flows` adds a list of them to each row that the physical engine answers.
+    """
     check_engine(engine)
     parts, pending = [], np.ones(len(cases.building), bool)
     if engine == "regression" and fitted_for(scenario):
@@ -76,7 +81,10 @@ def answer(town: Town, cases: Cases, scenario: Scenario, engine: Engine) -> pd.D
     if pending.any() or not parts:
         rest = cases.take(np.flatnonzero(pending))
         outcomes = simulate(town.model_for(scenario), rest, scenario.billing, scenario.sizing)
-        parts.append(figures(rest, outcomes, town.terms).set_axis(rest.building).assign(engine="physical"))
+        physical = figures(rest, outcomes, town.terms).set_axis(rest.building).assign(engine="physical")
+        if with_cash_flows:
+            physical["cash_flows_eur"] = outcomes.cash_flows_eur.tolist()
+        parts.append(physical)
     return pd.concat(parts)
 
 

@@ -1,9 +1,11 @@
 """Fitted regressions, as they are stored in a town folder."""
 
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
+from urbanpv_core.helpers.compiled import compiled
 from urbanpv_core.helpers.records import Record
 from urbanpv_core.solar.yearly import TIMING
 from urbanpv_core.vocabulary import Billing, Sector
@@ -17,6 +19,7 @@ GRID_POINTS = 400
 DEGREE = 3
 
 Numbers = tuple[float, ...]
+Energy = TypeVar("Energy", float, np.ndarray)
 
 
 def spline_basis(log_ratio: np.ndarray, knots: Numbers) -> np.ndarray:
@@ -29,8 +32,9 @@ def spline_basis(log_ratio: np.ndarray, knots: Numbers) -> np.ndarray:
     )
 
 
-def overlap_scale(production_kwh: np.ndarray, demand_kwh: np.ndarray) -> np.ndarray:
-    """Tends to the smaller of the two. Dividing by it leaves a quantity that varies little with size."""
+@compiled
+def overlap_scale(production_kwh: Energy, demand_kwh: Energy) -> Energy:
+    """kWh that tend to the smaller of the two. Dividing by it leaves a quantity that varies little with size."""
     return production_kwh * demand_kwh / (production_kwh + demand_kwh)
 
 

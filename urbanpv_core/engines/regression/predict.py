@@ -8,7 +8,7 @@ import pandas as pd
 from urbanpv_core.economics.finance import Terms
 from urbanpv_core.engines import sizing
 from urbanpv_core.engines.cases import Cases, Outcomes
-from urbanpv_core.engines.regression.model import GRID_POINTS, PREDICTORS, SectorFit
+from urbanpv_core.engines.regression.model import GRID_POINTS, PREDICTORS, SectorFit, overlap_scale
 from urbanpv_core.helpers.compiled import compiled, in_chunks
 from urbanpv_core.solar.yearly import TIMING
 from urbanpv_core.vocabulary import Billing
@@ -109,18 +109,14 @@ def _estimate(curves: _Tabulated, roofs: RoofSums, terms: Terms, cases: Cases, o
             for column in range(_PREDICTORS):
                 values[column] = (values[column] - curves.centre[column]) / curves.scale[column]
             log_ratio = np.log(production / demand)
-            used = (
-                _read(curves, _SELF_CONSUMED, log_ratio, values) * production * demand / (production + demand)
-            )
+            used = _read(curves, _SELF_CONSUMED, log_ratio, values) * overlap_scale(production, demand)
             outcomes.modules[row], outcomes.production_kwh[row] = modules, production
             outcomes.self_consumed_kwh[row] = min(used, production, demand)
             savings = outcomes.savings_eur[row]
             _read_years(curves, log_ratio, log_ageing, values, savings)
             for year in range(len(savings)):
-                aged = production * terms.ageing[year]
-                savings[year] *= (
-                    aged * demand / (aged + demand) * cases.price_level[row] * terms.price_index[year]
-                )
+                price_index = cases.price_level[row] * terms.price_index[year]
+                savings[year] *= overlap_scale(production * terms.ageing[year], demand) * price_index
             count = sizing.record(sizing.BALANCED, terms, cases, outcomes, row, trials, count)
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from urbanpv_core.economics import consumers, finance
 from urbanpv_core.economics.emissions import co2_saved_kg
+from urbanpv_core.economics.grant import apply_grant
 from urbanpv_core.engines import sizing
 from urbanpv_core.engines.cases import Cases, Outcomes, figures
 from urbanpv_core.errors import InputError
@@ -17,7 +18,7 @@ from urbanpv_core.features.community.coefficients import Sharing, all_shares, by
 from urbanpv_core.features.community.member_list import Member
 from urbanpv_core.features.community.meters import pool_of
 from urbanpv_core.features.community.plant import Plant
-from urbanpv_core.features.community.sharing import Bills, Pool, bill
+from urbanpv_core.features.community.sharing import MemberBills, Pool, bill
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import CAPPED_SCHEMES, SIZING_CRITERIA
@@ -135,17 +136,22 @@ def _best_size(plant: Plant, pool: Pool, cases: Cases, scenario: Scenario) -> fl
     return modules
 
 
-def _outcomes(plant: Plant, modules: float, cases: Cases, bills: Bills) -> Outcomes:
+def _outcomes(plant: Plant, modules: float, cases: Cases, bills: MemberBills) -> Outcomes:
     """Members pay for the system and its upkeep in proportion to the energy that they receive."""
-    share, years = bills.received_kwh / bills.received_kwh.sum(), len(plant.terms.ageing)
-    costs = np.empty(years + 1)
-    finance.cash_flows(
-        plant.terms, modules * plant.terms.module_kwp, cases.cost_level[0], 1.0, np.zeros(years), costs
-    )
-    costs[0] *= 1 - cases.grant_share[0]
-    flows = np.outer(share * cases.cost_factor, costs)
+    terms, share = plant.terms, bills.received_kwh / bills.received_kwh.sum()
+    no_savings = np.zeros(len(terms.ageing))
+    costs = finance.cash_flows(terms, modules * terms.module_kwp, cases.cost_level[0], 1.0, no_savings)
+    grant_eur, borne = apply_grant(costs, cases.grant_share[0]), share * cases.cost_factor
+    flows = np.outer(borne, costs)
     flows[:, 1:] += bills.savings_eur
-    return Outcomes(share * modules, bills.received_kwh, bills.self_consumed_kwh, bills.savings_eur, flows)
+    return Outcomes(
+        share * modules,
+        bills.received_kwh,
+        bills.self_consumed_kwh,
+        bills.savings_eur,
+        flows,
+        borne * grant_eur,
+    )
 
 
 def _figures(cases: Cases, outcomes: Outcomes, plant: Plant) -> pd.DataFrame:

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import ndtri
 
+from urbanpv_core.demand.profiles import log_spread
 from urbanpv_core.errors import InputError
 from urbanpv_core.features.community.sharing import Pool, bill
 
@@ -133,7 +134,7 @@ def _slices(
     A slice is worth the price if it is used, and else the surplus price. The last is surplus for certain.
     """
     chance = 1 - (np.arange(_SLICES) + 0.5) / _SLICES
-    spread = np.sqrt(np.log1p(outlook.variability**2))[:, None]
+    spread = log_spread(outlook.variability)[:, None]
     of_mean = np.diff(np.exp(-spread * ndtri(chance) - spread**2 / 2), prepend=0)
     width = of_mean[:, :, None] * (demand_kwh[:, None] * outlook.load)[:, None]
     rest = np.broadcast_to(production, width[:, :1].shape)

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from urbanpv_core.economics import balance, billing
-from urbanpv_core.economics.consumers import Consumers
+from urbanpv_core.economics.billing import Contract, bill_meter, contract_for
+from urbanpv_core.economics.consumers import Consumers, meter_of
 from urbanpv_core.economics.finance import Terms
 from urbanpv_core.helpers.compiled import compiled
-from urbanpv_core.vocabulary import BILLING_SCHEMES, Billing
+from urbanpv_core.vocabulary import Billing
 
 
 class Pool(NamedTuple):
@@ -30,7 +30,7 @@ class Pool(NamedTuple):
     scheme: Billing
 
 
-class Bills(NamedTuple):
+class MemberBills(NamedTuple):
     """One row a member. Energy is the first year's; savings are nominal, with a column a year."""
 
     received_kwh: np.ndarray
@@ -39,48 +39,37 @@ class Bills(NamedTuple):
     lifetime_savings_eur: np.ndarray  # discounted
 
 
-def bill(pool: Pool, production: np.ndarray, shares: np.ndarray) -> Bills:
+def bill(pool: Pool, production: np.ndarray, shares: np.ndarray) -> MemberBills:
     """`production` is in kWh, for the pool's hours. `shares` has a row a member, and a column an hour or just one."""
-    count = pool.meter_count[pool.member_of]
-    used, savings = np.zeros(len(shares)), np.zeros((len(shares), len(pool.terms.ageing)))
-    _bill(
-        pool.meters,
-        pool.member_of,
-        shares * production / pool.meter_count[:, None],
-        pool.demand_kwh[pool.member_of] / count,
-        pool.tax_factor,
-        BILLING_SCHEMES.index(pool.scheme),
-        pool.terms.ageing,
-        pool.terms.price_index * pool.price_level,
-        used,
-        savings,
+    received = shares * production
+    used, savings = _bill_members(
+        meters=pool.meters,
+        member_of=pool.member_of,
+        output_kwh=received / pool.meter_count[:, None],
+        demand_kwh=pool.demand_kwh / pool.meter_count,
+        tax_factor=pool.tax_factor,
+        ageing=pool.terms.ageing,
+        contract=contract_for(pool.scheme, pool.terms, pool.price_level),
     )
-    received = shares[:, 0] * production.sum() if shares.shape[1] == 1 else shares @ production
-    savings[received == 0] = 0.0  # and not the rounding error of a subtraction
-    return Bills(received, used, savings, savings @ pool.terms.discount)
+    return MemberBills(received.sum(axis=1), used, savings, savings @ pool.terms.discount)
 
 
 @compiled
-def _bill(
+def _bill_members(
     meters: Consumers,
     member_of: np.ndarray,
-    output: np.ndarray,
+    output_kwh: np.ndarray,
     demand_kwh: np.ndarray,
     tax_factor: np.ndarray,
-    scheme: int,
     ageing: np.ndarray,
-    price_index: np.ndarray,
-    used: np.ndarray,
-    savings: np.ndarray,
-) -> None:
-    months, ledger = np.empty((3, 12, 4)), np.empty((12 * len(ageing), 4))
-    settlement, saved = np.empty((len(ledger), 2)), np.empty(len(ageing))
-    for meter, member in enumerate(member_of):
-        balance.match_hours(output[member], meters, meter, demand_kwh[meter], ageing, months)
-        balance.spread_over_lifetime(months, ageing, ledger)
-        billing.settle(scheme, ledger, price_index, settlement)
-        charge_without_pv = demand_kwh[meter] * meters.month_charge[meter].sum()
-        billing.yearly_savings(ledger, settlement, charge_without_pv, price_index, tax_factor[member], saved)
-        used[member] += output[member].sum() - months[0, :, balance.EXPORTED_KWH].sum()
-        for year in range(len(saved)):
-            savings[member, year] += saved[year]
+    contract: Contract,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each member's self-consumed kWh and yearly savings. Output and demand are those of one of its meters."""
+    used, savings = np.zeros(len(output_kwh)), np.zeros((len(output_kwh), len(ageing)))
+    for row, member in enumerate(member_of):
+        meter = meter_of(meters, row, demand_kwh[member], tax_factor[member])
+        own = bill_meter(output_kwh[member], ageing, meter, contract)
+        used[member] += output_kwh[member].sum() - own.exported_kwh
+        for year in range(len(ageing)):
+            savings[member, year] += own.savings_eur[year]
+    return used, savings

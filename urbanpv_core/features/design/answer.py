@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from urbanpv_core.economics.consumers import make_consumers
+from urbanpv_core.economics.billing import contract_for
+from urbanpv_core.economics.consumers import make_consumers, meter_of
+from urbanpv_core.economics.tariffs import checked_series, part_year_warnings, prices_from_series
 from urbanpv_core.engines.cases import figures
 from urbanpv_core.errors import InputError, notice
 from urbanpv_core.features.design import appraisal
@@ -51,7 +53,6 @@ OWN_COLUMNS = (
 _OWN_DETAIL = ("equity_cash_flows_eur", "strings", "limits", "nominal_kwh", "losses_kwh")
 _STEEPEST_DEG = 60
 _MOST_SHEETS = 30
-_MOST_OF_A_YEAR_DAYS = 330
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +118,7 @@ def design(
 
     `modules` and `inverters` are those to choose among: sheets, names in the CEC library or .toml files.
     The series are by hour, and are projected by month, weekday and hour: EUR/kWh before tax for the surplus
-    (`market_prices`) and for what is bought, and kg of CO2 per kWh.
+    (`market_prices`) and for what is bought, of which the last twelve months count; and kg of CO2 per kWh.
     """
     scenario = scenario or Scenario()
     financing = financing or Financing(loan_years=min(Financing().loan_years, len(town.terms.ageing)))
@@ -145,7 +146,7 @@ def design(
     }
     given = {sheet.name for sheet in (*module_sheets, *(inverter_sheets if inverters else ()))}
     passed_over = [search.unsuited[name] for name in sorted(given & set(search.unsuited))]
-    warnings = *_warnings(best, plain["kwp"]), *dict.fromkeys([*passed_over, *_part_years(series)])
+    warnings = *_warnings(best, plain["kwp"]), *dict.fromkeys([*passed_over, *part_year_warnings(*series)])
     return Design(plain | json_ready(tried[0] | own), town, scenario, warnings, pd.DataFrame(tried), best)
 
 
@@ -189,15 +190,6 @@ def _warnings(chosen: Candidate, wanted_kwp: float) -> tuple[str, ...]:
     return tuple(found)
 
 
-def _part_years(series: Sequence[pd.Series | None]) -> list[str]:
-    covered = [given.dropna().index.day_of_year.nunique() for given in series if given is not None]
-    return [
-        notice(f"An hourly file covers only {days} days of the year; they stand for all the others.")
-        for days in covered
-        if days < _MOST_OF_A_YEAR_DAYS
-    ]
-
-
 def _sheets(given: Sequence[Any], find: Callable[[str], Any]) -> list[Any]:
     given = [given] if isinstance(given, str) else given
     if len(given) > _MOST_SHEETS:
@@ -213,24 +205,37 @@ def _size(town: Town, scenario: Scenario, kwp: float, fill: bool) -> tuple[float
     return kwp, ceiling if fill else None, limit_kw if limited else math.inf
 
 
-def _owner(town: Town, row: int, scenario: Scenario, demand_kwh: float, *series: pd.Series | None) -> Owner:
-    assumptions, kind = town.assumptions, town.kinds[row]
-    usual = assumptions.market.surplus_price, town.prices[kind], assumptions.emissions.grid_kg_per_kwh
-    surplus_price, price, grid = (
-        np.full(len(town.hours), default if given is None else typical_values(given, town.hours), float)
-        for given, default in zip(series, usual, strict=True)
-    )
+def _owner(
+    town: Town,
+    row: int,
+    scenario: Scenario,
+    demand_kwh: float,
+    market_prices: pd.Series | None,
+    purchase_prices: pd.Series | None,
+    grid_emissions: pd.Series | None,
+) -> Owner:
+    assumptions, kind, zone = town.assumptions, town.kinds[row], town.manifest.timezone
+    price, surplus_price = town.prices[kind], np.full(len(town.hours), assumptions.market.surplus_price)
+    grid = np.full(len(town.hours), assumptions.emissions.grid_kg_per_kwh)
+    if purchase_prices is not None:
+        price = prices_from_series(purchase_prices, town.hours, zone)
+    if market_prices is not None:
+        surplus_price = prices_from_series(market_prices, town.hours, zone)
+    if grid_emissions is not None:
+        grid = typical_values(checked_series(grid_emissions), town.hours)
     if not (grid.min() >= 0 and grid.max() <= DIRTIEST_KG_PER_KWH):
         raise InputError(f"grid emissions must be from 0 to {DIRTIEST_KG_PER_KWH:g} kg of CO2 per kWh")
     load = town.loads_for(scenario)[[kind]]
     consumers = make_consumers(load, price[None], surplus_price, town.hours, town.sky.hour)
     case = town.cases(np.array([row]), scenario)._replace(demand_kwh=np.array([float(demand_kwh)]))
-    return Owner(assumptions, town.terms, scenario.billing, case, consumers, grid[town.sky.hour])
+    meter = meter_of(consumers, 0, float(demand_kwh), case.tax_factor[0])
+    contract = contract_for(scenario.billing, town.terms, scenario.price_level)
+    return Owner(assumptions, town.terms, case, meter, contract, grid[town.sky.hour])
 
 
 def _appraise(owner: Owner, candidate: Candidate, financing: Financing) -> dict[str, Any]:
     equipment, output = candidate.equipment, candidate.output
-    outcomes = appraisal.bill(owner, equipment, output)
+    outcomes = appraisal.outcome_of(owner, equipment, output)
     common = figures(owner.case, outcomes, owner.terms._replace(module_kwp=equipment.module.power_kwp))
     return {
         **common.drop(columns="payback_rate").iloc[0],

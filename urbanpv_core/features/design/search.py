@@ -202,7 +202,7 @@ class Search:
         shortfall = max(1 - rules.size_tolerance - equipment.modules / wanted, 0)
         if brief.objective == "money":
             score = finance.npv(
-                appraisal.bill(owner, equipment, output).cash_flows_eur[0], owner.terms.discount
+                appraisal.outcome_of(owner, equipment, output).cash_flows_eur[0], owner.terms.discount
             )
         elif brief.objective == "carbon":
             score = appraisal.life_cycle(owner, equipment, output)["net_co2_saved_kg"]

@@ -12,7 +12,8 @@ import pandas as pd
 
 from urbanpv_core.assumptions import Assumptions, LowIrradiance
 from urbanpv_core.features.monitoring.quality import Cleaned
-from urbanpv_core.solar.production import low_irradiance_efficiency, system_of
+from urbanpv_core.solar.module import cell_temperature, dc_power, low_irradiance_efficiency
+from urbanpv_core.solar.production import system_of
 
 #: With fewer days, a fit would follow their noise.
 LEAST_DAYS = 30
@@ -46,13 +47,14 @@ def sunlit_days(cleaned: Cleaned, step_h: float, kwp: float, assumptions: Assump
     known, system = values["ac"].notna() & values["poa"].notna(), system_of(assumptions)
     light = values["poa"].where(known, 0.0) / 1000 * step_h
     air = values["temp_air"].interpolate(limit_direction="both").fillna(_USUAL_AIR)
-    warmth = 1 + system.gamma_pdc * (air + system.heating * values["poa"] - 25)
+    poa = values["poa"].to_numpy(float, copy=True)
+    pdc = dc_power(poa, cell_temperature(poa, air.to_numpy(float, copy=True), system.noct), system.gamma_pdc)
     production = assumptions.production
     inverter = production.inverter_efficiency if production.inverter_model == "pvwatts" else 1.0
     terms = {
         "light": light,
         "output": values["ac"].where(known, 0.0) / kwp * step_h,
-        "modelled": light * warmth * system.derate * inverter,
+        "modelled": known * pdc * step_h * system.derate * inverter,
         "air": light * air,
         "known": cleaned.envelope * known,
         "possible": cleaned.envelope,

@@ -3,30 +3,30 @@
 import numpy as np
 import pandas as pd
 
-from urbanpv_core.economics import balance, billing
 from urbanpv_core.economics.balance import ENERGY_CHARGE, EXPORTED_KWH, IMPORTED_KWH, SURPLUS_VALUE
+from urbanpv_core.economics.billing import Contract, bill_meter, contract_for
+from urbanpv_core.economics.consumers import meter_of
+from urbanpv_core.economics.schemes import CREDITED
 from urbanpv_core.engines.cases import Cases
 from urbanpv_core.engines.physical import PhysicalModel
-from urbanpv_core.helpers.compiled import compiled, in_chunks
+from urbanpv_core.helpers.compiled import compiled, copy_into, in_chunks
 from urbanpv_core.scenario import Scenario
-from urbanpv_core.solar.production import shine
+from urbanpv_core.solar.production import roof_hours
 from urbanpv_core.town.totals import sized_cases
 from urbanpv_core.town.town import Town
-from urbanpv_core.vocabulary import BILLING_SCHEMES, Billing
+from urbanpv_core.vocabulary import Billing
 
 
 def monthly(town: Town, results: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
     """Demand, self-consumed energy, and paid and unpaid surplus, by the physical model at the rows' sizes."""
-    return by_month(town.model_for(scenario), sized_cases(town, results, scenario), scenario.billing)
-
-
-def by_month(model: PhysicalModel, cases: Cases, scheme: Billing) -> pd.DataFrame:
-    """The kWh of all these cases together, each at its given size."""
-    count, code = len(cases.building), BILLING_SCHEMES.index(scheme)
+    model, cases = town.model_for(scenario), sized_cases(town, results, scenario)
+    count, contract = len(cases.building), contract_for(scenario.billing, town.terms, price_level=1.0)
     ledgers, settlements = np.zeros((count, 12, 4)), np.zeros((count, 12, 2))
-    in_chunks(lambda rows: _bill(model, cases.take(rows), code, ledgers[rows], settlements[rows]), count)
+    in_chunks(
+        lambda rows: _first_years(model, cases.take(rows), contract, ledgers[rows], settlements[rows]), count
+    )
     demand = cases.demand_kwh @ model.consumers.month_load[cases.kind]
-    paid = paid_kwh(scheme, ledgers, settlements[..., billing.CREDITED]).sum(axis=0)
+    paid = paid_kwh(scenario.billing, ledgers, settlements[..., CREDITED]).sum(axis=0)
     flows = {
         "demand_kwh": demand,
         "self_consumed_kwh": demand - ledgers[..., IMPORTED_KWH].sum(axis=0),
@@ -58,21 +58,14 @@ def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
 
 
 @compiled
-def _bill(
-    model: PhysicalModel, cases: Cases, scheme: int, ledgers: np.ndarray, settlements: np.ndarray
+def _first_years(
+    model: PhysicalModel, cases: Cases, contract: Contract, ledgers: np.ndarray, settlements: np.ndarray
 ) -> None:
-    months, terms, places = np.empty((3, 12, 4)), model.terms, model.places
-    poa, per_kwp = np.empty(len(model.sky.hour)), np.empty(len(model.sky.hour))
+    """Write the first twelve months of each case's bill."""
     for row in range(len(cases.building)):
-        output, left, place = np.zeros(len(poa)), cases.given_modules[row], places.start[cases.building[row]]
-        while left > 0 and place < places.start[cases.building[row] + 1]:
-            shine(model.sky, model.system, places, place, poa, per_kwp)
-            output += per_kwp * (min(left, places.modules[place]) * terms.module_kwp)
-            left, place = left - places.modules[place], place + 1
-        balance.match_hours(
-            output, model.consumers, cases.kind[row], cases.demand_kwh[row], terms.ageing, months
-        )
-        for month in range(12):
-            for column in range(4):
-                ledgers[row, month, column] = months[0, month, column]
-        billing.settle(scheme, ledgers[row], terms.price_index, settlements[row])
+        modules = cases.given_modules[row]
+        _, per_kwp = roof_hours(model.sky, model.system, model.places, cases.building[row], modules)
+        meter = meter_of(model.consumers, cases.kind[row], cases.demand_kwh[row], cases.tax_factor[row])
+        bill = bill_meter(per_kwp * (modules * model.terms.module_kwp), model.terms.ageing, meter, contract)
+        copy_into(ledgers[row].ravel(), bill.ledger.ravel())
+        copy_into(settlements[row].ravel(), bill.settlement.ravel())

@@ -11,10 +11,10 @@ import pandas as pd
 from urbanpv_core.demand.household import Household
 from urbanpv_core.economics.emissions import carbon_payback_years, co2_saved_kg
 from urbanpv_core.errors import InputError
-from urbanpv_core.features.roof.offer import Offer, Purchase, loan_flows
+from urbanpv_core.features.roof.offer import Offer, Purchase, own_loan_flows
 from urbanpv_core.features.roof.own_roof import OwnRoof, Pitch, pitched_roof, stored_roof
 from urbanpv_core.features.roof.own_supply import Consumption, Price, own_supply
-from urbanpv_core.features.roof.project import Project
+from urbanpv_core.features.roof.project import Operation, Project
 from urbanpv_core.geometry.shade import skyline
 from urbanpv_core.helpers.json_values import json_ready
 from urbanpv_core.io.meters.reader import Load
@@ -81,13 +81,12 @@ class Roof:
     def cash_flows(self) -> pd.DataFrame:
         """From year 0: the `nominal` flow, the running total of the `discounted` ones, and what a `loan` adds."""
         project, discount = self.project, self.town.terms.discount
-        nominal = np.array(
-            self.figures.get("cash_flows_eur") or project.at_sizes(np.array([self.figures["modules"]]))[1][0]
-        )
+        known = self.figures.get("cash_flows_eur")
+        nominal = np.array(known or project.appraise(project.operate([self.figures["modules"]]))[1][0])
         flows = {
             "nominal": nominal,
             "discounted": np.cumsum(nominal * np.append(1, discount)),
-            "loan": loan_flows(project.purchase.offer, -nominal[0], len(discount)),
+            "loan": own_loan_flows(project.purchase.offer, -nominal[0], len(discount)),
         }
         return pd.DataFrame(flows).rename_axis("year")
 
@@ -96,7 +95,7 @@ class Roof:
         """The figures over the sizes that the roof takes, this one among them. A quote sets the level of all costs."""
         project, chosen = self.project, self.figures["modules"]
         sizes = np.linspace(1, min(project.most_modules, 4 * chosen + 8), _MOST_SIZES_SHOWN).round()
-        return project.as_rates(chosen).at_sizes(np.union1d(sizes, [chosen]))[0]
+        return project.as_rates(self.figures).appraise(project.operate(list(np.union1d(sizes, [chosen]))))[0]
 
     @cached_property
     def skyline(self) -> pd.Series:
@@ -151,20 +150,19 @@ def roof(
 
     if personal and status == Status.OK:
         project, warnings = prepared()
-        values = _personal_figures(project, _size(project, kwp), engine)
+        values = _personal_figures(project, kwp, engine)
         if pitch:
             values["notes"] = " ".join(
                 note for note in values["notes"].split() if note != "roof-assumed-flat"
             )
     else:
-        answers = answer(town, case.take(slice(int(status == Status.OK))), scenario, engine)
-        values, warnings = _row(town, row, answers, scenario, engine), ()
-    result = Roof(values | {"status": status}, town, scenario, personal, warnings, lambda: prepared()[0])
-    if "physical" in (engine, values["engine"]):
-        result.figures["cash_flows_eur"] = (
-            result.cash_flows["nominal"].tolist() if result.has_result else None
+        answers = answer(
+            town, case.take(slice(int(status == Status.OK))), scenario, engine, with_cash_flows=True
         )
-    return result
+        values, warnings = _row(town, row, answers, scenario, engine), ()
+        if "physical" in (engine, values["engine"]):
+            values["cash_flows_eur"] = answers["cash_flows_eur"].get(row)
+    return Roof(values | {"status": status}, town, scenario, personal, warnings, lambda: prepared()[0])
 
 
 def _row(town: Town, row: int, answers: pd.DataFrame, scenario: Scenario, engine: Engine) -> dict[str, Any]:
@@ -175,27 +173,36 @@ def _only_row(table: pd.DataFrame) -> dict[str, Any]:
     return json_ready(table.to_dict("records")[0])
 
 
-def _size(project: Project, kwp: float | None) -> float:
+def _panels_alone(project: Project, kwp: float | None) -> Operation:
+    """At the size given, or else the best. A flat's system is sized for the whole building that it serves."""
+    if kwp is not None:
+        return project.operate([_modules_for(project, kwp)])[0]
+    if project.purchase.share == 1:
+        return project.at_best_size()
+    building = project
+    if project.case.demand_kwh[0] > 0:
+        whole, _ = own_supply(
+            project.town, project.case, project.scenario, Consumption(), None, None, one_flat=False
+        )
+        building = replace(project, supply=project.supply._replace(load_kwh=whole.load_kwh))
+    return project.operate([building.at_best_size().modules])[0]
+
+
+def _modules_for(project: Project, kwp: float) -> float:
     """A given size is taken as it is, for an installer's modules need not be ours."""
-    town, module_kwp = project.town, project.town.terms.module_kwp
-    if kwp is None:
-        if (
-            project.purchase.share < 1 and project.case.demand_kwh[0] > 0
-        ):  # The system serves the whole building.
-            whole, _ = own_supply(
-                town, project.case, project.scenario, Consumption(), None, None, one_flat=False
-            )
-            project = replace(project, supply=project.supply._replace(load_kwh=whole.load_kwh))
-        return project.best_size()
+    module_kwp = project.town.terms.module_kwp
     most_kwp = project.most_modules * module_kwp
     if not 0 <= kwp <= most_kwp + 1e-9:
         raise InputError(f"this roof takes from 0 to {most_kwp:g} kWp, not {kwp:g}")
     return min(round(kwp / module_kwp, 9), float(project.most_modules))
 
 
-def _personal_figures(project: Project, modules: float, engine: Engine) -> dict[str, Any]:
+def _personal_figures(project: Project, kwp: float | None, engine: Engine) -> dict[str, Any]:
     town, purchase, row = project.town, project.purchase, int(project.case.building[0])
-    table, flows = project.at_sizes(np.array([modules]))
+    panels_alone = _panels_alone(project.without_battery(), kwp)
+    table, flows = project.appraise(
+        project.operate([panels_alone.modules]) if purchase.battery_kwh else [panels_alone]
+    )
     values = _row(town, row, table.set_axis([row]).assign(engine="physical"), project.scenario, engine)
     delivered = (table["self_consumed_kwh"] + table["exported_kwh"]).to_numpy()
     own_kwp, emissions = table["kwp"].to_numpy() * purchase.share, town.assumptions.emissions
@@ -210,15 +217,12 @@ def _personal_figures(project: Project, modules: float, engine: Engine) -> dict[
         values["share"] = purchase.share
     if purchase.battery_kwh:
         # A grant may have been for the battery too, so the panels alone get the same share of their cost.
-        rated = project.as_rates(modules)
-        without, _ = replace(rated, purchase=rated.purchase._replace(battery_kwh=0.0)).at_sizes(
-            np.array([modules])
-        )
+        without, _ = project.as_rates(values).without_battery().appraise([panels_alone])
         values["battery_kwh"] = purchase.battery_kwh
         values["battery_loss_kwh"] = values["production_kwh"] - float(delivered[0])
         values["without_battery"] = _only_row(without[list(_BESIDE_THE_BATTERY)])
     if purchase.offer.loan_eur:
-        loan = loan_flows(purchase.offer, values["investment_eur"], len(town.terms.discount))
+        loan = own_loan_flows(purchase.offer, values["investment_eur"], len(town.terms.discount))
         values |= {
             "loan_eur": float(loan[0]),
             "loan_instalment_eur": float(-loan[1]),

@@ -6,10 +6,11 @@ import numpy as np
 from pydantic import Field
 
 from urbanpv_core.assumptions import Battery
-from urbanpv_core.battery import cost as battery
+from urbanpv_core.battery import cost
 from urbanpv_core.economics import finance
 from urbanpv_core.economics.finance import Terms
-from urbanpv_core.economics.loan import instalments
+from urbanpv_core.economics.grant import apply_grant
+from urbanpv_core.economics.loan import loan_flows
 from urbanpv_core.engines.cases import Cases
 from urbanpv_core.errors import InputError
 from urbanpv_core.helpers.records import Options
@@ -40,37 +41,35 @@ class Purchase(NamedTuple):
     battery_kwh: float
     battery: Battery
 
+    def battery_price(self, cost_level: float) -> float:
+        """Euros with VAT: the quote, or else the usual price."""
+        quote = self.offer.battery_quote_eur
+        return usual_battery_price(self.battery_kwh, self.battery, cost_level) if quote is None else quote
+
 
 def own_cash_flows(
     purchase: Purchase, terms: Terms, case: Cases, kwp: float, savings: np.ndarray
 ) -> tuple[np.ndarray, float]:
-    """Nominal flows from year 0, before any loan; and the grants that they include."""
+    """Nominal euros from year 0, before any loan; and the grants that they include."""
     offer, cost_level, cost_factor = purchase.offer, case.cost_level[0], case.cost_factor[0]
     panels_level = offer.quote_eur / finance.list_price(terms, kwp) if offer.quote_eur and kwp else cost_level
-    flows = np.empty(len(savings) + 1)
-    finance.cash_flows(terms, kwp, panels_level, cost_factor, np.zeros(len(savings)), flows)
-    flows *= purchase.share
+    flows = purchase.share * finance.cash_flows(terms, kwp, panels_level, cost_factor, np.zeros(len(savings)))
     if purchase.battery_kwh:
-        listed = battery.list_price(purchase.battery_kwh, purchase.battery) * cost_level
-        price = cost_factor * (listed if offer.battery_quote_eur is None else offer.battery_quote_eur)
-        flows -= np.append(price, battery.replacement_costs(price, terms.price_index, purchase.battery))
-    grants = offer.grant_eur - flows[0] * case.grant_share[0]
-    if grants and grants >= -flows[0]:
-        raise InputError(f"the grant of {grants:.0f} must be less than the cost of {-flows[0]:.0f}")
-    flows[0] += grants
+        price = cost_factor * purchase.battery_price(cost_level)
+        flows -= np.append(price, cost.replacement_costs(price, terms.price_index, purchase.battery))
+    price_eur, grant_eur = -flows[0], apply_grant(flows, case.grant_share[0], offer.grant_eur)
+    if grant_eur and grant_eur >= price_eur:
+        raise InputError(f"the grant of {grant_eur:.0f} must be less than the cost of {price_eur:.0f}")
     flows[1:] += savings
     flows[1 : offer.rebate_years + 1] += offer.rebate_eur if kwp else 0
-    return flows, float(grants)
+    return flows, grant_eur
 
 
-def loan_flows(offer: Offer, investment_eur: float, lifetime_years: int) -> np.ndarray:
-    """What the loan adds to the flows from year 0. No more is borrowed than is paid, nor for longer than the life."""
-    principal, years = min(offer.loan_eur, investment_eur), min(offer.loan_years, lifetime_years)
-    return np.concatenate(
-        [[principal], -instalments(principal, offer.loan_rate, years), np.zeros(lifetime_years - years)]
-    )
+def own_loan_flows(offer: Offer, investment_eur: float, lifetime_years: int) -> np.ndarray:
+    """What the owner's loan adds to the flows from year 0. No more is borrowed than is paid."""
+    return loan_flows(min(offer.loan_eur, investment_eur), offer.loan_rate, offer.loan_years, lifetime_years)
 
 
-def usual_battery_price(battery_kwh: float, rules: Battery, cost_level: float) -> float:
+def usual_battery_price(battery_kwh: float, battery: Battery, cost_level: float) -> float:
     """€ with VAT, for an owner who has no quote."""
-    return battery.list_price(battery_kwh, rules) * cost_level
+    return cost.list_price(battery_kwh, battery) * cost_level

@@ -9,15 +9,14 @@ import pandas as pd
 from urbanpv_core.demand.household import Household, demand_from_bill, household_load
 from urbanpv_core.demand.metered import metered_year
 from urbanpv_core.economics import consumers
-from urbanpv_core.economics.tariffs import hourly_prices
+from urbanpv_core.economics.consumers import Consumers
+from urbanpv_core.economics.tariffs import hourly_prices, part_year_warnings, prices_from_series
 from urbanpv_core.engines.cases import Cases
 from urbanpv_core.errors import InputError, notice
-from urbanpv_core.features.roof.supply import Supply
-from urbanpv_core.helpers.clock import typical_values
 from urbanpv_core.io.meters.reader import Load
-from urbanpv_core.io.tables.prices import HIGHEST_PRICE
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.town import Town
+from urbanpv_core.vocabulary import HIGHEST_PRICE
 
 #: Before tax: one price of a kWh, one for each period of the tariff, or hourly ones by zone-aware time.
 Price: TypeAlias = float | Sequence[float] | pd.Series
@@ -32,6 +31,20 @@ class Consumption(NamedTuple):
     annual_kwh: float | None = None
     monthly_bill_eur: float | None = None
     load: Load | Household | None = None
+
+
+class Supply(NamedTuple):
+    """Arrays over all the hours of the model's year. Prices are before tax, at a price level of 1."""
+
+    hours: pd.DatetimeIndex
+    load_kwh: np.ndarray
+    price: np.ndarray
+    surplus_price: np.ndarray
+
+    def as_consumers(self, active: np.ndarray) -> Consumers:
+        """As the only kind of consumer. `active` lists the hours in which the system can give anything."""
+        shape = self.load_kwh / self.load_kwh.sum()
+        return consumers.make_consumers(shape[None], self.price[None], self.surplus_price, self.hours, active)
 
 
 def own_supply(
@@ -85,13 +98,12 @@ def own_supply(
             ),
         )
     load_kwh = shape * demand_kwh * scenario.demand_level
-    return Supply(town.hours, load_kwh, bought, sold, float(case.tax_factor[0])), warnings
+    return Supply(town.hours, load_kwh, bought, sold), warnings + part_year_warnings(price, surplus_price)
 
 
 def _hourly(town: Town, tariff_name: str, price: Price, times: pd.DatetimeIndex) -> np.ndarray:
     if isinstance(price, pd.Series):
-        last_year = price[price.index > price.index.max() - pd.Timedelta(days=365)]
-        return typical_values(last_year.tz_convert(town.hours.tz), times)
+        return prices_from_series(price, times, town.manifest.timezone)
     tariff, prices = town.assumptions.tariffs[tariff_name], np.atleast_1d(np.array(price, float))
     if len(prices) not in (1, len(tariff.prices)):
         raise InputError(

@@ -1,22 +1,35 @@
 """The physical model of one roof and its owner, ready to be worked out at any size."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from urbanpv_core.battery import cost, dispatch
-from urbanpv_core.economics.consumers import make_consumers
+from urbanpv_core.battery.dispatch import flow_in_year
+from urbanpv_core.economics.billing import bill_years, contract_for
+from urbanpv_core.economics.consumers import Meter, meter_of
 from urbanpv_core.economics.finance import list_price
 from urbanpv_core.engines.cases import Cases, Outcomes, figures
 from urbanpv_core.engines.physical import PhysicalModel, simulate
 from urbanpv_core.features.roof.offer import Purchase, own_cash_flows
 from urbanpv_core.features.roof.own_roof import OwnRoof
-from urbanpv_core.features.roof.supply import Supply, lifetime_savings
+from urbanpv_core.features.roof.own_supply import Supply
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.solar.production import roof_hours
 from urbanpv_core.town.town import Town
+
+
+class Operation(NamedTuple):
+    """What a system does at one size, whatever it costs. Energy is the first year's; savings are nominal."""
+
+    modules: float
+    production_kwh: float
+    self_consumed_kwh: float
+    exported_kwh: float
+    savings_eur: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,27 +47,43 @@ class Project:
     def most_modules(self) -> int:
         return int(self.town.allowed_modules(int(self.roof.places.modules.sum()), self.scenario))
 
-    def best_size(self) -> float:
-        """By the scenario's criterion, for the panels alone at the scenario's costs."""
-        return float(self._simulate(np.array([np.nan])).modules[0])
+    def without_battery(self) -> "Project":
+        return replace(self, purchase=self.purchase._replace(battery_kwh=0.0))
 
-    def as_rates(self, modules: float) -> "Project":
-        """With a quote and a grant for this size turned into a cost level and a share, which suit any size."""
-        offer, terms = self.purchase.offer, self.town.terms
-        figures_now = self.at_sizes(np.array([modules]))[0].iloc[0]
-        gross, case = figures_now["investment_eur"] + figures_now["grant_eur"], self.case
-        changes: dict[str, float | None] = {"quote_eur": None, "grant_eur": 0.0}
-        if offer.battery_quote_eur is None:
-            listed = cost.list_price(self.purchase.battery_kwh, self.purchase.battery)
-            changes["battery_quote_eur"] = listed * case.cost_level[0]
-        if offer.quote_eur and modules:
-            case = case._replace(
-                cost_level=np.array([offer.quote_eur / list_price(terms, modules * terms.module_kwp)])
-            )
-        case = case._replace(grant_share=np.array([figures_now["grant_eur"] / gross if gross else 0.0]))
-        return replace(
-            self, case=case, purchase=self.purchase._replace(offer=offer.model_copy(update=changes))
+    def as_rates(self, figures_now: Mapping[str, Any]) -> "Project":
+        """With the quote and the grant of one size's figures turned into a cost level and a share, which suit any."""
+        offer, case, kwp = self.purchase.offer, self.case, figures_now["modules"] * self.town.terms.module_kwp
+        battery_price = self.purchase.battery_price(case.cost_level[0])
+        rated = offer.model_copy(
+            update={"quote_eur": None, "grant_eur": 0.0, "battery_quote_eur": battery_price}
         )
+        if offer.quote_eur and kwp:
+            case = case._replace(cost_level=np.array([offer.quote_eur / list_price(self.town.terms, kwp)]))
+        price = figures_now["investment_eur"] + figures_now["grant_eur"]
+        case = case._replace(grant_share=np.array([figures_now["grant_eur"] / price if price else 0.0]))
+        return replace(self, case=case, purchase=self.purchase._replace(offer=rated))
+
+    def at_best_size(self) -> Operation:
+        """The panels alone and unshared, sized by the scenario's criterion at the scenario's costs."""
+        return self._simulate([np.nan])[0]
+
+    def operate(self, sizes: list[float]) -> list[Operation]:
+        """Run the hours at each size."""
+        if self.purchase.battery_kwh or self.purchase.share < 1:
+            return [self._year_by_year(modules) for modules in sizes]
+        return self._simulate(sizes)
+
+    def appraise(self, operations: list[Operation]) -> tuple[pd.DataFrame, np.ndarray]:
+        """The figures and the cash flows of each, at the owner's prices and with their help."""
+        terms = self.town.terms
+        modules, production, self_consumed, exported, savings = map(np.array, zip(*operations, strict=True))
+        money = [
+            own_cash_flows(self.purchase, terms, self.case, each.modules * terms.module_kwp, each.savings_eur)
+            for each in operations
+        ]
+        flows, grants = map(np.array, zip(*money, strict=True))
+        outcomes = Outcomes(modules, production, self_consumed, savings, flows, grants)
+        return figures(self._cases(list(modules)), outcomes, terms).assign(exported_kwh=exported), flows
 
     def poa(self, modules: float) -> np.ndarray:
         return self._all_hours(modules)[0]
@@ -62,7 +91,7 @@ class Project:
     def hourly(self, modules: float) -> pd.DataFrame:
         """The first year's kWh. What the battery gives back counts as self-consumed."""
         pv, load = self._pv(modules), self.supply.load_kwh
-        stored = self._battery_flow(pv - load, 0)
+        stored = self._battery_flow(pv, year=0)
         direct, charge, discharge = np.minimum(pv, load), np.maximum(stored, 0), np.maximum(-stored, 0)
         flows = {
             "pv": pv,
@@ -75,54 +104,50 @@ class Project:
             flows |= {"battery_charge": charge, "battery_discharge": discharge}
         return pd.DataFrame(flows, index=self.town.hours).add_suffix("_kwh")
 
-    def at_sizes(self, modules: np.ndarray) -> tuple[pd.DataFrame, np.ndarray]:
-        """The figures and the cash flows at each size."""
-        terms, by_hours = self.town.terms, self.purchase.battery_kwh or self.purchase.share < 1
-        outcomes, grants = self._simulate(modules), np.zeros(len(modules))
-        exported = outcomes.production_kwh - outcomes.self_consumed_kwh
-        for row, size in enumerate(modules):
-            if by_hours:
-                totals = self.hourly(size).sum()
-                outcomes.production_kwh[row], outcomes.self_consumed_kwh[row] = totals[
-                    ["pv_kwh", "self_consumed_kwh"]
-                ]
-                exported[row], outcomes.savings_eur[row] = (
-                    totals["exported_kwh"],
-                    self._savings_by_hours(size),
-                )
-            outcomes.cash_flows_eur[row], grants[row] = own_cash_flows(
-                self.purchase, terms, self.case, size * terms.module_kwp, outcomes.savings_eur[row]
-            )
-        table = figures(self._cases(modules), outcomes, terms).assign(exported_kwh=exported, grant_eur=grants)
-        return table, outcomes.cash_flows_eur
-
-    def _cases(self, modules: np.ndarray) -> Cases:
+    def _cases(self, sizes: list[float]) -> Cases:
         """The model below holds one building and one kind of consumer."""
-        count = len(modules)
+        count = len(sizes)
         return self.case.take(np.zeros(count, int))._replace(
             building=np.zeros(count, np.int64),
             kind=np.zeros(count, np.int64),
             demand_kwh=np.full(count, self.supply.load_kwh.sum().round(6)),
             most_modules=np.full(count, self.most_modules, np.int64),
-            given_modules=np.array(modules, float),
+            given_modules=np.array(sizes, float),
         )
+
+    def _simulate(self, sizes: list[float]) -> list[Operation]:
+        town, scenario = self.town, self.scenario
+        model = PhysicalModel(
+            town.sky, town.system, self.roof.places, self.supply.as_consumers(town.sky.hour), town.terms
+        )
+        outcomes = simulate(model, self._cases(sizes), scenario.billing, scenario.sizing)
+        return [
+            Operation(modules, production, used, production - used, savings)
+            for modules, production, used, savings in zip(*outcomes[:4], strict=True)
+        ]
+
+    def _year_by_year(self, modules: float) -> Operation:
+        """For what the engine does not know: a battery, and a share of the output."""
+        terms, pv = self.town.terms, self._pv(modules)
+        at_meter = np.array(
+            [aged - self._battery_flow(aged, year) for year, aged in enumerate(np.outer(terms.ageing, pv))]
+        )
+        bill = bill_years(
+            at_meter, self._meter, contract_for(self.scenario.billing, terms, self.scenario.price_level)
+        )
+        self_consumed_kwh = at_meter[0].sum() - bill.exported_kwh
+        return Operation(float(modules), pv.sum(), self_consumed_kwh, bill.exported_kwh, bill.savings_eur)
 
     @cached_property
-    def _model(self) -> PhysicalModel:
-        town, supply = self.town, self.supply
-        shape = supply.load_kwh / supply.load_kwh.sum()
-        users = make_consumers(
-            shape[None], supply.price[None], supply.surplus_price, town.hours, town.sky.hour
-        )
-        return PhysicalModel(town.sky, town.system, self.roof.places, users, town.terms)
-
-    def _simulate(self, modules: np.ndarray) -> Outcomes:
-        return simulate(self._model, self._cases(modules), self.scenario.billing, self.scenario.sizing)
+    def _meter(self) -> Meter:
+        """Over all hours, since a battery gives at night too."""
+        consumers = self.supply.as_consumers(np.arange(len(self.town.hours)))
+        return meter_of(consumers, 0, self.supply.load_kwh.sum(), self.case.tax_factor[0])
 
     def _all_hours(self, modules: float) -> np.ndarray:
         hours = np.zeros((2, len(self.town.hours)))
         hours[:, self.town.sky.hour] = roof_hours(
-            self.town.sky, self.town.system, self.roof.places, 0, modules
+            self.town.sky, self.town.system, self.roof.places, 0, float(modules)
         )
         return hours
 
@@ -131,14 +156,7 @@ class Project:
             self._all_hours(modules)[1] * modules * self.town.terms.module_kwp * self.purchase.share
         )
 
-    def _battery_flow(self, surplus: np.ndarray, year: int) -> np.ndarray:
-        return dispatch.flow_in_year(surplus, self.purchase.battery_kwh, year, self.purchase.battery)
-
-    def _savings_by_hours(self, modules: float) -> np.ndarray:
-        terms = self.town.terms
-        surplus = np.outer(terms.ageing, self._pv(modules)) - self.supply.load_kwh
-        to_grid = surplus - [self._battery_flow(hours, year) for year, hours in enumerate(surplus)]
-        savings = lifetime_savings(
-            self.supply, to_grid, self.scenario.billing, terms.price_index * self.scenario.price_level
+    def _battery_flow(self, pv_kwh: np.ndarray, year: int) -> np.ndarray:
+        return flow_in_year(
+            pv_kwh - self.supply.load_kwh, self.purchase.battery_kwh, year, self.purchase.battery
         )
-        return savings if modules else np.zeros_like(savings)

@@ -50,6 +50,7 @@ def skylines(viewpoints: pd.DataFrame, prisms: gpd.GeoDataFrame, radius_m: float
 
 
 def in_units(slopes: np.ndarray) -> np.ndarray:
+    """Rise over run as an elevation, in steps of `UNIT_DEG`."""
     return np.asarray(np.rint(np.degrees(np.arctan(slopes)) / UNIT_DEG), np.uint8)
 
 

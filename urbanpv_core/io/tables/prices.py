@@ -9,11 +9,9 @@ from urbanpv_core.errors import InputError
 from urbanpv_core.helpers.names import simplify
 from urbanpv_core.io.tables.intervals import by_start, read_intervals
 from urbanpv_core.io.tables.table import Table, read_table
-from urbanpv_core.vocabulary import SPAIN
+from urbanpv_core.vocabulary import HIGHEST_PRICE, SPAIN
 
 _PRICE_NAMES = ("price", "precio", "preu", "pvpc", "eur")
-#: Beyond this, in EUR/kWh, the unit must be wrong.
-HIGHEST_PRICE = 10
 
 
 def read_prices(content: bytes, timezone: str = SPAIN) -> pd.Series:

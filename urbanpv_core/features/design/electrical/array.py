@@ -9,7 +9,12 @@ import numpy as np
 import pandas as pd
 
 from urbanpv_core.features.design.datasheets import InverterSheet, ModuleSheet
-from urbanpv_core.features.design.electrical.circuit import Output, cell_temperature, curves_of, string_output
+from urbanpv_core.features.design.electrical.circuit import (
+    Output,
+    curves_of,
+    mounted_cell_temperature,
+    string_output,
+)
 from urbanpv_core.features.design.electrical.devices import convert, diode_at
 from urbanpv_core.features.design.electrical.light import Site, light_on
 from urbanpv_core.features.design.electrical.wiring import Wiring
@@ -71,7 +76,7 @@ class Array:
         totals: dict[str, float] = {}
         for size, in_rows, light in zip(self.sizes, self._in_rows, self._lights, strict=True):
             watts = {name: poa * self.module.power_kwp for name, poa in light.stages.items()}
-            temp_cell = cell_temperature(self.site, self.module, in_rows, light.stages["soiling"])
+            temp_cell = mounted_cell_temperature(self.site, self.module, in_rows, light.stages["soiling"])
             watts["weak_light"] = diode_at(self.module, light.stages["spectrum"], 25.0).power()
             watts["temperature"] = diode_at(self.module, light.stages["spectrum"], temp_cell).power()
             totals = {name: totals.get(name, 0) + size * float(watts[name].sum()) / 1000 for name in watts}

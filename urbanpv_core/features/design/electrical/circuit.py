@@ -30,7 +30,8 @@ class Output(NamedTuple):
     watts_with_no_window: np.ndarray
 
 
-def cell_temperature(site: Site, module: ModuleSheet, in_rows: bool, poa: np.ndarray) -> np.ndarray:
+def mounted_cell_temperature(site: Site, module: ModuleSheet, in_rows: bool, poa: np.ndarray) -> np.ndarray:
+    """°C, from W/m² on the plane, by SAM's NOCT model, which knows the wind and the mounting."""
     standoff = _RACK_STANDOFF_IN if in_rows else parameters("design").physics.flush_standoff_in
     return np.asarray(
         pvlib.temperature.noct_sam(
@@ -40,8 +41,9 @@ def cell_temperature(site: Site, module: ModuleSheet, in_rows: bool, poa: np.nda
 
 
 def curves_of(site: Site, module: ModuleSheet, in_rows: bool, light: Light) -> Curves:
+    """In volts and amperes. A block that cannot carry the string's current is bypassed by its diode."""
     physics = parameters("design").physics
-    diode = diode_at(module, light.effective, cell_temperature(site, module, in_rows, light.poa))
+    diode = diode_at(module, light.effective, mounted_cell_temperature(site, module, in_rows, light.poa))
     v_mp, i_mp = diode.peak()
     voltage = np.full((3, *v_mp.shape), -physics.bypass_diodes * physics.diode_drop_v)
     voltage[range(3), range(3)] = v_mp

@@ -41,6 +41,7 @@ class Diode(NamedTuple):
 
 
 def diode_at(module: ModuleSheet, effective_irradiance: Any, temp_cell: Any) -> Diode:
+    """At these W/m² and °C, by the CEC model, as in pvlib's `calcparams_cec`."""
     return _diode(_module_coefficients(module), effective_irradiance, temp_cell)
 
 

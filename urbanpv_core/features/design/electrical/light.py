@@ -10,6 +10,7 @@ from pvlib.bifacial.utils import vf_row_ground_2d_integ, vf_row_sky_2d_integ
 from urbanpv_core.features.design.datasheets import ModuleSheet
 from urbanpv_core.geometry.shade import skyline
 from urbanpv_core.helpers.parameters import parameters
+from urbanpv_core.solar.irradiance import dome_irradiance, ground_irradiance
 from urbanpv_core.solar.sky import Sky
 
 #: The range of the clear-sky index, and the air mass, beyond which the spectral model is held constant.
@@ -44,6 +45,7 @@ class Light(NamedTuple):
 
 
 def site_of(sky: Sky, weather: pd.DataFrame, skylines: np.ndarray, town_losses: dict[str, float]) -> Site:
+    """Angles are in degrees. The spectrum is by the PVSPEC model, from air mass and clearness."""
     zenith = 90 - sky.elevation * skyline.UNIT_DEG
     above = pd.Series(np.minimum(zenith, 89))
     clearness = weather["ghi"].to_numpy()[sky.hour] / pvlib.clearsky.haurwitz(above)["ghi"].to_numpy()
@@ -72,7 +74,7 @@ class _Plane(NamedTuple):
 
 
 def light_on(site: Site, module: ModuleSheet, modules: pd.DataFrame) -> Light:
-    """`modules` are rows of `geometry.arrays.arrange`."""
+    """`modules` are rows of `arrays.arrange`."""
     sky, groups = site.sky, modules.groupby(["place", "behind"])
     kinds, weights = groups.first().reset_index(), groups.size().to_numpy() / len(modules)
     skylines = np.asarray(site.skylines[kinds["place"]])
@@ -119,9 +121,9 @@ def light_on(site: Site, module: ModuleSheet, modules: pd.DataFrame) -> Light:
 def _plane(site: Site, module: ModuleSheet, laid: pd.Series) -> _Plane:
     sky, tilt, a_r = site.sky, laid.surface_tilt, parameters("design").physics.angular_loss
     aoi = pvlib.irradiance.aoi(tilt, laid.surface_azimuth, site.zenith, site.azimuth)
-    up, lean = np.cos(np.radians(tilt)), np.sin(np.radians(tilt))
-    dome = np.maximum(sky.isotropic * (1 + up) / 2 + sky.horizon * lean, 0)
-    ground = sky.ground * (1 - up) / 2
+    cos_tilt, sin_tilt = np.cos(np.radians(tilt)), np.sin(np.radians(tilt))
+    dome = np.maximum(dome_irradiance(sky.isotropic, sky.horizon, cos_tilt, sin_tilt), 0)
+    ground = ground_irradiance(sky.ground, cos_tilt)
     dome_behind, ground_behind, shaded = dome, ground, np.zeros(len(sky.hour))
     if laid.in_rows and tilt > 0:
         gcr = laid.slant_m / laid.pitch_m

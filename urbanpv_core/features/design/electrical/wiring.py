@@ -13,6 +13,7 @@ from urbanpv_core.errors import InputError
 from urbanpv_core.features.design.datasheets import InverterSheet, ModuleSheet
 from urbanpv_core.features.design.electrical.devices import diode_at
 from urbanpv_core.helpers.parameters import parameters
+from urbanpv_core.solar.module import cell_temperature
 
 #: So many numbers of inverters are tried; and so many of the longest strings, with any that divide the field.
 _MOST_COUNTS, _MOST_LENGTHS = 4, 5
@@ -63,9 +64,12 @@ class Wiring(NamedTuple):
 
 
 def extremes_of(module: ModuleSheet, temp_air: np.ndarray) -> Extremes:
+    """A module's volts and amperes at the coldest and the hottest that the year's air, in °C, allows."""
     rules = parameters("design").limits
     cold = float(temp_air.min()) - rules.cold_margin
-    hot = float(temp_air.max()) + rules.heat_margin + (module.noct - 20) / 800 * rules.peak_irradiance
+    hot = cell_temperature(
+        float(rules.peak_irradiance), float(temp_air.max()) + rules.heat_margin, module.noct
+    )
     v_mp, i_mp = diode_at(module, np.array([1000, rules.peak_irradiance]), np.array([cold, hot])).peak()
     suns = rules.peak_irradiance / 1000
     return Extremes(
