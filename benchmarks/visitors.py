@@ -17,7 +17,7 @@ from streamlit.proto.WidgetStates_pb2 import WidgetState
 
 from tools import driver
 from urbanpv_core import Town
-from urbanpv_core.i18n.texts import Texts
+from urbanpv_core.i18n import Texts
 from urbanpv_core.vocabulary import LEVEL_RANGES
 
 _ERROR_ALERT = 1
@@ -71,7 +71,7 @@ async def _visit(
         visitor = Visitor(socket, urlencode({"roof": building_id, "lang": "en"}))
         own_figure = [
             ("make_it_mine", {"bool_value": True}),
-            ("my_source", {"string_value": t("home.source.kwh")}),
+            ("my_source", {"string_value": t("roof.own.source.kwh")}),
         ]
         steps = [None, *own_figure, ("my_annual_demand_kwh", {"string_value": str(kwh)})]
         waits, foreign, end = [], 0, time.monotonic() + seconds

@@ -41,7 +41,7 @@ def by_name(t: Texts) -> None:
         name = st.text_input(
             t("add_town.name"), max_chars=100, placeholder="Catarroja", help=t("add_town.name_help")
         )
-        osm = st.checkbox(t("add.osm"), help=t("add_town.osm_help"))
+        osm = st.checkbox(t("add_town.osm"), help=t("add_town.osm_help"))
         searched = st.form_submit_button(t("add_town.search"), icon=":material/search:")
     if searched:
         st.session_state.pop("places", None)

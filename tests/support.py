@@ -1,5 +1,6 @@
 """Made-up scenes for the tests, and the way to the real files."""
 
+import ast
 import itertools
 import tomllib
 from functools import cache
@@ -66,3 +67,14 @@ def changed(assumptions=SPAIN, **sections):
     """Assumptions with some values replaced: `changed(roofs={"obstacle_share": 0})`."""
     update = {name: getattr(assumptions, name).model_copy(update=values) for name, values in sections.items()}
     return assumptions.model_copy(update=update)
+
+
+@cache
+def product_code():
+    """Each source file of the package and the pages, with its syntax tree."""
+    paths = [ROOT / "app.py", *(ROOT / "pages").rglob("*.py"), *(ROOT / "urbanpv_core").rglob("*.py*")]
+    return [
+        (path.relative_to(ROOT), ast.parse(path.read_text(encoding="utf-8")))
+        for path in sorted(paths)
+        if path.suffix in (".py", ".pyi")
+    ]

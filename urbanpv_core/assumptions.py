@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from urbanpv_core.errors import InputError
 from urbanpv_core.helpers.records import Record
 from urbanpv_core.resources import DATA
 from urbanpv_core.vocabulary import SECTORS, Sector
@@ -46,7 +47,7 @@ class RoofRules(Record):
     @model_validator(mode="after")
     def _margin_fits(self) -> Self:
         if 2 * self.edge_margin_m > self.min_width_m:
-            raise ValueError("edge_margin_m cannot be more than half of min_width_m")
+            raise InputError.of("settings.margin_too_wide")
         return self
 
 
@@ -99,10 +100,12 @@ class Tariff(Record):
     @model_validator(mode="after")
     def _covers_the_year(self) -> Self:
         if sorted(month for season in self.seasons for month in season.months) != list(range(1, 13)):
-            raise ValueError("its seasons must hold each month once")
+            raise InputError.of("settings.months_not_once")
         used = {self.day_off_period}.union(*(season.periods for season in self.seasons))
         if not used <= set(range(1, len(self.prices) + 1)):
-            raise ValueError(f"it has {len(self.prices)} prices, but uses periods {sorted(used)}")
+            raise InputError.of(
+                "settings.periods_without_price", prices=len(self.prices), periods=sorted(used)
+            )
         return self
 
 
@@ -121,7 +124,7 @@ class Market(Record):
     @model_validator(mode="after")
     def _has_365_days(self) -> Self:
         if calendar.isleap(self.calendar_year):
-            raise ValueError("calendar_year cannot be a leap year")
+            raise InputError.of("settings.leap_year")
         return self
 
 
@@ -188,9 +191,11 @@ class Assumptions(Record):
     def _serves_every_sector(self) -> Self:
         for sector in SECTORS:
             if sector not in self.demand.kwh_per_m2:
-                raise ValueError(f"demand.kwh_per_m2.{sector} is missing")
+                raise InputError.of("settings.missing", name=f"demand.kwh_per_m2.{sector}")
             if self.market.tariff.get(sector) not in self.tariffs:
-                raise ValueError(f"market.tariff.{sector} must be one of {', '.join(self.tariffs)}")
+                raise InputError.of(
+                    "settings.no_such_tariff", name=f"market.tariff.{sector}", options=list(self.tariffs)
+                )
         return self
 
     @property

@@ -1,12 +1,32 @@
 """The one exception that users are meant to see."""
 
-from collections.abc import Iterator
+import errno
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from os import PathLike
+from typing import Self
+
+from urbanpv_core.i18n import Message, message_of, with_texts_changed
+
+_SYSTEM_FAULTS = {
+    errno.ENOENT: "files.not_found",
+    errno.EACCES: "files.forbidden",
+    errno.EISDIR: "files.is_a_folder",
+    errno.ENOSPC: "files.disk_full",
+}
 
 
 class InputError(ValueError):
     """Bad input. The message is one sentence for the user, naming the file or value and the cause."""
+
+    @classmethod
+    def of(cls, key: str, /, **values: object) -> Self:
+        """With the `Message` of that key, which a page can word in its visitor's language."""
+        return cls(Message(key, **values))
+
+    def changed(self, change: Callable[[str], str]) -> Self:
+        """The same complaint, with `change` made to each text that it holds, such as a file's name."""
+        return type(self)(with_texts_changed(message_of(self), change))
 
 
 class DownloadError(InputError):
@@ -16,14 +36,16 @@ class DownloadError(InputError):
 @contextmanager
 def naming(path: str | PathLike[str]) -> Iterator[None]:
     """Put a file's name before any complaint about it, and word the system's own complaints likewise."""
+    name = path if isinstance(path, str) else str(path)
     try:
         yield
     except InputError as error:
-        raise InputError(f"{path}: {error}") from error
+        raise InputError.of("files.about", name=name, problem=error) from error
     except OSError as error:
-        raise InputError(f"{path}: {(error.strerror or str(error)).lower()}") from error
+        raise InputError.of("files.about", name=name, problem=_system_fault(error)) from error
 
 
-def notice(text: str) -> str:
-    """Mark an English warning, or a phrase inside a message, as one that the catalogues must translate."""
-    return text
+def _system_fault(error: OSError) -> Message:
+    if error.errno in _SYSTEM_FAULTS:
+        return Message(_SYSTEM_FAULTS[error.errno])
+    return Message("files.system_fault", detail=(error.strerror or str(error)).lower())

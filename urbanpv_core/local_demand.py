@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import BeforeValidator, Field, ValidationError, WrapSerializer, model_validator
 
-from urbanpv_core.errors import notice
+from urbanpv_core.errors import InputError
 from urbanpv_core.helpers.records import Record, complaint
 from urbanpv_core.vocabulary import Sector
 
@@ -32,7 +32,7 @@ class SectorProfile(Record):
     def _is_a_year(self) -> Self:
         days_known = len(self.weekdays) == 365 and set(self.weekdays) == set("0123456")
         if not days_known or len(self.hourly) != _HOURS or not any(self.hourly):
-            raise ValueError(notice("a profile needs 365 weekdays and 8,760 hours, not all of them zero"))
+            raise InputError.of("demand.profile_not_a_year")
         return self
 
 

@@ -6,7 +6,8 @@ import streamlit as st
 
 from pages.widgets.frame import literal
 from urbanpv_core import InputError
-from urbanpv_core.i18n import Texts
+from urbanpv_core.errors import naming
+from urbanpv_core.i18n import Texts, message_of
 
 MOST_MB = 10
 
@@ -20,11 +21,12 @@ def upload(
         st.session_state[f"{key}_error"] = None
         if file := st.session_state[key]:
             try:
-                if file.size > MOST_MB * 2**20:
-                    raise InputError(f"the file is larger than {MOST_MB} MB")
-                take(file.getvalue())
+                with naming(file.name):
+                    if file.size > MOST_MB * 2**20:
+                        raise InputError.of("files.too_large", most_mb=MOST_MB)
+                    take(file.getvalue())
             except InputError as error:
-                st.session_state[f"{key}_error"] = f"{file.name}: {error}"
+                st.session_state[f"{key}_error"] = message_of(error)
 
     st.file_uploader(
         label, key=key, on_change=arrived, help=f"{help_text or ''} {t('app.upload_limit', size=MOST_MB)}"

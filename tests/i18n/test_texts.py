@@ -1,12 +1,13 @@
 import ast
+import datetime
 import re
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from tools.messages import messages, missing
-from urbanpv_core.i18n.messages import translations
-from urbanpv_core.i18n.texts import LANGUAGES, Texts, catalogue, language_for, typed_number
-from urbanpv_core.resources import PACKAGE, ROOT
+from tests.support import product_code
+from urbanpv_core.i18n import LANGUAGES, Texts, catalogue, language_for, read_number
 
 OTHERS = sorted(set(LANGUAGES) - {"en"})
 
@@ -23,29 +24,15 @@ def test_every_text_is_there_with_the_same_slots(language):
 
 
 def test_every_key_in_the_code_has_a_text():
-    for path in [*PACKAGE.rglob("*.py"), *(ROOT / "pages").rglob("*.py")]:
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "t":
+    for path, tree in product_code():
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Call) and (called := ast.unparse(node.func)) in ("t", "t.counted"):
                 pieces = getattr(node.args[0], "values", node.args[:1])
                 key = "".join(
                     re.escape(piece.value) if isinstance(piece, ast.Constant) else ".+" for piece in pieces
                 )
+                key += r"\.other" if called == "t.counted" else ""
                 assert any(re.fullmatch(key, known) for known in catalogue("en")), (path, key)
-
-
-@pytest.mark.parametrize("language", OTHERS)
-def test_every_error_and_warning_is_translated_and_no_translation_is_stale(language):
-    assert missing(language) == {}
-    assert set(translations(language)) <= set(messages())
-    assert all(
-        wording and slots(wording) == slots(english) for english, wording in translations(language).items()
-    )
-
-
-def test_a_message_keeps_its_file_and_values():
-    english = "my: file.csv: line 3: 'lots' in column kwh is not a number"
-    assert Texts("es").message(english) == "my: file.csv: línea 3: 'lots', en la columna kwh, no es un número"
-    assert Texts("es").message("something new") == "something new"
 
 
 def test_numbers_follow_the_language():
@@ -53,6 +40,20 @@ def test_numbers_follow_the_language():
         "−12,345.7",
         "−12.345,7",
         "−12.345,7",
+    ]
+    assert Texts().number(-0.04, 1) == "0.0"
+
+
+def test_dates_and_plurals_follow_the_language():
+    day = datetime.date(2026, 1, 5)
+    assert (Texts("en").date(day), Texts("es").date(day)) == ("5 Jan 2026", "5 ene 2026")
+    assert Texts("ca").date(day).startswith("5 de gen.")
+    counts = (0, 1, 2, 1_000_000)  # A million has a plural form of its own in Spanish.
+    assert [Texts("es").counted("roof.panels", count) for count in counts] == [
+        "0 paneles",
+        "1 panel",
+        "2 paneles",
+        "1.000.000 paneles",
     ]
 
 
@@ -69,12 +70,30 @@ def test_the_language_comes_from_the_browser(locale, language):
         ("6.500", 6500),
         ("6,500 €", 6500),
         ("1.234,56", 1234.56),
+        ("1,234.56", 1234.56),
+        ("2.000.000", 2_000_000),
         ("1 200", 1200),
         ("0,149", 0.149),
+        ("0.149", 0.149),
+        (",5", 0.5),
         ("7.5", 7.5),
+        ("7,50", 7.5),
+        ("1234.567", 1234.567),
+        ("95,", 95),
+        ("007", 7),
         ("-3", None),
         ("1.2.3", None),
+        ("1,23,456", None),
+        ("1e5", None),
+        ("nan", None),
+        (",", None),
     ],
 )
 def test_amounts_as_people_type_them(text, number):
-    assert typed_number(text) == number
+    assert read_number(text) == number
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+@given(cents=st.integers(0, 10**11))
+def test_an_amount_that_is_written_back_reads_the_same(language, cents):
+    assert read_number(Texts(language).trimmed(cents / 100)) == cents / 100

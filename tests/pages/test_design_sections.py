@@ -4,14 +4,14 @@ from streamlit.testing.v1 import AppTest
 
 from urbanpv_core import Scenario, roof
 from urbanpv_core.features.design.answer import design
-from urbanpv_core.i18n.texts import Texts
+from urbanpv_core.i18n import Texts
 
 
 def page(town, result):
     from pages.widgets.design.section import design_section
     from pages.widgets.frame import Visit
     from pages.widgets.rules_of_thumb.section import rules_of_thumb_section
-    from urbanpv_core.i18n.texts import Texts
+    from urbanpv_core.i18n import Texts
 
     visit = Visit(Texts(), "town", town)
     design_section(visit, result) if result else rules_of_thumb_section(visit)

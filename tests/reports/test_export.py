@@ -12,7 +12,7 @@ from urbanpv_core import Scenario, export, run
 from urbanpv_core.features.planning.budget import plan_budget
 from urbanpv_core.features.planning.report import town_brief
 from urbanpv_core.features.planning.words import amount
-from urbanpv_core.i18n.texts import LANGUAGES, Texts
+from urbanpv_core.i18n import LANGUAGES, Texts
 from urbanpv_core.reports.export import SUFFIXES, csv_bytes, export_bytes
 from urbanpv_core.reports.spreadsheet import workbook_bytes
 from urbanpv_core.town.selection import Selection, select
@@ -76,7 +76,7 @@ def test_the_brief_has_the_totals_and_keeps_ids_and_names_as_text(hamlet, langua
     plan, compared = plan_budget(results, 1e7), {"<i>**mine**</i>": results}
     words = words_of(town_brief(t, hamlet, results, SCENARIO, None, plan, compared))
     assert f"{100 * results['self_consumed_kwh'].sum() / results['demand_kwh'].sum():.0f} %" in words
-    for text in ("=1+1", "007", "<b>x</b>", "<i>**mine**</i>", t.counted("town.no_result", 1)):
+    for text in ("=1+1", "007", "<b>x</b>", "<i>**mine**</i>", t.counted("planning.no_result", 1)):
         assert text in words
 
 

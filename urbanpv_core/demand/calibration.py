@@ -31,12 +31,9 @@ def calibrated_kwh(buildings: pd.DataFrame, local: LocalDemand) -> np.ndarray:
         members = in_use(buildings) & (buildings["sector"] == sector).to_numpy() & (demand > 0)
         fixed, estimated = demand[members & metered].sum(), members & ~metered
         if not estimated.any():
-            raise InputError(f"the {sector} total cannot be used: no building of that sector is estimated")
+            raise InputError.of("demand.total_without_estimates", sector=sector)
         if fixed >= total:
-            raise InputError(
-                f"the {sector} total of {total:.0f} kWh is no more than the {fixed:.0f} kWh "
-                "already known for its buildings"
-            )
+            raise InputError.of("demand.total_below_known", sector=sector, total=total, known=fixed)
         demand[estimated] *= (total - fixed) / demand[estimated].sum()
     return demand
 
@@ -48,5 +45,5 @@ def on_calendar(profile: SectorProfile, hours: pd.DatetimeIndex) -> np.ndarray:
     source = np.where((days[:, None] + hours[0].day_of_week) % 7 == weekdays, apart, 365).argmin(axis=1)
     load = np.reshape(profile.hourly, (365, 24))[source[hours.day_of_year - 1], hours.hour]
     if not load.any():
-        raise InputError("the profile has no use on the days that are read from it")
+        raise InputError.of("demand.profile_unused")
     return np.asarray(load / load.sum())

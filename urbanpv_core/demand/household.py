@@ -45,6 +45,6 @@ def demand_from_bill(monthly_eur: float, mean_price: float, assumptions: Assumpt
     """Yearly kWh from a month's whole bill in euros, taxes included. `mean_price` is in €/kWh before tax."""
     fixed, market = assumptions.household.fixed_bill_eur, assumptions.market
     if not fixed < monthly_eur < np.inf or mean_price <= 0:
-        raise InputError(f"a monthly bill must be more than its fixed part, which is about {fixed:g}")
+        raise InputError.of("demand.bill_below_fixed_part", fixed=fixed)
     price_with_taxes = mean_price * (1 + market.electricity_tax) * (1 + market.vat)
     return 12 * (monthly_eur - fixed) / price_with_taxes

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from urbanpv_core.errors import InputError, notice
+from urbanpv_core.errors import InputError
+from urbanpv_core.i18n import Message
 from urbanpv_core.io.meters.reader import Load
 
 _LEAST_HOURS = 23
@@ -43,9 +44,9 @@ def metered_year(load: Load, hours: pd.DatetimeIndex, standard: np.ndarray) -> M
     kwh[after_skip] += (keys[after_skip] - 1).map(latest["kwh"]).fillna(0).to_numpy()
     known = ~np.isnan(kwh)
     if known.sum() < _LEAST_HOURS:
-        raise InputError("the meter file covers less than a day, which is too little to tell a year from")
+        raise InputError.of("meters.under_a_day")
     if not kwh[known].sum() > 0:
-        raise InputError("the meter file shows no consumption")
+        raise InputError.of("meters.no_consumption")
     kwh[~known] = standard[~known] * kwh[known].sum() / standard[known].sum()
     when = pd.DatetimeIndex(keys.map(latest["when"]).fillna(pd.Series(hours.tz_localize(None))))
     return MeteredYear(kwh, when, load.warnings + _remarks(known, len(read)))
@@ -58,15 +59,8 @@ def _clock_key(times: pd.DatetimeIndex) -> pd.Series:
 def _remarks(known: np.ndarray, hours_read: int) -> tuple[str, ...]:
     missing = int((~known).sum())
     if missing > _GAP_SHARE * len(known):
-        return (
-            notice(
-                f"The file is a part year, of {known.sum() / 24:.0f} days. "
-                "The rest follows the standard profile, scaled to those days."
-            ),
-        )
-    remarks: tuple[str, ...] = (
-        (notice(f"{missing} missing hours were filled from the standard profile."),) if missing else ()
-    )
+        return (Message("meters.part_year", count=round(known.sum() / 24)),)
+    remarks: tuple[str, ...] = (Message("meters.hours_filled", count=missing),) if missing else ()
     if hours_read > len(known) + 48:
-        remarks += (notice("The file covers more than a year. Its last twelve months are used."),)
+        remarks += (Message("meters.over_a_year"),)
     return remarks

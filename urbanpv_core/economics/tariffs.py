@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from urbanpv_core.assumptions import Tariff
-from urbanpv_core.errors import InputError, notice
+from urbanpv_core.errors import InputError
 from urbanpv_core.helpers.clock import is_holiday, typical_values
+from urbanpv_core.i18n import Message
 from urbanpv_core.vocabulary import HIGHEST_PRICE
 
 _MOST_OF_A_YEAR_DAYS = 330
@@ -34,9 +35,7 @@ def prices_from_series(prices: pd.Series, times: pd.DatetimeIndex, timezone: str
     """
     known = checked_series(prices)
     if (highest := float(known.abs().max())) > HIGHEST_PRICE:
-        raise InputError(
-            f"a price of {highest:g} a kWh cannot be right; if the prices are by the MWh, divide them by 1,000"
-        )
+        raise InputError.of("prices.series_by_mwh", price=highest)
     last_year = known[known.index > known.index.max() - pd.Timedelta(days=365)]
     return typical_values(last_year.tz_convert(timezone), times)
 
@@ -44,13 +43,13 @@ def prices_from_series(prices: pd.Series, times: pd.DatetimeIndex, timezone: str
 def checked_series(series: pd.Series) -> pd.Series:
     """The values that an hourly series has. One that cannot be laid on the calendar is refused."""
     if getattr(series.index, "tz", None) is None:
-        raise InputError("an hourly series must be indexed by times with a time zone")
+        raise InputError.of("prices.series_without_zone")
     try:
         known = series.astype(float).dropna()
     except (ValueError, TypeError):
-        raise InputError("an hourly series must hold numbers") from None
+        raise InputError.of("prices.series_without_numbers") from None
     if known.empty:
-        raise InputError("an hourly series must hold numbers")
+        raise InputError.of("prices.series_without_numbers")
     return known
 
 
@@ -60,7 +59,7 @@ def part_year_warnings(*given: object) -> tuple[str, ...]:
         series.dropna().index.day_of_year.nunique() for series in given if isinstance(series, pd.Series)
     )
     return tuple(
-        notice(f"An hourly file covers only {days} days of the year; they stand for all the others.")
+        Message("prices.part_year", count=days)
         for days in dict.fromkeys(covered)
         if days < _MOST_OF_A_YEAR_DAYS
     )

@@ -32,14 +32,11 @@ def localise(stock: Stock, crs: str | None = None) -> tuple[Stock, tuple[float, 
     source = source_crs(stock, crs)
     corners = stock.buildings.bounds[["minx", "miny"]].dropna().to_numpy()
     if not len(corners):
-        raise InputError("none of its buildings has a footprint")
+        raise InputError.of("buildings.no_footprints")
     middle = corners[np.abs(corners - np.median(corners, axis=0)).sum(axis=1).argmin()]
     longitude, latitude = pyproj.Transformer.from_crs(source, 4326, always_xy=True).transform(*middle)
     if not (abs(latitude) <= 85 and abs(longitude) <= 180):
-        raise InputError(
-            f"its coordinates ({middle[0]:.0f}, {middle[1]:.0f}) do not fit {source.name}; "
-            "give the right system with --crs, such as --crs EPSG:25830"
-        )
+        raise InputError.of("buildings.coordinates_misfit", x=middle[0], y=middle[1], crs=source.name)
     origin = round(latitude, 3), round(longitude, 3)
     buildings, parts = (
         frame.set_crs(source, allow_override=True).to_crs(local_crs(*origin))
@@ -59,13 +56,11 @@ def parse_crs(crs: str) -> pyproj.CRS:
     try:
         return pyproj.CRS(crs)
     except pyproj.exceptions.CRSError:
-        raise InputError(f"{crs!r} is not a coordinate system; write it like EPSG:25830") from None
+        raise InputError.of("buildings.unknown_crs", crs=crs) from None
 
 
 def source_crs(stock: Stock, crs: str | None) -> pyproj.CRS:
     source = parse_crs(crs) if crs else stock.buildings.crs
     if source is None or not (source.is_geographic or source.is_projected):
-        raise InputError(
-            "it does not state its coordinate system; give it with --crs, such as --crs EPSG:25830"
-        )
+        raise InputError.of("buildings.no_crs")
     return source

@@ -1,11 +1,33 @@
 """The base of every record that users write, and the wording of what is wrong with one."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from urbanpv_core.errors import InputError
+from urbanpv_core.i18n import message_of
+
+#: Our message for each of pydantic's kinds of error.
+_COMPLAINTS = {
+    "missing": "settings.missing",
+    "extra_forbidden": "settings.unknown",
+    "greater_than": "settings.above",
+    "greater_than_equal": "settings.at_least",
+    "less_than": "settings.below",
+    "less_than_equal": "settings.at_most",
+    "finite_number": "settings.a_finite_number",
+    "string_type": "settings.a_text",
+    "tuple_type": "settings.a_list",
+    **dict.fromkeys(("float_parsing", "float_type"), "settings.a_number"),
+    **dict.fromkeys(("int_parsing", "int_type", "int_from_float"), "settings.a_whole_number"),
+    **dict.fromkeys(("bool_parsing", "bool_type"), "settings.true_or_false"),
+    **dict.fromkeys(("dict_type", "model_type"), "settings.a_table"),
+    **dict.fromkeys(("too_short", "string_too_short"), "settings.too_short"),
+    **dict.fromkeys(("too_long", "string_too_long"), "settings.too_long"),
+}
+_BOUNDS = ("gt", "ge", "lt", "le", "min_length", "max_length")
 
 
 class Record(BaseModel):
@@ -25,21 +47,31 @@ class Options(Record):
 
 
 def complaint(error: ValidationError) -> InputError:
-    """The first thing wrong with a record, in one sentence."""
+    """The first thing wrong with a record, in one sentence of our own."""
     first: Mapping[str, Any] = error.errors()[0]
-    name = ".".join(str(part) for part in first["loc"])
-    if first["type"] == "missing":
-        return InputError(f"{name} is missing")
-    if first["type"] == "extra_forbidden":
-        return InputError(f"{name} is not a known setting")
-    if first["type"] == "value_error":
-        return InputError(f"{name + ': ' if name else ''}{first['ctx']['error']}")
-    return InputError(f"{name} is {first['input']!r}, but {first['msg'].replace('Input should', 'should')}")
+    name = ".".join(str(part) for part in first["loc"] if part != "[key]")
+    kind, value, context = first["type"], first["input"], first.get("ctx", {})
+    if kind == "value_error":
+        problem = context["error"]
+        return (
+            InputError.of("files.about", name=name, problem=problem)
+            if name
+            else InputError(message_of(problem))
+        )
+    if kind == "literal_error":
+        options = re.findall(r"'([^']*)'", context["expected"])
+        return InputError.of("settings.not_one_of", name=name, value=value, options=options)
+    if kind == "string_pattern_mismatch":
+        return InputError.of("settings.wrong_form", name=name, value=value, pattern=context["pattern"])
+    if kind not in _COMPLAINTS:
+        return InputError.of("settings.invalid", name=name, value=value, detail=first["msg"])
+    limit = next((context[bound] for bound in _BOUNDS if bound in context), None)
+    return InputError.of(_COMPLAINTS[kind], name=name, value=value, limit=limit)
 
 
 def check_version(found: object, known: int) -> None:
     """Refuse a file whose format version is absent or newer than this release knows."""
     if not isinstance(found, int) or found < 1:
-        raise InputError(f"it has no format_version (the current one is {known})")
+        raise InputError.of("files.no_version", known=known)
     if found > known:
-        raise InputError(f"it was made by a newer urbanpv (format {found}, this one reads up to {known})")
+        raise InputError.of("files.newer_version", found=found, known=known)

@@ -23,20 +23,20 @@ def opened(path: Path) -> Iterator[zipfile.ZipFile]:
     try:
         archive = zipfile.ZipFile(path)
     except (zipfile.BadZipFile, RuntimeError, ValueError):
-        raise InputError("this is not a whole zip file; download it again") from None
+        raise InputError.of("files.zip_cut_short") from None
     with archive:
         if len(archive.infolist()) > limits.ZIP_MEMBERS:
-            raise InputError(f"the zip holds more than {limits.ZIP_MEMBERS:,} files")
+            raise InputError.of("files.zip_too_many_files", most=limits.ZIP_MEMBERS)
         limits.check_unpacked(sum(member.file_size for member in archive.infolist()), path.stat().st_size)
         if any(
             member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
             for member in archive.infolist()
         ):
-            raise InputError("the zip is packed in an unusual way; unpack it, or zip it again")
+            raise InputError.of("files.zip_unusual")
         try:
             yield archive
         except _FAULTS:
-            raise InputError("the zip is damaged or locked; download it again") from None
+            raise InputError.of("files.zip_damaged") from None
 
 
 def members(archive: zipfile.ZipFile) -> list[str]:
@@ -75,4 +75,4 @@ def check_stream(path: Path) -> None:
                 size += len(chunk)
                 limits.check_unpacked(size, packed)
     except _FAULTS:
-        raise InputError("this compressed file is damaged or cut short; download it again") from None
+        raise InputError.of("files.compressed_damaged") from None

@@ -1,6 +1,5 @@
 """Assumptions files: TOML in which each value may carry its unit and source."""
 
-import tomllib
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +8,7 @@ from pydantic import ValidationError
 from urbanpv_core.assumptions import BUNDLED, Assumptions, bundled_names
 from urbanpv_core.errors import InputError, naming
 from urbanpv_core.helpers.records import check_version, complaint
-from urbanpv_core.io.text import decode, read_bytes
+from urbanpv_core.io.text import read_toml
 from urbanpv_core.vocabulary import DEFAULT_ASSUMPTIONS
 
 FORMAT_VERSION = 1
@@ -23,20 +22,17 @@ def read_assumptions(name_or_path: str | Path = DEFAULT_ASSUMPTIONS) -> Assumpti
     path = BUNDLED / f"{name_or_path}.toml" if bundled else Path(name_or_path)
     with naming(name_or_path):
         if not path.exists():
-            raise InputError(f"no such assumptions file; the bundled sets are {', '.join(bundled_names())}")
+            raise InputError.of("settings.no_such_assumptions", options=bundled_names())
         return _assemble(_entries(path))
 
 
 def _entries(path: Path) -> Entries:
     """The file's values by their path of keys, over those of the set that it is based on."""
-    try:
-        document = tomllib.loads(decode(read_bytes(path)))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"it is not valid TOML: {error}") from None
+    document = read_toml(path)
     check_version(document.pop("format_version", None), FORMAT_VERSION)
     base = document.pop("based_on", None)
     if base is not None and base not in bundled_names():
-        raise InputError(f"based_on is {base!r}, but should be one of {', '.join(bundled_names())}")
+        raise InputError.of("settings.not_one_of", name="based_on", value=base, options=bundled_names())
     entries = _entries(BUNDLED / f"{base}.toml") if base else {}
     for keys, entry in _flatten({"name": path.stem} | document).items():
         # A table of plain values, such as the losses, may be changed one value at a time.
@@ -66,12 +62,12 @@ def _assemble(entries: Entries) -> Assumptions:
         name = ".".join(keys)
         unit = reference.get(keys, entry).get("unit", "")
         if entry.get("unit", unit) != unit:
-            raise InputError(f"{name} is given in {entry['unit']!r}, but must be in {unit!r}")
+            raise InputError.of("settings.wrong_unit", name=name, given=entry["unit"], unit=unit)
         table = values
         for key in keys[:-1]:
             table = table.setdefault(key, {})
             if not isinstance(table, dict):
-                raise InputError(f"{name} is not a known setting")
+                raise InputError.of("settings.unknown", name=name)
         table[keys[-1]] = entry["value"]
         if len(keys) > 1:
             values["units"][name] = unit

@@ -47,7 +47,7 @@ def _holds_load(path: Path) -> bool:
         if epw.is_epw(start) or start.lstrip().startswith("{"):
             return False
         if (table := read_table(content, is_known)) is None:
-            raise InputError("it is not a file of buildings, weather or meter readings that urbanpv knows")
+            raise InputError.of("files.unknown_kind")
     return not is_weather_header(list(table.cells))
 
 

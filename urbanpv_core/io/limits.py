@@ -20,28 +20,28 @@ WEATHER_ROWS = 1_000_000
 
 def check_buildings(count: int) -> None:
     if count > BUILDINGS:
-        raise InputError(f"it holds more than {BUILDINGS:,} buildings; cut it to one town")
+        raise InputError.of("buildings.too_many", most=BUILDINGS)
 
 
 def check_features(count: int) -> None:
     if count > FEATURES:
-        raise InputError(f"it holds more than {FEATURES:,} shapes; cut it to one town")
+        raise InputError.of("buildings.too_many_shapes", most=FEATURES)
 
 
 def check_vertices(total: int, of_one_shape: int = 0) -> None:
     if of_one_shape > VERTICES_OF_ONE_SHAPE:
-        raise InputError(f"one of its shapes has more than {VERTICES_OF_ONE_SHAPE:,} vertices; simplify it")
+        raise InputError.of("buildings.shape_too_detailed", most=VERTICES_OF_ONE_SHAPE)
     if total > VERTICES:
-        raise InputError(f"it has more than {VERTICES:,} vertices; cut it to one town")
+        raise InputError.of("buildings.too_many_vertices", most=VERTICES)
 
 
 def check_size(size: int, most: int) -> None:
     if size > most:
-        raise InputError(f"it is larger than {most / 1e6:,.0f} MB, the most for a file of its kind")
+        raise InputError.of("files.too_large_for_its_kind", most_mb=most / 1e6)
 
 
 def check_unpacked(size: int, packed: int) -> None:
     if size > UNPACKED_BYTES:
-        raise InputError(f"it unpacks to more than {UNPACKED_BYTES / 1e9:g} GB; cut it to one town")
+        raise InputError.of("files.unpacks_too_large", most_gb=UNPACKED_BYTES / 1e9)
     if size > max(ALWAYS_UNPACKED_BYTES, PACKING_RATIO * packed):
-        raise InputError(f"it unpacks to more than {PACKING_RATIO} times its size, which real data does not")
+        raise InputError.of("files.packed_too_tightly", ratio=PACKING_RATIO)

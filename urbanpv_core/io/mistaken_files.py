@@ -12,14 +12,10 @@ HEAD_BYTES = 8192
 def refuse_other_kinds(head: bytes, suffix: str) -> None:
     """Name the files that are picked by mistake."""
     if headers.is_cloud(head):
-        raise InputError(
-            "this is a LiDAR point cloud; give it to build with --lidar, beside a file of footprints"
-        )
+        raise InputError.of("files.is_a_point_cloud")
     if headers.raster_driver(head):
-        raise InputError("this is a raster; give it to build with --dsm, beside a file of footprints")
+        raise InputError.of("files.is_a_raster")
     if b"<feed" in head and b"/Atom" in head:
-        raise InputError(
-            "this is a feed that lists downloads; use the zip that it links to, or urbanpv fetch"
-        )
+        raise InputError.of("files.is_a_feed")
     if suffix in SHAPEFILE_PIECES:
-        raise InputError("this is one piece of a Shapefile; give its .shp file, with the others beside it")
+        raise InputError.of("files.is_a_shapefile_piece")

@@ -26,7 +26,7 @@ def named_scenario_from_json(content: bytes) -> tuple[str, Scenario]:
     except (ValueError, RecursionError):
         document = None
     if not isinstance(document, dict):
-        raise InputError("this is not a scenario file")
+        raise InputError.of("settings.not_a_scenario")
     check_version(document.pop("format_version", None), FORMAT_VERSION)
     return str(document.pop("name", None) or ""), Scenario(**document)
 

@@ -1,7 +1,10 @@
 """Bytes to text, however the file was saved."""
 
 import codecs
+import re
+import tomllib
 from pathlib import Path
+from typing import Any
 
 from urbanpv_core.errors import InputError
 
@@ -18,7 +21,7 @@ def read_bytes(path: Path, limit: int = -1) -> bytes:
     with path.open("rb") as file:
         content = file.read(limit)
     if not content.strip():
-        raise InputError("the file is empty")
+        raise InputError.of("files.empty")
     return content
 
 
@@ -44,3 +47,12 @@ def decode(content: bytes) -> str:
         except UnicodeDecodeError:
             text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
     return text.lstrip("\ufeff").rstrip("\x1a\x00").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(decode(read_bytes(path)))
+    except tomllib.TOMLDecodeError as error:
+        if found := re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", str(error), re.DOTALL):
+            raise InputError.of("files.bad_toml_line", line=int(found[2]), detail=found[1]) from None
+        raise InputError.of("files.bad_toml", detail=error) from None

@@ -5,7 +5,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from urbanpv_core.i18n.texts import Texts
+from urbanpv_core.i18n import Texts
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 SUN, USED, GRID, LOSS, INK = "#E69F00", "#009E73", "#0072B2", "#D55E00", "#4A4A4A"

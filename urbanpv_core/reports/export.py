@@ -25,7 +25,7 @@ _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r\n]")
 
 def check_suffix(path: str | Path, allowed: tuple[str, ...] = SUFFIXES) -> str:
     if (suffix := Path(path).suffix.lower()) not in allowed:
-        raise InputError(f"{path}: the name must end in {' or '.join(allowed)}")
+        raise InputError.of("files.wrong_ending", file=path, endings=allowed)
     return suffix
 
 

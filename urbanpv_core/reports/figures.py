@@ -1,6 +1,6 @@
 """One figure as people read it."""
 
-from urbanpv_core.i18n.texts import Texts, significant
+from urbanpv_core.i18n import Texts, significant
 
 
 def shown(t: Texts, figure: str, value: float | None) -> str:

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from urbanpv_core.i18n.texts import Texts
+from urbanpv_core.i18n import Texts
 
 _FONT_PT = 6.5
 _DASHES = {"dash": "--", "dot": ":"}

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pvlib
 
-from urbanpv_core.errors import InputError, notice
+from urbanpv_core.errors import InputError
+from urbanpv_core.i18n import Message
 
 _SAMPLES_AN_HOUR = 12
 #: Of the year's GHI.
@@ -33,7 +34,7 @@ def check_against_sun(weather: pd.DataFrame, latitude: float, longitude: float) 
     """
     ghi, dni, dhi = (weather[name].to_numpy() for name in ("ghi", "dni", "dhi"))
     if np.abs(ghi - np.clip(ghi, dhi, dhi + dni)).sum() > _IMPOSSIBLE_SHARE * ghi.sum():
-        raise InputError("its ghi is not between dhi and dhi + dni; check that the columns are not swapped")
+        raise InputError.of("weather.columns_swapped")
     elevation = sun_position(weather.index, latitude, longitude)["apparent_elevation"].to_numpy()
     cos_zenith = np.maximum(np.sin(np.radians(elevation)), 0)
     misfit = {
@@ -41,15 +42,9 @@ def check_against_sun(weather: pd.DataFrame, latitude: float, longitude: float) 
     }
     late = min(misfit, key=misfit.__getitem__)
     if misfit[late] < 0.6 * misfit[0]:
-        when = notice("too late") if late > 0 else notice("too early")
         return [
-            notice(
-                f"The weather's sunlight comes about {abs(late)} h {when} for this place, so the results are "
-                "not to be trusted. Check its UTC offset, and that it is this town's."
-            )
+            Message("weather.sun_late", hours=late) if late > 0 else Message("weather.sun_early", hours=-late)
         ]
     if misfit[0] > _MISFIT_SHARE:
-        return [
-            notice("The weather does not fit the sun of this place, so the results are not to be trusted.")
-        ]
+        return [Message("weather.sun_misfit")]
     return []

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from urbanpv_core.errors import InputError, notice
+from urbanpv_core.errors import InputError
+from urbanpv_core.i18n import Message
 from urbanpv_core.io.weather.samples import IRRADIANCE, WHOLE_YEAR_DAYS, Weather
 from urbanpv_core.solar.typical import typical_year
 
@@ -26,7 +27,7 @@ def hourly_weather(
     """
     step = weather.step.total_seconds()
     if _DAY_S % step:
-        raise InputError(f"its rows are {step:g} seconds apart, which does not divide a day")
+        raise InputError.of("weather.odd_step", seconds=step)
     samples = weather.samples
     if _repeats_dates(samples, step):
         samples = typical_year(samples, weather.step, weather.site[1] if weather.site else longitude)
@@ -63,7 +64,7 @@ def _one_year(samples: pd.DataFrame, step: float) -> tuple[pd.DataFrame, float]:
     phase = float(pd.Series(seconds % step).mode()[0])
     position = (seconds - phase) / step
     if (uneven := np.abs(position - position.round()) > 0.2).any():
-        raise InputError(f"its rows are not evenly spaced, as at {middles[uneven][0]:%Y-%m-%d %H:%M} UTC")
+        raise InputError.of("weather.uneven_rows", time=middles[uneven][0])
     steps_a_day, steps = round(_DAY_S / step), round(_YEAR_S / step)
     rows = samples.set_axis(position.round().astype(int) % steps)
     leap_day = np.asarray((middles.month == 2) & (middles.day == 29))
@@ -78,14 +79,17 @@ def _fill_short_gaps(rows: pd.DataFrame, step: float) -> tuple[pd.DataFrame, lis
     gap = missing.any(axis=1)
     days = (~missing.all(axis=1)).sum() * step / _DAY_S
     if days < WHOLE_YEAR_DAYS:
-        raise InputError(f"it is a part year: it covers {days:.0f} days, and a whole year is needed")
+        raise InputError.of("weather.part_year", count=round(days))
     length = gap.groupby((~gap).cumsum()).transform("sum").where(gap, 0) * step
     if length.max() > _LONGEST_GAP_S:
         row = length.idxmax()
         day = pd.Timestamp("2001-01-01") + pd.Timedelta(seconds=row * step)
-        raise InputError(
-            f"{missing.loc[row].idxmax()} is missing for {length.max() / 3600:g} hours from {day:%d %B}; "
-            f"only gaps of up to {_LONGEST_GAP_S // 3600} hours are filled"
+        raise InputError.of(
+            "weather.long_gap",
+            column=missing.loc[row].idxmax(),
+            hours=length.max() / 3600,
+            day=day,
+            most=_LONGEST_GAP_S // 3600,
         )
-    warnings = [notice(f"{gap.sum()} missing weather rows were interpolated.")] if gap.any() else []
+    warnings: list[str] = [Message("weather.rows_interpolated", count=gap.sum())] if gap.any() else []
     return rows.interpolate(limit_direction="both").fillna({"wind_speed": 1.0}), warnings

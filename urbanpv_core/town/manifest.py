@@ -1,9 +1,30 @@
 """What a town folder says about itself."""
 
+from typing import Annotated
+
+from pydantic import PlainSerializer, PlainValidator
+
 from urbanpv_core.assumptions import Assumptions
 from urbanpv_core.helpers.records import Record
+from urbanpv_core.i18n import from_stored, to_stored
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+
+
+def _restored(warning: object) -> str:
+    if isinstance(warning, str):
+        return warning
+    if isinstance(warning, dict) and "text" in warning:
+        return from_stored(warning)
+    raise ValueError(warning)
+
+
+#: A message in memory, and its key, values and English wording on disk.
+StoredMessage = Annotated[
+    str,
+    PlainValidator(_restored),
+    PlainSerializer(lambda text, how: to_stored(text) if how.mode_is_json() else text),
+]
 
 
 class Manifest(Record):
@@ -20,5 +41,5 @@ class Manifest(Record):
     #: A digest of the inputs, by which `region` knows that the town need not be built again.
     made_from: str = ""
     credits: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[StoredMessage, ...] = ()
     assumptions: Assumptions

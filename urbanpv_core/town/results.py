@@ -58,7 +58,7 @@ def fitted_for(scenario: Scenario) -> bool:
 
 def check_engine(engine: str) -> None:
     if engine not in ENGINES:
-        raise InputError(f"engine is {engine!r}, but should be one of {', '.join(ENGINES)}")
+        raise InputError.of("settings.not_one_of", name="engine", value=engine, options=ENGINES)
 
 
 def answer(

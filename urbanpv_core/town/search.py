@@ -101,7 +101,7 @@ def _at(town: Town, latitude: float, longitude: float, surely: bool) -> Found:
         if np.isfinite(point.x) and area.contains(point):
             rows = town.buildings.sindex.nearest(point, max_distance=_NEAR_M if surely else 1)[1]
             return Found([Match(int(row), town.ids[row]) for row in rows[:1]], (point.x, point.y))
-    raise InputError("that place is outside this town")
+    raise InputError.of("town.place_outside")
 
 
 def _words(text: str) -> list[str]:

@@ -22,6 +22,7 @@ from urbanpv_core.helpers.records import check_version
 from urbanpv_core.solar.production import IAM_STEPS
 from urbanpv_core.solar.sky import Sky
 from urbanpv_core.town.manifest import FORMAT_VERSION, Manifest
+from urbanpv_core.town.migrations import upgraded
 from urbanpv_core.town.tables import TownTables
 from urbanpv_core.town.town import Town
 
@@ -43,12 +44,10 @@ def check_target(folder: Path) -> None:
         if not folder.exists():
             return
         if not folder.is_dir():
-            raise InputError("this is a file; the town needs a folder")
+            raise InputError.of("town.target_is_a_file")
         names = {path.name for path in folder.iterdir()} - _DESKTOP_LITTER
         if foreign := sorted(names - _FILES if "skylines.npy" in names else names):
-            raise InputError(
-                f"the folder holds {foreign[0]}, which a build would remove; choose a new or empty folder"
-            )
+            raise InputError.of("town.target_not_empty", file=foreign[0])
 
 
 def save(town: Town, folder: Path) -> Town:
@@ -74,12 +73,12 @@ def save(town: Town, folder: Path) -> Town:
 def read_manifest(folder: str | Path) -> Manifest:
     with naming(folder):
         if not Path(folder).exists():
-            raise InputError("no such folder")
+            raise InputError.of("town.no_such_folder")
         if not (Path(folder) / MANIFEST).is_file():
-            raise InputError(f"this is not a town folder: it has no {MANIFEST}; make one with urbanpv build")
+            raise InputError.of("town.no_manifest", file=MANIFEST)
         document = _load(Path(folder) / MANIFEST, lambda path: dict(json.loads(path.read_bytes())))
         check_version(document.get("format_version"), FORMAT_VERSION)
-        return _load(Path(folder) / MANIFEST, lambda _: Manifest.model_validate(document))
+        return _load(Path(folder) / MANIFEST, lambda _: Manifest.model_validate(upgraded(document)))
 
 
 def open_town(folder: str | Path) -> Town:
@@ -132,8 +131,8 @@ def _load(path: Path, read: Callable[[Path], Content]) -> Content:
         pyarrow.ArrowException,
     ):
         if not path.exists():
-            raise InputError(f"the town folder is damaged: {path.name} is missing; build it again") from None
-        raise InputError(f"the town folder is damaged: {path.name} cannot be read; build it again") from None
+            raise InputError.of("town.file_missing", file=path.name) from None
+        raise InputError.of("town.file_unreadable", file=path.name) from None
 
 
 def _check_agreement(town: Town) -> None:
@@ -150,4 +149,4 @@ def _check_agreement(town: Town) -> None:
     except (KeyError, ValueError, TypeError):
         whole = False
     if not whole:
-        raise InputError("the town folder is damaged: its files do not belong together; build it again")
+        raise InputError.of("town.files_mismatch")

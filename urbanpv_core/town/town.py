@@ -89,7 +89,7 @@ class Town:
 
     def row_of(self, building_id: str) -> int:
         if building_id not in self.ids:
-            raise InputError(f"{self.folder or self.name}: no building has the id {building_id!r}")
+            raise InputError.of("town.unknown_id", town=self.folder or self.name, building=building_id)
         return int(self.ids.get_loc(building_id))
 
     @cached_property

@@ -34,7 +34,7 @@ class Job:
 def start(build: Callable[[Job], Town]) -> Job:
     """`build` must save its town at `towns.new_folder`."""
     if not _one_at_a_time.acquire(blocking=False):
-        raise InputError("another town is being added; try again when it is ready")
+        raise InputError.of("add_town.busy")
     job, pool = Job(), ThreadPoolExecutor(1)
     job.result = pool.submit(_run, build, job)
     pool.shutdown(wait=False)

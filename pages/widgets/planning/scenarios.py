@@ -30,7 +30,7 @@ def _keep(t: Texts, name: str, scenario: Scenario) -> None:
         number += 1
         name = f"{wanted} ({number})"
     if name not in saved and len(saved) >= MOST_KEPT:
-        raise InputError(f"{MOST_KEPT} scenarios are kept already; remove one first")
+        raise InputError.of("planning.too_many_scenarios", most=MOST_KEPT)
     saved[name] = scenario
     if name not in desk().compared:
         desk().compared = [*desk().compared, name][-MOST_COMPARED:]

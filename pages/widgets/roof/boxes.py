@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from pages.widgets.frame import bound
-from urbanpv_core.i18n import Texts, typed_number
+from urbanpv_core.i18n import Texts, read_number
 
 BOX_PX = 260
 
@@ -24,7 +24,7 @@ def amount_box(
     """What was understood is written back in the box. Empty is None, and a bad entry leaves the last good one."""
 
     def typed(text: str) -> None:
-        number = typed_number(text)
+        number = read_number(text)
         good = not text.strip() or (number is not None and number <= most)
         st.session_state[f"{key}_refused"] = not good
         if good:

@@ -8,9 +8,8 @@ from tests.support import real
 from tools.driver import free_port
 from urbanpv_core import InputError, open_town
 from urbanpv_core.features.add_town.town_finder import find_towns
-from urbanpv_core.i18n.texts import Texts
-from urbanpv_core.io.weather import pvgis
-from urbanpv_core.io.web import catastro_feeds, downloads, nominatim, overpass
+from urbanpv_core.i18n import Texts
+from urbanpv_core.io.web import catastro_feeds, downloads, nominatim, overpass, pvgis
 
 ZIP = "A.ES.SDGC.BU.46119.zip"
 BOUNDS = (-0.5, 39.3, -0.3, 39.5)

@@ -16,7 +16,7 @@ from urbanpv_core.features.design import views
 from urbanpv_core.features.design.answer import design, size_and_demand
 from urbanpv_core.features.design.appraisal import Financing
 from urbanpv_core.features.design.datasheets import generic_inverters, generic_module
-from urbanpv_core.i18n.texts import LANGUAGES, Texts
+from urbanpv_core.i18n import LANGUAGES, Texts
 
 INVERTERS = {inverter.ac_kw: inverter for inverter in generic_inverters()}
 

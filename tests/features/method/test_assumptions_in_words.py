@@ -3,8 +3,7 @@ import pytest
 from tests.support import SPAIN
 from urbanpv_core.assumptions import bundled_names
 from urbanpv_core.features.method.assumptions_in_words import assumptions_in_words
-from urbanpv_core.i18n import texts
-from urbanpv_core.i18n.texts import Texts
+from urbanpv_core.i18n import Texts, catalogue
 from urbanpv_core.io.assumptions_file import read_assumptions
 
 
@@ -25,7 +24,7 @@ def test_values_are_in_the_readers_words_and_units():
 
 def test_an_assumption_with_no_wording_shows_as_it_is(monkeypatch):
     for key in ("name.finance.lifetime_years", "section.finance", "unit.years"):
-        monkeypatch.delitem(texts.catalogue("ca"), f"assumed.{key}")
+        monkeypatch.delitem(catalogue("ca"), f"assumed.{key}")
     own = SPAIN.model_copy(update={"sources": SPAIN.sources | {"finance.lifetime_years": "my {own} survey"}})
     row = assumptions_in_words(Texts("ca"), own).loc["finance.lifetime_years"]
     assert row.tolist() == ["finance", "finance.lifetime_years", "25 years", "my {own} survey"]

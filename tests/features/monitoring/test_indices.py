@@ -92,7 +92,7 @@ def test_a_simulated_roof_has_the_same_indices(hamlet):
 def test_the_roof_pages_section_shows_every_index(hamlet):
     def page(result):
         from pages.widgets.monitoring.report import indices_section
-        from urbanpv_core.i18n.texts import Texts
+        from urbanpv_core.i18n import Texts
 
         indices_section(Texts(), result)
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from urbanpv_core import InputError
 from urbanpv_core.features.monitoring.reader.units import stated_unit
 from urbanpv_core.features.monitoring.words import remarks, sentence
-from urbanpv_core.i18n.texts import Texts
+from urbanpv_core.i18n import Texts
 
 SAME = ("production_kwh", "irradiation_kwh_m2", "self_consumed_kwh", "first_day", "last_day")
 

@@ -9,7 +9,15 @@ import shapely
 
 from tests.support import SPAIN, frame
 from urbanpv_core import InputError, Scenario, roof, run
-from urbanpv_core.features.planning import budget, demand_without_result, experiments, monthly, spread
+from urbanpv_core.features.planning import (
+    budget,
+    demand_without_result,
+    experiments,
+    grants_needed,
+    least_grant,
+    monthly,
+    spread,
+)
 from urbanpv_core.features.planning.boundaries import read_boundaries
 from urbanpv_core.features.planning.council_files import districts, known_demand, protected_buildings
 from urbanpv_core.io.assumptions_file import read_assumptions
@@ -163,7 +171,7 @@ def test_the_budget_plan_matches_brute_force_on_a_few_roofs(rows, goal):
 @pytest.mark.parametrize("years", [3.5, 8, 15])
 def test_the_grant_is_just_enough(hamlet, years):
     scenario = Scenario(price_level=0.5)
-    needs = budget.grants_needed(hamlet, run(hamlet, scenario), scenario, years).query("grant_eur > 0")
+    needs = grants_needed(hamlet, run(hamlet, scenario), scenario, years).query("grant_eur > 0")
     assert len(needs)
     for need in needs.itertuples():
         enough, short = (
@@ -179,11 +187,11 @@ def test_tailored_grants_go_to_the_cheapest_and_a_flat_rate_to_all():
         {"price_eur": [100, 1000, 100, 100], "grant_eur": [0, 100, 50, 99], "co2_saved_kg": 1}
     )
     needs["grant_share"] = needs["grant_eur"] / needs["price_eur"]
-    plan = budget.least_grant(needs, 2)
+    plan = least_grant(needs, 2)
     assert (plan.already, list(plan.roofs.index), plan.tailored_eur) == (1, [0, 2], 50)
     assert (plan.flat_share, plan.flat_roofs, plan.flat_eur) == (0.1, 2, 110)
     with pytest.raises(InputError, match="at most 3"):
-        budget.least_grant(needs, 4)
+        least_grant(needs, 4)
 
 
 def test_a_building_on_a_border_is_in_one_district_but_any_part_of_it_is_protected(hamlet):

@@ -4,7 +4,7 @@ import pytest
 from urbanpv_core import Scenario, roof
 from urbanpv_core.features.map import colours
 from urbanpv_core.features.roof import charts, words
-from urbanpv_core.i18n.texts import Texts
+from urbanpv_core.i18n import Texts
 from urbanpv_core.vocabulary import Status
 
 t = Texts("en")

@@ -4,10 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from urbanpv_core.errors import DownloadError, InputError, naming, notice
+from urbanpv_core.errors import DownloadError, InputError, naming
 from urbanpv_core.features.add_town.town_finder import FoundTown, find_towns, with_directions
 from urbanpv_core.geometry.site import localise
 from urbanpv_core.helpers.progress import Progress, silent
+from urbanpv_core.i18n import Message
 from urbanpv_core.io.assumptions_file import read_assumptions
 from urbanpv_core.io.buildings.catastro_addresses import with_addresses
 from urbanpv_core.io.buildings.reader import read_buildings
@@ -86,7 +87,7 @@ def choose_town(places: list[FoundTown], code: str | None = None) -> FoundTown:
     if len(wanted) == 1 and (code or not wanted[0].suggested):
         return wanted[0]
     listed = "".join(f"\n  {place.code}  {place.full_name}" for place in places)
-    raise InputError(f"say which town you mean, with --choose and its code:{listed}")
+    raise InputError.of("add_town.which_town", towns=listed)
 
 
 def download_weather(stock: Stock, source: Path, crs: str | None = None) -> Path:
@@ -101,5 +102,5 @@ def _with_addresses(stock: Stock, code: str, warn: Callable[[str], object] | Non
         return with_addresses(stock, catastro_feeds.download_addresses(code))
     except InputError as error:
         if warn:
-            warn(notice(f"{error}. The town is built without addresses."))
+            warn(Message("add_town.without_addresses", problem=error))
         return stock

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from urbanpv_core.errors import DownloadError, InputError, notice
+from urbanpv_core.errors import DownloadError, InputError
 from urbanpv_core.features.add_town.by_name import download_weather
 from urbanpv_core.helpers.progress import Progress
 from urbanpv_core.io.archives import base_name
@@ -46,15 +46,11 @@ def build_uploaded(
             try:
                 year = _written(weather, scratch) if weather else download_weather(stock, file, crs)
             except DownloadError as error:
-                raise DownloadError(
-                    notice(
-                        f"{error}. Add a weather file, such as the typical meteorological year (TMY) from https://re.jrc.ec.europa.eu/pvg_tools"
-                    )
-                ) from None
+                raise DownloadError.of("add_town.add_weather", problem=error) from None
             inputs: dict[str, str | Path] = {"buildings": file.name, "weather": year.name}
             town = assemble(stock, read_weather(year), chosen, inputs, crs, None, progress)
         except InputError as error:
-            raise type(error)(str(error).replace(scratch + os.sep, "")) from None
+            raise error.changed(lambda text: text.replace(scratch + os.sep, "")) from None
     return store.save(town, folder_for(town.name))
 
 

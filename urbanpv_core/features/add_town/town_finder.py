@@ -3,7 +3,7 @@
 from contextlib import suppress
 from typing import NamedTuple
 
-from urbanpv_core.errors import DownloadError, InputError, notice
+from urbanpv_core.errors import DownloadError, InputError
 from urbanpv_core.io.buildings import town_names
 from urbanpv_core.io.web import catastro_feeds, nominatim
 from urbanpv_core.io.web.catastro_feeds import Municipality
@@ -29,15 +29,13 @@ class FoundTown(NamedTuple):
 def find_towns(name: str, *, osm: bool = False) -> list[FoundTown]:
     """The towns that a name, `name, region` or a Catastro code may mean. `osm` leaves Catastro out."""
     if not any(map(str.isalnum, name)) or len(name) > _LONGEST_NAME:
-        raise InputError("give the town's name, such as Catarroja")
+        raise InputError.of("add_town.name_missing")
     try:
         found = list(map(_from_osm, nominatim.boundaries(name))) if osm else _anywhere(name)
     except DownloadError as error:
         raise with_directions(error) from None
     if not found:
-        raise InputError(
-            f"no town called {name} was found; check the spelling, or add its province or country"
-        )
+        raise InputError.of("add_town.not_found", name=name)
     return found
 
 
@@ -45,13 +43,7 @@ def with_directions(error: DownloadError, code: str = "") -> DownloadError:
     """The same complaint, followed by where to get the files by hand."""
     index = f"https://www.catastro.hacienda.gob.es/INSPIRE/{catastro_feeds.BUILDINGS_INDEX}"
     zip_name = f"A.ES.SDGC.BU.{code if code.isdecimal() else '*'}.zip"
-    return DownloadError(
-        notice(
-            f"{error}. To build the town from files instead, get its buildings ({zip_name} from {index}, or an "
-            "OpenStreetMap extract from https://extract.bbbike.org) and its typical meteorological year "
-            "(TMY, from https://re.jrc.ec.europa.eu/pvg_tools)"
-        )
-    )
+    return DownloadError.of("add_town.directions", problem=error, file=zip_name, index=index)
 
 
 def _anywhere(typed: str) -> list[FoundTown]:

@@ -92,17 +92,13 @@ def community(
 def _admitted(plant: Plant, table: pd.DataFrame, distance_m: float) -> pd.DataFrame:
     membership.check_distance(distance_m)
     if (meters := table["meters"].sum()) > membership.MOST_METERS:
-        raise InputError(
-            f"a community can have {membership.MOST_METERS} meters at most, and this one has {meters}"
-        )
+        raise InputError.of("community.too_many_meters", most=membership.MOST_METERS, meters=meters)
     distance = membership.distances_m(plant.town, plant.rows, table["row"].to_numpy())
     for name, metres in zip(table["id"], distance, strict=True):
         if np.isnan(metres):
-            raise InputError(f"member {name!r} has no footprint, so its distance is unknown")
+            raise InputError.of("community.member_without_footprint", member=name)
         if metres >= distance_m:
-            raise InputError(
-                f"member {name!r} is {metres:.0f} m from a shared roof, and must be within {distance_m:g} m"
-            )
+            raise InputError.of("community.member_too_far", member=name, distance=metres, most=distance_m)
     return table.assign(distance_m=distance)
 
 

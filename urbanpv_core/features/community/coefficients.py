@@ -40,7 +40,7 @@ class Outlook(NamedTuple):
 
 def check_sharing(name: str) -> Sharing:
     if name not in SHARINGS:
-        raise InputError(f"sharing is {name!r}, but should be one of {', '.join(SHARINGS)}")
+        raise InputError.of("settings.not_one_of", name="sharing", value=name, options=SHARINGS)
     return name
 
 

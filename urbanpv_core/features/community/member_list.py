@@ -35,13 +35,13 @@ def read_members(path: str | Path) -> list[Member]:
 
 def parse_members(content: bytes) -> list[Member]:
     if len(content) > MOST_BYTES:
-        raise InputError("a list of members can be 1 MB at most")
+        raise InputError.of("community.list_too_large")
     table = read_table(content, lambda names: "id" in names)
     if table is None:
-        raise InputError("a list of members needs a column named id")
+        raise InputError.of("community.list_without_id")
     # A misspelt column would leave the member with the building's typical figures, and nobody would notice.
     if unknown := [name for name in table.cells if name not in _COLUMNS and re.search(_LOOKS_MEANT, name)]:
-        raise InputError(f"the column {unknown[0]} is not one of {', '.join(_COLUMNS)}")
+        raise InputError.of("community.unknown_column", column=unknown[0], options=_COLUMNS)
     ids, words, names = (_text(table, name) for name in ("id", "use", "name"))
     meters, demand = (_numbers(table, name) for name in ("meters", "annual_demand_kwh"))
     uses = sectors(words)
@@ -53,9 +53,7 @@ def parse_members(content: bytes) -> list[Member]:
     ):
         if wrong.any():
             line = wrong.idxmax()
-            raise InputError(
-                f"line {line}: {table.text(column)[line]!r} is not a valid {column} for a member"
-            )
+            raise InputError.of("community.bad_cell", line=line, cell=table.text(column)[line], column=column)
     return [
         Member(
             ids[line],

@@ -32,13 +32,13 @@ def distances_m(town: Town, roofs: np.ndarray, rows: np.ndarray) -> np.ndarray:
 
 def check_distance(distance_m: float) -> None:
     if not 0 < distance_m < math.inf:
-        raise InputError(f"the legal distance must be more than 0 m, not {distance_m:g}")
+        raise InputError.of("community.distance_not_positive", distance=distance_m)
 
 
 def describe(town: Town, members: Sequence[Member | str], scenario: Scenario) -> pd.DataFrame:
     """One row a member: `id`, `name`, `use`, `meters`, their `demand_kwh` together, and the building's `row`."""
     if not len(members):
-        raise InputError("a community needs at least one member")
+        raise InputError.of("community.no_members")
     given = [Member(member) if isinstance(member, str) else member for member in members]
     rows = np.array([town.row_of(member.building_id) for member in given])
     own = zip(
@@ -56,7 +56,7 @@ def describe(town: Town, members: Sequence[Member | str], scenario: Scenario) ->
         np.array([member.meters is None for member in given]) | (table["use"] != "residential")
     )
     if (twice := whole & (np.bincount(rows, typical)[rows] > 1)).any():
-        raise InputError(f"building {table['id'][twice].iloc[0]!r} is a member twice")
+        raise InputError.of("community.member_twice", building=table["id"][twice].iloc[0])
     return table.assign(row=rows)
 
 
@@ -65,9 +65,9 @@ def _completed(
 ) -> tuple[str, str, str, int, float]:
     name, use, own_kwh = member.building_id, member.use or sector, member.annual_demand_kwh
     if use not in SECTORS:
-        raise InputError(f"member {name!r} needs a use, one of {', '.join(SECTORS)}")
+        raise InputError.of("community.member_without_use", member=name, options=SECTORS)
     if own_kwh is None and (use != sector or not demand_kwh > 0):
-        raise InputError(f"member {name!r} needs a yearly demand, which the building does not give")
+        raise InputError.of("community.member_without_demand", member=name)
     if own_kwh is not None:
         meters, each_kwh = 1 if member.meters is None else member.meters, own_kwh * demand_level
     else:
@@ -75,7 +75,7 @@ def _completed(
         # Some of a block's homes can join without the rest. Any other building's demand is split among its meters.
         each_kwh = demand_kwh / (round(homes) if sector == "residential" else max(meters, 1))
     if not (meters >= 1 and meters % 1 == 0 and 0 < each_kwh < math.inf):
-        raise InputError(f"member {name!r} needs a whole number of meters and a demand above 0 kWh")
+        raise InputError.of("community.bad_meters_or_demand", member=name)
     return name, member.name, use, int(meters), meters * each_kwh
 
 

@@ -16,10 +16,12 @@ class Plant:
     def __init__(self, town: Town, roofs: Sequence[str], scenario: Scenario) -> None:
         self.town, self.rows = town, np.array([town.row_of(name) for name in dict.fromkeys(roofs)], np.int64)
         if not len(self.rows):
-            raise InputError("a community needs at least one roof")
+            raise InputError.of("community.no_roofs")
         self.room = town.buildings["max_modules"].to_numpy()[self.rows]
         if not self.room.all():
-            raise InputError(f"the roof of {town.ids[self.rows[self.room.argmin()]]!r} takes no panels")
+            raise InputError.of(
+                "community.roof_takes_no_panels", building=town.ids[self.rows[self.room.argmin()]]
+            )
         self.most_modules = int(town.allowed_modules(self.room.sum(), scenario))
         #: One order for all the modules, but scaffolding, inverter and papers for every roof.
         self.terms = town.terms._replace(fixed_eur=town.terms.fixed_eur * len(self.rows))
@@ -34,5 +36,5 @@ class Plant:
     def modules_for(self, kwp: float) -> float:
         most_kwp = self.most_modules * self.terms.module_kwp
         if not 0 < kwp <= most_kwp + 1e-9:
-            raise InputError(f"the shared system must be above 0 and at most {most_kwp:g} kWp, not {kwp:g}")
+            raise InputError.of("community.size_out_of_range", most=most_kwp, kwp=kwp)
         return min(round(kwp / self.terms.module_kwp, 9), float(self.most_modules))

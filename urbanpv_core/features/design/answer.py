@@ -14,7 +14,7 @@ from urbanpv_core.economics.billing import contract_for
 from urbanpv_core.economics.consumers import make_consumers, meter_of
 from urbanpv_core.economics.tariffs import checked_series, part_year_warnings, prices_from_series
 from urbanpv_core.engines.cases import figures
-from urbanpv_core.errors import InputError, notice
+from urbanpv_core.errors import InputError
 from urbanpv_core.features.design import appraisal
 from urbanpv_core.features.design.appraisal import Financing, Owner
 from urbanpv_core.features.design.datasheets import (
@@ -31,6 +31,7 @@ from urbanpv_core.features.roof import Roof, roof
 from urbanpv_core.helpers.clock import typical_values
 from urbanpv_core.helpers.json_values import json_ready
 from urbanpv_core.helpers.parameters import parameters
+from urbanpv_core.i18n import Message
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import CAPPED_SCHEMES, Status
@@ -94,7 +95,7 @@ class Design:
     @property
     def _candidate(self) -> Candidate:
         if self._chosen is None:
-            raise InputError(f"building {self.figures['id']!r} has no result: {self.figures['status']}")
+            raise InputError.of("town.no_result", building=self.figures["id"], status=self.figures["status"])
         return self._chosen
 
 
@@ -137,7 +138,7 @@ def design(
     tried = [_appraise(owner, candidate, financing) for candidate in ranked]
     best, limit_kw = ranked[0], town.assumptions.market.net_billing_limit_kw
     if scenario.limit_power and best.equipment.ac_kw > limit_kw:
-        raise InputError(f"no design of {plain['kwp']:g} kWp keeps these inverters within {limit_kw:g} kW")
+        raise InputError.of("design.over_power_limit", kwp=plain["kwp"], limit=limit_kw)
     own = {
         "engine": "detailed",
         "max_kwp": max(plain["max_kwp"], tried[0]["kwp"]),
@@ -147,7 +148,16 @@ def design(
     given = {sheet.name for sheet in (*module_sheets, *(inverter_sheets if inverters else ()))}
     passed_over = [search.unsuited[name] for name in sorted(given & set(search.unsuited))]
     warnings = *_warnings(best, plain["kwp"]), *dict.fromkeys([*passed_over, *part_year_warnings(*series)])
-    return Design(plain | json_ready(tried[0] | own), town, scenario, warnings, pd.DataFrame(tried), best)
+    # As objects, the names stay messages.
+    names = {name: pd.Series([each[name] for each in tried], dtype=object) for name in ("module", "inverter")}
+    return Design(
+        plain | json_ready(tried[0] | own),
+        town,
+        scenario,
+        warnings,
+        pd.DataFrame(tried).assign(**names),
+        best,
+    )
 
 
 def size_and_demand(answer: Roof) -> dict[str, Any]:
@@ -164,36 +174,28 @@ def size_and_demand(answer: Roof) -> dict[str, Any]:
 
 def _check(town: Town, objective: str, tilt: float | None, kwp: float | None, financing: Financing) -> None:
     if objective not in OBJECTIVES:
-        raise InputError(f"the objective is {objective!r}, but should be one of {', '.join(OBJECTIVES)}")
+        raise InputError.of("settings.not_one_of", name="objective", value=objective, options=OBJECTIVES)
     if tilt is not None and not 0 <= tilt <= _STEEPEST_DEG:
-        raise InputError(f"the tilt must be from 0 to {_STEEPEST_DEG} degrees, not {tilt:g}")
+        raise InputError.of("design.tilt_out_of_range", most=_STEEPEST_DEG, tilt=tilt)
     if kwp == 0:
-        raise InputError("a design needs a size of more than 0 kWp")
+        raise InputError.of("design.size_not_positive")
     if financing.loan_years > (lifetime := len(town.terms.ageing)):
-        raise InputError(f"the loan cannot outlast the system's {lifetime} years")
+        raise InputError.of("design.loan_too_long", lifetime=lifetime)
 
 
 def _warnings(chosen: Candidate, wanted_kwp: float) -> tuple[str, ...]:
     equipment, rules, found = chosen.equipment, parameters("design").search, []
     if equipment.kwp < wanted_kwp * (1 - rules.size_tolerance) - equipment.module.power_kwp:
-        found.append(
-            notice(
-                f"Only {equipment.kwp:.1f} of the {wanted_kwp:.1f} kWp fit on the roof and in the strings."
-            )
-        )
+        found.append(Message("design.size_reduced", kwp=equipment.kwp, wanted=wanted_kwp))
     if (loading := equipment.kwp / equipment.ac_kw) < rules.oversized_below:
-        found.append(
-            notice(
-                f"The modules load the inverters to only {loading:.0%}; check their size and current limit."
-            )
-        )
+        found.append(Message("design.inverters_idle", loading=loading))
     return tuple(found)
 
 
 def _sheets(given: Sequence[Any], find: Callable[[str], Any]) -> list[Any]:
     given = [given] if isinstance(given, str) else given
     if len(given) > _MOST_SHEETS:
-        raise InputError(f"at most {_MOST_SHEETS} modules and as many inverters can be compared at once")
+        raise InputError.of("design.too_many_sheets", most=_MOST_SHEETS)
     return list(dict.fromkeys(find(sheet) if isinstance(sheet, str) else sheet for sheet in given))
 
 
@@ -224,7 +226,7 @@ def _owner(
     if grid_emissions is not None:
         grid = typical_values(checked_series(grid_emissions), town.hours)
     if not (grid.min() >= 0 and grid.max() <= DIRTIEST_KG_PER_KWH):
-        raise InputError(f"grid emissions must be from 0 to {DIRTIEST_KG_PER_KWH:g} kg of CO2 per kWh")
+        raise InputError.of("design.emissions_out_of_range", most=DIRTIEST_KG_PER_KWH)
     load = town.loads_for(scenario)[[kind]]
     consumers = make_consumers(load, price[None], surplus_price, town.hours, town.sky.hour)
     case = town.cases(np.array([row]), scenario)._replace(demand_kwh=np.array([float(demand_kwh)]))

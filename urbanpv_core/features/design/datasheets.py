@@ -2,14 +2,20 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, WrapValidator, model_validator
 
 from urbanpv_core.assumptions import Module
-from urbanpv_core.errors import notice
+from urbanpv_core.errors import InputError
 from urbanpv_core.helpers.parameters import parameters
 from urbanpv_core.helpers.records import Options
+from urbanpv_core.i18n import Message
 
-Name = Annotated[str, Field(min_length=1, max_length=200)]
+#: A generic sheet's name is a `Message`, which pydantic would turn into a plain text.
+Name = Annotated[
+    str,
+    Field(min_length=1, max_length=200),
+    WrapValidator(lambda name, check: name if isinstance(name, Message) else check(name)),
+]
 Volts = Annotated[float, Field(ge=1, le=2000)]
 Amperes = Annotated[float, Field(ge=0.1, le=20_000)]
 Metres = Annotated[float, Field(ge=0.2, le=3)]
@@ -52,11 +58,9 @@ class ModuleSheet(Sheet):
     @model_validator(mode="after")
     def _is_a_module(self) -> Self:
         if not (self.v_mp < self.v_oc and self.i_mp < self.i_sc):
-            raise ValueError(notice("a module's v_mp and i_mp must be below its v_oc and i_sc"))
+            raise InputError.of("design.peak_beyond_limits")
         if not 0.03 <= self.efficiency <= 0.3:
-            raise ValueError(
-                notice(f"the module would be {self.efficiency:.0%} efficient; check its size, v_mp and i_mp")
-            )
+            raise InputError.of("design.impossible_efficiency", efficiency=self.efficiency)
         return self
 
     @property
@@ -88,11 +92,9 @@ class InverterSheet(Sheet):
     @model_validator(mode="after")
     def _has_a_window(self) -> Self:
         if not self.mppt_low < self.mppt_high <= self.max_voltage:
-            raise ValueError(
-                notice("an inverter's voltages must rise from mppt_low to mppt_high to max_voltage")
-            )
+            raise InputError.of("design.voltages_out_of_order")
         if not self.mppt_low <= (self.nominal_voltage or self.mppt_low) <= self.mppt_high:
-            raise ValueError(notice("an inverter's nominal_voltage must lie between mppt_low and mppt_high"))
+            raise InputError.of("design.nominal_voltage_outside_window")
         return self
 
     @property
@@ -108,7 +110,7 @@ def generic_module(module: Module) -> ModuleSheet:
     cells = parameters("design").module
     v_mp = 1000 * module.power_kwp / cells.i_mp
     return ModuleSheet(
-        name=notice(f"Generic {1000 * module.power_kwp:g} W module"),
+        name=Message("design.generic_module", watts=1000 * module.power_kwp),
         v_mp=v_mp,
         i_mp=cells.i_mp,
         v_oc=v_mp * cells.v_oc_over_v_mp,
@@ -126,7 +128,7 @@ def generic_inverters() -> tuple[InverterSheet, ...]:
     """A range from one module's microinverter to 100 kW."""
     return tuple(
         InverterSheet(
-            name=notice(f"Generic {ac_kw:g} kW inverter"),
+            name=Message("design.generic_inverter", kw=ac_kw),
             ac_kw=ac_kw,
             **{name: value for name, value in family.items() if name != "ac_kws"},
         )

@@ -1,7 +1,6 @@
 """Where datasheets come from: the CEC libraries that pvlib carries, or a user's TOML file."""
 
 import re
-import tomllib
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -12,7 +11,7 @@ import pandas as pd
 
 from urbanpv_core.errors import InputError, naming
 from urbanpv_core.features.design.datasheets import InverterSheet, ModuleSheet, Sheet
-from urbanpv_core.io.text import decode, read_bytes
+from urbanpv_core.io.text import read_toml
 
 Library = Literal["modules", "inverters"]
 
@@ -113,12 +112,9 @@ def _find(kind: Library, sheet: type[Sheet], name: str) -> Any:
     if not name.lower().endswith(".toml"):
         return _listed(kind, sheet, name)
     with naming(name):
-        try:
-            values = tomllib.loads(decode(read_bytes(Path(name))))
-        except tomllib.TOMLDecodeError as error:
-            raise InputError(f"it is not a datasheet in TOML: {error}") from None
+        values = read_toml(Path(name))
         if "coefficients" in values:
-            raise InputError("a datasheet cannot give coefficients; name a library entry in based_on")
+            raise InputError.of("design.coefficients_in_datasheet")
         if "based_on" in values:
             return _listed(kind, sheet, str(values.pop("based_on"))).changed(**values)
         named: dict[str, Any] = {"name": Path(name).stem} | values
@@ -131,9 +127,9 @@ def _listed(kind: Library, sheet: type[Sheet], name: str) -> Sheet:
     for wider in (names[_bare_names(kind) == _bare(name)], search_library(kind, name).index):
         found = found if len(found) else wider
     if not len(found):
-        raise InputError(f"nothing in the CEC library is called {name!r}")
+        raise InputError.of("design.not_in_library", name=name)
     if len(found) > 1:
-        raise InputError(f"{name!r} fits {len(found)} names in the CEC library, such as {found[0]!r}")
+        raise InputError.of("design.name_ambiguous", name=name, matches=len(found), example=found[0])
     row = library(kind).loc[found[0]].to_dict()
     coefficients = tuple((key, row[key]) for key in (*_DIODE, *_SANDIA) if key in row)
     fields = {key: value for key, value in row.items() if key in sheet.model_fields}

@@ -18,9 +18,8 @@ def read_grid_emissions(content: bytes, timezone: str) -> pd.Series:
     if {"g", "kwh"} <= words or {"kg", "mwh"} <= words:
         series = series / 1000
     if not series.between(0, DIRTIEST_KG_PER_KWH).all():
-        raise InputError(
-            f"column {series.name} is not from 0 to {DIRTIEST_KG_PER_KWH:g} kg of CO2 per kWh; "
-            "if it is in g/kWh, say so in its name"
+        raise InputError.of(
+            "design.emissions_column_out_of_range", column=series.name, most=DIRTIEST_KG_PER_KWH
         )
     return series
 

@@ -8,6 +8,7 @@ from urbanpv_core.errors import InputError
 from urbanpv_core.features.design.answer import OWN_COLUMNS, design
 from urbanpv_core.features.design.search import Objective
 from urbanpv_core.helpers.progress import Progress
+from urbanpv_core.i18n import message_of
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.results import run
 from urbanpv_core.town.town import Town
@@ -39,7 +40,7 @@ def rank_industrial_roofs(
             result = design(town, building_id, scenario, objective=objective, **choices)
             designs[row], remarks[row] = result.figures, " ".join(result.warnings) or None
         except InputError as reason:
-            remarks[row] = str(reason)
+            remarks[row] = message_of(reason)
     if remarks and not designs:
         raise InputError(next(iter(remarks.values())))
     designed = pd.DataFrame.from_dict(designs, orient="index").reindex(columns=[*table, *OWN_COLUMNS])

@@ -17,6 +17,7 @@ from urbanpv_core.features.design.electrical.array import Array
 from urbanpv_core.features.design.electrical.light import site_of
 from urbanpv_core.features.design.electrical.wiring import Limits, Wiring, extremes_of, limits_of, wirings
 from urbanpv_core.helpers.parameters import parameters
+from urbanpv_core.i18n import message_of
 from urbanpv_core.town.town import Town
 
 Objective = Literal["money", "energy", "carbon"]
@@ -95,7 +96,7 @@ class Search:
             try:
                 found += self._candidates(module)
             except InputError as reason:
-                self.unsuited[module.name] = str(reason)
+                self.unsuited[module.name] = message_of(reason)
         if not found:
             raise InputError(self.unsuited[self._brief.modules[0].name])
         return sorted(found, key=lambda one: self._rank(one.equipment, one.output, one.laid))
@@ -115,7 +116,7 @@ class Search:
         inverters, found = self._inverters_for(module), []
         layouts = [(tilt, modules) for tilt in self._tilts if len(modules := self._lay(module, tilt))]
         if not layouts:
-            raise InputError(f"{module.name} does not fit on this roof")
+            raise InputError.of("design.module_does_not_fit", module=module.name)
         if not any(modules["in_rows"].any() for _, modules in layouts):
             layouts = layouts[:1]
         for tilt, modules in layouts:
@@ -129,10 +130,7 @@ class Search:
                 )
         if not found:
             inverter, limits = min(inverters.items(), key=lambda entry: entry[1].shortest)
-            raise InputError(
-                f"{inverter.name} needs a string of at least {limits.shortest} modules that face the same way; "
-                "choose a smaller inverter or a larger system"
-            )
+            raise InputError.of("design.string_too_short", inverter=inverter.name, shortest=limits.shortest)
         return found
 
     def _inverters_for(self, module: ModuleSheet) -> dict[InverterSheet, Limits]:
@@ -142,7 +140,7 @@ class Search:
             try:
                 suited[inverter] = limits_of(module, inverter, extremes)
             except InputError as reason:
-                self.unsuited[inverter.name] = str(reason)
+                self.unsuited[inverter.name] = message_of(reason)
         if not suited:
             raise InputError(self.unsuited[self._brief.inverters[-1].name])
         return suited

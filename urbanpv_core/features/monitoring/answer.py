@@ -115,7 +115,7 @@ def monitor(
     """
     _check_kwp(kwp)
     if building_id is not None and (town is None or typical_days(town, building_id, kwp) is None):
-        raise InputError(f"the cadastre has no production to expect of building {building_id!r}")
+        raise InputError.of("monitoring.nothing_to_expect", building=building_id)
     zone = _known_zone(timezone or (town.manifest.timezone if town else SPAIN))
     with naming(path):
         log = read_log(read_bytes(Path(path), MOST_MB * 2**20 + 1), zone)
@@ -125,12 +125,12 @@ def monitor(
 
 def _check_kwp(kwp: float) -> None:
     if not LEAST_KWP <= kwp <= MOST_KWP:
-        raise InputError(f"the system's size must be from {LEAST_KWP:g} to {MOST_KWP:,.0f} kWp, not {kwp:g}")
+        raise InputError.of("monitoring.size_out_of_range", least=LEAST_KWP, most=MOST_KWP, kwp=kwp)
 
 
 def _known_zone(timezone: str) -> str:
     if timezone not in zoneinfo.available_timezones():
-        raise InputError(f"{timezone!r} is not the name of a time zone, such as Europe/Madrid")
+        raise InputError.of("monitoring.unknown_zone", zone=timezone)
     return timezone
 
 

@@ -83,13 +83,10 @@ def _refuse_if_common(series: pd.Series, wrong: pd.Series, quantity: str, kwp: f
         return
     typical = series[wrong].median()
     if quantity == "poa":
-        raise InputError(f"the irradiance is often impossible, such as {typical:.0f} W/m²; check its unit")
+        raise InputError.of("monitoring.impossible_irradiance", typical=typical)
     if quantity == "load":
-        raise InputError("the consumption is often negative, so it may be the exchange with the grid instead")
-    raise InputError(
-        f"the production is often about {typical:.3g} kW, which {kwp:g} kWp cannot give; "
-        "check the size, the columns and their unit"
-    )
+        raise InputError.of("monitoring.negative_consumption")
+    raise InputError.of("monitoring.impossible_production", typical=typical, kwp=kwp)
 
 
 def run_lengths(series: pd.Series) -> np.ndarray:

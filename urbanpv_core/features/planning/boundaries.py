@@ -52,14 +52,14 @@ def read_boundaries(content: bytes) -> Boundaries:
     except InputError:
         raise
     except _DAMAGED:
-        raise InputError("it cannot be read as GeoJSON, a GeoPackage or a zipped shapefile") from None
+        raise InputError.of("planning.unreadable_boundaries") from None
     areas = areas[areas.geom_type.isin(["Polygon", "MultiPolygon"])]
     if areas.empty:
-        raise InputError("it holds no areas; boundaries must be polygons, not lines or points")
+        raise InputError.of("planning.no_areas")
     if len(areas) > MOST_AREAS:
-        raise InputError(f"it holds more than {MOST_AREAS:,} areas")
+        raise InputError.of("planning.too_many_areas", most=MOST_AREAS)
     if areas.crs is None or (areas.crs.is_geographic and abs(areas.total_bounds).max() > 360):
-        raise InputError("it does not say which coordinate system it is in; save it again with one")
+        raise InputError.of("planning.boundaries_without_crs")
     return areas.geometry.set_axis(_names(areas))
 
 
@@ -70,7 +70,7 @@ def _features(content: bytes) -> gpd.GeoDataFrame:
         gdal.check_database(content)
         layers = [name for name, kind in pyogrio.list_layers(io.BytesIO(content)) if kind]
         if len(layers) > 1:
-            raise InputError(f"it has several layers ({', '.join(layers)}); save the right one by itself")
+            raise InputError.of("planning.several_layers", layers=", ".join(layers))
         return gpd.read_file(io.BytesIO(content), layer=layers[0])
     document = json.loads(decode(content))
     crs = (document.get("crs") or {}).get("properties", {}).get("name", "EPSG:4326")
@@ -89,10 +89,10 @@ def _shapefile_alone(content: bytes) -> bytes:
     }
     shapes = [path for path in members if path.suffix == ".shp"]
     if len(shapes) != 1:
-        raise InputError(f"the archive must hold one shapefile, and holds {len(shapes)}")
+        raise InputError.of("planning.not_one_shapefile", found=len(shapes))
     parts = {suffix: members.get(shapes[0].with_suffix(suffix)) for suffix in _SHAPEFILE_PARTS}
     if sum(member.file_size for member in parts.values() if member) > MOST_UNPACKED_MB * 2**20:
-        raise InputError(f"the shapefile unpacks to more than {MOST_UNPACKED_MB} MB")
+        raise InputError.of("planning.shapefile_too_large", most_mb=MOST_UNPACKED_MB)
     files = {suffix: archive.read(member) for suffix, member in parts.items() if member}
     if not files[".shp"].startswith(_SHAPEFILE_MARK):
         raise ValueError

@@ -21,9 +21,9 @@ class BudgetPlan(NamedTuple):
 def plan_budget(results: pd.DataFrame, budget_eur: float, goal: str = "co2_saved_kg") -> BudgetPlan:
     """The rows of `run` that add up to the most of `goal`, for an `investment_eur` within the budget."""
     if goal not in GOALS:
-        raise InputError(f"the goal is {goal!r}, but should be one of {', '.join(GOALS)}")
+        raise InputError.of("settings.not_one_of", name="goal", value=goal, options=GOALS)
     if not 0 <= budget_eur < math.inf:
-        raise InputError(f"the budget must be 0 or more, not {budget_eur:g}")
+        raise InputError.of("planning.negative_budget", budget=budget_eur)
     roofs = with_result(results)
     basket = best_basket(roofs["investment_eur"].to_numpy(), roofs[goal].to_numpy(), budget_eur)
     return BudgetPlan(roofs.iloc[basket.items], basket.ceiling)

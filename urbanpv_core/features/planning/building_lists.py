@@ -40,7 +40,7 @@ def read_ids(content: bytes) -> list[str]:
         return list(filter(None, _ids(table)))
     lines = [line.strip(' \t";,') for line in decode(content).splitlines()]
     if content.startswith(b"PK") or any(re.search("[;,\t]", line) for line in lines):
-        raise InputError("the table needs a column named id or referencia_catastral")
+        raise InputError.of("planning.list_without_id")
     return list(filter(None, lines))
 
 
@@ -52,19 +52,19 @@ def read_yearly_kwh(content: bytes) -> pd.Series:
     """A value for each row that has one, by id. An id comes more than once if its building has several meters."""
     table = read_table(content, lambda names: _has_id(names) and bool(_kwh_columns(names)))
     if table is None:
-        raise InputError("the table needs a column named id and one of yearly kWh, such as annual_demand_kwh")
+        raise InputError.of("planning.list_without_kwh")
     column, *others = _kwh_columns(list(table.cells))
     if others:
-        raise InputError(f"both {column} and {others[0]} could be the yearly kWh; keep one of them")
+        raise InputError.of("planning.rival_kwh_columns", column=column, rival=others[0])
     kwh = table.numbers(column).dropna()
     if kwh.empty:
-        raise InputError(f"column {column} is empty")
+        raise InputError.of("tables.column_empty", column=column)
     ids = _ids(table)[kwh.index]
     if (wrong := ~kwh.between(0, 1e10)).any():
-        raise InputError(f"line {wrong.idxmax()}: {kwh[wrong.idxmax()]:g} cannot be a year's kWh")
+        raise InputError.of("planning.impossible_kwh", line=wrong.idxmax(), kwh=kwh[wrong.idxmax()])
     if (ids == "").any():
-        raise InputError(f"line {(ids == '').idxmax()} has a consumption but no id")
+        raise InputError.of("planning.kwh_without_id", line=(ids == "").idxmax())
     # Two exports pasted together would double a building's demand.
     if (twice := table.cells.loc[kwh.index].duplicated()).any():
-        raise InputError(f"line {twice.idxmax()} is a copy of an earlier one; remove it, or add the two up")
+        raise InputError.of("planning.row_repeated", line=twice.idxmax())
     return kwh.set_axis(ids)

@@ -81,7 +81,7 @@ def _on_plane(town: Town, boundaries: Boundaries) -> np.ndarray:
 
 def _check_overlap(buildings: np.ndarray) -> None:
     if not len(buildings):
-        raise InputError("its areas hold no building of this town; check the place and its coordinate system")
+        raise InputError.of("planning.areas_elsewhere")
 
 
 def match_ids(town: Town, given: Sequence[str]) -> tuple[list[str | None], list[str]]:
@@ -100,5 +100,5 @@ def match_ids(town: Town, given: Sequence[str]) -> tuple[list[str | None], list[
 
     found = [find(name) for name in given]
     if not any(found):
-        raise InputError(f"none of its ids is in this town, whose ids look like {town.ids[0]!r}")
+        raise InputError.of("planning.no_id_matches", example=town.ids[0])
     return found, [name for name, match in zip(given, found, strict=True) if match is None]

@@ -31,9 +31,7 @@ def grants_needed(town: Town, results: pd.DataFrame, scenario: Scenario, years: 
     """Each roof's full `price_eur`, and the least grant that pays it back within `years`, at its present size."""
     lifetime = town.assumptions.finance.lifetime_years
     if not 0 < years <= lifetime:
-        raise InputError(
-            f"the payback target must be more than 0 and at most {lifetime} years, not {years:g}"
-        )
+        raise InputError.of("planning.target_out_of_range", lifetime=lifetime, years=years)
     cases = sized_cases(town, results, scenario.replace(grant_share=0))
     flows = simulate(town.model_for(scenario), cases, scenario.billing).cash_flows_eur
     in_time = np.clip(years - np.arange(lifetime), 0, 1)
@@ -48,9 +46,9 @@ def least_grant(needs: pd.DataFrame, count: int) -> GrantPlan:
     """The two ways to have `count` roofs meet the target of `grants_needed`."""
     within_reach = needs[needs["grant_share"] <= MOST_GRANT_SHARE]
     if count < 1:
-        raise InputError(f"the number of roofs must be 1 or more, not {count}")
+        raise InputError.of("planning.too_few_roofs", roofs=count)
     if count > len(within_reach):
-        raise InputError(f"a grant can bring at most {len(within_reach)} of these roofs under that payback")
+        raise InputError.of("planning.grant_cannot_reach", most=len(within_reach))
     share = float(within_reach["grant_share"].nsmallest(count).max())
     takers = needs[needs["grant_share"] <= share]
     return GrantPlan(

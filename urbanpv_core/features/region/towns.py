@@ -61,9 +61,7 @@ def build_region(
     sources = _folders([Path(file) for file in buildings], Path(out))
     sites = {Path(file): read_weather(file).site for file in weather}
     if len(sites) > 1 and (unplaced := [file for file, site in sites.items() if site is None]):
-        raise InputError(
-            f"{unplaced[0]}: it does not say where it is from, so it must be the only weather file"
-        )
+        raise InputError.of("region.weather_without_site", file=unplaced[0])
     settings = _Settings(sites, read_assumptions(assumptions), heights, crs)
     problems: dict[Path, InputError | None] = dict.fromkeys(sources)
     with workers_at(scheduler) as workers:
@@ -85,10 +83,10 @@ def sum_towns(
         town = store.open_town(folder)
         currencies.add(town.assumptions.market.currency)
         if len(currencies) > 1:
-            raise InputError(f"{folder}: its money is in another currency than that of the towns before it")
+            raise InputError.of("region.other_currency", folder=folder)
         rows.append({"town": town.name, "folder": folder.name, **totals(run(town, scenario, engine=engine))})
     if not rows:
-        raise InputError("there is no town to sum")
+        raise InputError.of("region.no_towns")
     towns = pd.DataFrame(rows)
     # As results, the towns give the right sums and ratios; only the counts of roofs must be added apart.
     whole = totals(towns.assign(status=Status.OK, payback_years=0.0))
@@ -103,7 +101,7 @@ def _folders(files: list[Path], out: Path) -> dict[Path, Path]:
         stem = re.sub(r"^A\.ES\.SDGC\.BU\.", "", file.name, flags=re.IGNORECASE).lstrip(".").partition(".")[0]
         folder = out / (simplify(stem) or stem)
         if sources.setdefault(folder, file) != file:
-            raise InputError(f"{sources[folder]} and {file} would share the folder {folder}; rename one")
+            raise InputError.of("region.folder_shared", first=sources[folder], second=file, folder=folder)
     return sources
 
 

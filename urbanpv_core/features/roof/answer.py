@@ -58,7 +58,7 @@ class Roof:
     @property
     def project(self) -> Project:
         if not self.has_result:
-            raise InputError(f"building {self.figures['id']!r} has no result: {self.figures['status']}")
+            raise InputError.of("town.no_result", building=self.figures["id"], status=self.figures["status"])
         return self._project()
 
     @cached_property
@@ -129,9 +129,9 @@ def roof(
     """
     check_engine(engine)
     if not 0 <= battery_kwh <= _MOST_BATTERY_KWH:
-        raise InputError(f"a battery must hold from 0 to {_MOST_BATTERY_KWH} kWh, not {battery_kwh:g}")
+        raise InputError.of("roof.battery_out_of_range", most=_MOST_BATTERY_KWH, kwh=battery_kwh)
     if not 0 < share <= 1:
-        raise InputError(f"a share of the system must be more than 0 and at most 1, not {share:g}")
+        raise InputError.of("roof.share_out_of_range", share=share)
     scenario, row = scenario or Scenario(), town.row_of(building_id)
     case, status = town.cases(np.array([row]), scenario), town.status_for(scenario).iloc[row]
     consumption = Consumption(annual_demand_kwh, monthly_bill_eur, load)
@@ -193,7 +193,7 @@ def _modules_for(project: Project, kwp: float) -> float:
     module_kwp = project.town.terms.module_kwp
     most_kwp = project.most_modules * module_kwp
     if not 0 <= kwp <= most_kwp + 1e-9:
-        raise InputError(f"this roof takes from 0 to {most_kwp:g} kWp, not {kwp:g}")
+        raise InputError.of("roof.size_out_of_range", most=most_kwp, kwp=kwp)
     return min(round(kwp / module_kwp, 9), float(project.most_modules))
 
 

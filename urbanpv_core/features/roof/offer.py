@@ -59,7 +59,7 @@ def own_cash_flows(
         flows -= np.append(price, cost.replacement_costs(price, terms.price_index, purchase.battery))
     price_eur, grant_eur = -flows[0], apply_grant(flows, case.grant_share[0], offer.grant_eur)
     if grant_eur and grant_eur >= price_eur:
-        raise InputError(f"the grant of {grant_eur:.0f} must be less than the cost of {price_eur:.0f}")
+        raise InputError.of("roof.grant_above_cost", grant=grant_eur, cost=price_eur)
     flows[1:] += savings
     flows[1 : offer.rebate_years + 1] += offer.rebate_eur if kwp else 0
     return flows, grant_eur

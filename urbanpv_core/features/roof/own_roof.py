@@ -77,7 +77,7 @@ def pitched_roof(town: Town, row: int, pitch: Pitch) -> OwnRoof:
     near = prisms.iloc[prisms.sindex.query(shapely.box(*planes.total_bounds).buffer(reach))]
     laid = equip(planes.reset_index(drop=True), near, town.sky, town.manifest.latitude, town.assumptions)
     if laid.places.empty:
-        raise InputError("no panel fits in the sun on a roof of that slope and direction")
+        raise InputError.of("roof.no_panel_on_slope")
     tables = laid.planes, laid.places, laid.modules, laid.skylines
     return _own_roof(*tables, laid.totals["shading_loss"].iloc[0])._replace(as_built=False)
 

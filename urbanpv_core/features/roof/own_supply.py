@@ -12,7 +12,8 @@ from urbanpv_core.economics import consumers
 from urbanpv_core.economics.consumers import Consumers
 from urbanpv_core.economics.tariffs import hourly_prices, part_year_warnings, prices_from_series
 from urbanpv_core.engines.cases import Cases
-from urbanpv_core.errors import InputError, notice
+from urbanpv_core.errors import InputError
+from urbanpv_core.i18n import Message
 from urbanpv_core.io.meters.reader import Load
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.town import Town
@@ -83,7 +84,7 @@ def own_supply(
     if consumption.annual_kwh is not None:
         demand_kwh = consumption.annual_kwh
         if not 0 < demand_kwh < _MOST_KWH:
-            raise InputError(f"the yearly demand must be more than 0 kWh, not {demand_kwh:g}")
+            raise InputError.of("roof.demand_not_positive", kwh=demand_kwh)
     elif consumption.monthly_bill_eur is not None:
         demand_kwh = demand_from_bill(consumption.monthly_bill_eur, float(shape @ bought), town.assumptions)
     if (
@@ -92,11 +93,7 @@ def own_supply(
         and demand_kwh < _LEAST_HOME_KWH * homes
         and any(c is not None for c in consumption)
     ):
-        warnings += (
-            notice(
-                f"That is very little for {homes:.0f} homes. If it is one flat's use, say that it is your flat's."
-            ),
-        )
+        warnings += (Message("roof.little_for_a_block", homes=homes),)
     load_kwh = shape * demand_kwh * scenario.demand_level
     return Supply(town.hours, load_kwh, bought, sold), warnings + part_year_warnings(price, surplus_price)
 
@@ -106,11 +103,9 @@ def _hourly(town: Town, tariff_name: str, price: Price, times: pd.DatetimeIndex)
         return prices_from_series(price, times, town.manifest.timezone)
     tariff, prices = town.assumptions.tariffs[tariff_name], np.atleast_1d(np.array(price, float))
     if len(prices) not in (1, len(tariff.prices)):
-        raise InputError(
-            f"give one price, or one for each of the {len(tariff.prices)} periods of {tariff_name}"
-        )
+        raise InputError.of("prices.wrong_number_of_periods", periods=len(tariff.prices), tariff=tariff_name)
     if not ((prices >= 0) & (prices <= HIGHEST_PRICE)).all():
-        raise InputError(f"the price of a kWh must be between 0 and {HIGHEST_PRICE}")
+        raise InputError.of("prices.out_of_range", most=HIGHEST_PRICE)
     if len(prices) == 1:
         return np.full(len(times), prices[0])
     own = tariff.model_copy(update={"prices": tuple(prices)})

@@ -25,7 +25,7 @@ _HALF_MM = pdf.WIDTH_MM / 2 - 3
 def write_report(roof: Roof, path: str | Path, *, language: str = "en") -> None:
     """Write a two-page PDF in `en`, `es` or `ca`."""
     if language not in LANGUAGES:
-        raise InputError(f"language is {language!r}, but should be one of {', '.join(LANGUAGES)}")
+        raise InputError.of("settings.not_one_of", name="language", value=language, options=LANGUAGES)
     content = roof_report(Texts(language, roof.town.assumptions.market.currency), roof)
     with replacing(Path(path)) as draft:
         draft.write_bytes(content)

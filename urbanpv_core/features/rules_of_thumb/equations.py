@@ -75,7 +75,7 @@ class Rules(NamedTuple):
         if irradiation is None and temperature is None:
             return at_home
         if irradiation is None or temperature is None:
-            raise InputError("another climate needs both its irradiation and its mean temperature")
+            raise InputError.of("rules_of_thumb.half_a_climate")
         _check(irradiation=irradiation, temperature=temperature)
         return at_home * float(climate_terms(irradiation, temperature) @ self.climate) / self.home_yield
 
@@ -101,4 +101,4 @@ def _check(**inputs: float) -> None:
     for name, value in inputs.items():
         low, high = RANGES[name]
         if not low <= value <= high:
-            raise InputError(f"the rules of thumb take {name} from {low:g} to {high:g}, not {value:g}")
+            raise InputError.of("rules_of_thumb.out_of_range", name=name, least=low, most=high, value=value)

@@ -47,9 +47,7 @@ def refit_rules(town: Town, scenario: Scenario | None = None, sector: Sector = "
         parameters("rules_of_thumb").fit.fewest_roofs,
     )
     if len(roofs) < fewest:
-        raise InputError(
-            f"refitting the rules needs {fewest} roofs of this kind, and the town has {len(roofs)}"
-        )
+        raise InputError.of("rules_of_thumb.too_few_roofs", fewest=fewest, roofs=len(roofs))
     irradiation, temperature = float(town.weather["ghi"].sum() / 1000), float(town.weather["temp_air"].mean())
     production, production_errors = _fit_production(roofs, irradiation, temperature)
     errors, payback, paying = {"production": production_errors}, None, roofs.dropna(subset="payback_years")
@@ -71,7 +69,7 @@ def refit_rules(town: Town, scenario: Scenario | None = None, sector: Sector = "
 
 def _full_roofs(town: Town, scenario: Scenario, sector: Sector) -> pd.DataFrame:
     if sector not in SECTORS:
-        raise InputError(f"the sector is {sector!r}, but should be one of {', '.join(SECTORS)}")
+        raise InputError.of("settings.not_one_of", name="sector", value=sector, options=SECTORS)
     full, buildings = scenario.replace(sizing="whole-roof", limit_power=False), town.buildings
     rows = np.flatnonzero((town.status_for(full) == Status.OK) & (buildings["sector"] == sector))
     roofs = answer(town, town.cases(rows, full), full, "physical")

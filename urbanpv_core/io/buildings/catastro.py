@@ -9,7 +9,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from urbanpv_core.errors import InputError, naming, notice
+from urbanpv_core.errors import InputError, naming
 from urbanpv_core.io import archives, limits
 from urbanpv_core.io.buildings import gdal, town_names
 from urbanpv_core.io.buildings.catastro_addresses import with_addresses
@@ -20,10 +20,10 @@ from urbanpv_core.vocabulary import Status
 CREDIT = "© Dirección General del Catastro"
 
 _WRONG_DOWNLOADS = {
-    "cadastralparcel": notice("cadastral parcels"),
-    "cadastralzoning": notice("cadastral parcels"),
-    "a.es.sdgc.ad.": notice("addresses"),
-    "otherconstruction": notice("pools and other constructions"),
+    "cadastralparcel": "buildings.catastro_parcels",
+    "cadastralzoning": "buildings.catastro_parcels",
+    "a.es.sdgc.ad.": "buildings.catastro_addresses",
+    "otherconstruction": "buildings.catastro_constructions",
 }
 FIELDS = {
     "localId": "id",
@@ -91,11 +91,9 @@ def owners(parts: pd.DataFrame, buildings: pd.DataFrame) -> np.ndarray:
 
 
 def _refuse_wrong_download(clues: str) -> None:
-    for clue, content in _WRONG_DOWNLOADS.items():
+    for clue, key in _WRONG_DOWNLOADS.items():
         if re.search(re.escape(clue) + "(?!s)", clues.lower()):
-            raise InputError(
-                f"this file holds {content}, not buildings; use Catastro's A.ES.SDGC.BU download"
-            )
+            raise InputError.of(key)
 
 
 def _read(files: list[str], open_file: Callable[[str], IO[bytes]]) -> Stock:
@@ -106,9 +104,9 @@ def _read(files: list[str], open_file: Callable[[str], IO[bytes]]) -> Stock:
     if not buildings:
         if not parts:
             _refuse_wrong_download(" ".join(files))
-        raise InputError("Catastro's building.gml, which goes with the parts, is missing")
+        raise InputError.of("buildings.parts_without_buildings")
     if len(buildings) > 1:
-        raise InputError(f"it holds {len(buildings)} towns; build them one at a time")
+        raise InputError.of("buildings.several_towns", towns=len(buildings))
     return _stock(
         _features(open_file(buildings[0]), buildings[0], limits.check_buildings),
         _features(open_file(parts[0]), parts[0]) if parts else None,
@@ -150,17 +148,17 @@ def _pieces(file: IO[bytes], name: str) -> Iterator[bytes]:
     while more := file.read(_PIECE_BYTES):
         members, end, tail = rest.rpartition(_MEMBER_END)
         if not end:
-            raise InputError(f"{name} is not valid GML")
+            raise InputError.of("buildings.bad_gml", file=name)
         yield members + end + _LAST_TAG
         rest = start + tail + more
     if rest.strip() and not rest.rstrip().endswith(b"FeatureCollection>"):
-        raise InputError(f"{name} is cut short; download it again")
+        raise InputError.of("buildings.cut_short", file=name)
     yield rest
 
 
 def _described(features: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     if "localId" not in features:
-        raise InputError("it holds no buildings")
+        raise InputError.of("buildings.none")
     ids = features["localId"]
     # GDAL would make numbers of references that hold only digits; the GML id keeps them as written.
     if pd.api.types.is_numeric_dtype(ids) and "gml_id" in features:
@@ -172,7 +170,7 @@ def _described(features: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
 
 def _stock(buildings: gpd.GeoDataFrame | None, parts: gpd.GeoDataFrame | None, name: str) -> Stock:
     if buildings is None:
-        raise InputError("it holds no buildings")
+        raise InputError.of("buildings.none")
     if parts is not None:
         parts["building"] = owners(parts, buildings)
         if parts.crs and buildings.crs:

@@ -40,7 +40,7 @@ def with_addresses(stock: Stock, path: Path) -> Stock:
     with archives.opened(path) as archive:
         members = [name for name in archives.members(archive) if name.lower().endswith(".gml")]
         if len(members) != 1:
-            raise InputError("this is not Catastro's A.ES.SDGC.AD download of addresses")
+            raise InputError.of("buildings.not_addresses")
         with archive.open(members[0]) as file:
             addresses = _by_reference(file)
     found = stock.buildings["id"].map(addresses).astype("str")
@@ -65,7 +65,7 @@ def _by_reference(file: IO[bytes]) -> dict[str, str]:
     except InputError:
         raise
     except (ParseError, ValueError, LookupError):
-        raise InputError("its addresses are damaged or cut short; download them again") from None
+        raise InputError.of("buildings.addresses_damaged") from None
     found = defaultdict(list)
     for reference, street, number in doors:
         if streets.get(street):

@@ -53,11 +53,11 @@ def read_cityjson(documents: list[dict[str, Any]]) -> Stock:
         RecursionError,
         shapely.errors.ShapelyError,
     ):
-        raise InputError("this CityJSON file is damaged: its objects do not fit its vertices") from None
+        raise InputError.of("buildings.cityjson_damaged") from None
     if not buildings:
-        raise InputError("it holds no buildings")
+        raise InputError.of("buildings.none")
     if crs and crs.is_geographic:
-        raise InputError("this CityJSON file is in degrees; convert it to a system in metres")
+        raise InputError.of("buildings.cityjson_in_degrees")
     frame = gpd.GeoDataFrame(buildings, crs=crs)
     return make_stock(
         frame.assign(use=sectors(frame["use"])), gpd.GeoDataFrame(parts, crs=crs) if parts else None

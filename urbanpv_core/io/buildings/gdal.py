@@ -63,7 +63,7 @@ def _refusing_damage() -> Iterator[None]:
 
 
 def _unreadable() -> InputError:
-    return InputError("it cannot be read as a GIS file: it is damaged, cut short or of another kind")
+    return InputError.of("buildings.unreadable")
 
 
 def polygon_layers(path: Path) -> list[str]:
@@ -104,14 +104,12 @@ def read_xml(content: bytes) -> gpd.GeoDataFrame:
 def _read(source: str | bytes, **options: Any) -> gpd.GeoDataFrame:
     features = pyogrio.read_dataframe(source, force_2d=True, on_invalid="fix", **options)
     if not isinstance(features, gpd.GeoDataFrame):
-        raise InputError("it holds no polygons; buildings must be footprints")
+        raise InputError.of("buildings.no_polygons")
     return features
 
 
 def _points_elsewhere() -> InputError:
-    return InputError(
-        "it refers to other files or runs code of its own; export the buildings as a plain GeoPackage"
-    )
+    return InputError.of("buildings.refers_to_other_files")
 
 
 def _vetted(path: Path) -> str:
@@ -121,11 +119,11 @@ def _vetted(path: Path) -> str:
     if not re.match(_SIGNATURES[path.suffix.lower()], head, re.DOTALL):
         raise _unreadable()
     if "!" in str(path):  # GDAL would take what follows for another path.
-        raise InputError("its path holds a '!'; rename it")
+        raise InputError.of("buildings.exclamation_in_path")
     if head.startswith(b"SQLite"):
         check_database(path)
     if path.suffix.lower() == ".shp" and not _beside(path, ".shx"):
-        raise InputError("the Shapefile's .shx file is missing; keep its .shx, .dbf and .prj beside it")
+        raise InputError.of("buildings.shx_missing")
     return str(path)
 
 
@@ -144,7 +142,7 @@ def _check_whole_shapefile(path: Path) -> None:
         else:
             stated = 2 * int.from_bytes(head[24:28])
         if piece.stat().st_size < max(stated, 28):
-            raise InputError(f"{piece.name} is cut short; download it again")
+            raise InputError.of("buildings.cut_short", file=piece.name)
 
 
 def check_database(source: Path | bytes) -> None:
@@ -183,7 +181,7 @@ def _root_of(head: bytes) -> str:
     """The name of the outermost element. A document type, where entities would be declared, is refused."""
 
     def refuse(*_: object) -> None:
-        raise InputError("it declares an XML document type, which GIS files do not")
+        raise InputError.of("buildings.document_type")
 
     names: list[str] = []
     parser = expat.ParserCreate()

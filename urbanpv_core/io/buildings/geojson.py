@@ -31,9 +31,9 @@ def documents(path: Path) -> list[dict[str, Any]]:
     except InputError:
         raise
     except (ValueError, RecursionError):
-        raise InputError("it is not valid JSON: it is damaged or cut short") from None
+        raise InputError.of("buildings.bad_json") from None
     if not found or not all(isinstance(document, dict) for document in found):
-        raise InputError("this JSON file is neither GeoJSON nor CityJSON")
+        raise InputError.of("buildings.other_json")
     return found
 
 
@@ -69,7 +69,7 @@ def features(found: list[dict[str, Any]]) -> gpd.GeoDataFrame:
         elif isinstance(document.get("features"), list) and "spatialReference" not in document:
             items += document["features"]
         else:
-            raise InputError("this JSON file is neither GeoJSON nor CityJSON")
+            raise InputError.of("buildings.other_json")
     items = [item if isinstance(item, dict) else {} for item in items]
     rows: list[Any] = [
         item["properties"] if isinstance(item.get("properties"), dict) else {} for item in items

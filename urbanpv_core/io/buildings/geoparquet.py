@@ -23,7 +23,7 @@ def features(path: Path) -> gpd.GeoDataFrame:
             about = (file.metadata.metadata or {}).get(b"geo")
             shape_column = json.loads(about)["primary_column"] if about else "geometry"
             if shape_column not in file.schema_arrow.names:
-                raise InputError("this Parquet file has no geometry column")
+                raise InputError.of("buildings.parquet_without_geometry")
             columns = [
                 name for name in file.schema_arrow.names if name == shape_column or fields.is_known(name)
             ]
@@ -49,7 +49,7 @@ def features(path: Path) -> gpd.GeoDataFrame:
         TypeError,
         AttributeError,
     ):
-        raise InputError("this is not a GeoParquet file, or it is damaged") from None
+        raise InputError.of("buildings.bad_parquet") from None
 
 
 def _measured(file: pq.ParquetFile, columns: list[str], packed: int) -> pa.Table:
@@ -62,5 +62,5 @@ def _measured(file: pq.ParquetFile, columns: list[str], packed: int) -> pa.Table
         size += batch.nbytes
         limits.check_unpacked(size, packed)
     if not batches:
-        raise InputError("it holds no buildings")
+        raise InputError.of("buildings.none")
     return pa.Table.from_batches(batches)

@@ -48,9 +48,7 @@ def choose(names: list[str]) -> tuple[str, str | None]:
     if len(names) == 1:
         return names[0], None
     if len(buildings := matching(_BUILDINGS)) != 1:
-        raise InputError(
-            f"it has several polygon layers ({', '.join(names)}); name the right one 'buildings'"
-        )
+        raise InputError.of("buildings.several_layers", layers=", ".join(names))
     return buildings[0], next(iter(matching(_PARTS)), None)
 
 
@@ -61,7 +59,7 @@ def _layers(path: Path) -> list[gpd.GeoDataFrame]:
         limits.check_size(path.stat().st_size, limits.TEXT_BYTES)
         return [gdal.read_xml(path.read_bytes())]
     if not (names := gdal.polygon_layers(path)):
-        raise InputError("it holds no polygons; buildings must be footprints")
+        raise InputError.of("buildings.no_polygons")
     return [gdal.read_layer(path, name) for name in choose(names) if name is not None]
 
 
@@ -70,13 +68,11 @@ def _stock(features: gpd.GeoDataFrame, more_parts: gpd.GeoDataFrame | None = Non
     buildings, parts = raw[~is_part].reset_index(drop=True), raw[is_part]
     if buildings.empty:
         if is_part.any():
-            raise InputError(
-                "it holds only parts of buildings; add the buildings as a layer named 'buildings'"
-            )
-        raise InputError("it holds no buildings")
+            raise InputError.of("buildings.only_parts")
+        raise InputError.of("buildings.none")
     dimensions = shapely.get_dimensions(buildings.geometry.to_numpy())
     if 0 <= dimensions.max() < 2:
-        raise InputError("it holds no polygons; buildings must be footprints")
+        raise InputError.of("buildings.no_polygons")
     if more_parts is not None and not more_parts.empty:
         extra = fields.describe(check_shapes(more_parts)).raw
         parts = (

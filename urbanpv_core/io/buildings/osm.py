@@ -44,13 +44,13 @@ def read_osm(path: Path, file_format: str) -> Stock:
     except InputError:
         raise
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
-        raise InputError(f"this OpenStreetMap file is damaged or cut short ({error})") from None
+        raise InputError.of("buildings.osm_damaged", detail=error) from None
     tags = pd.DataFrame([element.tags for element in elements])
     frame = gpd.GeoDataFrame(describe(tags).assign(id=[e.id for e in elements]), geometry=shapes, crs=4326)
     frame["address"] = [join_addresses(found) for found in doors]
     is_building = np.array([_has(element.tags, "building") for element in elements], bool)
     if not is_building.any():
-        raise InputError("it holds no buildings")
+        raise InputError.of("buildings.none")
     buildings, parts = frame[is_building].reset_index(drop=True), frame[~is_building].reset_index(drop=True)
     parts["building"] = owners(parts, buildings)
     # An entrance may be drawn on a part's outline alone.

@@ -56,10 +56,7 @@ def _is_readable(name: str) -> bool:
 
 
 def _not_buildings() -> InputError:
-    return InputError(
-        "this is not a buildings file; use a Catastro zip or GML, OpenStreetMap XML or PBF, "
-        "GeoPackage, GeoJSON, Shapefile, GeoParquet or CityJSON"
-    )
+    return InputError.of("buildings.unknown_format")
 
 
 def holds_buildings(path: Path) -> bool:

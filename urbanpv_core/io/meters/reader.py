@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from urbanpv_core.errors import InputError, naming, notice
+from urbanpv_core.errors import InputError, naming
+from urbanpv_core.i18n import Message
 from urbanpv_core.io.tables.intervals import HOUR, by_start, read_intervals
 from urbanpv_core.io.tables.table import Table, read_table
 from urbanpv_core.io.text import read_bytes
@@ -68,9 +69,7 @@ def read_load(path: str | Path, timezone: str = SPAIN) -> Load:
 def load_from_bytes(content: bytes, timezone: str = SPAIN) -> Load:
     table = read_table(content, is_header)
     if table is None:
-        raise InputError(
-            "this is not a meter file; it needs a column of dates and one such as Consumo_kWh or load_kwh"
-        )
+        raise InputError.of("meters.unknown_format")
     return from_table(table, timezone)
 
 
@@ -78,36 +77,27 @@ def from_table(table: Table, timezone: str = SPAIN) -> Load:
     names = list(table.cells)
     column = _import_column(names) or ""
     if "geoname" in names:
-        raise InputError("this is an ESIOS export, such as prices, and not a meter's readings")
+        raise InputError.of("meters.esios_export")
     if (
         "cups" in names
         and (supplies := table.text("cups").str.upper().str[:20].replace("", None).nunique()) > 1
     ):
-        raise InputError(f"it holds the readings of {supplies} supply points (CUPS); give one at a time")
+        raise InputError.of("meters.several_supplies", supplies=supplies)
     intervals = read_intervals(table, timezone, meter_style="cups" in names)
     values = table.numbers(column)
     kwh, warnings = _in_kwh(values, column, intervals.step)
     if (wrong := (kwh < 0) | (kwh * (HOUR / intervals.step) > _MOST_KW)).any():
-        raise InputError(f"line {wrong.idxmax()}: {values[wrong.idxmax()]:g} cannot be a consumption")
+        raise InputError.of("meters.impossible_value", line=wrong.idxmax(), value=values[wrong.idxmax()])
     readings = by_start(kwh, intervals)
     if (phantom := kwh[intervals.skipped_hour & (kwh > 0)]).size:
         readings = readings.add(phantom.groupby(intervals.start).sum(), fill_value=0)
-        warnings.append(
-            notice("The file ignores the clock changes. Its times were read as those of the local clock.")
-        )
+        warnings.append(Message("meters.ignores_clock_changes"))
     if len(readings) > 48 and readings.is_monotonic_increasing and readings.iloc[-1] > readings.iloc[0]:
-        raise InputError(
-            "its values only ever rise, like the meter's dial; give the consumption of each hour instead"
-        )
+        raise InputError.of("meters.only_rises")
     if any(
         table.numbers(name).abs().sum() > 0 for name in names if _EXPORTS.search(name) and _UNIT.search(name)
     ):
-        warnings.append(
-            notice(
-                "This meter also exports, so there are panels already. What it takes from the grid is less than "
-                "the building really uses, above all in daylight."
-            )
-        )
+        warnings.append(Message("meters.also_exports"))
     return Load(readings.rename_axis("time").tz_convert(timezone), intervals.step, tuple(warnings))
 
 
@@ -115,5 +105,5 @@ def _in_kwh(values: pd.Series, column: str, step: pd.Timedelta) -> tuple[pd.Seri
     if unit := _UNIT.search(column):
         return values * _KWH_PER_UNIT[unit[1]] * (1 if unit[1].endswith("h") else step / HOUR), []
     if values.median() > 20 or column.startswith(("power", "potencia")):
-        raise InputError(f"column {column} does not say its unit; add kWh, Wh or kW to its name")
-    return values, [notice(f"Column {column} does not say its unit, and was read as kWh.")]
+        raise InputError.of("meters.unit_missing", column=column)
+    return values, [Message("meters.unit_guessed", column=column)]

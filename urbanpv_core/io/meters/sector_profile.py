@@ -28,21 +28,18 @@ def read_sector_profile(contents: Sequence[bytes], sector: Sector, timezone: str
     load = pd.concat([_hourly(content, sector, timezone) for content in contents]).dropna()
     load = load[~load.reset_index().duplicated().to_numpy()].sort_index()
     if load.index.has_duplicates:
-        raise InputError(f"the files disagree about {load.index[load.index.duplicated()][0]:%Y-%m-%d}")
+        raise InputError.of("demand.profile_files_disagree", day=load.index[load.index.duplicated()][0])
     days = load.groupby([load.index.tz_localize(None).normalize(), load.index.hour]).mean().unstack()
     year = pd.date_range(end=days.index.max(), periods=366)
     year = year[(year.month != 2) | (year.day != 29)][-365:]
     days = days.reindex(index=year, columns=range(24))
     if days.isna().sum(axis=None) > _MOST_MISSING_HOURS:
-        raise InputError(
-            f"a profile needs a whole year, and this covers {days.count().sum() / 24:.0f} days; "
-            "give all twelve monthly files together"
-        )
+        raise InputError.of("demand.profile_part_year", count=round(days.count().sum() / 24))
     # A gap, such as the hour that the clocks skip, takes the same hour of the nearest weeks.
     days = days.groupby(year.day_of_week).transform(lambda weeks: weeks.interpolate(limit_direction="both"))
     days = days.iloc[year.strftime("%m%d").argsort()].fillna(0)
     if not days.any(axis=None):
-        raise InputError("the profile is zero in every hour")
+        raise InputError.of("demand.profile_all_zero")
     hourly = (days / days.mean(axis=None)).round(5).to_numpy().ravel()
     return SectorProfile(weekdays="".join(map(str, days.index.day_of_week)), hourly=tuple(hourly.tolist()))
 
@@ -55,14 +52,12 @@ def _hourly(content: bytes, sector: Sector, timezone: str) -> pd.Series:
 
     table = _ree_table(content, is_ree) or read_table(content, reader.is_header)
     if table is None:
-        raise InputError(
-            "this is not a profile; use Red Eléctrica's, or a table with a column of dates and one such as load_kwh"
-        )
+        raise InputError.of("demand.not_a_profile")
     if not is_ree(list(table.cells)):
         return reader.from_table(table, timezone).whole_hours
     values = table.numbers(next(filter(wanted.search, table.cells)))
     if (values < 0).any():
-        raise InputError(f"line {(values < 0).idxmax()}: a profile cannot be negative")
+        raise InputError.of("demand.profile_negative", line=(values < 0).idxmax())
     return by_start(values, read_intervals(_dated(table), reader.SPAIN)).tz_convert(reader.SPAIN)
 
 
@@ -86,7 +81,7 @@ def _dated(table: Table) -> Table:
     elif in_title:
         year = int(in_title[0])
     else:
-        raise InputError("the profile does not say its year; add a column named año")
+        raise InputError.of("demand.profile_without_year")
     number = year * 10_000 + table.numbers("mes") * 100 + table.numbers("dia")
     dates = number.map("{:08.0f}".format).astype("str")
     return Table(pd.DataFrame({"fecha": dates, "hora": table.text("hora")}), "")

@@ -47,18 +47,18 @@ def read_raster(
 def _opened(path: Path) -> Iterator[rasterio.DatasetReader]:
     read_bytes(path, 1024)
     if path.suffix.lower() not in _DRIVERS:
-        raise InputError("this is not a height raster; use a GeoTIFF (.tif) or an ASCII grid (.asc)")
+        raise InputError.of("surveys.not_a_raster")
     try:
         with warnings.catch_warnings(action="ignore"):  # A raster with no position is refused below.
             raster = rasterio.open(path.resolve(), driver=_DRIVERS[path.suffix.lower()])
         with raster:
             if raster.count > 2 or raster.colorinterp[0].name == "palette":
-                raise InputError("this is a picture, not a raster of heights")
+                raise InputError.of("surveys.is_a_picture")
             if raster.transform.is_identity:
-                raise InputError("the raster does not say where it lies")
+                raise InputError.of("surveys.raster_without_position")
             yield raster
     except (rasterio.errors.RasterioError, rasterio.errors.CRSError):
-        raise InputError("the raster is damaged or cut short; download it again") from None
+        raise InputError.of("surveys.raster_damaged") from None
 
 
 def _crs(raster: rasterio.DatasetReader, site: SurveyArea) -> pyproj.CRS:
@@ -68,16 +68,12 @@ def _crs(raster: rasterio.DatasetReader, site: SurveyArea) -> pyproj.CRS:
 def _check_resolution(raster: rasterio.DatasetReader, projection: pyproj.Transformer) -> None:
     x, y = projection.transform(*raster.xy([0, 1, 0], [0, 0, 1]))
     if (cell_m := np.hypot(x - x[0], y - y[0]).max()) > _COARSEST_SURFACE_M * 1.01:
-        raise InputError(
-            f"its cells are {cell_m:.1f} m wide, and roofs need {_COARSEST_SURFACE_M:.0f} m or finer"
-        )
+        raise InputError.of("surveys.cells_too_coarse", cell=cell_m, most=_COARSEST_SURFACE_M)
 
 
 def _check_precision(raster: rasterio.DatasetReader) -> None:
     if np.issubdtype(raster.dtypes[0], np.integer) and raster.scales[0] >= 1:
-        raise InputError(
-            "its values are whole numbers, as in a shaded relief; roofs need heights with decimals"
-        )
+        raise InputError.of("surveys.whole_numbers")
 
 
 def _heights(raster: rasterio.DatasetReader, window: Window) -> np.ndarray:

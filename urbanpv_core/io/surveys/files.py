@@ -53,10 +53,10 @@ def find_survey(
     """The files that these paths mean, or None where there is no survey."""
     if not (lidar or dsm):
         if dtm or canopy or crs:
-            raise InputError("--dtm, --canopy and --survey-crs need --lidar or --dsm, which show the roofs")
+            raise InputError.of("surveys.roofs_missing")
         return None
     if canopy and not dtm:
-        raise InputError("--canopy needs --dtm, the ground that its heights count from")
+        raise InputError.of("surveys.canopy_without_ground")
     from urbanpv_core.io.surveys.dsm import SUFFIXES as RASTERS
     from urbanpv_core.io.surveys.lidar import SUFFIXES as CLOUDS
 
@@ -78,6 +78,6 @@ def _files(paths: Paths, suffixes: tuple[str, ...]) -> tuple[Path, ...]:
             if path.is_dir():
                 files = [file for file in path.glob("[!.]*") if file.suffix.lower() in suffixes]
             if not files:
-                raise InputError(f"the folder holds no {', '.join(suffixes)} file")
+                raise InputError.of("surveys.folder_without_files", endings=suffixes)
         found |= {file.resolve(): file for file in files}
     return tuple(found[key] for key in sorted(found))

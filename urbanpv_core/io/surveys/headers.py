@@ -41,7 +41,7 @@ def _cloud(path: Path) -> dict[str, Any]:
         OverflowError,
         struct.error,
     ):
-        raise InputError("the point cloud is damaged or cut short; download it again") from None
+        raise InputError.of("surveys.cloud_damaged") from None
     return {"kind": "lidar", "points": header.point_count, "crs": crs.name if crs else None}
 
 
@@ -59,4 +59,4 @@ def _raster(path: Path, driver: str) -> dict[str, Any]:
                 "crs": crs,
             }
     except (rasterio.errors.RasterioError, rasterio.errors.CRSError):
-        raise InputError("the raster is damaged or cut short; download it again") from None
+        raise InputError.of("surveys.raster_damaged") from None

@@ -39,7 +39,7 @@ def read_lidar(path: Path, site: SurveyArea) -> Iterator[np.ndarray]:
     """The file's points; none if it lies away from the town."""
     head = read_bytes(path, _HEADER_BYTES)
     if not head.startswith(b"LASF"):
-        raise InputError("this is not a LAS or LAZ point cloud")
+        raise InputError.of("surveys.not_a_cloud")
     try:
         _check_record_counts(head, path.stat().st_size)
         with laspy.open(path) as reader:
@@ -47,7 +47,7 @@ def read_lidar(path: Path, site: SurveyArea) -> Iterator[np.ndarray]:
     except InputError:
         raise
     except _DAMAGE:
-        raise InputError("the point cloud is damaged or cut short; download it again") from None
+        raise InputError.of("surveys.cloud_damaged") from None
 
 
 def _check_record_counts(head: bytes, size: int) -> None:

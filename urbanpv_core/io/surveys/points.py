@@ -48,10 +48,7 @@ class SurveyArea:
             if crs is not None and (crs.is_projected or crs.is_geographic):
                 return crs
         if not self.buildings_crs.is_projected:
-            raise InputError(
-                "it does not state its coordinate system; give it with --survey-crs, "
-                "such as --survey-crs EPSG:25830"
-            )
+            raise InputError.of("surveys.no_crs")
         self.borrowed_crs = True
         return self.buildings_crs
 
@@ -61,9 +58,7 @@ class SurveyArea:
             try:
                 self._projections[key] = pyproj.Transformer.from_crs(crs.to_2d(), self.plane, always_xy=True)
             except pyproj.exceptions.ProjError:
-                raise InputError(
-                    "its coordinate system cannot be used; give the right one with --survey-crs"
-                ) from None
+                raise InputError.of("surveys.unusable_crs") from None
         return self._projections[key]
 
     def reaches(self, crs: pyproj.CRS, bounds: Bounds) -> bool:

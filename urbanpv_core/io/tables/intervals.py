@@ -44,7 +44,7 @@ def read_intervals(table: Table, timezone: str, meter_style: bool = False) -> In
     if "utc" in words:
         offset = offset.fillna(pd.Timedelta(0))
     if offset.notna().any() and offset.isna().any():
-        raise InputError(f"line {offset.isna().idxmax()} has no UTC offset, though other lines do")
+        raise InputError.of("tables.offset_missing", line=offset.isna().idxmax())
     step = _step(wall)
     first, last = (stamp - stamp.normalize() for stamp in (wall.min(), wall.max()))
     if offset.isna().all():
@@ -66,7 +66,7 @@ def _date_column(table: Table) -> str:
         if not table.text(name).head(50).str.fullmatch(r"\d{9}\d?|\d{11}|\d{13}|\d{15,}\w*|0\d+").any()
     ]
     if not stamped:
-        raise InputError("the table has no column of dates")
+        raise InputError.of("tables.no_dates")
     return stamped[0]
 
 
@@ -74,9 +74,7 @@ def _step(wall: pd.Series) -> pd.Timedelta:
     gaps = wall.drop_duplicates().sort_values().diff().dropna()
     step = gaps.mode().min()
     if gaps.empty or step > HOUR or HOUR % step:
-        raise InputError(
-            "the table needs a row for every hour, or more often; daily or monthly totals are not enough"
-        )
+        raise InputError.of("tables.rows_too_sparse")
     return step
 
 
@@ -97,14 +95,14 @@ def _numbered(days: pd.Series, number: pd.Series, timezone: str) -> Intervals:
     step = HOUR if number.median() <= 25 else HOUR / 4
     wrong = ~number.between(0, 25 * (HOUR / step)) | (number % 1 != 0)
     if wrong.any():
-        raise InputError(f"line {wrong.idxmax()} has no valid hour")
+        raise InputError.of("tables.bad_hour", line=wrong.idxmax())
     if number.min() == 0:
         return _on_local_clock(days + number * step, step, pd.Timedelta(0), timezone)
     midnight, next_midnight = (_localised(day, timezone) for day in (days, days + DAY))
     start, day_length = midnight + (number - 1) * step, next_midnight - midnight
     beyond = number * step > np.maximum(day_length, DAY)
     if beyond.any():
-        raise InputError(f"line {beyond.idxmax()} has no valid hour")
+        raise InputError.of("tables.bad_hour", line=beyond.idxmax())
     # A day of 23 or 25 hours that is numbered up to 24 all the same follows the clock.
     by_clock = (number.groupby(days).transform("max") * step == DAY) & (day_length != DAY)
     clock = _on_local_clock(days + number * step, step, step, timezone)
@@ -140,7 +138,7 @@ def by_start(values: pd.Series, intervals: Intervals) -> pd.Series:
         .drop_duplicates()
     )
     if (clash := rows["start"].duplicated()).any():
-        raise InputError(f"line {clash.idxmax()} repeats an earlier time with other values")
+        raise InputError.of("tables.time_repeated", line=clash.idxmax())
     if rows.empty:
-        raise InputError("the table has a header but no values")
+        raise InputError.of("tables.no_values")
     return rows.set_index("start")["value"].sort_index().rename_axis("time")

@@ -23,11 +23,9 @@ def read_prices(content: bytes, timezone: str = SPAIN) -> pd.Series:
     elif re.search(r"(^|_)(c|ct|cts|cents?|centimos)(_|$)", column):
         series = series / 100
     elif "kwh" not in column and series.abs().median() > 1:
-        raise InputError(f"column {column} does not say its unit; add EUR/kWh or EUR/MWh to its name")
+        raise InputError.of("prices.unit_missing", column=column)
     if series.abs().max() > HIGHEST_PRICE:
-        raise InputError(
-            f"a price of {series.abs().max():g} a kWh cannot be right; check the unit of column {column}"
-        )
+        raise InputError.of("prices.impossible", price=series.abs().max(), column=column)
     return series
 
 
@@ -43,7 +41,7 @@ def read_hourly_values(content: bytes, names: Collection[str], timezone: str = S
 
     table = read_table(content, lambda columns: column_in(columns) is not None)
     if table is None:
-        raise InputError(f"the table needs a column of dates and one named {next(iter(names))} or value")
+        raise InputError.of("prices.column_missing", column=next(iter(names)))
     column, from_esios = str(column_in(list(table.cells))), "geoname" in table.cells
     table = _one_series(table) if from_esios else table
     values = by_start(table.numbers(column), read_intervals(table, timezone))
@@ -56,5 +54,5 @@ def _one_series(table: Table) -> Table:
     mainland = zone.isin([name for name in zone.unique() if simplify(name) in ("peninsula", "espana")])
     table = table.where(mainland) if zone.nunique() > 1 and mainland.any() else table
     if any(table.text(name).nunique() > 1 for name in ("id", "geoname") if name in table.cells):
-        raise InputError("this ESIOS export holds several series; export one at a time")
+        raise InputError.of("prices.several_series")
     return table

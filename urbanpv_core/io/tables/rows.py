@@ -25,15 +25,15 @@ _SPREADSHEET_DAY_0 = datetime.datetime(1899, 12, 31)
 def readings(content: bytes) -> Iterator[Rows]:
     """Each way to split the content into rows: its sheets, or its text by each separator."""
     if not content.strip():
-        raise InputError("the file is empty")
+        raise InputError.of("files.empty")
     if content.startswith(b"PK\x03\x04"):
         yield from _sheets(content)
     elif content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("this is an old Excel file (.xls); save it as .xlsx or .csv")
+        raise InputError.of("tables.old_excel")
     else:
         text = decode(_gunzip(content) if content.startswith(b"\x1f\x8b") else content)
         if "\x00" in text or text.startswith("%PDF"):
-            raise InputError("this is not a table; use a .csv or .xlsx file")
+            raise InputError.of("tables.not_a_table")
         _check_rows(text.count("\n"))
         for separator in _SEPARATORS:
             yield _text_rows(text, separator)
@@ -41,12 +41,12 @@ def readings(content: bytes) -> Iterator[Rows]:
 
 def _check_rows(count: int) -> None:
     if count > MOST_ROWS:
-        raise InputError(f"the table has more than {MOST_ROWS:,} rows")
+        raise InputError.of("tables.too_many_rows", most=MOST_ROWS)
 
 
 def _check_unpacked(size: int) -> None:
     if size >= MOST_UNPACKED_MB * 2**20:
-        raise InputError(f"the table unpacks to more than {MOST_UNPACKED_MB} MB")
+        raise InputError.of("tables.unpacks_too_large", most_mb=MOST_UNPACKED_MB)
 
 
 def _gunzip(content: bytes) -> bytes:
@@ -57,7 +57,7 @@ def _gunzip(content: bytes) -> bytes:
         unpacked = b""
     _check_unpacked(len(unpacked))
     if not stream.eof:
-        raise InputError("the file is damaged or cut short; download it again")
+        raise InputError.of("files.damaged")
     return unpacked
 
 
@@ -76,13 +76,11 @@ def _text_rows(text: str, separator: str) -> Rows:
                 and row
                 and re.match(r"\w*\d", row[0])
             ):
-                raise InputError(f"the file is cut short, in line {unfinished}; download it again")
+                raise InputError.of("tables.cut_short", line=unfinished)
             previous = len(row)
             yield reader.line_num, row
     except csv.Error:
-        raise InputError(
-            f"line {reader.line_num} cannot be read; look for an unclosed quote above it"
-        ) from None
+        raise InputError.of("tables.unreadable_line", line=reader.line_num) from None
 
 
 def _sheets(content: bytes) -> Iterator[Rows]:
@@ -97,7 +95,7 @@ def _sheets(content: bytes) -> Iterator[Rows]:
         except InputError:
             raise
         except Exception:
-            raise InputError("the file is damaged or cut short; download it again") from None
+            raise InputError.of("files.damaged") from None
 
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive, warnings.catch_warnings(action="ignore"):
@@ -106,7 +104,7 @@ def _sheets(content: bytes) -> Iterator[Rows]:
     except InputError:
         raise
     except Exception:
-        raise InputError("this is a zip archive or a damaged workbook, not a table") from None
+        raise InputError.of("tables.is_a_zip") from None
     for sheet in workbook.worksheets:
         sheet.reset_dimensions()
         yield guarded(sheet.values)

@@ -38,7 +38,7 @@ class Table:
 
     def text(self, column: str) -> pd.Series:
         if list(self.cells).count(column) > 1:
-            raise InputError(f"there are two columns named {column}")
+            raise InputError.of("tables.column_twice", column=column)
         return self.cells[column]
 
     def where(self, keep: pd.Series) -> "Table":
@@ -58,7 +58,7 @@ class Table:
         )
         if wrong.any():
             line = wrong.idxmax()
-            raise InputError(f"line {line}: {original[line]!r} in column {column} is not a number")
+            raise InputError.of("tables.not_a_number", line=line, cell=original[line], column=column)
         return values
 
     def _decimal_mark_elsewhere(self, text: pd.Series, column: str) -> str:
@@ -68,9 +68,8 @@ class Table:
             return "."
         marks = {_decimal_mark(_bare(cells)) for _, cells in self.cells.items()} - {None}
         if len(marks) != 1:
-            raise InputError(
-                f"line {doubtful.index[0]}: {doubtful.iloc[0]!r} in column {column} could hold decimals "
-                "or thousands; save the file without thousands separators"
+            raise InputError.of(
+                "tables.decimals_or_thousands", line=doubtful.index[0], cell=doubtful.iloc[0], column=column
             )
         return str(marks.pop())
 
@@ -111,7 +110,7 @@ def _table(rows: Rows, headers: list[str], preamble: str) -> Table:
         headers = headers[:-1]
     width, lowered, body = len(headers), [name.lower() for name in headers], dict[int, list[str]]()
     if width > MOST_COLUMNS:
-        raise InputError(f"the table has more than {MOST_COLUMNS:,} columns")
+        raise InputError.of("tables.too_many_columns", most=MOST_COLUMNS)
     for line, row in rows:
         cells = [cell.strip() for cell in row] + [""] * (width - len(row))
         # Empty rows are skipped, and so is the header where two exports were pasted together.
@@ -120,17 +119,17 @@ def _table(rows: Rows, headers: list[str], preamble: str) -> Table:
         ):
             continue
         if any(cells[width:]) and any(map(str.isdigit, cells[0])):
-            raise InputError(f"line {line} has more cells than the header's {width}")
+            raise InputError.of("tables.row_too_wide", line=line, columns=width)
         if not body and all(_UNIT.fullmatch(cell) for cell in cells):
             headers = [f"{name} {unit}".strip() for name, unit in zip(headers, cells, strict=False)]
             continue
         body[line] = cells[:width]
         if len(body) * width > MOST_CELLS:
-            raise InputError(f"the table has more than {MOST_CELLS:,} cells")
+            raise InputError.of("tables.too_many_cells", most=MOST_CELLS)
     if body and TOTAL.fullmatch(next(filter(None, body[max(body)]), "")):
         del body[max(body)]
     if not body:
-        raise InputError("the table has a header but no rows")
+        raise InputError.of("tables.no_rows")
     names = [simplify(header) for header in headers]
     cells_as_text = pd.DataFrame(list(body.values()), index=list(body), columns=names, dtype="str")
     return Table(cells_as_text, preamble, tuple(headers))

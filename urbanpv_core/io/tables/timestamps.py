@@ -46,7 +46,7 @@ def parse_times(text: pd.Series, day_leads: bool = False) -> tuple[pd.Series, pd
     wall = _dates(parts, text, day_leads) + pd.to_timedelta(seconds, unit="s")
     if wall.isna().any():
         line = wall.isna().idxmax()
-        raise InputError(f"line {line}: {text[line]!r} is not a date and time")
+        raise InputError.of("tables.not_a_time", line=line, cell=text[line])
     minutes = (offset_hour * 60 + offset_minute) * (1 - 2 * (parts["sign"] == "-"))
     return wall, pd.to_timedelta(minutes.where(parts["sign"].notna() | parts["utc"].notna()), unit="min")
 
@@ -74,7 +74,5 @@ def _dates(parts: pd.DataFrame, text: pd.Series, day_leads: bool) -> pd.Series:
     ]
     if faults[0] == faults[1] and not faults[0][0] and not day_leads:
         line = (day_first != month_first).idxmax()
-        raise InputError(
-            f"line {line}: {text[line]!r} could be day first or month first; write it as YYYY-MM-DD"
-        )
+        raise InputError.of("tables.day_or_month_first", line=line, cell=text[line])
     return day_first if faults[0] <= faults[1] else month_first

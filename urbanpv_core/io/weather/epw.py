@@ -26,9 +26,9 @@ def read_epw(text: str) -> Weather:
         lines = pd.RangeIndex(len(data)) + _HEADER_LINES + 1
         values = data[list(COLUMNS)].astype(float).set_axis(lines)
     except (ValueError, KeyError, IndexError, TypeError, AttributeError, OverflowError):
-        raise InputError("this EPW file is damaged or cut short") from None
+        raise InputError.of("weather.epw_damaged") from None
     if data.index.duplicated().mean() > 0.4:
-        raise InputError("this EPW file has several rows an hour; only hourly ones are read")
+        raise InputError.of("weather.epw_not_hourly")
     starts = data.index.tz_convert(None)
     header = "\n".join(text.split("\n", _HEADER_LINES)[:_HEADER_LINES])
     stated = re.search(r"Irradiance Time Offset \(h\):\s*(-?[\d.]+)", header)

@@ -20,21 +20,18 @@ def is_header(names: list[str]) -> bool:
 def from_table(table: Table) -> Weather:
     table = Table(table.cells.rename(columns=lambda name: _UNIT.sub("", name)), table.preamble)
     if missing := [name for name in COLUMNS if name not in table.cells]:
-        raise InputError(f"the weather table has no column {', '.join(missing)}")
+        raise InputError.of("weather.columns_missing", columns=", ".join(missing))
     name, text = _time_column(table)
     wall, offset = parse_times(text)
     if "utc" in name.split("_"):
         offset = offset.fillna(pd.Timedelta(0))
     if offset.isna().any():
         line = offset.isna().idxmax()
-        raise InputError(
-            f"line {line}: {text[line]!r} has no UTC offset; write times like 2018-01-01T13:00+01:00, "
-            "or name the column time_utc"
-        )
+        raise InputError.of("weather.offset_missing", line=line, cell=text[line])
     stamps = wall - offset
     step = stamps.drop_duplicates().sort_values().diff().median()
     if pd.isna(step) or step > pd.Timedelta(hours=1):
-        raise InputError("the weather table needs a row for every hour, or more often")
+        raise InputError.of("weather.rows_too_sparse")
     # A stamp on the hour, or on a finer step, starts its interval. Any other is an instant: the middle of one.
     starts = stamps.where(wall.dt.floor(step) == wall, stamps - step / 2)
     values = pd.DataFrame({column: table.numbers(column) for column in COLUMNS})
@@ -45,4 +42,4 @@ def _time_column(table: Table) -> tuple[str, pd.Series]:
     for name, cells in table.cells.items():
         if name not in COLUMNS and looks_like_date(cells.head(50)).mean() > 0.5:
             return str(name), cells
-    raise InputError("the weather table has no time column with values like 2018-01-01T13:00+01:00")
+    raise InputError.of("weather.no_times")

@@ -5,8 +5,9 @@ import re
 
 import pandas as pd
 
-from urbanpv_core.errors import InputError, notice
+from urbanpv_core.errors import InputError
 from urbanpv_core.helpers.names import simplify
+from urbanpv_core.i18n import Message
 from urbanpv_core.io.tables.table import Table
 from urbanpv_core.io.tables.timestamps import looks_like_date, parse_times
 from urbanpv_core.io.weather.samples import Weather, check_range, checked_samples
@@ -27,7 +28,7 @@ Site = tuple[float, float] | None
 def instant_to_start(offset_h: float) -> pd.Timedelta:
     """From a stamp to the start of the hour that is centred on its instant."""
     if not abs(offset_h) <= 2:
-        raise InputError(f"its irradiance time offset of {offset_h:g} h is impossible")
+        raise InputError.of("weather.impossible_offset", hours=offset_h)
     return pd.Timedelta(seconds=round((offset_h - 0.5) * 3600))
 
 
@@ -51,7 +52,7 @@ def from_table(table: Table) -> Weather:
     notes = "\n".join(table.text(time)[table.text(time).str.match("Slope|Azimuth")])
     for label, value in re.findall(r"(Slope|Azimuth):\s*(-?\d+)", notes):
         if float(value) != stated(label):
-            raise InputError("it joins PVGIS series of different planes; download all the years in one file")
+            raise InputError.of("weather.planes_joined")
     return _series(rows, site, stated("slope"), stated("azimuth"))
 
 
@@ -66,7 +67,7 @@ def from_json(text: str) -> Weather:
         offset = location.get("irradiance_time_offset")
         offset = None if offset is None else float(offset)
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError, OverflowError):
-        raise InputError("this JSON file is not a whole PVGIS typical year or hourly series") from None
+        raise InputError.of("weather.pvgis_json_incomplete") from None
     # Written so, a number cannot be taken for one with thousands.
     cells = rows.map(lambda value: f"{value:.9e}" if isinstance(value, float) else str(value))
     table = Table(cells.astype("str").set_axis(rows.index + 1), preamble="")
@@ -75,9 +76,9 @@ def from_json(text: str) -> Weather:
 
 def _require(table: Table, *names: str) -> None:
     if missing := [name for name in names if name not in table.cells]:
-        raise InputError(f"this PVGIS file has no column {missing[0]}")
+        raise InputError.of("weather.pvgis_column_missing", column=missing[0])
     if table.cells.empty:
-        raise InputError("this PVGIS file has no rows with a time")
+        raise InputError.of("weather.pvgis_no_times")
 
 
 def _typical_year(table: Table, site: Site, offset_h: float | None) -> Weather:
@@ -94,10 +95,7 @@ def _series(table: Table, site: Site, slope: float | None, azimuth: float | None
     lights = _COMPONENTS if "gb_i" in table.cells else ("g_i",)
     _require(table, "time", *lights, "t2m", "ws10m")
     if site is None or slope is None or azimuth is None or not (0 <= slope <= 90 and abs(azimuth) <= 180):
-        raise InputError(
-            "this PVGIS series does not state its position, slope and azimuth; "
-            "download one for a fixed plane, and keep the lines above its table"
-        )
+        raise InputError.of("weather.pvgis_no_plane")
     stamps, _ = parse_times(table.text("time"))
     light = pd.DataFrame({name: table.numbers(name) for name in lights})
     poa = light.sum(axis=1, skipna=False).rename("poa_global")
@@ -111,8 +109,6 @@ def _series(table: Table, site: Site, slope: float | None, azimuth: float | None
     total = float(poa[~stamps.duplicated()].sum() / 1000) if slope else None
     turned = abs(azimuth) if site[0] >= 0 else 180 - abs(azimuth)
     doubtful = slope > _STEEP_DEG or (slope > _NEARLY_FLAT_DEG and turned > _TURNED_DEG)
-    warning = notice(
-        "The weather is worked out from a steep or turned plane, so yields on other planes are rough."
-    )
+    warning = Message("weather.from_a_steep_plane")
     samples = checked_samples(values, stamps - _HOUR / 2)
     return Weather(samples, _HOUR, site, CREDIT, total, (warning,) if doubtful else ())

@@ -24,10 +24,7 @@ def read_weather(path: str | Path) -> Weather:
         if text.lstrip().startswith("{"):
             return pvgis.from_json(text)
         if (table := read_table(content, is_weather_header)) is None:
-            raise InputError(
-                "this is not a weather file; use an EPW, TMY3 or PVGIS file, or a table with "
-                "the columns time, ghi, dni, dhi, temp_air and wind_speed"
-            )
+            raise InputError.of("weather.unknown_format")
         reader = next((each for each in _WEATHER_TABLES if each.is_header(list(table.cells))), plain_table)
         weather: Weather = reader.from_table(table)
         return weather

@@ -38,7 +38,7 @@ class Weather:
 
     def __post_init__(self) -> None:
         if self.site and not (abs(self.site[0]) <= 90 and abs(self.site[1]) <= 180):
-            raise InputError(f"its position ({self.site[0]:g}, {self.site[1]:g}) is not on Earth")
+            raise InputError.of("weather.not_on_earth", latitude=self.site[0], longitude=self.site[1])
 
     @property
     def ghi_kwh_m2(self) -> float:
@@ -48,30 +48,35 @@ class Weather:
 def check_range(values: pd.Series) -> None:
     """Refuse a column, indexed by line, that holds what its quantity cannot be."""
     if len(values) > limits.WEATHER_ROWS:
-        raise InputError(f"it has more than {limits.WEATHER_ROWS:,} rows of weather")
+        raise InputError.of("weather.too_many_rows", most=limits.WEATHER_ROWS)
     column = str(values.name)
     low, high, unit = _LIMITS[column]
     if (wrong := (values < low) | (values > high)).any():
         line = wrong.idxmax()
-        raise InputError(
-            f"line {line}: {column} is {values[line]:g}, outside {low} to {high} {unit}; "
-            "check the unit, and leave missing values empty"
+        raise InputError.of(
+            "weather.out_of_range",
+            line=line,
+            column=column,
+            value=values[line],
+            least=low,
+            most=high,
+            unit=unit,
         )
 
 
 def checked_samples(values: pd.DataFrame, starts: pd.Series) -> pd.DataFrame:
     """Values indexed by line, checked against what weather can be and put under their stamps."""
     if values.empty:
-        raise InputError("it has no rows of weather")
+        raise InputError.of("weather.no_rows")
     for column in COLUMNS:
         check_range(values[column])
     if len(values) > 48 and not values["ghi"].max() > 20:
-        raise InputError("ghi never passes 20, but it must be in W/m²")
+        raise InputError.of("weather.ghi_too_low")
     samples = values[list(COLUMNS)].set_axis(pd.DatetimeIndex(starts, name="time").tz_localize("UTC"))
     samples[list(IRRADIANCE)] = np.maximum(samples[list(IRRADIANCE)], 0.0)
     # A row that is there twice says nothing new; two different rows for one time cannot both be right.
     repeated = samples.reset_index().duplicated().to_numpy()
     clash = samples.index.duplicated() & ~repeated
     if clash.any():
-        raise InputError(f"line {values.index[clash.argmax()]} repeats an earlier time with other values")
+        raise InputError.of("tables.time_repeated", line=values.index[clash.argmax()])
     return samples[~repeated]

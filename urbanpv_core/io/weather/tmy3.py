@@ -27,18 +27,16 @@ def is_header(names: list[str]) -> bool:
 def from_table(table: Table) -> Weather:
     station = re.search(rf"^\s*\d+\s+(.*?){_NUMBER * 4}\s*$", table.preamble.replace("−", "-"), re.MULTILINE)
     if station is None or abs(float(station[2].replace(",", "."))) > 14:
-        raise InputError("this TMY3 file lacks its first line, with the station's time zone and position")
+        raise InputError.of("weather.tmy3_no_station")
     zone_h, latitude, longitude = (float(station[group].replace(",", ".")) for group in (2, 3, 4))
     if missing := [name for name in _NAMES.values() if name not in table.cells]:
-        raise InputError(f"the weather table has no column {', '.join(missing)}")
+        raise InputError.of("weather.columns_missing", columns=", ".join(missing))
     dates, times = table.text(_DATE), table.text(_TIME)
     days = pd.to_datetime(dates, format="%m/%d/%Y", errors="coerce")
     hours = pd.to_numeric(times.str.extract(r"^([01]?\d|2[0-4]):00(?::00)?$")[0])
     if (wrong := days.isna() | hours.isna()).any():
         line = wrong.idxmax()
-        raise InputError(
-            f"line {line}: {dates[line]} {times[line]} is not a date and hour like 12/31/1988 24:00"
-        )
+        raise InputError.of("weather.tmy3_bad_time", line=line, date=dates[line], time=times[line])
     values = pd.DataFrame({ours: table.numbers(theirs) for ours, theirs in _NAMES.items()})
     starts = days + pd.to_timedelta(hours - 1 - zone_h, unit="h")
     samples = checked_samples(values.mask(values == _MISSING), starts)

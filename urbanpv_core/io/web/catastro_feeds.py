@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import ElementTree
 
-from urbanpv_core.errors import DownloadError, notice
+from urbanpv_core.errors import DownloadError
 from urbanpv_core.io.text import decode
 from urbanpv_core.io.web.downloads import Spoiled, download, required_address
 
@@ -57,7 +57,7 @@ def _download_zip(index: str, code: str, name: str) -> Path:
         town.link for province in provinces for town in _feed(province.link) if town.title.startswith(code)
     )
     if (link := next(links, None)) is None:
-        raise DownloadError(notice(f"Catastro's feeds list no {name}"))
+        raise DownloadError.of("web.not_in_feeds", file=name)
     url, latin_url = (_url(link, encoding) for encoding in ("utf-8", "latin-1"))
     try:
         return download(url, name, _check_zip)

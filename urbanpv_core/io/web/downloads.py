@@ -11,8 +11,9 @@ from urllib.parse import urlencode, urlsplit
 import requests
 from urllib3.exceptions import MaxRetryError
 
-from urbanpv_core.errors import DownloadError, notice
+from urbanpv_core.errors import DownloadError
 from urbanpv_core.helpers.files import replacing
+from urbanpv_core.i18n import Message
 from urbanpv_core.resources import home
 
 #: Nominatim and Overpass refuse clients that do not say who they are.
@@ -36,7 +37,7 @@ class Spoiled(Exception):
     """An attempt failed, and is worth `retries` more, after at least `wait_s`."""
 
     def __init__(self, reason: str = "", *, retries: int = len(WAITS_S), wait_s: float = 0) -> None:
-        super().__init__(reason or notice("it sent something other than the data, or only part of it"))
+        super().__init__(reason or Message("web.not_the_data"))
         self.retries, self.wait_s = retries, wait_s
 
 
@@ -49,7 +50,7 @@ def address_of(service: str) -> str | None:
 def required_address(service: str) -> str:
     if address := address_of(service):
         return address
-    raise DownloadError(notice(f"the setting URBANPV_{service} is off"))
+    raise DownloadError.of("web.service_off", service=service)
 
 
 def download(
@@ -83,7 +84,7 @@ def download(
             if usable:
                 return path
             if attempt >= fault.retries:
-                raise DownloadError(f"{urlsplit(url).netloc}: {fault}") from None
+                raise DownloadError.of("files.about", name=urlsplit(url).netloc, problem=fault) from None
             time.sleep(min(max(WAITS_S[attempt], fault.wait_s), _LONGEST_WAIT_S))
             attempt += 1
 
@@ -103,29 +104,25 @@ def _receive(url: str, target: Path, patience_s: float) -> None:
                 for chunk in response.iter_content(1 << 16):
                     file.write(chunk)
                     if file.tell() > MAX_BYTES:
-                        raise Spoiled(notice(f"its answer is larger than {MAX_BYTES / 1e9:g} GB"), retries=0)
+                        raise Spoiled(Message("web.answer_too_large", most_gb=MAX_BYTES / 1e9), retries=0)
     except requests.exceptions.SSLError:
-        reason = notice(
-            "its certificate cannot be verified; REQUESTS_CA_BUNDLE can name a file with its chain"
-        )
+        reason = Message("web.bad_certificate")
         raise Spoiled(reason, retries=1) from None
     except requests.RequestException as error:
         # With no network, nobody should sit through every pause.
         if error.args and isinstance(error.args[0], MaxRetryError):
-            raise Spoiled(notice("it cannot be reached"), retries=1) from None
-        raise Spoiled(notice("the connection was cut")) from None
+            raise Spoiled(Message("web.unreachable"), retries=1) from None
+        raise Spoiled(Message("web.connection_cut")) from None
 
 
 def _check_status(response: requests.Response) -> None:
     status = f"HTTP {response.status_code}"
     if response.status_code in _PASSING_FAULTS:
         asked = response.headers.get("Retry-After", "")
-        raise Spoiled(
-            f"{status}: {notice('it is busy or down')}", wait_s=int(asked) if asked.isdecimal() else 0
-        )
+        raise Spoiled(Message("web.busy", status=status), wait_s=int(asked) if asked.isdecimal() else 0)
     if response.status_code != 200:
         with suppress(ValueError, KeyError, TypeError):
             status += (
                 f", {str(response.json()['message'])[:200]}"  # PVGIS says what was wrong with the request.
             )
-        raise Spoiled(f"{status}: {notice('it refused the request')}", retries=0)
+        raise Spoiled(Message("web.refused", status=status), retries=0)

@@ -56,7 +56,7 @@ def _position(address: str, query: str, box: str) -> tuple[float, float] | None:
         response.raise_for_status()
         return next(((float(place["lat"]), float(place["lon"])) for place in response.json()), None)
     except (requests.RequestException, ValueError, KeyError, TypeError):
-        raise InputError("the address search cannot be reached; try again later") from None
+        raise InputError.of("web.geocoder_unreachable") from None
 
 
 def boundaries(name: str) -> list[Boundary]:
@@ -92,7 +92,7 @@ def _under_catastro(address: dict[str, str]) -> bool:
 def _wait_for_turn() -> None:
     global _last_request
     if not _turn.acquire(timeout=_TIMEOUT_S):
-        raise InputError("the address search is busy; try again in a moment")
+        raise InputError.of("web.geocoder_busy")
     try:
         time.sleep(max(0, _last_request + INTERVAL_S - time.monotonic()))
         _last_request = time.monotonic()

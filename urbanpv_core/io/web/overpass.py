@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from urbanpv_core.errors import notice
+from urbanpv_core.i18n import Message
 from urbanpv_core.io.web.downloads import Spoiled, download, required_address
 
 _TIMEOUT_S = 300
@@ -29,8 +29,8 @@ def _check(path: Path) -> None:
         file.seek(max(0, path.stat().st_size - _TAIL_BYTES))
         tail = file.read().decode(errors="replace")
     if remark := re.search(r"<remark>\s*(runtime error.*?)\s*</remark>", tail, re.DOTALL):
-        raise Spoiled(f"{remark[1][:150]}: {notice('it gave up on the query')}")
+        raise Spoiled(Message("web.query_abandoned", detail=remark[1][:150]))
     if not tail.rstrip().endswith("</osm>"):
         raise Spoiled
     if "</way>" not in tail and "</relation>" not in tail:
-        raise Spoiled(notice("OpenStreetMap has no buildings in this town"), retries=0)
+        raise Spoiled(Message("web.no_osm_buildings"), retries=0)

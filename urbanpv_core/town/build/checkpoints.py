@@ -91,7 +91,7 @@ def checkpoints_beside(target: Path) -> Iterator[Checkpoints]:
         try:
             lock.acquire()
         except Timeout:
-            raise InputError("another build is writing this town; wait for it to end") from None
+            raise InputError.of("build.locked") from None
         sweep(target)
     resumable, resumed = False, any(folder.glob(_PIECES))
     try:

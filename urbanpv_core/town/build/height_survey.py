@@ -6,13 +6,14 @@ import pandas as pd
 import pyproj
 import shapely
 
-from urbanpv_core.errors import InputError, naming, notice
+from urbanpv_core.errors import InputError, naming
 from urbanpv_core.geometry.shade.surface import EDGE_M
 from urbanpv_core.geometry.site import parse_crs
 from urbanpv_core.geometry.surveys.cloud import Cloud, sort_into_blocks
 from urbanpv_core.geometry.surveys.measuring import NEWER, NOT_COVERED, UNCLEAR
 from urbanpv_core.helpers.files import replacing
 from urbanpv_core.helpers.progress import Progress
+from urbanpv_core.i18n import Message, from_stored, to_stored
 from urbanpv_core.io.buildings.stock import Stock
 from urbanpv_core.io.surveys.files import SurveyFiles
 from urbanpv_core.io.surveys.points import Bounds, SurveyArea
@@ -49,17 +50,12 @@ def read_cloud(
             sort_into_blocks(chunks, footprints, reach_m, draft)
             remarks = []
             if site.borrowed_crs:
-                remarks.append(
-                    notice(
-                        "The height survey states no coordinate system, so it is taken to be in "
-                        f"the buildings' ({buildings_crs.name})."
-                    )
-                )
-            (draft / _REMARKS).write_text(json.dumps(remarks), encoding="utf-8")
+                remarks.append(Message("surveys.crs_borrowed", crs=buildings_crs.name))
+            (draft / _REMARKS).write_text(json.dumps(list(map(to_stored, remarks))), encoding="utf-8")
             if not Cloud(draft).blocks:
                 with naming(files.label):
                     raise _elsewhere()
-    return Cloud(folder), json.loads((folder / _REMARKS).read_bytes())
+    return Cloud(folder), list(map(from_stored, json.loads((folder / _REMARKS).read_bytes())))
 
 
 def verdict(buildings: pd.DataFrame) -> list[str]:
@@ -71,22 +67,11 @@ def verdict(buildings: pd.DataFrame) -> list[str]:
     if not covered:
         raise _elsewhere()
     if covered >= _ENOUGH_TO_JUDGE and newer > _MOST_NEWER * covered:
-        raise InputError(
-            f"it shows bare ground under {newer:,} of the {covered:,} buildings that it covers; "
-            "it must hold the roofs, not only the terrain or the trees"
-        )
+        raise InputError.of("surveys.bare_ground", bare=newer, covered=covered)
     if not (outside or newer or unclear):
         return []
-    return [
-        notice(
-            f"The height survey shows {shown:,} roofs. The others keep their recorded shape: {outside:,} lie "
-            f"outside it, {newer:,} are newer than it and {unclear:,} are unclear in it."
-        )
-    ]
+    return [Message("surveys.roofs_shown", shown=shown, outside=outside, newer=newer, unclear=unclear)]
 
 
 def _elsewhere() -> InputError:
-    return InputError(
-        "it covers none of the buildings; check that it is of this town, "
-        "or give its coordinate system with --survey-crs"
-    )
+    return InputError.of("surveys.elsewhere")

@@ -9,10 +9,11 @@ import tzfpy
 
 from urbanpv_core.assumptions import Assumptions
 from urbanpv_core.engines.regression.model import Regressions
-from urbanpv_core.errors import InputError, naming, notice
+from urbanpv_core.errors import InputError, naming
 from urbanpv_core.geometry.site import distance_km, localise, source_crs
 from urbanpv_core.helpers.clock import model_year
 from urbanpv_core.helpers.progress import Progress, silent
+from urbanpv_core.i18n import Message
 from urbanpv_core.io.assumptions_file import read_assumptions
 from urbanpv_core.io.buildings.reader import read_buildings
 from urbanpv_core.io.buildings.stock import Stock
@@ -97,13 +98,9 @@ def assemble(
         if weather.site is None:
             warnings += check_against_sun(hourly, *origin)
         elif (away := distance_km(weather.site, origin)) > _FAR_WEATHER_KM:
-            warnings.append(
-                notice(f"The weather is from a site {away:,.0f} km away, and may not be this town's.")
-            )
+            warnings.append(Message("weather.far_away", km=away))
     if assumptions.market.timezones and timezone not in assumptions.market.timezones:
-        warnings.append(
-            notice(f"The prices and tariffs of {assumptions.name} are not those of this place ({timezone}).")
-        )
+        warnings.append(Message("build.prices_of_elsewhere", assumptions=assumptions.name, zone=timezone))
     sky = split_sky(hourly, *origin, assumptions.production)
     with scratch_checkpoints() if means is None else nullcontext(means.checkpoints) as checkpoints:
         means = means or Means(LOCAL, checkpoints)
@@ -150,7 +147,5 @@ def _checked_zone(name: str) -> str:
     try:
         zoneinfo.ZoneInfo(name)
     except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
-        raise InputError(
-            f"{name!r} is not a time zone; give one with --timezone, such as Europe/Madrid"
-        ) from None
+        raise InputError.of("build.unknown_zone", zone=name) from None
     return name

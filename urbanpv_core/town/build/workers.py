@@ -56,13 +56,11 @@ def workers_at(scheduler: str | None) -> Iterator[Workers]:
     try:
         import distributed
     except ImportError:
-        raise InputError("--scheduler needs Dask; install it with pip install 'urbanpv[cluster]'") from None
+        raise InputError.of("build.dask_missing") from None
     try:
         client = distributed.Client(scheduler, timeout=_PATIENCE_S, set_as_default=False)
     except (OSError, ValueError, TypeError):
-        raise InputError(
-            f"no Dask scheduler answers at {scheduler}; its address looks like tcp://HOST:8786"
-        ) from None
+        raise InputError.of("build.no_scheduler", scheduler=scheduler) from None
     with client, warnings.catch_warnings():
         # Data that is sent ahead of its job, as Dask advises, is lost with the worker that holds it.
         warnings.filterwarnings("ignore", "Sending large graph")
@@ -72,16 +70,13 @@ def workers_at(scheduler: str | None) -> Iterator[Workers]:
                 lambda: client.get_executor(pure=False), lambda: 2 * sum(client.nthreads().values()) or 1
             )
         except (distributed.KilledWorker, distributed.comm.CommClosedError, CancelledError):
-            raise InputError(
-                f"the cluster at {scheduler} was lost, or its workers keep dying; "
-                "the same command resumes the build"
-            ) from None
+            raise InputError.of("build.cluster_lost", scheduler=scheduler) from None
 
 
 def _check_workers(client: Any, scheduler: str) -> None:
     try:
         client.wait_for_workers(1, timeout=_PATIENCE_S)
     except TimeoutError:
-        raise InputError(f"the Dask scheduler at {scheduler} has no workers") from None
+        raise InputError.of("build.no_workers", scheduler=scheduler) from None
     if any(digest != release_digest() for digest in client.run(release_digest, on_error="return").values()):
-        raise InputError(f"the workers at {scheduler} must have the same release of urbanpv as this machine")
+        raise InputError.of("build.other_release", scheduler=scheduler)

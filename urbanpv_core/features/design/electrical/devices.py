@@ -74,9 +74,7 @@ def _module_coefficients(module: ModuleSheet) -> dict[str, float]:
         return float(_diode(fit | {"EgRef": band_gap}, 1000.0, _WARM).power()) - warm_w
 
     if not (abs(scale - 1) < _MOST_MISFIT and excess(_BAND_GAPS_EV[0]) > 0 > excess(_BAND_GAPS_EV[1])):
-        raise InputError(
-            f"no single-diode model fits {module.name}; check its voltages, currents and temperature coefficients"
-        )
+        raise InputError.of("design.no_diode_model", module=module.name)
     return fit | {"EgRef": brentq(excess, *_BAND_GAPS_EV)}
 
 

@@ -91,17 +91,18 @@ def limits_of(module: ModuleSheet, inverter: InverterSheet, extremes: Extremes) 
     longest = int(min(most_volts / extremes.v_oc_cold, inverter.mppt_high / extremes.v_mp_cold))
     strings = int(min(inverter.max_current / extremes.i_mp, inverter.short_circuit_limit / extremes.i_sc))
     if strings == 0:
-        raise InputError(
-            f"one string can give {extremes.i_sc:.1f} A, and {inverter.name} takes {inverter.max_current:.1f} A; "
-            "if its datasheet allows more, give that current"
+        raise InputError.of(
+            "design.string_current_too_high",
+            current=extremes.i_sc,
+            inverter=inverter.name,
+            most=inverter.max_current,
         )
     if shortest > longest:
-        raise InputError(
-            f"{inverter.name} needs strings of at least {shortest} modules in the heat, "
-            f"but takes at most {longest} in the cold; if its datasheet allows a higher voltage, give that"
+        raise InputError.of(
+            "design.no_string_length", inverter=inverter.name, shortest=shortest, longest=longest
         )
     if shortest > an_inverter:
-        raise InputError(f"the shortest string, of {shortest} modules, is too much power for {inverter.name}")
+        raise InputError.of("design.string_too_powerful", shortest=shortest, inverter=inverter.name)
     return Limits(shortest, min(longest, an_inverter), strings, an_inverter)
 
 

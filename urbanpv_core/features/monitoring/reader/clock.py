@@ -40,7 +40,7 @@ class Grid:
         """A column on the grid. A row given twice counts once; two values for one time are refused."""
         rows = pd.DataFrame({"time": self.stated, "value": values}).dropna().drop_duplicates()
         if (clash := rows["time"].duplicated()).any():
-            raise InputError(f"line {clash.idxmax()} repeats an earlier time with other values")
+            raise InputError.of("tables.time_repeated", line=clash.idxmax())
         means = rows["value"].groupby(self.slot).mean()
         return means.reindex(range(len(self.times))).set_axis(self.times)
 
@@ -57,10 +57,7 @@ def read_grid(table: Table, stamps: str, timezone: str) -> Grid:
     dawn = start.min() - (first - first.normalize())
     count = (start.max() + (last.normalize() + DAY - last) - dawn) // step
     if count > MOST_INTERVALS or len(start) < _LEAST_FILLED * count:
-        raise InputError(
-            f"its {len(start):,} rows run from {first:%Y-%m-%d} to {last:%Y-%m-%d}, which is too long a span "
-            "for them; look for a wrong date, or split the file"
-        )
+        raise InputError.of("monitoring.span_too_long", rows=len(start), first=first, last=last)
     slot = ((start - dawn - phase) / step).round().clip(0, count - 1).astype(int)
     times = pd.date_range(dawn, periods=count, freq=step).tz_convert(zone).tz_localize(None)
     apart = np.diff(np.unique(slot))

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from urbanpv_core.errors import InputError, notice
+from urbanpv_core.errors import InputError
 from urbanpv_core.features.monitoring.reader import names, units
 from urbanpv_core.features.monitoring.reader.log import Log, Source
 from urbanpv_core.features.monitoring.reader.units import UNITS, Quantity
+from urbanpv_core.i18n import Message
 
 #: AC over DC energy. A guessed DC column outside this range belongs to some other inverter.
 _INVERTER_EFFICIENCY = (0.7, 1.01)
@@ -35,10 +36,10 @@ def choose_columns(
         taken = " + ".join(source.columns)
         if len(found) > 1:
             choice.warnings.append(
-                notice(f"{taken} was used, but {' + '.join(found[1].columns)} may be the right column.")
+                Message("monitoring.rival_column", taken=taken, rival=" + ".join(found[1].columns))
             )
         if quantity not in given_units and not _stated(log, quantity, source.columns):
-            choice.warnings.append(notice(f"{taken} states no unit, and was read as {source.unit}."))
+            choice.warnings.append(Message("monitoring.unit_guessed", column=taken, unit=source.unit))
     return choice
 
 
@@ -68,7 +69,7 @@ def _usable(log: Log, column: str, warnings: list[str]) -> bool:
     try:
         log.values(column)
     except InputError:
-        warnings.append(notice(f"{column} was left out, because some of its cells cannot be read."))
+        warnings.append(Message("monitoring.column_left_out", column=column))
         return False
     return True
 
@@ -80,7 +81,7 @@ def _named_otherwise(simplified: list[str]) -> bool:
 def _stated(log: Log, quantity: Quantity, columns: tuple[str, ...]) -> str | None:
     stated = {units.stated_unit(quantity, log.columns[column]) for column in columns} - {None}
     if len(stated) > 1:
-        raise InputError(f"the columns {', '.join(columns)} are in different units, and cannot be added")
+        raise InputError.of("monitoring.units_differ", columns=", ".join(columns))
     return stated.pop() if stated else None
 
 

@@ -41,8 +41,8 @@ class Log:
         for part in [wanted] if simplify(wanted) in self.columns.values() else wanted.split("+"):
             alike = [name for name, simple in self.columns.items() if simple == simplify(part)]
             if not alike:
-                raise InputError(
-                    f"it has no column {part!r}; its columns are {', '.join(self.columns)[:300]}"
+                raise InputError.of(
+                    "monitoring.no_such_column", column=part, options=", ".join(self.columns)[:300]
                 )
             found.append(alike[0])
         return tuple(dict.fromkeys(found))
@@ -59,20 +59,18 @@ class Log:
     def series(self, quantity: Quantity, source: Source) -> pd.Series:
         """A sum is unknown while any of its columns is: half a system would look like a fault."""
         if source.unit not in UNITS[quantity]:
-            raise InputError(f"{source.unit!r} is not one of the units {', '.join(UNITS[quantity])}")
+            raise InputError.of("monitoring.unknown_unit", unit=source.unit, options=UNITS[quantity])
         if len(source.columns) > 1 and quantity in ("poa", "temp_air"):
-            raise InputError("irradiance and temperature take one column each")
+            raise InputError.of("monitoring.one_column_each")
         for column in source.columns:
             if self.values(column).isna().all():
-                raise InputError(f"column {column} is empty")
+                raise InputError.of("tables.column_empty", column=column)
         first, *others = (convert(self.values(column), source.unit, self.grid) for column in source.columns)
         return sum(others, first)
 
     def readings(self, sources: Mapping[Quantity, Source]) -> Readings:
         if "ac" not in sources:
-            raise InputError(
-                f"no column looks like the production; choose it among {', '.join(self.columns)[:300]}"
-            )
+            raise InputError.of("monitoring.no_production_column", options=", ".join(self.columns)[:300])
         values = {quantity: self.series(quantity, source) for quantity, source in sources.items()}
         return Readings(pd.DataFrame(values), self.grid.step / pd.Timedelta(hours=1))
 
@@ -80,17 +78,17 @@ class Log:
 def read_log(content: bytes, timezone: str) -> Log:
     """Any table with a time column and a row every hour or more often."""
     if len(content) > MOST_MB * 2**20:
-        raise InputError(f"the file is larger than {MOST_MB} MB")
+        raise InputError.of("files.too_large", most_mb=MOST_MB)
     table = read_table(content, is_header) or read_table(content, is_header_of_any_kind)
     if table is None:
-        raise InputError("it has no row of column names, such as time and production")
+        raise InputError.of("monitoring.no_header")
     names = list(table.cells)
     dated = [name for name, cells in table.cells.items() if _holds_dates(cells)]
     if not dated:
-        raise InputError("the table has no column of dates")
+        raise InputError.of("tables.no_dates")
     timing = [name for name in names if name == dated[0] or (is_time(name) and names.count(name) == 1)]
     if names.count(dated[0]) > 1:
-        raise InputError(f"there are two columns named {dated[0]}")
+        raise InputError.of("tables.column_twice", column=dated[0])
     grid = read_grid(replace(table, cells=table.cells[timing]), dated[0], timezone)
     named = zip(table.headers, names, strict=True)
     return Log(table, grid, {header: name for header, name in named if name and name not in timing + dated})

@@ -62,7 +62,5 @@ def convert(values: pd.Series, unit: str, grid: Grid) -> pd.Series:
         rise = scaled.diff().shift(-1)
         scaled = rise.where(rise >= 0)
     elif "h" in unit and not grid.even:
-        raise InputError(
-            "its rows are not evenly spaced, so the energy of each cannot be turned into a power"
-        )
+        raise InputError.of("monitoring.uneven_rows")
     return scaled / (grid.step / pd.Timedelta(hours=1)) if "h" in unit else scaled

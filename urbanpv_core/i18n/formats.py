@@ -1,0 +1,82 @@
+"""Numbers, dates and plurals as each language writes them, by Babel."""
+
+import datetime
+import math
+import re
+from collections.abc import Container
+from contextlib import suppress
+from decimal import Decimal
+from functools import cache
+
+from babel import Locale, dates, numbers
+
+#: Outside this range a number is written with an exponent.
+_SMALLEST, _LARGEST = 1e-9, 1e15
+
+
+@cache
+def locale_of(language: str) -> Locale:
+    """Our English is British."""
+    return Locale.parse({"en": "en_GB"}.get(language, language))
+
+
+def write_number(value: float, language: str, rounding: str = "") -> str:
+    """`rounding` is Python's, such as `.1f` or `.3g`. With none, six digits are kept, and all of the whole part."""
+    if not math.isfinite(value):
+        return str(value)
+    digits = Decimal(format(value, rounding or (".0f" if abs(value) >= 1e5 else ".6g")))
+    if digits and not _SMALLEST <= abs(digits) < _LARGEST:
+        return numbers.format_scientific(Decimal(f"{value:.3g}"), "0.##E0", locale_of(language))
+    decimals = max(-int(digits.as_tuple().exponent), 0)
+    pattern = f"#,##0.{'0' * decimals}".rstrip(".")
+    return numbers.format_decimal(digits or Decimal(0), pattern, locale_of(language))
+
+
+def read_number(text: str) -> float | None:
+    """An amount of 0 or more, typed with a decimal point or a decimal comma; None if it is not one.
+
+    People keep their own habit in any language, so both are tried. Where both fit, as in 6.500 and 6,500, it is
+    thousands: no amount that is asked for has three decimals, except a price, which begins with 0.
+    """
+    bare = re.sub(r"\s|[€$£%]|kwh", "", text.lower())
+    if not re.fullmatch(r"[\d.,]*\d[.,]?", bare):
+        return None
+    readings = []
+    for locale in map(locale_of, ("en", "es")):
+        whole, _, decimals = bare.partition(numbers.get_decimal_symbol(locale))
+        with suppress(numbers.NumberFormatError):
+            # Strictly, or Babel would drop a thousands mark wherever it stood, and read 7.5 as 75.
+            units = numbers.parse_decimal(whole or "0", locale, strict=not whole.isdecimal())
+            if not decimals or decimals.isdecimal():
+                readings.append(float(f"{units}.{decimals or 0}"))
+    return max(readings, default=None)
+
+
+def separators(language: str) -> str:
+    """The decimal mark, then the thousands separator."""
+    locale = locale_of(language)
+    return numbers.get_decimal_symbol(locale) + numbers.get_group_symbol(locale)
+
+
+def write_date(day: datetime.date, language: str) -> str:
+    """Such as 5 Mar 2026."""
+    return dates.format_date(datetime.date(day.year, day.month, day.day), "medium", locale_of(language))
+
+
+def write_day(day: datetime.date, language: str) -> str:
+    """With no year, such as 5 March."""
+    return dates.format_skeleton(
+        "MMMMd", datetime.date(day.year, day.month, day.day), locale=locale_of(language)
+    )
+
+
+def month_names(language: str) -> list[str]:
+    """Short, from January."""
+    names = dates.get_month_names("abbreviated", "stand-alone", locale_of(language))
+    return [names[month] for month in range(1, 13)]
+
+
+def plural_key(key: str, count: float, language: str, known: Container[str]) -> str:
+    """`key.one`, or whichever form the language takes for `count`; `key.other` where that form is not `known`."""
+    form = f"{key}.{locale_of(language).plural_form(round(count))}"
+    return form if form in known else f"{key}.other"

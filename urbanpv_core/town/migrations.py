@@ -1,0 +1,45 @@
+"""From the manifest of an older town folder to today's. It is done in memory, and the folder stays as it is."""
+
+import re
+from typing import Any
+
+from urbanpv_core.town.manifest import FORMAT_VERSION
+
+_COUNT = r"[\d,]+"
+#: Format 1 stored finished English sentences. These are all that it could hold, and they never change.
+_FORMAT_1_WARNINGS = {
+    "weather.far_away": rf"The weather is from a site (?P<km>{_COUNT}) km away, .*",
+    "weather.sun_late": r"The weather's sunlight comes about (?P<hours>\d+) h too late .*",
+    "weather.sun_early": r"The weather's sunlight comes about (?P<hours>\d+) h too early .*",
+    "weather.sun_misfit": r"The weather does not fit the sun of this place, .*",
+    "weather.rows_interpolated": r"(?P<count>\d+) missing weather rows were interpolated\.",
+    "weather.from_a_steep_plane": r"The weather is worked out from a steep or turned plane, .*",
+    "build.prices_of_elsewhere": (
+        r"The prices and tariffs of (?P<assumptions>.*) are not those of this place \((?P<zone>\S+)\)\."
+    ),
+    "surveys.crs_borrowed": r"The height survey states no coordinate system, .*? buildings' \((?P<crs>.*)\)\.",
+    "surveys.roofs_shown": (
+        rf"The height survey shows (?P<shown>{_COUNT}) roofs\. .*: (?P<outside>{_COUNT}) lie outside it, "
+        rf"(?P<newer>{_COUNT}) are newer than it and (?P<unclear>{_COUNT}) are unclear in it\."
+    ),
+}
+_NAMES = ("assumptions", "zone", "crs")
+
+
+def upgraded(manifest: dict[str, Any]) -> dict[str, Any]:
+    """A manifest of any known format, as one of today's."""
+    if manifest["format_version"] == 1:
+        manifest = manifest | {"warnings": [_keyed(text) for text in manifest.get("warnings", ())]}
+    return manifest | {"format_version": FORMAT_VERSION}
+
+
+def _keyed(text: str) -> dict[str, Any]:
+    """A sentence that is not recognised still shows, in English."""
+    for key, pattern in _FORMAT_1_WARNINGS.items():
+        if found := re.fullmatch(pattern, text, re.DOTALL):
+            values = {
+                name: value if name in _NAMES else int(value.replace(",", ""))
+                for name, value in found.groupdict().items()
+            }
+            return {"key": key, "values": values, "text": text}
+    return {"text": text}
