@@ -28,18 +28,17 @@ def match_hours(output_kwh: np.ndarray, shares: np.ndarray, meter: Meter) -> np.
     """
     years = np.empty((len(shares), 12, _COLUMNS))
     for month in range(12):
-        hours = slice(meter.month_start[month], meter.month_start[month + 1])
-        produced, load = output_kwh[hours], meter.load[hours]
-        price, surplus_price = meter.price[hours], meter.surplus_price[hours]
+        # Unsigned, or numba would check each hour for a negative index and use no vector instructions.
+        first, stop = np.uint64(meter.month_start[month]), np.uint64(meter.month_start[month + 1])
         for year in range(len(shares)):
             used = avoided_charge = exported = surplus_value = 0.0
-            for h in range(len(produced)):
-                self_consumed = min(shares[year] * produced[h], meter.demand_kwh * load[h])
-                surplus = shares[year] * produced[h] - self_consumed
+            for h in range(first, stop):
+                self_consumed = min(shares[year] * output_kwh[h], meter.demand_kwh * meter.load[h])
+                surplus = shares[year] * output_kwh[h] - self_consumed
                 used += self_consumed
-                avoided_charge += self_consumed * price[h]
+                avoided_charge += self_consumed * meter.price[h]
                 exported += surplus
-                surplus_value += surplus * surplus_price[h]
+                surplus_value += surplus * meter.surplus_price[h]
             years[year, month, IMPORTED_KWH] = meter.demand_kwh * meter.month_load[month] - used
             years[year, month, EXPORTED_KWH] = exported
             years[year, month, ENERGY_CHARGE] = meter.demand_kwh * meter.month_charge[month] - avoided_charge

@@ -32,11 +32,14 @@ def _cache_folder() -> str:
 
 
 def compiled(function: Function) -> Function:
-    """Compile with numba, cached on disk. The function releases the GIL, so threads can share the work."""
+    """Compile with numba, cached on disk. The function releases the GIL, so threads can share the work.
+
+    It is inlined where compiled code calls it, so a formula costs nothing for having a function of its own.
+    """
     config: Any = numba.config
     previous, config.CACHE_DIR = config.CACHE_DIR, _cache_folder()
     try:
-        jit = numba.njit(cache=True, nogil=True, fastmath=_FAST_MATH, error_model="numpy")
+        jit = numba.njit(cache=True, nogil=True, forceinline=True, fastmath=_FAST_MATH, error_model="numpy")
         return cast(Function, jit(function))
     finally:
         config.CACHE_DIR = previous

@@ -78,31 +78,41 @@ def _dim_dull_days(sky: Sky, system: System, poa: np.ndarray, ac: np.ndarray) ->
 
 
 @compiled
-def _beam_shares(sky: Sky, system: System, places: Places, place: int) -> tuple[np.ndarray, np.ndarray]:
-    """In each daylight hour: the share of the beam that falls on the plane, and the share of that which enters."""
-    east, north, up = plane_normal(places.surface_tilt[place], places.surface_azimuth[place])
-    skyline, falling, entering = places.skyline[place], np.empty(len(sky.hour)), np.empty(len(sky.hour))
+def _incidence(
+    sky: Sky, system: System, surface_tilt: float, surface_azimuth: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """In each daylight hour: the cosine of the sun's angle to a plane, and the share of the beam that enters."""
+    east, north, up = plane_normal(surface_tilt, surface_azimuth)
+    cos_incidence, step = np.empty(len(sky.hour)), np.empty(len(sky.hour), np.uint32)
     for h in range(len(sky.hour)):
-        cos_incidence = max(east * sky.east[h] + north * sky.north[h] + up * sky.up[h], 0.0)
-        above_skyline = sky.elevation[h] > skyline[sky.ray[h]]
-        falling[h] = cos_incidence * above_skyline
-        entering[h] = system.iam[np.uint32(cos_incidence * IAM_STEPS + 0.5)]
-    return falling, entering
+        cos_incidence[h] = max(east * sky.east[h] + north * sky.north[h] + up * sky.up[h], 0.0)
+        step[h] = np.int32(cos_incidence[h] * IAM_STEPS + 0.5)
+    return cos_incidence, _look_up(system.iam, step)
+
+
+@compiled
+def _look_up(table: np.ndarray, positions: np.ndarray) -> np.ndarray:
+    """`table[positions]`. In a loop of its own, it leaves the loops of arithmetic free to use vector instructions."""
+    values = np.empty(len(positions), table.dtype)
+    for h in range(len(positions)):
+        values[h] = table[positions[h]]
+    return values
 
 
 @compiled
 def place_hours(sky: Sky, system: System, places: Places, place: int) -> tuple[np.ndarray, np.ndarray]:
     """The plane's irradiance (W/m²) and the output (kWh per kWp) in each daylight hour."""
-    # The look-ups have a loop of their own, so that this one runs on vector instructions.
-    falling, entering = _beam_shares(sky, system, places, place)
-    tilt, sky_view = np.radians(places.surface_tilt[place]), places.sky_view[place]
-    cos_tilt, sin_tilt = np.cos(tilt), np.sin(tilt)
+    tilt, sky_view = places.surface_tilt[place], places.sky_view[place]
+    cos_tilt, sin_tilt = np.cos(np.radians(tilt)), np.sin(np.radians(tilt))
+    cos_incidence, iam = _incidence(sky, system, tilt, places.surface_azimuth[place])
+    skyline_under_sun = _look_up(places.skyline[place], sky.ray)
     poa, ac = np.empty(len(sky.hour)), np.empty(len(sky.hour))
     for h in range(len(sky.hour)):
-        direct, circumsolar = falling[h] * sky.beam[h], falling[h] * sky.circumsolar[h]
+        sunlit = cos_incidence[h] * (sky.elevation[h] > skyline_under_sun[h])
+        direct, circumsolar = sunlit * sky.beam[h], sunlit * sky.circumsolar[h]
         dome = sky_view * dome_irradiance(sky.isotropic[h], sky.horizon[h], cos_tilt, sin_tilt)
         diffuse = max(circumsolar + dome, 0.0) + ground_irradiance(sky.ground[h], cos_tilt)
-        poa_global, effective_irradiance = direct + diffuse, direct * entering[h] + diffuse
+        poa_global, effective_irradiance = direct + diffuse, direct * iam[h] + diffuse
         temp_cell = cell_temperature(poa_global, sky.temp_air[h], system.noct)
         pdc = system.derate * dc_power(effective_irradiance, temp_cell, system.gamma_pdc)
         poa[h], ac[h] = poa_global, ac_power(pdc, system.inverter)
