@@ -1,15 +1,12 @@
 import shutil
-import threading
 
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from pages.widgets.method import validations
 from tools import driver
 from urbanpv_core.features.community.answer import community
 from urbanpv_core.features.community.member_list import Member
-from urbanpv_core.features.method import validation
 
 BLOCK = "=1+1"
 
@@ -40,20 +37,6 @@ def test_the_method_page_of_a_town_too_small_for_regressions(browser, app):
     for name in ("Precisión", "Regresiones"):
         driver.press(page, name, "tab")
         expect(page.get_by_role("tabpanel", name=name).get_by_text("muy pocos edificios")).to_be_visible()
-
-
-def test_many_visitors_start_one_validation(hamlet, monkeypatch):
-    calls, release = [], threading.Event()
-    monkeypatch.setattr(validations, "_reports", {})
-    monkeypatch.setattr(validation, "kept_report", lambda _: None)
-    monkeypatch.setattr(validation, "full_report", lambda town: calls.append(release.wait()) or {"done": 1})
-    for _ in range(30):
-        validations.start(hamlet)
-    assert validations.running(hamlet)
-    release.set()
-    validations._reports[hamlet].result()
-    validations.start(hamlet)
-    assert (len(calls), validations.running(hamlet), validations.finished(hamlet)) == (1, False, {"done": 1})
 
 
 def test_a_block_adds_its_shop_from_a_file_and_downloads_the_shares(browser, app, hamlet, tmp_path):

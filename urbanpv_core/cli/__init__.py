@@ -17,16 +17,20 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    # Most objects are the libraries' own and live to the end, so collecting them, or at exit, only costs time.
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
+def make_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="urbanpv", description="A solar cadastre: what panels would save on each roof.")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for module in pkgutil.iter_modules(__path__):
         if module.name != "common":
             import_module(f"{__name__}.{module.name}").add_commands(commands)
-    arguments = parser.parse_args(argv)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # Most objects are the libraries' own and live to the end, so collecting them, or at exit, only costs time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    arguments = make_parser().parse_args(argv)
     try:
         return int(arguments.act(arguments) or 0)
     except InputError as error:

@@ -1,5 +1,5 @@
 from . import views as views
-from .assumptions_in_words import assumptions_in_words as assumptions_in_words
+from .assumption_list import assumptions_in_words as assumptions_in_words
 from .validation import Trial as Trial
 from .validation import full_report as full_report
 from .validation import kept_report as kept_report

@@ -2,7 +2,7 @@ import pytest
 
 from tests.support import SPAIN
 from urbanpv_core.assumptions import bundled_names
-from urbanpv_core.features.method.assumptions_in_words import assumptions_in_words
+from urbanpv_core.features.method.assumption_list import assumptions_in_words
 from urbanpv_core.i18n import Texts, catalogue
 from urbanpv_core.io.assumptions_file import read_assumptions
 
