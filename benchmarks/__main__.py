@@ -1,4 +1,7 @@
-"""python -m benchmarks: time and memory on Vilafranca and on it tiled, beside PySAM and a plain pvlib loop."""
+"""python -m benchmarks: time and memory on a town and on it tiled, beside PySAM and a plain pvlib loop.
+
+The town is Vilafranca where the real files are, and otherwise the demo town.
+"""
 
 import argparse
 import os
@@ -12,13 +15,12 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks import browser, rivals, visitors
+from benchmarks.inputs import default_buildings, default_weather
 from benchmarks.tiling import write_tiled
 from urbanpv_core import Scenario, Town, open_town, roof, run
-from urbanpv_core.resources import ROOT
 from urbanpv_core.vocabulary import ENGINES
 
-DATA = ROOT.parent / "shared" / "data"
-#: Vilafranca itself, and a city of 50,000 buildings.
+#: The town itself, and a city of 50,000 buildings or more.
 _IN_A_BROWSER = (1, 18)
 
 
@@ -70,10 +72,8 @@ def measure(buildings: Path, weather: Path, folder: Path) -> Town:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--buildings", type=Path, default=DATA / "catastro/A.ES.SDGC.BU.12129.zip", help="a Catastro zip"
-    )
-    parser.add_argument("--weather", type=Path, default=DATA / "weather/valencia-2018-derived.csv")
+    parser.add_argument("--buildings", type=Path, help="a Catastro zip")
+    parser.add_argument("--weather", type=Path)
     parser.add_argument(
         "--copies", type=int, nargs="+", default=[1, 10, 18, 100], help="the sizes to measure"
     )
@@ -82,13 +82,11 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         command("demo", "--out", scratch / "warm-up")  # The first run after an install also compiles.
+        buildings = arguments.buildings or default_buildings(scratch)
+        weather = arguments.weather or default_weather(scratch)
         for copies in arguments.copies:
-            tiled = (
-                arguments.buildings
-                if copies == 1
-                else write_tiled(arguments.buildings, copies, scratch / "tiled.zip")
-            )
-            town = measure(tiled, arguments.weather, scratch / f"town-{copies}")
+            tiled = buildings if copies == 1 else write_tiled(buildings, copies, scratch / "tiled.zip")
+            town = measure(tiled, weather, scratch / f"town-{copies}")
             if not arguments.no_app and copies in _IN_A_BROWSER:
                 for action, (median, worst, size) in browser.latencies(town).items():
                     print(
@@ -101,4 +99,5 @@ def main() -> None:
                 )
 
 
-main()
+if __name__ == "__main__":
+    main()

@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from tools import real_files
 from urbanpv_core import Town
 from urbanpv_core.helpers.progress import silent
 from urbanpv_core.io.assumptions_file import read_assumptions
@@ -73,6 +74,7 @@ def delft(folder: Path) -> dict[str, pd.Series]:
     """The error in metres of each building whose roof is read, against the CityJSON model.
 
     The model's blocks stop near the eaves, so only on a level roof is their height the mean height that we give.
+    Like for like, `mean height` is against the mean of the survey's own building points over the model's ground.
     """
     town, footprints = (
         surveyed(folder / "bgt_pand.sqlite", lidar=folder),
@@ -91,9 +93,7 @@ def delft(folder: Path) -> dict[str, pd.Series]:
         "ground": (town.tables.prisms.groupby("building")["ground"].first() - base)[shown],
         "height of level roofs": (height - (top - base))[shown & level],
         "height of all roofs": (height - (top - base))[shown],
-        "height, against the points' mean over the model's ground": (
-            height - (list(map(np.mean, roofs)) - base)
-        )[shown],
+        "mean height": (height - (list(map(np.mean, roofs)) - base))[shown],
     }
 
 
@@ -109,4 +109,7 @@ def main(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    lidar = Path(sys.argv[1]) if len(sys.argv) > 1 else real_files.FOLDER / "lidar"
+    if not lidar.is_dir():
+        sys.exit(f"There is no {lidar}. This scores real surveys: see docs/developers/real-files.md.")
+    main(lidar)

@@ -6,7 +6,7 @@ from pages.widgets import frame, parts
 from pages.widgets.frame import Visit, literal
 from pages.widgets.method.accuracy import accuracy_section, fit_section
 from pages.widgets.rules_of_thumb.section import rules_of_thumb_section
-from urbanpv_core.features.method import assumption_list, views
+from urbanpv_core.features.method import assumptions_in_words, views
 
 IGNORED = ("roof", "shade", "use", "prices", "bill", "weather", "permits")
 
@@ -35,7 +35,7 @@ def how_it_works(visit: Visit) -> None:
 def assumptions_section(visit: Visit) -> None:
     t, assumptions = visit.t, visit.town.assumptions
     st.markdown(t("method.assumptions.intro", name=literal(assumptions.name)))
-    table = assumption_list(t, assumptions)
+    table = assumptions_in_words(t, assumptions)
     if st.toggle(t("method.assumptions.keys"), key="method_keys"):
         table["name"] += " (" + table.index + ")"
     for section, rows in table.groupby("section", sort=False):

@@ -4,7 +4,8 @@ import hypothesis
 import pytest
 import shapely
 
-from tests.support import BARCELONA_WEATHER, VALENCIA_WEATHER, frame, real, weather_table
+from tests.support import BARCELONA_WEATHER, VALENCIA_WEATHER, frame, real
+from tools.made_up_files import weather_table
 from urbanpv_core import build, build_demo
 from urbanpv_core.cli import main
 

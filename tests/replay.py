@@ -1,7 +1,7 @@
-"""A loopback stand-in for Catastro, PVGIS, Nominatim and Overpass, which replays real files and known failures.
+"""A loopback stand-in for Catastro, PVGIS, Nominatim and Overpass, which replays files and known failures.
 
-The provincial feed, the buildings and the typical year are real. The index, the addresses and Nominatim's
-answers are written here, after the services' own.
+The provincial feed, the buildings and the typical year are real or made up. The index, the addresses and
+Nominatim's answers are written here, after the services' own.
 """
 
 import io
@@ -13,7 +13,10 @@ from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, unquote, urlsplit
 
-from tests.support import real
+from shapely import box
+
+from tests.support import frame, real
+from tools.made_up_files import catastro_zip, pvgis_typical_year
 
 #: The real feeds name hosts that the product must not contact; these do not exist.
 _OLD_HOST = "http://catastro.invalid/INSPIRE"
@@ -68,7 +71,43 @@ DOORS = [
 
 
 def real_files():
-    emperador = real("catastro/A.ES.SDGC.BU.46119.zip").read_bytes()
+    names = (
+        "catastro/ES.SDGC.bu.atom_46.xml",
+        "catastro/A.ES.SDGC.BU.46119.zip",
+        "weather/tmy_45.000_8.000_2005_2023.json",
+    )
+    return _served(*(real(name).read_bytes() for name in names))
+
+
+def made_up_files():
+    """With a village as large as Emperador, in its place, and with one ruin as it has."""
+    houses = [
+        {
+            "id": f"{8717801 + i}YJ2881N",
+            "geometry": box(x, y, x + 12, y + 12),
+            "floors": 2,
+            "use": "residential",
+        }
+        for i, (x, y) in enumerate((i % 9 * 16 - 70, i // 9 * 20 - 70) for i in range(67))
+    ]
+    houses[-1]["condition"] = "ruin"
+    towns = ("46019-L ALCUDIA", "46079-BUÑOL", "46096-CATARROJA", "46119-EMPERADOR")
+    listed = (
+        [f"{town} buildings", f"{_OLD_HOST}/Buildings/46/{town}/A.ES.SDGC.BU.{town[:5]}.zip"]
+        for town in towns
+    )
+    return _served(
+        feed(*listed),
+        catastro_zip(frame(*houses, site=(39.554, -0.340)), "46119", "Emperador"),
+        pvgis_typical_year(),
+    )
+
+
+SOURCES = {"made-up": made_up_files, "real": real_files}
+EMPERADOR = "/INSPIRE/Buildings/46/46119-EMPERADOR/A.ES.SDGC.BU.46119.zip"
+
+
+def _served(provincial_feed, emperador, typical_year):
     office = "Territorial office {0} {1}", _OLD_HOST + "/{2}/{0}/ES.SDGC.{3}.atom_{0}.xml"
 
     def province(*values):
@@ -81,8 +120,8 @@ def real_files():
             province("46", "Valencia", "buildings", "bu"),
             ["Navarra", "http://navarra.invalid/INSPIRE/buildings.atom.xml"],
         ),
-        "/INSPIRE/buildings/46/ES.SDGC.bu.atom_46.xml": real("catastro/ES.SDGC.bu.atom_46.xml").read_bytes(),
-        "/INSPIRE/Buildings/46/46119-EMPERADOR/A.ES.SDGC.BU.46119.zip": emperador,
+        "/INSPIRE/buildings/46/ES.SDGC.bu.atom_46.xml": provincial_feed,
+        EMPERADOR: emperador,
         "/INSPIRE/Buildings/46/46079-BUÑOL/A.ES.SDGC.BU.46079.zip": emperador,
         "/INSPIRE/Buildings/46/46019-L ALCUDIA/A.ES.SDGC.BU.46019.zip": emperador,
         "/INSPIRE/Addresses/ES.SDGC.AD.atom.xml": feed(province("46", "Valencia", "addresses", "ad")),
@@ -92,7 +131,7 @@ def real_files():
         "/INSPIRE/Addresses/46/46119-EMPERADOR/A.ES.SDGC.AD.46119.zip": zipped(
             {"A.ES.SDGC.AD.46119.gml": addresses_gml(*DOORS)}
         ),
-        "/pvgis/tmy": real("weather/tmy_45.000_8.000_2005_2023.json").read_bytes(),
+        "/pvgis/tmy": typical_year,
     }
 
 

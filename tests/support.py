@@ -2,24 +2,21 @@
 
 import ast
 import itertools
-import tomllib
 from functools import cache
 from pathlib import Path
 
 import geopandas as gpd
-import numpy as np
-import pandas as pd
 import pytest
 
+from tools import real_files
+from tools.made_up_files import made_up_weather
 from urbanpv_core.geometry.site import local_crs
 from urbanpv_core.helpers.progress import silent
 from urbanpv_core.io.assumptions_file import read_assumptions
 from urbanpv_core.io.buildings.stock import make_stock
-from urbanpv_core.resources import DATA, ROOT
+from urbanpv_core.resources import ROOT
 from urbanpv_core.town.build.pipeline import assemble
-from urbanpv_core.town.demo.weather import generate_weather
 
-SHARED = ROOT.parent / "shared" / "data"
 VALENCIA = (39.40, -0.40)
 SPAIN = read_assumptions("spain-2026")
 VALENCIA_WEATHER = "weather/valencia-2018-derived.csv"
@@ -28,25 +25,9 @@ BARCELONA_WEATHER = "weather/ESP_CT_Barcelona-El.Prat.AP.081810_TMYx.2003-2017.e
 
 def real(name) -> Path:
     """A file of other people's data. The test skips where that folder is absent."""
-    if not SHARED.is_dir():
-        pytest.skip("the real files in ../shared/data are not on this machine")
-    return SHARED / name
-
-
-@cache
-def demo_parameters():
-    return tomllib.loads((DATA / "demo.toml").read_text(encoding="utf-8"))
-
-
-@cache
-def made_up_weather():
-    return generate_weather(demo_parameters(), np.random.default_rng(1))
-
-
-def weather_table() -> pd.DataFrame:
-    """The made-up year as a user would write it."""
-    samples = made_up_weather().samples.round(1)
-    return samples.set_axis(samples.index.map(pd.Timestamp.isoformat)).rename_axis("time").reset_index()
+    if not real_files.FOLDER.is_dir():
+        pytest.skip("it needs the real files; see docs/developers/real-files.md")
+    return real_files.FOLDER / name
 
 
 def frame(*buildings, site=VALENCIA) -> gpd.GeoDataFrame:

@@ -1,15 +1,14 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.replay import real_files, replaying
-from tests.support import VALENCIA_WEATHER, real
+from tests.replay import EMPERADOR, SOURCES, replaying
 from tools import driver
 from urbanpv_core import open_town
 
 
-@pytest.fixture
-def services():
-    with replaying(real_files()) as server:
+@pytest.fixture(params=SOURCES)
+def services(request):
+    with replaying(SOURCES[request.param]()) as server:
         yield server
 
 
@@ -21,14 +20,15 @@ def upload(page, key, path):
 
 
 def test_emperador_is_added_from_its_zip_and_by_name_and_is_there_after_a_restart(
-    browser, hamlet, services, tmp_path
+    browser, hamlet, services, weather_file, tmp_path
 ):
     settings = services.settings | {"URBANPV_HOME": str(tmp_path)}
     with driver.served(hamlet.folder, settings=settings) as address:
         page = driver.open_page(browser, f"{address}/add_town")
         page.get_by_role("tab", name="From files").click()
-        upload(page, "buildings_files", real("catastro/A.ES.SDGC.BU.46119.zip"))
-        upload(page, "weather_file", real(VALENCIA_WEATHER))
+        (buildings := tmp_path / "A.ES.SDGC.BU.46119.zip").write_bytes(services.files[EMPERADOR])
+        upload(page, "buildings_files", buildings)
+        upload(page, "weather_file", weather_file)
         page.get_by_role("button", name="Add the town").click()
         expect(driver.metric(page, "quality").first).to_have_text("67")
         expect(page.get_by_text("In ruins: 1")).to_be_visible()

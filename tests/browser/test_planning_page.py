@@ -18,12 +18,12 @@ def keep(page, name):
     expect(page.locator(".st-key-compared")).to_contain_text(name)
 
 
-def test_compare_two_scenarios_and_check_the_workbook(browser, vilafranca, tmp_path):
+@pytest.mark.parametrize("town_name", ["demo", "vilafranca"])
+def test_compare_two_scenarios_and_check_the_workbook(request, browser, town_name, tmp_path):
+    town = request.getfixturevalue(town_name)
     scenarios = {"=1+1": Scenario(), "<b>Grant</b>": Scenario(grant_share=0.4, price_level=1.05)}
-    sums = {
-        name: run(vilafranca, s, engine="regression").sum(numeric_only=True) for name, s in scenarios.items()
-    }
-    with served(vilafranca.folder) as url:
+    sums = {name: run(town, s, engine="regression").sum(numeric_only=True) for name, s in scenarios.items()}
+    with served(town.folder) as url:
         page = open_page(browser, f"{url}/planning")
         page.wait_for_load_state("networkidle")
         press(page, "Scenarios", "tab")
@@ -48,7 +48,7 @@ def test_compare_two_scenarios_and_check_the_workbook(browser, vilafranca, tmp_p
         assert any("<b>Grant</b>" in sheet.extract_text() for sheet in brief.pages)
 
         press(page, "Run the full model")
-        physical = run(vilafranca, scenarios["<b>Grant</b>"])["savings_eur"].sum()
+        physical = run(town, scenarios["<b>Grant</b>"])["savings_eur"].sum()
         error = 100 * (sums["<b>Grant</b>"]["savings_eur"] / physical - 1)
         difference = page.locator(".st-key-engines tr", has_text="Saving a year").locator("td").last
         expect(difference).to_have_text(f"{round(error, 1) + 0:.1f} %".replace("-", "−"))
@@ -92,3 +92,12 @@ def test_a_councils_own_files_stay_in_its_visit(browser, hamlet, tmp_path):
         upload(other, "upload_scenario", saved.name, saved.read_bytes())
         expect(other.locator(".st-key-totals")).to_contain_text("of the 12 MWh")
         assert other.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+
+
+def test_links_to_the_pages_former_addresses_keep_their_choices(browser, hamlet):
+    with served(hamlet.folder) as url:
+        page = open_page(browser, f"{url}/town?town=hamlet&typologies=SFH&price_level=1.2&lang=en")
+        expect(page.locator(".st-key-totals")).to_contain_text("of the 3.5 MWh")
+        expect(page.locator(".st-key-price_level")).to_contain_text("120 %")
+        page = open_page(browser, f"{url}/installation?lang=es")
+        expect(page.get_by_role("heading", level=1)).to_contain_text("Monitorización")

@@ -38,7 +38,7 @@ def check_card(page, figures):
         expect(metric(page, name)).to_have_text(text)
 
 
-@pytest.mark.parametrize("name", ["vilafranca", "vallirana"])
+@pytest.mark.parametrize("name", ["demo", "vilafranca", "vallirana"])
 def test_click_slide_choose_and_run_the_physical_model(request, browser, name):
     town = request.getfixturevalue(name)
     chosen = large_roofs_in_view(town, 1)[0]

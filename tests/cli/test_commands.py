@@ -153,7 +153,7 @@ def test_run_loads_no_library_that_it_does_not_need(hamlet, tmp_path):
     ("arguments", "cause"),
     [
         ("roof TOWN nobody", "no building has the id 'nobody'"),
-        ("roof TOWN house --price-level -1", "price_level is -1.0"),
+        ("roof TOWN house --price-level -1", "price_level is -1, but should be greater than 0"),
         ("roof TOWN house --demand-level nan", "demand_level is nan"),
         ("roof TOWN house --kwp nan", "not nan"),
         ("roof TOWN house --billing barter", "invalid choice"),

@@ -108,7 +108,7 @@ def test_a_real_files_fault_reads_in_spanish(tmp_path):
         (lambda: Scenario(price_level=float("nan")), "price_level es nan, pero debe ser un número finito"),
         (lambda: Scenario(limit_power="maybe"), "limit_power es 'maybe', pero debe ser true o false"),
         (lambda: Scenario(colour=1), "colour no es un ajuste conocido"),
-        (lambda: Offer(loan_eur=2e9), "loan_eur es 2.000.000.000, pero debe ser como mucho 1.000.000.000"),
+        (lambda: Offer(loan_eur=2e9), "loan_eur es 2000000000, pero debe ser como mucho 1.000.000.000"),
         (lambda: Offer(loan_eur=1e300), "loan_eur es 1E300, pero debe ser como mucho 1.000.000.000"),
         (lambda: Household(people=2.5), "people es 2,5, pero debe ser un número entero"),
         (

@@ -19,7 +19,8 @@ import pandas as pd
 import shapely
 
 from tests.replay import DOORS, addresses_gml, zipped
-from tests.support import VALENCIA, frame, weather_table
+from tests.support import VALENCIA, frame
+from tools.made_up_files import weather_table
 from urbanpv_core import InputError
 from urbanpv_core.geometry.site import localise
 from urbanpv_core.helpers.clock import model_year

@@ -1,8 +1,12 @@
 """What users stored with a release opens in every later one. These fixtures are never rewritten."""
 
+import json
+import shutil
+
 import pytest
 
-from urbanpv_core import Scenario, open_town, read_scenario, roof, run
+from urbanpv_core import Scenario, build, open_town, read_scenario, roof, run
+from urbanpv_core.i18n import Texts, catalogue
 from urbanpv_core.io.assumptions_file import read_assumptions
 from urbanpv_core.resources import ROOT
 from urbanpv_core.town.search import find
@@ -42,3 +46,41 @@ def test_a_scenario_file_of_format_1():
 def test_a_whole_assumptions_file_of_format_1():
     assumptions = read_assumptions(FORMAT_1 / "assumptions.toml")
     assert (assumptions.name, assumptions.market.surplus_price) == ("whole", 0.04)
+
+
+#: Every sentence that format 1 could store, with a piece of its Spanish.
+FORMAT_1_WARNINGS = {
+    "The weather is from a site 1,254 km away, and may not be this town's.": "1.254 km",
+    "The prices and tariffs of my (own) set are not those of this place (Europe/Rome).": "my (own) set no son",
+    "The weather's sunlight comes about 2 h too late for this place, so the results are not to be trusted. "
+    "Check its UTC offset, and that it is this town's.": "2 h",
+    "The weather's sunlight comes about 11 h too early for this place, so the results are not to be trusted. "
+    "Check its UTC offset, and that it is this town's.": "11 h",
+    "The weather does not fit the sun of this place, so the results are not to be trusted.": "sol",
+    "12 missing weather rows were interpolated.": "12 filas",
+    "The weather is worked out from a steep or turned plane, so yields on other planes are rough.": "plano",
+    "The height survey states no coordinate system, so it is taken to be in the buildings' "
+    "(ETRS89 / UTM zone 30N (N-E)).": "(ETRS89 / UTM zone 30N (N-E))",
+    "The height survey shows 2,410 roofs. The others keep their recorded shape: 1,003 lie outside it, "
+    "2 are newer than it and 0 are unclear in it.": "2.410",
+}
+
+
+def test_the_english_warnings_of_format_1_still_show_and_are_translated(tmp_path):
+    path = shutil.copytree(FORMAT_1 / "town", tmp_path / "town") / "manifest.json"
+    stored = json.dumps(json.loads(path.read_text()) | {"warnings": [*FORMAT_1_WARNINGS, "Added {by} hand."]})
+    path.write_text(stored)
+    *known, unknown = open_town(path.parent).warnings
+    assert known == list(FORMAT_1_WARNINGS)
+    for warning, piece in zip(known, FORMAT_1_WARNINGS.values(), strict=True):
+        assert warning != (spanish := Texts("es").message(warning)) and piece in spanish
+    assert Texts("es").message(unknown) == "Added {by} hand."
+    assert path.read_text() == stored
+
+
+def test_a_stored_warning_outlives_its_wording(hamlet_file, weather_file, tmp_path, monkeypatch):
+    build(hamlet_file, weather_file, tmp_path / "town", timezone="Europe/Rome")
+    monkeypatch.setitem(catalogue("en", "messages"), "build.prices_of_elsewhere", "Not the prices of {zone}.")
+    (warning,) = open_town(tmp_path / "town").warnings
+    assert warning == "Not the prices of Europe/Rome."
+    assert Texts("es").message(warning).startswith("Los precios")

@@ -20,7 +20,7 @@ def locale_of(language: str) -> Locale:
     return Locale.parse({"en": "en_GB"}.get(language, language))
 
 
-def write_number(value: float, language: str, rounding: str = "") -> str:
+def write_number(value: float, language: str, rounding: str = "", *, grouped: bool = True) -> str:
     """`rounding` is Python's, such as `.1f` or `.3g`. With none, six digits are kept, and all of the whole part."""
     if not math.isfinite(value):
         return str(value)
@@ -28,7 +28,7 @@ def write_number(value: float, language: str, rounding: str = "") -> str:
     if digits and not _SMALLEST <= abs(digits) < _LARGEST:
         return numbers.format_scientific(Decimal(f"{value:.3g}"), "0.##E0", locale_of(language))
     decimals = max(-int(digits.as_tuple().exponent), 0)
-    pattern = f"#,##0.{'0' * decimals}".rstrip(".")
+    pattern = f"{'#,##0' if grouped else '0'}.{'0' * decimals}".rstrip(".")
     return numbers.format_decimal(digits or Decimal(0), pattern, locale_of(language))
 
 

@@ -5,7 +5,7 @@ The wordings are in data/texts/<language>/messages. A slot such as `{most}` take
     {kwh}         a number, as the language writes it; a list, with commas; a text, as it is; another message
     {kwh:.1f}     a number rounded as in Python, or `.0%` for a share
     {line:d}      a number with no separators
-    {cell!r}      a text in quotes
+    {cell!r}      what a user gave: a text in quotes, or a number with no thousands separator
     {first:date}  a date; also `day`, with no year, and `time`, with the hour
     {endings:or}  a list of alternatives
 
@@ -92,8 +92,10 @@ class _Slots(string.Formatter):
         self._language = language
 
     def convert_field(self, value: Any, conversion: str | None) -> Any:
-        if conversion is None or _is_number(value):
+        if conversion is None:
             return value
+        if _is_number(value):  # To someone who typed 1722 for 1.722 m, a separator would hide the slip.
+            return formats.write_number(value, self._language, grouped=False)
         return repr(str(value) if isinstance(value, str) else value)
 
     def format_field(self, value: Any, format_spec: str) -> str:

@@ -75,9 +75,8 @@ def test_a_bound_fitted_on_few_cases_leaves_out_one_new_case_in_twenty():
     assert np.mean(beyond) == pytest.approx(0.05, abs=0.007)
 
 
-@pytest.mark.parametrize("name", ["demo", "massamagrell"])
-def test_the_interval_holds_for_blocks_of_flats_in_towns_with_hundreds(request, name):
-    """With fewer it falls short: docs/regressions.md has the figures."""
+@pytest.mark.parametrize("name", ["demo", "massamagrell", "vallirana"])
+def test_the_interval_holds_for_blocks_of_flats(request, name):
     town = request.getfixturevalue(name)
     rows = split(town)[1]
     test = trial(town, rows[town.buildings["typology"].iloc[rows].isin(["MFH", "AB"])], "net-billing", 2000)

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.replay import boundary, real_files, replaying
+from tests.replay import EMPERADOR, SOURCES, boundary, replaying
 from tests.support import real
 from tools.driver import free_port
 from urbanpv_core import InputError, open_town
@@ -36,12 +36,16 @@ def clock(monkeypatch):
     return pauses
 
 
-@pytest.fixture
-def services(monkeypatch, tmp_path, clock):
-    with replaying(real_files() | {"/overpass/interpreter": OVERPASS}) as server:
+@pytest.fixture(params=SOURCES)
+def services(request, monkeypatch, tmp_path, clock):
+    with replaying(SOURCES[request.param]() | {"/overpass/interpreter": OVERPASS}) as server:
         for name, value in (server.settings | {"URBANPV_HOME": str(tmp_path / "home")}).items():
             monkeypatch.setenv(name, value)
         yield server
+
+
+#: For the tests that are about the real feed's own spellings.
+real_feed = pytest.mark.parametrize("services", ["real"], indirect=True)
 
 
 def kept(tmp_path):
@@ -91,10 +95,12 @@ def test_a_name_gives_a_town_through_every_failure_and_then_needs_no_network(ser
         ("Cabanes (Castelló)", "12033"),
     ],
 )
+@real_feed
 def test_a_name_is_found_however_it_is_spelt(services, typed, code):
     assert [(place.code, place.suggested) for place in find_towns(typed)] == [(code, False)]
 
 
+@real_feed
 def test_towns_of_the_real_feed_are_found_by_the_name_that_we_show(services, monkeypatch):
     towns = catastro_feeds.municipalities()
     monkeypatch.setattr(catastro_feeds, "municipalities", lambda: towns)
@@ -113,6 +119,7 @@ def test_towns_of_the_real_feed_are_found_by_the_name_that_we_show(services, mon
         ("Xyzzy", ["no town called Xyzzy"]),
     ],
 )
+@real_feed
 def test_a_doubtful_name_gives_a_list_and_no_town(services, cli, tmp_path, typed, listed):
     code, _, said = cli("fetch", typed, "--out", tmp_path / "town")
     assert code == 2 and all(line in said for line in listed)
@@ -122,7 +129,7 @@ def test_a_doubtful_name_gives_a_list_and_no_town(services, cli, tmp_path, typed
 @pytest.mark.parametrize(("code", "encoding"), [("46019", "utf-8"), ("46079", "utf-8"), ("46079", "latin-1")])
 def test_links_with_spaces_and_tildes(services, code, encoding):
     services.path_encoding = encoding
-    assert catastro_feeds.download_buildings(code).read_bytes() == real(f"catastro/{ZIP}").read_bytes()
+    assert catastro_feeds.download_buildings(code).read_bytes() == services.files[EMPERADOR]
 
 
 def test_elsewhere_comes_from_openstreetmap(services, cli, tmp_path):
@@ -161,11 +168,13 @@ def test_a_navarrese_namesake_is_not_taken_from_catastro(services):
     assert [place.code for place in find_towns("Cabanes, Navarra")] == ["relation/5"]
 
 
+@real_feed
 def test_an_old_name_leads_back_to_catastro(services):
     services.places["Játiva"] = [boundary("Xàtiva", "España", 5, "ES-VC")]
     assert [place.code for place in find_towns("Játiva")] == ["46147", "relation/5"]
 
 
+@real_feed
 def test_the_name_shown_keeps_the_user_s_accents(services):
     typed = ("puçol", "la font d'en carròs", "Alcúdia (L')", "46222")
     shown = ["Puçol", "La Font d'En Carròs", "L'Alcudia", "Sagunto / Sagunt"]
@@ -236,8 +245,10 @@ def test_with_no_network_it_says_what_to_download(monkeypatch, clock, cli, tmp_p
     assert all(
         each in said for each in ("cannot be reached", "A.ES.SDGC.BU", "catastro.hacienda", "pvg_tools")
     )
-    assert "no se puede conectar. Para añadir" in Texts("es").message(said.strip())
     assert sum(clock) < 10 and kept(tmp_path) == []
+    with pytest.raises(InputError) as refusal:
+        find_towns("Catarroja")
+    assert "no se puede conectar. Para añadir" in Texts("es").message(refusal.value)
 
 
 def test_the_geocoder_asks_once_a_second_and_once_for_each_address(services, clock):
@@ -259,3 +270,16 @@ def test_the_geocoder_fails_clearly_and_can_be_turned_off(services, monkeypatch)
     assert not nominatim.enabled()
     with pytest.raises(InputError, match="off"):
         nominatim.geocode("b", BOUNDS)
+
+
+@pytest.mark.parametrize(
+    ("typed", "found"),
+    [
+        ("Alcúdia (L')", [("46019", False)]),
+        ("bunol, València", [("46079", False)]),
+        ("Cabanes", [("12033", False), ("17033", False)]),
+        ("Catarrosa", [("46096", True)]),
+    ],
+)
+def test_accents_articles_namesakes_and_slips(services, typed, found):
+    assert [(town.code, town.suggested) for town in find_towns(typed)] == found

@@ -49,7 +49,7 @@ def test_a_datasheet_is_read_from_a_file(tmp_path):
         ("1.722", "1722", "length_m is 1722"),
         ("v_oc = 37.6", "v_oc = 30", "must be below its v_oc"),
         ("v_mp", "vmp", "v_mp is missing"),
-        ("13.02", "13,02", "not a datasheet in TOML"),
+        ("13.02", "13,02", "not valid TOML, in line 3"),
     ],
 )
 def test_a_slip_in_a_datasheet_is_named(tmp_path, old, new, complaint):

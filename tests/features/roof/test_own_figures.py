@@ -10,6 +10,7 @@ from shapely import box
 from tests.support import SPAIN, VALENCIA_WEATHER, real, scene
 from urbanpv_core import Household, InputError, Offer, Pitch, Scenario, read_load, roof
 from urbanpv_core.battery.dispatch import dispatch
+from urbanpv_core.engines import physical
 from urbanpv_core.helpers.clock import model_year
 from urbanpv_core.io.meters.reader import Load
 from urbanpv_core.io.weather.reader import read_weather
@@ -125,7 +126,7 @@ def test_a_quote_a_grant_a_rebate_and_a_loan_on_paper(hamlet):
     assert difference[15] == pytest.approx(0.12 * 790 * 1.02**14)
     assert mine.figures["loan_instalment_eur"] == pytest.approx(-npf.pmt(0.05, 5, 3000))
     assert mine.by_size.set_index("kwp").loc[3, "npv_eur"] == pytest.approx(mine.figures["npv_eur"])
-    with pytest.raises(InputError, match="grant of 5000 must be less than the cost of 4790"):
+    with pytest.raises(InputError, match="grant of 5,000 must be less than the cost of 4,790"):
         figures(hamlet, kwp=3, offer=Offer(grant_eur=5000))
 
 
@@ -204,3 +205,27 @@ def test_the_battery_agrees_with_pysams_self_consumption_dispatch(hamlet, batter
     ours, theirs = -flow.clip(max=0).sum(), sum(model.Outputs.batt_to_load)
     print(f"{ours:.0f} kWh against {theirs:.0f}")
     assert ours == pytest.approx(theirs, rel=0.05)
+
+
+def test_every_years_savings_with_a_fading_battery_match_a_plain_loop(hamlet):
+    result = roof(hamlet, "house", Scenario(billing="no-export"), kwp=4, battery_kwh=3, price=0.2)
+    pv, load = result.hourly["pv_kwh"].to_numpy(), result.hourly["load_kwh"].to_numpy()
+    for year in (1, 11, 13, 24):  # from 0, and none with a new inverter or battery to pay
+        capacity, stored, used = 3 * 0.98 ** (year % 13), 0.0, 0.0
+        for produced, needed in zip(pv * 0.995**year, load, strict=True):
+            stored = min(stored + min(max(produced - needed, 0), 1.5) * 0.9**0.5, capacity)
+            given = min(max(needed - produced, 0), 1.5, stored * 0.9**0.5)
+            stored, used = stored - given / 0.9**0.5, used + min(produced, needed) + given
+        expected = (used * 0.2 * TAXES - 4 * 9.35) * 1.02**year
+        assert result.figures["cash_flows_eur"][year + 1] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "own", [{}, {"annual_demand_kwh": 5000}, {"battery_kwh": 5}, {"kwp": 3}, {"share": 0.5}]
+)
+def test_a_physical_answer_runs_the_engine_once(hamlet, monkeypatch, own):
+    calls, engine = [], physical._simulate
+    monkeypatch.setattr(physical, "_simulate", lambda *given: calls.append(1) or engine(*given))
+    result = roof(hamlet, "house", **own)
+    assert result.cash_flows["nominal"].tolist() == result.figures["cash_flows_eur"]
+    assert len(calls) == 1

@@ -1,8 +1,6 @@
-import pandas as pd
 import pytest
 
 from urbanpv_core import Scenario, roof
-from urbanpv_core.features.map import colours
 from urbanpv_core.features.roof import charts, words
 from urbanpv_core.i18n import Texts
 from urbanpv_core.vocabulary import Status
@@ -48,14 +46,6 @@ def test_every_outcome_has_its_sentence(hamlet):
     assert "large enough" in words.sentence(t, roof(hamlet, "shed"))
     assert "would not be paid back" in words.sentence(t, roof(hamlet, "house", Scenario(price_level=0.4)))
     assert all("because" in t(f"roof.status.{status}") for status in Status if status != Status.OK)
-
-
-def test_the_best_roofs_are_brightest_and_never_is_not_no_result():
-    results = pd.DataFrame({"payback_years": [3, 24, None, None], "status": ["ok", "ok", "ok", "ruin"]})
-    labels = dict(colours.legend(t, "payback_years"))
-    shown = [plain(labels[colours.PALETTE[index]]) for index in colours.classes(results, "payback_years")]
-    assert shown == ["< 6 years", "> 20 years", "Never", "No result"]
-    assert colours.classes(results.assign(irr=[0.5, 0.01, None, None]), "irr")[:2].tolist() == [0, 5]
 
 
 def test_charts_show_the_roofs_own_figures(hamlet):

@@ -6,7 +6,8 @@ import pyproj
 import rasterio
 import shapely
 
-from tests.support import SPAIN, VALENCIA, frame, made_up_weather
+from tests.support import SPAIN, VALENCIA, frame
+from tools.made_up_files import made_up_weather
 from urbanpv_core.geometry.site import local_crs
 from urbanpv_core.helpers.progress import silent
 from urbanpv_core.io.buildings.stock import make_stock

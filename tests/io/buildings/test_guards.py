@@ -14,7 +14,8 @@ import pytest
 import shapely
 
 from tests.replay import replaying, zipped
-from tests.support import frame, weather_table
+from tests.support import frame
+from tools.made_up_files import weather_table
 from urbanpv_core import InputError
 from urbanpv_core.features.add_town.from_files import build_uploaded
 from urbanpv_core.helpers.progress import silent

@@ -10,7 +10,7 @@ from shapely import box
 from benchmarks import surveys
 from tests.geometry.surveys.scans import BUILDING, PLANE, scan, slope, surveyed, write_cloud, write_raster
 from tests.support import frame, real
-from urbanpv_core import open_town
+from urbanpv_core import inspect, open_town
 from urbanpv_core.io.surveys.lidar import read_lidar
 from urbanpv_core.io.surveys.points import SurveyArea
 
@@ -121,9 +121,11 @@ def test_tallinns_true_planes_are_found():
     assert surveys.tallinn(real("lidar/tallinn")) >= 0.9
 
 
-def test_delfts_ground_and_level_roofs_agree_with_its_city_model():
+def test_delfts_ground_and_heights_agree_with_its_city_model():
     errors = surveys.delft(real("lidar/delft"))
-    assert len(errors["ground"]) > 150
+    assert errors["ground"].count() == errors["mean height"].count() == 160
+    assert errors["mean height"].abs().mean() < 0.2
+    assert errors["mean height"].abs().max() < 1.5  # half a floor
     assert errors["ground"].abs().mean() < 0.2
     assert errors["height of level roofs"].abs().mean() < 0.5
 
@@ -148,3 +150,30 @@ def test_gothenburgs_surface_alone_gives_the_heights_over_its_terrain_and_its_ca
     assert (alone["height"][shown] - expected).abs().median() < 0.6
     wooded = surveys.surveyed(real("dsm/buildings.shp"), **files).buildings
     assert wooded["shading_loss"][shown].mean() > alone["shading_loss"][shown].mean()
+
+
+def test_inspect_reads_the_headers_of_clouds_and_rasters(tmp_path):
+    points = scan(LEAN_TO)
+    cloud = inspect(write_cloud(tmp_path / "a.laz", *points)).summary
+    assert (cloud["kind"], cloud["points"]) == ("lidar", len(points[0]))
+    raster = inspect(write_raster(tmp_path / "a.tif", LEAN_TO)).summary
+    assert (
+        raster["kind"],
+        raster["rows"] * raster["cell_size"],
+        raster["columns"] * raster["cell_size"],
+    ) == ("raster", 100, 110)
+
+
+def test_a_canopy_counts_from_the_terrain_and_shades_the_roof(tmp_path):
+    def plateau(x, y):
+        return 300.0
+
+    def loss(**more):
+        town = surveyed({"geometry": HOUSE}, dsm=surface, dtm=ground, **more)
+        return town.buildings["shading_loss"][0]
+
+    surface = write_raster(tmp_path / "dsm.tif", (HOUSE, lambda x, y: 305, BUILDING), terrain=plateau)
+    ground = write_raster(tmp_path / "dtm.tif", terrain=plateau)
+    trees = write_raster(tmp_path / "canopy.tif", (box(-10, -8, 30, -3), lambda x, y: 15, BUILDING))
+    assert loss() < 0.01
+    assert loss(canopy=trees) > 0.1

@@ -8,7 +8,8 @@ import pvlib
 import pytest
 import shapely
 
-from tests.support import VALENCIA, changed, made_up_weather, real, scene
+from tests.support import VALENCIA, changed, real, scene
+from tools.made_up_files import made_up_weather
 from urbanpv_core import InputError, build, inspect, roof
 from urbanpv_core.helpers.clock import model_year
 from urbanpv_core.io.assumptions_file import read_assumptions

@@ -2,7 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.support import BARCELONA_WEATHER, VALENCIA, VALENCIA_WEATHER, real, weather_table
+from tests.support import BARCELONA_WEATHER, VALENCIA, VALENCIA_WEATHER, real
+from tools.made_up_files import weather_table
 from urbanpv_core import InputError, build, inspect
 from urbanpv_core.helpers.clock import model_year
 from urbanpv_core.io.weather.reader import read_weather
@@ -87,7 +88,7 @@ def test_a_short_gap_is_filled_with_a_warning(tmp_path):
     ("spoil", "cause"),
     [
         (lambda table: table[:4000], "part year"),
-        (lambda table: table.drop(index=range(100, 130)), "missing for 30 hours from 05 January"),
+        (lambda table: table.drop(index=range(100, 130)), "missing for 30 hours from 5 January"),
         (lambda table: table.drop(columns="dni"), "no column dni"),
         (lambda table: table.assign(time=table["time"].str[:19]), "no UTC offset"),
         (lambda table: table.assign(temp_air=table["temp_air"] + 273), "line 2: temp_air"),

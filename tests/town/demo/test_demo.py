@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.support import demo_parameters
 from urbanpv_core.solar.sun import check_against_sun
 from urbanpv_core.town.demo import town as demo_town
 from urbanpv_core.town.demo.buildings import generate_stock
+from urbanpv_core.town.demo.town import demo_parameters
 
 #: The Catarroja study's Table 1: buildings, built m² and roof m².
 TABLE_1 = {

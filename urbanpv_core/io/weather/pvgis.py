@@ -22,7 +22,7 @@ _NAMES = {"ghi": "g_h", "dni": "gb_n", "dhi": "gd_h", "temp_air": "t2m", "wind_s
 _COMPONENTS = ("gb_i", "gd_i", "gr_i")
 _STEEP_DEG, _TURNED_DEG, _NEARLY_FLAT_DEG = 50, 60, 15
 
-Site = tuple[float, float] | None
+Position = tuple[float, float] | None
 
 
 def instant_to_start(offset_h: float) -> pd.Timedelta:
@@ -81,7 +81,7 @@ def _require(table: Table, *names: str) -> None:
         raise InputError.of("weather.pvgis_no_times")
 
 
-def _typical_year(table: Table, site: Site, offset_h: float | None) -> Weather:
+def _typical_year(table: Table, site: Position, offset_h: float | None) -> Weather:
     _require(table, "time_utc", *_NAMES.values())
     stamps, _ = parse_times(table.text("time_utc"))
     if offset_h is None:
@@ -90,7 +90,7 @@ def _typical_year(table: Table, site: Site, offset_h: float | None) -> Weather:
     return Weather(checked_samples(values, stamps + instant_to_start(offset_h)), _HOUR, site, CREDIT)
 
 
-def _series(table: Table, site: Site, slope: float | None, azimuth: float | None) -> Weather:
+def _series(table: Table, site: Position, slope: float | None, azimuth: float | None) -> Weather:
     """`azimuth` is PVGIS's: 0 is south and 90 is west."""
     lights = _COMPONENTS if "gb_i" in table.cells else ("g_i",)
     _require(table, "time", *lights, "t2m", "ws10m")

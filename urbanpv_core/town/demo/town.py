@@ -4,6 +4,7 @@ import tomllib
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from filelock import FileLock
@@ -18,6 +19,10 @@ from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import DEFAULT_ASSUMPTIONS
 
 
+def demo_parameters() -> dict[str, Any]:
+    return tomllib.loads((DATA / "demo.toml").read_text(encoding="utf-8"))
+
+
 def build_demo(
     out: str | Path, *, assumptions: str | Path = DEFAULT_ASSUMPTIONS, progress: Progress | None = None
 ) -> Town:
@@ -30,7 +35,7 @@ def build_demo(
     store.check_target(Path(out))
     progress = progress or silent
     progress(0.0, "inventing")
-    parameters = tomllib.loads((DATA / "demo.toml").read_text(encoding="utf-8"))
+    parameters = demo_parameters()
     rng = np.random.default_rng(parameters["seed"])
     stock, weather = generate_stock(parameters, rng), generate_weather(parameters, rng)
     inputs: dict[str, str | Path] = {"buildings": "generated", "weather": "generated"}

@@ -1,0 +1,69 @@
+"""Each page and tab, run without a browser on the demo town, in the language that is least like the code's."""
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from urbanpv_core import run
+from urbanpv_core.features.serving import towns
+from urbanpv_core.i18n import Texts, catalogue
+from urbanpv_core.resources import ROOT
+
+t = Texts("es")
+
+
+@pytest.fixture
+def opened(demo, monkeypatch, tmp_path):
+    monkeypatch.setenv("URBANPV_TOWNS", str(demo.folder))
+    monkeypatch.setenv("URBANPV_HOME", str(tmp_path))
+    monkeypatch.setenv("URBANPV_GEOCODER", "off")
+    towns.folders.cache_clear()
+
+    def open_page(name, state=(), **link):
+        app = AppTest.from_file(ROOT / "pages" / f"{name}.py", default_timeout=120)
+        app.query_params.update(link, lang="es")
+        for key, value in dict(state).items():
+            app.session_state[key] = value
+        app.run()
+        assert not app.exception and not app.error
+        return app
+
+    yield open_page
+    towns.folders.cache_clear()
+
+
+def tabs(prefix):
+    return [key for key in catalogue("es") if key.startswith(f"{prefix}.tab.")]
+
+
+def has_content(app, key):
+    (tab,) = (tab for tab in app.tabs if tab.label == t(key))
+    return len(tab.children) > 0
+
+
+@pytest.mark.parametrize("tab", tabs("roof.own"))
+def test_the_roof_page(opened, demo, tab):
+    row = run(demo, engine="regression").iloc[demo.usable[0]]
+    app = opened("roof", {"make_it_mine": True, "mine_tab": t(tab)}, roof=row["id"])
+    assert app.metric[0].value == f"{100 * row['self_sufficiency']:.0f}\u00a0%"
+    assert has_content(app, tab)
+
+
+@pytest.mark.parametrize("tab", tabs("planning"))
+def test_the_planning_page(opened, demo, tab):
+    app = opened("planning", {"town_tab": t(tab)}, typologies="SFH")
+    assert any("132 tejados" in text.value for text in app.markdown)
+    assert has_content(app, tab)
+
+
+@pytest.mark.parametrize("tab", tabs("method"))
+def test_the_method_page(opened, tab):
+    assert has_content(opened("method", {"method_tab": t(tab)}), tab)
+
+
+def test_the_monitoring_pages_example(opened, demo):
+    app = opened("monitoring", roof=demo.ids[demo.usable[0]])
+    app.button[0].click().run()
+    for tab in tabs("monitoring"):
+        app.session_state["system_tab"] = t(tab)
+        assert not app.run().exception and has_content(app, tab)
+    assert app.metric[0].value.endswith("kWh")
