@@ -72,8 +72,9 @@ def answer(
     parts, pending = [], np.ones(len(cases.building), bool)
     if engine == "regression" and fitted_for(scenario):
         sectors = _SECTOR_OF_KIND[cases.kind]
-        for sector in town.regressions.sectors:
-            if not len(rows := np.flatnonzero(sectors == sector)):
+        for sector, fit in town.regressions.sectors.items():
+            # A town that was built before a scheme existed has no fit for it.
+            if scenario.billing not in fit.schemes or not len(rows := np.flatnonzero(sectors == sector)):
                 continue
             estimates, trusted = regress(town, cases.take(rows), sector, scenario.billing)
             parts.append(estimates.set_axis(cases.building[rows])[trusted].assign(engine="regression"))

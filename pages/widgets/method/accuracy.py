@@ -10,7 +10,7 @@ from pages.widgets.method import validations
 from urbanpv_core import Town
 from urbanpv_core.features.method import Trial, scores_by_typology, typology_scores, views
 from urbanpv_core.i18n import Texts
-from urbanpv_core.vocabulary import BILLING_SCHEMES, HEADLINE_FIGURES
+from urbanpv_core.vocabulary import HEADLINE_FIGURES
 
 
 def accuracy_section(visit: Visit) -> None:
@@ -67,7 +67,7 @@ def fit_section(visit: Visit) -> None:
     st.markdown(t("method.fit.intro"))
     quantities = {"self_consumed": t("method.fit.self_consumed")} | {
         scheme: t("method.fit.savings", scheme=t(f"scenario.billing.{scheme}.label"))
-        for scheme in BILLING_SCHEMES
+        for scheme in visit.town.regressions.schemes
     }
     left, right = st.columns(2)
     sector = left.selectbox(

@@ -80,3 +80,16 @@ def test_load_profile_factor_on_paper():
     assert load_profile_factor(
         np.array([0.1, 0.2, 0.2]), np.array([400.0, 800, 100]), np.array([0, 0, 1])
     ) == pytest.approx(0.45)
+
+
+def test_a_scheme_that_came_after_the_town_was_built_goes_to_the_physical_model(demo, tmp_path):
+    path = shutil.copytree(demo.folder, tmp_path / "town") / "regressions.json"
+    without = json.loads(
+        path.read_text(), object_hook=lambda table: {k: v for k, v in table.items() if k != "no-export"}
+    )
+    path.write_text(json.dumps(without))
+    town, name = open_town(path.parent), demo.ids[demo.usable[3]]
+    assert [
+        roof(town, name, Scenario(billing=scheme), engine="regression").figures["engine"]
+        for scheme in ("feed-in", "no-export")
+    ] == ["regression", "physical"]

@@ -99,3 +99,8 @@ class Regressions(Record):
     """A sector with too few buildings has no entry."""
 
     sectors: dict[Sector, SectorFit]
+
+    @property
+    def schemes(self) -> tuple[Billing, ...]:
+        """Those that existed when the town was built."""
+        return tuple(dict.fromkeys(scheme for fit in self.sectors.values() for scheme in fit.schemes))

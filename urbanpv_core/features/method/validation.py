@@ -18,7 +18,7 @@ from urbanpv_core.town.build.training import is_left_out, random_cases
 from urbanpv_core.town.results import regress
 from urbanpv_core.town.store import VALIDATION
 from urbanpv_core.town.town import Town
-from urbanpv_core.vocabulary import BILLING_SCHEMES, HEADLINE_FIGURES, Billing
+from urbanpv_core.vocabulary import HEADLINE_FIGURES, Billing
 
 FORMAT_VERSION = 1
 #: The scheme that the study fitted, and the one whose scores head the report.
@@ -67,9 +67,10 @@ def full_report(town: Town, progress: Progress | None = None) -> dict[str, Any]:
         ),
         "schemes": {},
     }
-    for done, scheme in enumerate(BILLING_SCHEMES if len(left_out) else ()):
+    schemes = town.regressions.schemes if len(left_out) else ()
+    for done, scheme in enumerate(schemes):
         if progress:
-            progress(done / len(BILLING_SCHEMES), scheme)
+            progress(done / len(schemes), scheme)
         test = trial(town, left_out, scheme)
         if len(test.true) < _LEAST_CASES:
             continue
