@@ -111,5 +111,5 @@ def main(folder: Path) -> None:
 if __name__ == "__main__":
     lidar = Path(sys.argv[1]) if len(sys.argv) > 1 else real_files.FOLDER / "lidar"
     if not lidar.is_dir():
-        sys.exit(f"There is no {lidar}. This scores real surveys: see docs/developers/real-files.md.")
+        sys.exit(f"There is no {lidar}. This scores real surveys: see docs/real-files.md.")
     main(lidar)

@@ -47,5 +47,5 @@ sections = about_roofs | {
     "community": lambda _: community_section(visit),
     "share": take_away.downloads_and_link,
 }
-parts.lazy_tabs(t, "planning.tab", "town_tab", sections, question)
+parts.lazy_tabs(t, "planning.tab", "planning_tab", sections, question)
 frame.end_page(visit)

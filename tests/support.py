@@ -26,7 +26,7 @@ BARCELONA_WEATHER = "weather/ESP_CT_Barcelona-El.Prat.AP.081810_TMYx.2003-2017.e
 def real(name) -> Path:
     """A file of other people's data. The test skips where that folder is absent."""
     if not real_files.FOLDER.is_dir():
-        pytest.skip("it needs the real files; see docs/developers/real-files.md")
+        pytest.skip("it needs the real files; see docs/real-files.md")
     return real_files.FOLDER / name
 
 

@@ -1,4 +1,4 @@
-"""python -m tools.screenshot: take the README's picture of the demo town."""
+"""python -m tools.screenshot: take the manual's pictures of the demo town."""
 
 import tempfile
 from pathlib import Path
@@ -10,8 +10,12 @@ from urbanpv_core.resources import ROOT
 with tempfile.TemporaryDirectory() as scratch:
     town = build_demo(Path(scratch) / "demo")
     with driver.chromium() as browser, driver.served(Path(scratch) / "demo") as url:
-        page = driver.open_page(browser, url)
-        driver.click_roof(page, town, driver.large_roofs_in_view(town, 1)[0])
-        page.mouse.move(0, 0)
-        page.wait_for_timeout(2000)
-        page.screenshot(path=ROOT / "docs" / "roof-page.png")
+        roof_page = driver.open_page(browser, url)
+        driver.click_roof(roof_page, town, driver.large_roofs_in_view(town, 1)[0])
+        for name, page in {
+            "roof": roof_page,
+            "planning": driver.open_page(browser, f"{url}/planning"),
+        }.items():
+            page.mouse.move(0, 0)
+            page.wait_for_timeout(3000)
+            page.screenshot(path=ROOT / "docs" / f"{name}-page.png")

@@ -18,7 +18,7 @@ def keep(page, name):
     expect(page.locator(".st-key-compared")).to_contain_text(name)
 
 
-@pytest.mark.parametrize("town_name", ["demo", "vilafranca"])
+@pytest.mark.parametrize("planning_name", ["demo", "vilafranca"])
 def test_compare_two_scenarios_and_check_the_workbook(request, browser, town_name, tmp_path):
     town = request.getfixturevalue(town_name)
     scenarios = {"=1+1": Scenario(), "<b>Grant</b>": Scenario(grant_share=0.4, price_level=1.05)}
@@ -28,7 +28,7 @@ def test_compare_two_scenarios_and_check_the_workbook(request, browser, town_nam
         page.wait_for_load_state("networkidle")
         press(page, "Scenarios", "tab")
         keep(page, "=1+1")
-        page.locator(".st-key-town_story").get_by_text("grant").click()
+        page.locator(".st-key-planning_story").get_by_text("grant").click()
         settle(page)
         move_slider(page, "price_level", 1)
         keep(page, "<b>Grant</b>")

@@ -35,3 +35,13 @@ def test_spikes_keep_the_mean_day():
     spiky = spiky_profile(smooth, 1.0)
     assert np.std(spiky / smooth) == pytest.approx(1.0, abs=0.1)
     np.testing.assert_allclose(np.bincount(HOURS.hour, spiky), np.bincount(HOURS.hour, smooth), rtol=0.1)
+
+
+def test_in_the_south_july_has_the_shape_of_the_norths_january():
+    hours = model_year(2026, "UTC")
+    north, south = (
+        smooth_profile("residential", hours, (), southern=side).reshape(365, 24) for side in (False, True)
+    )
+    january, july = 14, 14 + 182  # two Thursdays
+    assert south[july] == pytest.approx(north[january], rel=0.01)
+    assert north[july] != pytest.approx(north[january], rel=0.1)

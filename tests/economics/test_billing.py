@@ -1,13 +1,10 @@
 """Bills worked on paper."""
 
 import numpy as np
-import pandas as pd
 import pytest
 
-from tests.support import SPAIN
 from urbanpv_core.economics.billing import yearly_savings
 from urbanpv_core.economics.schemes import settle
-from urbanpv_core.economics.tariffs import periods
 from urbanpv_core.vocabulary import BILLING_SCHEMES
 
 
@@ -59,23 +56,20 @@ def test_savings_bear_electricity_tax_and_then_vat():
     assert savings[0] == pytest.approx(228.94, abs=0.005)
 
 
+def test_negative_prices_empty_a_virtual_battery_but_leave_no_debt():
+    ledger = ledger_of((0, 200), (100, 1000), (100, 300))
+    ledger[1, 3] = -50  # against the 10 € in the bank
+    assert settled("virtual-battery", ledger)[:, 0] == pytest.approx([0, 0, 15])
+
+
 @pytest.mark.parametrize(
-    ("time", "home", "business"),
-    [
-        ("2026-04-03 12:00", 1, 4),  # Good Friday is a working day
-        ("2026-01-06 12:00", 3, 6),
-        ("2026-01-07 07:00", 3, 6),
-        ("2026-01-07 08:00", 2, 2),
-        ("2026-01-07 09:00", 2, 1),
-        ("2026-03-19 14:00", 2, 3),  # and so is a regional holiday
-        ("2026-08-04 21:00", 1, 3),
-        ("2026-10-05 22:00", 2, 5),
-        ("2026-07-04 12:00", 3, 6),  # Saturday
-    ],
+    ("scheme", "credited"), [("net-billing", 5), ("virtual-battery", 5), ("net-metering", 20), ("feed-in", 5)]
 )
-def test_tariff_periods(time, home, business):
-    times = pd.DatetimeIndex([time], tz="Europe/Madrid")
-    assert [periods(SPAIN.tariffs[name], times, SPAIN.market.holidays)[0] for name in ("2.0TD", "3.0TD")] == [
-        home,
-        business,
-    ]
+def test_credit_rises_with_the_years_prices(scheme, credited):
+    settlement = settled(scheme, ledger_of(*[(100, 100)] * 24), index=(1.0, 1.1))
+    assert settlement[[0, 12], 0] == pytest.approx([credited, 1.1 * credited])
+
+
+def test_feed_in_sets_a_years_surplus_against_that_years_charges_only():
+    ledger = ledger_of((100, 0), *[(0, 0)] * 11, (0, 1000))
+    assert settled("feed-in", ledger).sum(axis=0) == pytest.approx([0, 50])

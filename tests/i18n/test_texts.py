@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from tests.support import product_code
 from urbanpv_core.i18n import LANGUAGES, Texts, catalogue, language_for, read_number
+from urbanpv_core.vocabulary import BILLING_SCHEMES
 
 OTHERS = sorted(set(LANGUAGES) - {"en"})
 
@@ -97,3 +98,12 @@ def test_amounts_as_people_type_them(text, number):
 @given(cents=st.integers(0, 10**11))
 def test_an_amount_that_is_written_back_reads_the_same(language, cents):
     assert read_number(Texts(language).trimmed(cents / 100)) == cents / 100
+
+
+def test_every_billing_scheme_has_its_words():
+    for scheme in BILLING_SCHEMES:
+        assert {
+            f"scenario.billing.{scheme}.label",
+            f"scenario.billing.{scheme}.help",
+            f"planning.billing.{scheme}",
+        } <= set(catalogue("en"))

@@ -50,7 +50,7 @@ def test_the_roof_page(opened, demo, tab):
 
 @pytest.mark.parametrize("tab", tabs("planning"))
 def test_the_planning_page(opened, demo, tab):
-    app = opened("planning", {"town_tab": t(tab)}, typologies="SFH")
+    app = opened("planning", {"planning_tab": t(tab)}, typologies="SFH")
     assert any("132 tejados" in text.value for text in app.markdown)
     assert has_content(app, tab)
 

@@ -51,7 +51,7 @@ def desk() -> Desk:
 
 def widget_key(name: str) -> str:
     """A widget that kept its key would go on showing its choice in the old language."""
-    return f"town_{name}_{link.choices().language}"
+    return f"planning_{name}_{link.choices().language}"
 
 
 def kept(name: str) -> dict[str, Any]:

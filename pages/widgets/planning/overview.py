@@ -43,7 +43,7 @@ def story_buttons(visit: Visit) -> None:
             format_func=lambda name: t(f"planning.story.{name}"),
             label_visibility="collapsed",
             wrap=True,
-            **bound("town_story", current, tell),
+            **bound("planning_story", current, tell),
         )
         st.button(t("planning.story.reset"), on_click=reset, type="tertiary", icon=":material/restart_alt:")
 

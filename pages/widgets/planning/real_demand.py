@@ -55,7 +55,7 @@ def _totals(question: Question) -> None:
                 "totals", lambda: _change(town, sector_kwh=others | ({sector: 1000 * mwh} if mwh else {}))
             )
 
-        return bound(f"town_total_{sector}", given[sector] / 1000 if sector in given else None, store)
+        return bound(f"planning_total_{sector}", given[sector] / 1000 if sector in given else None, store)
 
     st.subheader(t("planning.demand.totals"), anchor=False, help=t("planning.demand.totals_help"))
     for column, sector in zip(st.columns(len(SECTORS)), typical.index, strict=False):

@@ -45,7 +45,7 @@ def scenarios(question: Question) -> None:
     t, town, scenario, _, _ = question
 
     def keep() -> None:
-        attempt("keep", lambda: _keep(t, st.session_state["town_name"], link.choices().scenario))
+        attempt("keep", lambda: _keep(t, st.session_state["planning_name"], link.choices().scenario))
 
     def take(content: bytes) -> str | None:
         name, opened = open_scenario(town, content)
@@ -56,7 +56,7 @@ def scenarios(question: Question) -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         with st.form("keep", clear_on_submit=True, border=False):
-            st.text_input(t("planning.scenarios.name"), max_chars=LONGEST_NAME, key="town_name")
+            st.text_input(t("planning.scenarios.name"), max_chars=LONGEST_NAME, key="planning_name")
             st.caption(words.scenario_in_words(t, scenario))
             st.form_submit_button(t("planning.scenarios.keep"), on_click=keep, type="primary")
         show_news(t, "keep")

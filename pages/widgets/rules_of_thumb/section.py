@@ -53,7 +53,7 @@ def rules_of_thumb_section(visit: Visit) -> None:
     columns = {
         t(f"rules_of_thumb.{name}"): _column(t, name, own, given, local) for name, own in rules.items()
     }
-    parts.table(pd.DataFrame(columns), "thumb")
+    parts.table(pd.DataFrame(columns), "rules")
     with st.container():
         _caveats(t, local, given)
     with st.expander(t("rules_of_thumb.equations")):
@@ -71,7 +71,7 @@ def _refitted(visit: Visit) -> LocalRules | InputError:
         except InputError as error:
             return error.with_traceback(None)
 
-    return last_answer("thumb", (visit.key, scenario), work)
+    return last_answer("rules", (visit.key, scenario), work)
 
 
 def _input(t: Texts, name: str, start: float, town_key: str) -> float:
@@ -84,7 +84,7 @@ def _input(t: Texts, name: str, start: float, town_key: str) -> float:
         step=step,
         format="%d" if whole else "%.1f",
         help=t(f"rules_of_thumb.{name}.help"),
-        key=f"thumb_{name}_{town_key}",
+        key=f"rules_{name}_{town_key}",
         width=170,
         **bounds,
     )

@@ -229,3 +229,8 @@ def test_a_physical_answer_runs_the_engine_once(hamlet, monkeypatch, own):
     result = roof(hamlet, "house", **own)
     assert result.cash_flows["nominal"].tolist() == result.figures["cash_flows_eur"]
     assert len(calls) == 1
+
+
+def test_a_flat_pays_its_share_of_the_upkeep(hamlet):
+    flat = figures(hamlet, "=1+1", kwp=20, share=1 / 20)
+    assert flat["savings_eur"] - flat["cash_flows_eur"][1] == pytest.approx(9.35)

@@ -31,7 +31,7 @@ _SHARED_FIGURES = (
 
 @dataclass(frozen=True, eq=False)
 class Community:
-    """docs/communities.md lists the keys and columns."""
+    """docs/community.md lists the keys and columns."""
 
     #: The system, which is the same however it is shared.
     figures: dict[str, Any]

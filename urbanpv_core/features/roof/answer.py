@@ -123,7 +123,7 @@ def roof(
     share: float = 1.0,
     offer: Offer | None = None,
 ) -> Roof:
-    """One building's result; docs/your-home.md explains the owner's options.
+    """One building's result; docs/roof.md explains the owner's options.
 
     Any of them takes the question to the physical model, whatever `engine` says.
     """
