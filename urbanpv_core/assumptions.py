@@ -12,7 +12,6 @@ from urbanpv_core.vocabulary import SECTORS, Sector
 
 BUNDLED = DATA / "assumptions"
 
-
 Share = Annotated[float, Field(ge=0, lt=1)]
 Efficiency = Annotated[float, Field(gt=0, le=1)]
 Positive = Annotated[float, Field(gt=0)]

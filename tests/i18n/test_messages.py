@@ -110,6 +110,7 @@ def test_a_real_files_fault_reads_in_spanish(tmp_path):
         (lambda: Scenario(colour=1), "colour no es un ajuste conocido"),
         (lambda: Offer(loan_eur=2e9), "loan_eur es 2000000000, pero debe ser como mucho 1.000.000.000"),
         (lambda: Offer(loan_eur=1e300), "loan_eur es 1E300, pero debe ser como mucho 1.000.000.000"),
+        (lambda: Household(people=10**400), f"people es {10**400}, pero debe ser como mucho 20"),
         (lambda: Household(people=2.5), "people es 2,5, pero debe ser un número entero"),
         (
             lambda: Household(at_home_by_day="often"),

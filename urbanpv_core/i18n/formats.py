@@ -1,8 +1,8 @@
 """Numbers, dates and plurals as each language writes them, by Babel."""
 
 import datetime
-import math
 import re
+import sys
 from collections.abc import Container
 from contextlib import suppress
 from decimal import Decimal
@@ -22,9 +22,9 @@ def locale_of(language: str) -> Locale:
 
 def write_number(value: float, language: str, rounding: str = "", *, grouped: bool = True) -> str:
     """`rounding` is Python's, such as `.1f` or `.3g`. With none, six digits are kept, and all of the whole part."""
-    if not math.isfinite(value):
+    if not abs(value) <= sys.float_info.max:  # NaN, infinity, or a whole number too long for a float
         return str(value)
-    digits = Decimal(format(value, rounding or (".0f" if abs(value) >= 1e5 else ".6g")))
+    digits = Decimal(format(float(value), rounding or (".0f" if abs(value) >= 1e5 else ".6g")))
     if digits and not _SMALLEST <= abs(digits) < _LARGEST:
         return numbers.format_scientific(Decimal(f"{value:.3g}"), "0.##E0", locale_of(language))
     decimals = max(-int(digits.as_tuple().exponent), 0)

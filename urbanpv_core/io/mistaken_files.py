@@ -4,8 +4,6 @@ from urbanpv_core.errors import InputError
 from urbanpv_core.io.surveys import headers
 
 SHAPEFILE_PIECES = (".shx", ".dbf", ".prj", ".cpg")
-
-
 HEAD_BYTES = 8192
 
 

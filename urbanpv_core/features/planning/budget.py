@@ -1,4 +1,4 @@
-"""Where a council's money does the most: which roofs to build, and what grant to offer."""
+"""Which roofs to build, so that a council's money does the most."""
 
 import math
 from typing import NamedTuple
