@@ -116,10 +116,10 @@ def life_cycle(owner: Owner, equipment: Equipment, output: np.ndarray) -> dict[s
 
 
 def returns(outcomes: Outcomes, terms: Terms, financing: Financing) -> dict[str, Any]:
-    """The levelised cost in €/kWh; and the mean yearly profit after depreciation, over the investment and equity."""
+    """The levelised cost in €/kWh, whoever pays it; and the mean yearly profit after depreciation, over the investment and equity."""
     flows, years = outcomes.cash_flows_eur[0], len(terms.ageing)
     investment, running_costs = -flows[0], outcomes.savings_eur[0] - flows[1:]
-    discounted_costs = investment + running_costs @ terms.discount
+    discounted_costs = investment + outcomes.grant_eur[0] + running_costs @ terms.discount
     discounted_kwh = outcomes.production_kwh[0] * terms.ageing @ terms.discount
     principal = financing.loan_share * investment
     loan = loan_flows(principal, financing.loan_rate, financing.loan_years, years)
