@@ -234,3 +234,8 @@ def test_a_physical_answer_runs_the_engine_once(hamlet, monkeypatch, own):
 def test_a_flat_pays_its_share_of_the_upkeep(hamlet):
     flat = figures(hamlet, "=1+1", kwp=20, share=1 / 20)
     assert flat["savings_eur"] - flat["cash_flows_eur"][1] == pytest.approx(9.35)
+
+
+def test_a_bill_and_a_yearly_total_are_not_taken_together(hamlet):
+    with pytest.raises(InputError, match="the monthly bill or the yearly kWh, not both"):
+        roof(hamlet, "house", annual_demand_kwh=3000, monthly_bill_eur=95)

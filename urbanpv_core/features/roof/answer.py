@@ -132,6 +132,8 @@ def roof(
         raise InputError.of("roof.battery_out_of_range", most=_MOST_BATTERY_KWH, kwh=battery_kwh)
     if not 0 < share <= 1:
         raise InputError.of("roof.share_out_of_range", share=share)
+    if annual_demand_kwh is not None and monthly_bill_eur is not None:
+        raise InputError.of("roof.bill_and_kwh")
     scenario, row = scenario or Scenario(), town.row_of(building_id)
     case, status = town.cases(np.array([row]), scenario), town.status_for(scenario).iloc[row]
     consumption = Consumption(annual_demand_kwh, monthly_bill_eur, load)

@@ -27,7 +27,7 @@ _MOST_KWH = 1e10
 
 
 class Consumption(NamedTuple):
-    """At most one of these is given, except that a yearly total may rescale a load or a household."""
+    """A yearly total or a bill, never both, sets the size of the load."""
 
     annual_kwh: float | None = None
     monthly_bill_eur: float | None = None
