@@ -48,19 +48,25 @@ def metered_year(load: Load, hours: pd.DatetimeIndex, standard: np.ndarray) -> M
     if not kwh[known].sum() > 0:
         raise InputError.of("meters.no_consumption")
     kwh[~known] = standard[~known] * kwh[known].sum() / standard[known].sum()
-    when = pd.DatetimeIndex(keys.map(latest["when"]).fillna(pd.Series(hours.tz_localize(None))))
-    return MeteredYear(kwh, when, load.warnings + _remarks(known, len(read)))
+    read_at = keys.map(latest["when"])
+    older = int((read_at <= wall.max() - pd.DateOffset(years=1)).sum())
+    when = pd.DatetimeIndex(read_at.fillna(pd.Series(hours.tz_localize(None))))
+    return MeteredYear(kwh, when, load.warnings + _remarks(known, len(read), older))
 
 
 def _clock_key(times: pd.DatetimeIndex) -> pd.Series:
     return pd.Series(times.month * 10_000 + times.day * 100 + times.hour)
 
 
-def _remarks(known: np.ndarray, hours_read: int) -> tuple[str, ...]:
-    missing = int((~known).sum())
+def _remarks(known: np.ndarray, hours_read: int, older: int) -> tuple[str, ...]:
+    """`older` counts the hours that the last twelve months lack, and an earlier year gave."""
+    missing, remarks = int((~known).sum()), []
     if missing > _GAP_SHARE * len(known):
-        return (Message("meters.part_year", count=round(known.sum() / 24)),)
-    remarks: tuple[str, ...] = (Message("meters.hours_filled", count=missing),) if missing else ()
-    if hours_read > len(known) + 48:
-        remarks += (Message("meters.over_a_year"),)
-    return remarks
+        remarks.append(Message("meters.part_year", count=round(known.sum() / 24)))
+    elif missing:
+        remarks.append(Message("meters.hours_filled", count=missing))
+    if older:
+        remarks.append(Message("meters.from_earlier_years", count=older))
+    elif hours_read > len(known) + 48:
+        remarks.append(Message("meters.over_a_year"))
+    return tuple(remarks)

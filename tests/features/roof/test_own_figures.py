@@ -239,3 +239,16 @@ def test_a_flat_pays_its_share_of_the_upkeep(hamlet):
 def test_a_bill_and_a_yearly_total_are_not_taken_together(hamlet):
     with pytest.raises(InputError, match="the monthly bill or the yearly kWh, not both"):
         roof(hamlet, "house", annual_demand_kwh=3000, monthly_bill_eur=95)
+
+
+def test_hours_borrowed_from_an_earlier_year_are_counted(hamlet):
+    hours = model_year(2022, "Europe/Madrid").append(model_year(2023, "Europe/Madrid"))
+    kwh = pd.Series(np.where(hours.year == 2022, 1.0, 0.25), hours)
+    whole = roof(hamlet, "house", load=Load(kwh, HOUR))
+    assert whole.figures["demand_kwh"] == pytest.approx(8760 * 0.25)
+    assert whole.warnings == ("The file covers more than a year. Its last twelve months are used.",)
+    no_july = roof(hamlet, "house", load=Load(kwh.drop(kwh.loc["2023-07"].index), HOUR))
+    assert no_july.figures["demand_kwh"] == pytest.approx(8016 * 0.25 + 744)
+    assert no_july.warnings == (
+        "The file's last twelve months are used. They lack 744 hours, which are taken from earlier years.",
+    )
