@@ -18,7 +18,7 @@ def keep(page, name):
     expect(page.locator(".st-key-compared")).to_contain_text(name)
 
 
-@pytest.mark.parametrize("planning_name", ["demo", "vilafranca"])
+@pytest.mark.parametrize("town_name", ["demo", "vilafranca"])
 def test_compare_two_scenarios_and_check_the_workbook(request, browser, town_name, tmp_path):
     town = request.getfixturevalue(town_name)
     scenarios = {"=1+1": Scenario(), "<b>Grant</b>": Scenario(grant_share=0.4, price_level=1.05)}

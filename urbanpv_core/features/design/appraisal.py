@@ -116,7 +116,10 @@ def life_cycle(owner: Owner, equipment: Equipment, output: np.ndarray) -> dict[s
 
 
 def returns(outcomes: Outcomes, terms: Terms, financing: Financing) -> dict[str, Any]:
-    """The levelised cost in €/kWh, whoever pays it; and the mean yearly profit after depreciation, over the investment and equity."""
+    """The levelised cost in €/kWh, whoever pays it.
+
+    And the returns: the mean yearly profit after depreciation, over the investment and over the equity.
+    """
     flows, years = outcomes.cash_flows_eur[0], len(terms.ageing)
     investment, running_costs = -flows[0], outcomes.savings_eur[0] - flows[1:]
     discounted_costs = investment + outcomes.grant_eur[0] + running_costs @ terms.discount
