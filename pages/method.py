@@ -6,9 +6,15 @@ from pages.widgets import frame, parts
 from pages.widgets.frame import Visit, literal
 from pages.widgets.method.accuracy import accuracy_section, fit_section
 from pages.widgets.rules_of_thumb.section import rules_of_thumb_section
-from urbanpv_core.features.method import assumptions_in_words, views
+from urbanpv_core.features.method import assumptions_in_words, real_world_table, views
 
 IGNORED = ("roof", "shade", "use", "prices", "bill", "weather", "permits")
+
+
+def against_real_meters(visit: Visit) -> None:
+    st.markdown(visit.t("method.real.intro"))
+    parts.table(real_world_table(visit.t), "real_world")
+    st.caption(visit.t("method.real.note"))
 
 
 def how_it_works(visit: Visit) -> None:
@@ -47,6 +53,7 @@ def assumptions_section(visit: Visit) -> None:
 
 
 SECTIONS = {
+    "real": against_real_meters,
     "how": how_it_works,
     "assumptions": assumptions_section,
     "accuracy": accuracy_section,

@@ -22,7 +22,7 @@ with left:
         overview.card(question)
     scenario_controls(t)
     with st.expander(t("planning.more_settings")):
-        overview.more_settings(t)
+        overview.more_settings(t, visit.town)
     with st.expander(t("planning.filter.title")):
         filters.filter_controls(visit)
 with right:

@@ -58,7 +58,9 @@ with st.container():
 with st.container():
     if result and result.has_result and state.get("physical_for") == selected:
         physical = (
-            result if result.figures["engine"] == "physical" else roof(town, result.figures["id"], scenario)
+            result
+            if result.figures["engine"] == "physical"
+            else roof(town, result.figures["id"], result.scenario)
         )
         st.header(t("roof.physical_title"), anchor="hour-by-hour")
         left, right = st.columns([5, 4], gap="medium")

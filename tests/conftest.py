@@ -1,5 +1,7 @@
 """Towns that many tests read. Each is built once, and no test may change one."""
 
+import os
+
 import hypothesis
 import pytest
 import shapely
@@ -8,6 +10,9 @@ from tests.support import BARCELONA_WEATHER, VALENCIA_WEATHER, frame, real
 from tools.made_up_files import weather_table
 from urbanpv_core import build, build_demo
 from urbanpv_core.cli import main
+
+# No test, and no app that a test starts, reaches an outside service.
+os.environ["URBANPV_OFFLINE"] = "1"
 
 hypothesis.settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None

@@ -16,7 +16,7 @@ from urllib.parse import parse_qs, unquote, urlsplit
 from shapely import box
 
 from tests.support import frame, real
-from tools.made_up_files import catastro_zip, pvgis_typical_year
+from tools.made_up_files import catastro_zip, census_table, pvgis_typical_year
 
 #: The real feeds name hosts that the product must not contact; these do not exist.
 _OLD_HOST = "http://catastro.invalid/INSPIRE"
@@ -132,6 +132,11 @@ def _served(provincial_feed, emperador, typical_year):
             {"A.ES.SDGC.AD.46119.gml": addresses_gml(*DOORS)}
         ),
         "/pvgis/tmy": typical_year,
+        "/ine/59531.csv": census_table(
+            ("46077", "Buñol", "Valencia/València", 5000, 900, 100, 400, 2100),
+            ("46999", "Resto de Valencia/València", "Valencia/València", 40_000, 12_000, 4000, 6000, 1500),
+            ("48020", "Bilbao", "Bizkaia", 160_000, 10_000, 2000, 8000, 1900),
+        ),
     }
 
 
@@ -162,7 +167,13 @@ class Replay(ThreadingHTTPServer):
 
     @property
     def settings(self):
-        paths = {"CATASTRO": "INSPIRE", "PVGIS": "pvgis", "GEOCODER": "nominatim", "OVERPASS": "overpass"}
+        paths = {
+            "CATASTRO": "INSPIRE",
+            "PVGIS": "pvgis",
+            "GEOCODER": "nominatim",
+            "OVERPASS": "overpass",
+            "INE": "ine",
+        }
         return {f"URBANPV_{service}": f"{self.address}/{path}" for service, path in paths.items()}
 
     def asked(self, ending):

@@ -36,12 +36,12 @@ def frame(*buildings, site=VALENCIA) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame([{"id": next(names), **b} for b in buildings], crs=local_crs(*site))
 
 
-def scene(*buildings, parts=None, weather=None, site=VALENCIA, assumptions=SPAIN):
+def scene(*buildings, parts=None, weather=None, site=VALENCIA, assumptions=SPAIN, facts=None):
     """A town in memory."""
     parts = frame(*parts, site=site) if parts else None
     stock = make_stock(frame(*buildings, site=site), parts, name="Scene")
     inputs = {"buildings": "scene", "weather": "weather"}
-    return assemble(stock, weather or made_up_weather(), assumptions, inputs, None, None, silent)
+    return assemble(stock, weather or made_up_weather(), assumptions, inputs, None, None, silent, facts=facts)
 
 
 def changed(assumptions=SPAIN, **sections):

@@ -51,11 +51,7 @@ def served(
 ) -> Iterator[str]:
     """The address of `urbanpv serve`, run from an empty folder with every outside service off."""
     port = free_port()
-    quiet = {
-        "URBANPV_BASE_MAP": "off",
-        **{f"URBANPV_{name}": "off" for name in ("GEOCODER", "CATASTRO", "PVGIS", "OVERPASS")},
-        "STREAMLIT_SERVER_HEADLESS": "true",
-    }
+    quiet = {"URBANPV_OFFLINE": "1", "STREAMLIT_SERVER_HEADLESS": "true"}
     arguments = [
         *(command or (sys.executable, "-m", "urbanpv_core")),
         "serve",

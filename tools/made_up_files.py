@@ -100,3 +100,19 @@ def _feature(kind: str, reference: str, outline: shapely.Polygon, **fields: Any)
 def _ring(side: str, ring: shapely.LinearRing) -> str:
     positions = " ".join(f"{value:.3f}" for value in shapely.get_coordinates(ring).ravel())
     return f"<gml:{side}><gml:LinearRing><gml:posList>{positions}</gml:posList></gml:LinearRing></gml:{side}>"
+
+
+def census_table(*towns: tuple[str, str, str, int, int, int, int, int]) -> bytes:
+    """INE's table 59531. Each town is the fields of a `CensusRow`."""
+    quantities = (
+        *("Viviendas totales", "Viviendas vacías", "Viviendas con bajo consumo"),
+        *("Viviendas de uso esporádico", "Mediana consumo anual"),
+    )
+    lines = ["Total Nacional;Comunidades y Ciudades Autónomas;Provincias;Municipios;Consumo eléctrico;Total"]
+    lines += ["Total Nacional;;;;Viviendas totales;26.000.000"]
+    lines += [
+        f"Total Nacional;00 Comunidad;{code[:2]} {province};{code} {name};{quantity};{f'{value:,}'.replace(',', '.')}"
+        for code, name, province, *values in towns
+        for quantity, value in zip(quantities, values, strict=True)
+    ]
+    return "\r\n".join([*lines, ""]).encode("utf-8-sig")

@@ -42,6 +42,7 @@ class RoofRules(Record):
     min_spacing_elevation_deg: Annotated[float, Field(ge=5, lt=90)]
     shade_radius_m: Annotated[float, Field(gt=0, le=2000)]
     max_shading_loss: Share
+    unknown_shape_loss: Share = 0.0
 
     @model_validator(mode="after")
     def _margin_fits(self) -> Self:
@@ -81,7 +82,9 @@ class Production(Record):
 
 class Demand(Record):
     kwh_per_m2: dict[Sector, Positive]
-    kwh_per_dwelling: NonNegative
+    #: With None, homes go by what is known of the town.
+    kwh_per_dwelling: NonNegative | None = None
+    least_other_kwh: NonNegative = 0.0
     home_variability: Annotated[float, Field(ge=0, le=3)]
 
 
@@ -113,10 +116,13 @@ class Market(Record):
     calendar_year: Annotated[int, Field(ge=1990, le=2100)]
     holidays: tuple[Annotated[str, Field(pattern=r"^(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])$")], ...]
     timezones: tuple[str, ...]
+    territory: Literal["by-position", "mainland", "canaries", "balearics", "ceuta", "melilla"] | None = None
     tariff: dict[Sector, str]
     surplus_price: NonNegative
     electricity_tax: Share
     vat: Share
+    #: For the sectors whose electricity bears another rate.
+    electricity_vat: dict[Sector, Share] = Field(default_factory=dict)
     reclaims_vat: tuple[Sector, ...]
     net_billing_limit_kw: Positive
 
@@ -125,6 +131,15 @@ class Market(Record):
         if calendar.isleap(self.calendar_year):
             raise InputError.of("settings.leap_year")
         return self
+
+    def tax_factor(self, sector: Sector) -> float:
+        """What a euro of energy charge really costs. VAT is charged on the electricity tax too, unless reclaimed."""
+        vat = 0.0 if sector in self.reclaims_vat else self.electricity_vat.get(sector, self.vat)
+        return (1 + self.electricity_tax) * (1 + vat)
+
+    def cost_factor(self, sector: Sector) -> float:
+        """What a euro of a price with VAT really costs."""
+        return 1 / (1 + self.vat) if sector in self.reclaims_vat else 1.0
 
 
 class Costs(Record):
@@ -154,12 +169,15 @@ class HouseholdRules(Record):
     heat_pump_kwh: NonNegative
     electric_car_kwh: NonNegative
     fixed_bill_eur: NonNegative
+    property_tax_eur: NonNegative = 500.0
+    flat_property_tax_eur: NonNegative = 300.0
 
 
 class Finance(Record):
     inflation: Rate
     discount_rate: Rate
     lifetime_years: Annotated[int, Field(ge=2, le=50)]
+    size_as_study: bool = False
 
 
 class Emissions(Record):

@@ -10,6 +10,7 @@ from urbanpv_core.vocabulary import Billing, LoadProfile, Sizing
 
 Level = Annotated[float, Field(gt=0, le=100)]
 MOST_GRANT_SHARE = 0.95
+TAX_RELIEF = ("deduction", "rebate_share", "rebate_years", "property_tax_eur")
 
 
 class Scenario(Options):
@@ -24,6 +25,13 @@ class Scenario(Options):
     cost_level: Level = 1.0
     #: The share of the investment that a grant pays.
     grant_share: Annotated[float, Field(ge=0, le=MOST_GRANT_SHARE)] = 0.0
+    #: The name of an income tax deduction that homes take, if it is in force.
+    deduction: Annotated[str, Field(max_length=60)] = ""
+    #: The share of the property tax that the council lets off, and for how long.
+    rebate_share: Annotated[float, Field(ge=0, le=1)] = 0.0
+    rebate_years: Annotated[int, Field(ge=0, le=50)] = 3
+    #: The yearly property tax of one home or business, in place of the typical one.
+    property_tax_eur: Annotated[float, Field(ge=0, le=1e8)] | None = None
     #: How the size is chosen; `balanced` is the greatest self-sufficiency over payback.
     sizing: Sizing = "balanced"
     load_profile: LoadProfile = "standard"
@@ -31,6 +39,13 @@ class Scenario(Options):
     limit_power: bool = False
     #: The town's real totals, profiles and metered buildings. The demand level multiplies the outcome.
     local_demand: LocalDemand = LocalDemand()
+
+    def settings(self) -> dict[str, Any]:
+        """Its choices as plain values, but for the town's own demand, and for tax relief that was not chosen."""
+        unchosen = {name for name in TAX_RELIEF if getattr(self, name) == Scenario.model_fields[name].default}
+        return self.model_dump(
+            exclude={"local_demand", *unchosen} - ({"rebate_years"} if self.rebate_share else set())
+        )
 
     def replace(self, **choices: Any) -> "Scenario":
         """A copy with some choices changed."""

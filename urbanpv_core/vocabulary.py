@@ -18,7 +18,11 @@ ENGINES: tuple[Engine, ...] = get_args(Engine)
 #: The schemes that are open only to systems within the net-billing power limit.
 CAPPED_SCHEMES: tuple[Billing, ...] = ("net-billing", "virtual-battery")
 TYPOLOGIES = ("SFH", "TH", "MFH", "AB", "industrial", "tertiary", "other")
+HOUSES = ("SFH", "TH")
+#: The Catarroja study's four, which the regressions are scored on.
 HEADLINE_FIGURES = ("self_sufficiency", "self_consumption", "payback_years", "irr")
+#: The four that people are shown first. Their payback is the one that anyone can check by adding up.
+LEADING_FIGURES = ("self_sufficiency", "self_consumption", "simple_payback_years", "irr")
 
 #: The sliders' range, over which the regressions are fitted.
 LEVEL_RANGES = {"demand_level": (0.5, 2.0), "price_level": (0.4, 2.0), "cost_level": (0.5, 1.5)}
@@ -40,6 +44,7 @@ class Status(StrEnum):
 
 #: The time zone of a file that is read with no town.
 SPAIN = "Europe/Madrid"
+SPANISH_ZONES = (SPAIN, "Atlantic/Canary", "Africa/Ceuta")
 
 DEFAULT_ASSUMPTIONS = "spain-2026"
 

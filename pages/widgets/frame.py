@@ -13,6 +13,8 @@ from pages.widgets import link
 from urbanpv_core import InputError, Town
 from urbanpv_core.features.serving import towns
 from urbanpv_core.i18n import LANGUAGES, Texts, catalogue
+from urbanpv_core.reports import demand_sources
+from urbanpv_core.town import deduction_warnings
 
 
 class Visit(NamedTuple):
@@ -69,9 +71,16 @@ def start_page(title_key: str) -> Visit:
     if chosen.ignored:
         notices.info(t("app.link_ignored", names=literal(", ".join(chosen.ignored))))
         chosen.ignored = []
-    for warning in town.warnings:
+    for warning in (*town.warnings, *_without_dead_deduction(town, chosen)):
         notices.warning(literal(t.message(warning)))
     return Visit(Texts(t.language, town.assumptions.market.currency), chosen.town, town)
+
+
+def _without_dead_deduction(town: Town, chosen: link.Choices) -> list[str]:
+    """Drop one that a link or a file named and that cannot be taken, and give the reason."""
+    if reasons := deduction_warnings(town, chosen.scenario):
+        chosen.scenario = chosen.scenario.replace(deduction="")
+    return reasons
 
 
 def _switches(t: Texts, chosen: link.Choices) -> None:
@@ -136,5 +145,6 @@ def end_page(visit: Visit) -> None:
     """Credit the data, and bring the address up to date."""
     t, _, town = visit
     source = t("app.made_up_help") if town.made_up else " · ".join(map(literal, town.manifest.credits))
-    st.caption(t("app.footer", assumptions=literal(town.assumptions.name)) + " " + source)
+    demand = literal(demand_sources(t, town, link.choices().scenario))
+    st.caption(f"{t('app.footer', assumptions=literal(town.assumptions.name))} {demand} {source}")
     link.show_in_address()

@@ -14,9 +14,7 @@ from urbanpv_core.features.serving import towns
 from urbanpv_core.i18n import LANGUAGES, Texts, language_for
 
 #: The choices of a scenario that are short enough for a link.
-_IN_LINK = tuple(
-    name for name, about in Scenario.model_fields.items() if isinstance(about.default, str | float | bool)
-)
+_IN_LINK = tuple(name for name in Scenario.model_fields if name != "local_demand")
 
 
 @dataclass

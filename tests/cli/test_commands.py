@@ -95,7 +95,10 @@ def test_flags_override_a_scenario_file(cli, hamlet, tmp_path):
         "--cost-level",
         1,
     )[1]
-    assert (json.loads(printed)["demand_kwh"], json.loads(printed)["investment_eur"]) == (7000, 2930)
+    assert (json.loads(printed)["demand_kwh"], json.loads(printed)["investment_eur"]) == (
+        2 * hamlet.buildings["demand_kwh"][0],
+        2930,
+    )
 
 
 def test_summary_adds_up_what_run_writes_under_the_same_filters(cli, hamlet, tmp_path):

@@ -26,7 +26,9 @@ def test_a_sector_adds_up_to_its_total_with_the_roofs_that_take_no_panels(hamlet
         hamlet.demand_for(local(sector_kwh={"residential": 50_000})),
     )
     homes = [0, 2, 4]  # The last is the shed, which has no result.
-    assert after[homes] == pytest.approx(before[homes] * 50_000 / before[homes].sum())
+    assert after[homes] == pytest.approx(
+        before[homes] * 50_000 / (before * hamlet.buildings["in_use"])[homes].sum()
+    )
     assert after[[1, 3]].tolist() == before[[1, 3]].tolist()
 
 

@@ -54,16 +54,16 @@ def test_flows_that_never_turn_positive_have_no_irr():
 
 
 def test_carbon_payback():
-    # 953.3 kg a kWp, against 1,500 × 0.1593 kg a year.
+    # 953.3 kg a kWp, against 1,500 × 0.125 kg a year.
     years = carbon_payback_years(
         np.array([2.0, 2.0]), np.array([3000.0, 100.0]), np.ones(25), SPAIN.emissions
     )
-    np.testing.assert_allclose(years, [3.9895, np.nan], atol=1e-4)
+    np.testing.assert_allclose(years, [5.0843, np.nan], atol=1e-4)
 
 
 def test_carbon_payback_waits_for_modules_that_age():
-    # The 3.9895 years of a new system, when every year after the first gives half.
+    # The 5.0843 years of a new system, when every year after the first gives half.
     ageing = np.append(1, np.full(24, 0.5))
     assert carbon_payback_years(
         np.array([2.0]), np.array([3000.0]), ageing, SPAIN.emissions
-    ) == pytest.approx(6.979, abs=1e-3)
+    ) == pytest.approx(9.169, abs=1e-3)

@@ -9,7 +9,8 @@ from urbanpv_core.economics.tariffs import hourly_prices
 from urbanpv_core.engines.cases import figures
 from urbanpv_core.engines.physical import simulate
 from urbanpv_core.town.build.training import random_cases
-from urbanpv_core.vocabulary import BILLING_SCHEMES
+from urbanpv_core.town.results import run_rows
+from urbanpv_core.vocabulary import BILLING_SCHEMES, ENGINES
 
 scenarios = st.builds(
     Scenario,
@@ -88,18 +89,18 @@ def test_a_size_that_does_not_fit_is_refused(hamlet):
         roof(hamlet, "house", kwp=500)
 
 
-@pytest.mark.parametrize("criterion", ["balanced", "npv", "match-demand"])
-@pytest.mark.parametrize("scheme", BILLING_SCHEMES)
-def test_the_search_finds_the_best_of_all_sizes(demo, scheme, criterion):
-    rng = np.random.default_rng(5)
-    cases = random_cases(demo, np.sort(rng.choice(demo.usable, 120)), rng)
+def best_and_chosen(town, scheme, criterion, **terms):
+    """The scores of the chosen size and of the best of all, for some roofs under any levels."""
+    rng, model = np.random.default_rng(5), town.physical_model()
+    model = model._replace(terms=model.terms._replace(**terms))
+    cases = random_cases(town, np.sort(rng.choice(town.usable, 120)), rng)
     case = np.repeat(np.arange(120), cases.most_modules)
     every = cases.take(case)._replace(
         given_modules=np.concatenate([np.arange(1.0, most + 1) for most in cases.most_modules])
     )
 
     def score(asked):
-        result = figures(asked, simulate(demo.physical_model(), asked, scheme, criterion), demo.terms)
+        result = figures(asked, simulate(model, asked, scheme, criterion), model.terms, "net-billing")
         mismatch = (result["production_kwh"] - result["demand_kwh"]).abs()
         return {
             "balanced": result["self_sufficiency"] * result["payback_rate"],
@@ -107,7 +108,62 @@ def test_the_search_finds_the_best_of_all_sizes(demo, scheme, criterion):
             "match-demand": -mismatch,
         }[criterion]
 
-    np.testing.assert_allclose(score(cases), score(every).groupby(case).max(), rtol=1e-3)
+    return score(every).groupby(case).max(), score(cases)
+
+
+@pytest.mark.parametrize("criterion", ["balanced", "npv", "match-demand"])
+@pytest.mark.parametrize("scheme", BILLING_SCHEMES)
+def test_the_search_finds_the_best_of_all_sizes(demo, scheme, criterion):
+    """The search finds a balanced size under the study's assumptions, which have no new inverter."""
+    as_study = {"size_as_study": True, "replacement_share": 0.0} if criterion == "balanced" else {}
+    best, chosen = best_and_chosen(demo, scheme, criterion, **as_study)
+    np.testing.assert_allclose(chosen, best, rtol=1e-3)
+
+
+def test_the_balanced_size_is_all_but_the_best_by_the_studys_measure(demo):
+    best, chosen = best_and_chosen(demo, "net-billing", "balanced", replacement_share=0.0)
+    assert (chosen / best).median() > 0.995
+    assert (chosen / best).min() > 0.93
+
+
+@given(scenarios, st.sampled_from(ENGINES), st.floats(1.001, 1.6))
+def test_more_use_never_advises_fewer_panels(demo, scenario, engine, more):
+    rows, level = demo.usable[::7], min(max(scenario.demand_level, 0.5), 2 / more)
+    less, most = (
+        run_rows(demo, rows, scenario.replace(demand_level=x), engine) for x in (level, level * more)
+    )
+    same_engine = less["engine"] == most["engine"]
+    assert same_engine.mean() > 0.9
+    assert (most["modules"] >= less["modules"])[same_engine].all()
+
+
+def test_the_house_that_got_10_7_and_10_panels(vallirana):
+    sizes = [
+        roof(vallirana, "0430526DF1803S", annual_demand_kwh=kwh).figures["modules"]
+        for kwh in range(1000, 9001, 250)
+    ]
+    assert sizes == sorted(sizes)
+    assert sizes[0] < sizes[-1]
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_prices_and_help_leave_the_size_alone(demo, engine):
+    helped = Scenario(price_level=1.5, cost_level=0.9, grant_share=0.3, rebate_share=0.5)
+    assert run(demo, helped, engine=engine)["kwp"].equals(run(demo, engine=engine)["kwp"])
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_the_simple_payback_is_where_the_cash_flows_add_up_to_nothing(demo, engine):
+    name = demo.ids[demo.usable[7]]
+    shown = roof(demo, name, engine=engine).figures
+    balance = np.cumsum(roof(demo, name, kwp=shown["kwp"]).figures["cash_flows_eur"])
+    year = np.argmax(balance >= 0)
+    crossing = year - balance[year] / (balance[year] - balance[year - 1])
+    assert shown["engine"] == engine
+    assert shown["simple_payback_years"] == pytest.approx(
+        crossing, rel=1e-9 if engine == "physical" else 0.02
+    )
+    assert shown["simple_payback_years"] < shown["payback_years"]
 
 
 def test_the_power_limit_is_flagged_or_kept(hamlet):

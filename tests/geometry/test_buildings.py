@@ -2,7 +2,7 @@ import pytest
 import shapely
 from shapely import box
 
-from tests.support import scene
+from tests.support import changed, scene
 from urbanpv_core import run
 from urbanpv_core.io.assumptions_file import read_assumptions
 
@@ -83,5 +83,6 @@ def test_demand_by_own_figure_then_dwellings_then_area():
         {"geometry": box(0, 0, 10, 10), "dwellings": 2, "annual_demand_kwh": 1234, **home},
         {"geometry": box(20, 0, 30, 10), "dwellings": 2, **home},
         {"geometry": box(40, 0, 50, 10), **home},
+        assumptions=changed(demand={"kwh_per_dwelling": 3500}),
     )
     assert run(town)["demand_kwh"].tolist() == pytest.approx([1234, 7000, 6302])

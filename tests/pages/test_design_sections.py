@@ -39,5 +39,5 @@ def test_the_rules_give_the_papers_example_in_a_town_too_small_to_refit(hamlet):
     app = opened(hamlet)
     for name, value in {"eur_per_kwp": 1280, "shadow_loss": 10, "surplus_ratio": 4}.items():
         app.number_input(f"rules_{name}_town").set_value(value)
-    assert app.run().table[0].value.at["Paid back in", "Published rule"] == "9.2\u00a0years"
+    assert app.run().table[0].value.at["Paid back with interest in", "Published rule"] == "9.2\u00a0years"
     assert "needs 47 roofs" in app.caption[0].value

@@ -33,7 +33,9 @@ def test_a_workbooks_totals_are_the_sums_of_its_rows(hamlet, tmp_path):
     export(hamlet, select(hamlet, run(hamlet, SCENARIO), selection), tmp_path / "r.xlsx", SCENARIO, selection)
     sheets = pd.read_excel(tmp_path / "r.xlsx", sheet_name=None, index_col=0)
     assert list(sheets["roofs"].index) == ["house", "=1+1", "shed"]
-    assert sheets["totals"]["savings_eur"]["all"] == pytest.approx(sheets["roofs"]["savings_eur"].sum())
+    assert sheets["totals"]["savings_eur"]["all"] == pytest.approx(
+        sheets["roofs"].eval("savings_eur * in_use").sum()
+    )
     assert sheets["totals"]["no_result"]["all"] == 1
     assumed = sheets["assumptions"]
     assert assumed["value"][["scenario.price_level", "filter.uses"]].tolist() == [1.5, "residential"]

@@ -84,3 +84,25 @@ def test_a_stored_warning_outlives_its_wording(hamlet_file, weather_file, tmp_pa
     (warning,) = open_town(tmp_path / "town").warnings
     assert warning == "Not the prices of Europe/Rome."
     assert Texts("es").message(warning).startswith("Los precios")
+
+
+def test_a_stored_town_keeps_its_demand_roofs_and_grid():
+    """The figures are the release's own, for H03 at 2 kWp."""
+    town = open_town(FORMAT_1 / "town")
+    house = roof(town, "H03", kwp=2).figures
+    then = {
+        "production_kwh": 3235.90511,
+        "savings_eur": 328.49571,
+        "payback_years": 18.40007,
+        "co2_saved_kg": 515.47968,
+    }
+    assert {name: house[name] for name in then} == pytest.approx(then, rel=1e-6)
+    assert (house["in_use"], house["demand_source"], town.warnings) == (1, "assumptions", ())
+
+
+def test_a_stored_town_in_the_canaries_asks_to_be_built_again(tmp_path):
+    path = shutil.copytree(FORMAT_1 / "town", tmp_path / "town") / "manifest.json"
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"latitude": 28.49, "longitude": -16.32}))
+    town = open_town(path.parent)
+    assert town.assumptions.market.vat == 0.21
+    assert town.warnings[0].endswith("Build it again to correct them.")

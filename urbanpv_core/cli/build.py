@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 import urbanpv_core as api
+from urbanpv_core import i18n, reports
 from urbanpv_core.cli.common import Commands, add_command, report_progress, say, warn_about
 
 if TYPE_CHECKING:
@@ -16,7 +17,17 @@ SURVEY_ROLES = {
     "canopy": "rasters of the trees' height above the ground",
 }
 #: The options of `build` that `fetch` takes too.
-BUILD_OPTIONS = ("assumptions", "timezone", "name", *SURVEY_ROLES, "survey_crs", "scheduler")
+BUILD_OPTIONS = (
+    "assumptions",
+    "timezone",
+    "name",
+    *SURVEY_ROLES,
+    "survey_crs",
+    "scheduler",
+    "population",
+    "census",
+    "census_code",
+)
 
 
 def add_commands(commands: Commands) -> None:
@@ -40,6 +51,14 @@ def add_target(parser: ArgumentParser) -> None:
 def add_build_options(parser: ArgumentParser) -> None:
     parser.add_argument("--timezone", metavar="ZONE", help="default: that of the town's position")
     parser.add_argument("--name", help="the town's name in the app")
+    group = parser.add_argument_group("homes' demand", "with none of these, it goes by national figures")
+    group.add_argument("--census", metavar="FILE", help="INE's table 59531, which fetch downloads itself")
+    group.add_argument(
+        "--census-code", metavar="INE_CODE", help="the town's, if its name does not find its row"
+    )
+    group.add_argument(
+        "--population", type=int, metavar="N", help="used where the census has no row for the town"
+    )
     add_survey(parser)
     add_scheduler(parser)
 
@@ -82,3 +101,4 @@ def announce(town: "Town") -> None:
         f"{count:,} {status}" for status, count in town.buildings["status"].value_counts().items()
     )
     say(f"{town.name}: {len(town.ids):,} buildings ({statuses}), in {town.folder}")
+    say(reports.home_demand_source(i18n.Texts(), town))

@@ -43,6 +43,20 @@ def add_scenario(parser: ArgumentParser) -> None:
             f"--{level.replace('_', '-')}", type=float, metavar="X", help="a multiplier; default: 1"
         )
     group.add_argument("--grant-share", type=float, metavar="X", help="of the investment, such as 0.4")
+    group.add_argument(
+        "--deduction", metavar="NAME", help="of income tax: self-consumption-2026 or efficiency-2026"
+    )
+    group.add_argument(
+        "--rebate-share", type=float, metavar="X", help="of the property tax (IBI), such as 0.5"
+    )
+    group.add_argument("--rebate-years", type=int, metavar="N", help="default: 3")
+    group.add_argument(
+        "--property-tax",
+        dest="property_tax_eur",
+        type=float,
+        metavar="EUR",
+        help="a year; default: a typical bill",
+    )
     group.add_argument("--sizing", choices=SIZING_CRITERIA, help="default: balanced")
     group.add_argument("--load-profile", choices=LOAD_PROFILES, help="default: standard")
     group.add_argument(
@@ -56,7 +70,13 @@ def scenario_of(arguments: Namespace) -> "Scenario":
     for name in LEVEL_RANGES:
         if 10 <= (level := given[name] or 0) <= 100:
             say(f"warning: {name} is a multiplier, so {level:g} is {100 * level:,.0f} %.")
-    return base.replace(**{name: value for name, value in given.items() if value is not None})
+    scenario = base.replace(**{name: value for name, value in given.items() if value is not None})
+    if scenario.deduction:
+        from urbanpv_core.economics.tax_relief import expiry_warnings
+
+        for warning in expiry_warnings(scenario.deduction):
+            say(f"warning: {warning}")
+    return scenario
 
 
 def from_file(path: str, read: Callable[[bytes], Read]) -> Read:

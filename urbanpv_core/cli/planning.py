@@ -58,7 +58,10 @@ def add_commands(commands: Commands) -> None:
 
     parser = _add(commands, grant)
     parser.add_argument("--roofs", type=int, required=True, metavar="N")
-    parser.add_argument("--years", type=float, required=True, metavar="X", help="the payback to reach")
+    parser.add_argument(
+        "--years", type=float, required=True, metavar="X", help="the discounted payback to reach"
+    )
+    parser.add_argument("--simple", action="store_true", help="reach a simple payback instead")
     parser.add_argument("--out", metavar="FILE", help=f"write each roof's grant: {_FORMATS}")
     add_json(parser)
 
@@ -73,7 +76,8 @@ def _add(
     group = parser.add_argument_group("filters")
     group.add_argument("--typology", action="append", choices=TYPOLOGIES, default=[], help="may be repeated")
     group.add_argument("--use", action="append", choices=SECTORS, default=[], help="may be repeated")
-    group.add_argument("--max-payback", type=float, metavar="YEARS")
+    group.add_argument("--max-simple-payback", type=float, metavar="YEARS")
+    group.add_argument("--max-payback", type=float, metavar="YEARS", help="discounted")
     group.add_argument("--min-kwp", type=float, metavar="X")
     group.add_argument("--max-kwp", type=float, metavar="X")
     group.add_argument("--districts", metavar="FILE", help="keep only the buildings inside these boundaries")
@@ -129,9 +133,18 @@ def _selection(arguments: Namespace, town: "api.Town") -> "Selection":
         warn_of_unknown(path, unknown)
         without |= found
     limits = arguments.max_payback, arguments.min_kwp, arguments.max_kwp
-    if any(limit is not None and not 0 <= limit < math.inf for limit in limits):
-        raise InputError("--max-payback, --min-kwp and --max-kwp must be 0 or more")
-    return Selection(tuple(arguments.typology), tuple(arguments.use), *limits, within, without)
+    if any(
+        limit is not None and not 0 <= limit < math.inf for limit in (*limits, arguments.max_simple_payback)
+    ):
+        raise InputError("--max-payback, --max-simple-payback, --min-kwp and --max-kwp must be 0 or more")
+    return Selection(
+        tuple(arguments.typology),
+        tuple(arguments.use),
+        *limits,
+        within,
+        without,
+        arguments.max_simple_payback,
+    )
 
 
 def run(arguments: Namespace) -> None:
@@ -193,7 +206,10 @@ def grant(arguments: Namespace) -> None:
     """find the least grant that brings a number of roofs under a payback"""
     asked = _asked(arguments)
     plan = planning.least_grant(
-        planning.grants_needed(asked.town, asked.results, asked.scenario, arguments.years), arguments.roofs
+        planning.grants_needed(
+            asked.town, asked.results, asked.scenario, arguments.years, simple=arguments.simple
+        ),
+        arguments.roofs,
     )
     asked.write(plan.roofs, arguments.out)
     warn_about(asked.town)

@@ -4,24 +4,39 @@ import numpy as np
 import pandas as pd
 
 from urbanpv_core.assumptions import Demand
+from urbanpv_core.vocabulary import HOUSES
 
 #: To guess the dwellings of a block: the mean home of the Catarroja study, Table 2.
 _HOME_M2 = 107.22
+_SMALLEST_HOME_M2 = 35
 
 
 def annual_demand_kwh(buildings: pd.DataFrame, rules: Demand) -> pd.Series:
-    """kWh a year: the building's own figure; else by its dwellings; else by its m², as in the Catarroja study."""
+    """kWh a year: the building's own figure; else by its dwellings; else by its m², as in the Catarroja study.
+
+    Where the rules give no figure for a dwelling, `homes` replaces this once the whole town is known.
+    """
     by_area = buildings["floor_area"] * buildings["sector"].map(rules.kwh_per_m2).astype(float)
-    by_dwellings = (buildings["dwellings"] * rules.kwh_per_dwelling).where(
+    by_dwellings = (buildings["dwellings"] * (rules.kwh_per_dwelling or 0)).where(
         buildings["sector"] == "residential"
     )
     return buildings["annual_demand_kwh"].fillna(by_dwellings.where(by_dwellings > 0)).fillna(by_area)
 
 
+def is_negligible(buildings: pd.DataFrame, rules: Demand) -> pd.Series:
+    """Garages, stores and barns that are guessed to use too little for any system to be advised."""
+    guessed = (buildings["sector"] == "other") & buildings["annual_demand_kwh"].isna()
+    return guessed & (buildings["demand_kwh"] < rules.least_other_kwh)
+
+
+def is_estimated_home(buildings: pd.DataFrame) -> pd.Series:
+    """Residential, with no figure of its own, and not a shed that was taken for a home for want of a use."""
+    lived_in = (buildings["dwellings"] > 0) | (buildings["floor_area"] >= _SMALLEST_HOME_M2)
+    return (buildings["sector"] == "residential") & buildings["annual_demand_kwh"].isna() & lived_in
+
+
 def homes(buildings: pd.DataFrame) -> pd.Series:
     """How many households make up each building's load; 0 where it is not a home."""
-    guess = np.maximum(buildings["floor_area"] / _HOME_M2, 1).where(
-        ~buildings["typology"].isin(["SFH", "TH"]), 1
-    )
+    guess = np.maximum(buildings["floor_area"] / _HOME_M2, 1).where(~buildings["typology"].isin(HOUSES), 1)
     counted = buildings["dwellings"].where(buildings["dwellings"] > 0).fillna(guess.round())
     return counted.where(buildings["sector"] == "residential").fillna(0)

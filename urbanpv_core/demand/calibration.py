@@ -8,33 +8,46 @@ from urbanpv_core.local_demand import LocalDemand, SectorProfile
 from urbanpv_core.vocabulary import Status
 
 #: A roof may be no good for panels while the building under it still uses electricity.
-_IN_USE = (Status.OK, Status.ROOF_TOO_SMALL, Status.TOO_SHADED, Status.UNDERGROUND, Status.NO_DEMAND)
+_STANDING = (Status.OK, Status.ROOF_TOO_SMALL, Status.TOO_SHADED, Status.UNDERGROUND, Status.NO_DEMAND)
 
 
-def in_use(buildings: pd.DataFrame) -> np.ndarray:
+def is_standing(buildings: pd.DataFrame) -> np.ndarray:
     """Which buildings count towards the town's demand."""
-    return np.asarray(buildings["status"].isin(_IN_USE))
+    return np.asarray(buildings["status"].isin(_STANDING))
+
+
+def is_metered(buildings: pd.DataFrame, local: LocalDemand) -> np.ndarray:
+    """Which have a figure of their own, in the town's file or in the council's list."""
+    metered = buildings["annual_demand_kwh"].notna()
+    return np.asarray(
+        metered | buildings["id"].isin(dict(local.building_kwh)) if local.building_kwh else metered
+    )
+
+
+def chance_in_use(buildings: pd.DataFrame, local: LocalDemand) -> np.ndarray:
+    """That someone lives or works in each. A metered building's demand is what it is, so its chance is 1."""
+    return np.where(is_metered(buildings, local), 1.0, buildings.get("in_use", 1.0))
 
 
 def calibrated_kwh(buildings: pd.DataFrame, local: LocalDemand) -> np.ndarray:
-    """Each building's yearly demand. Metered ones keep theirs, and the rest share what is left of the sector's.
+    """Each building's yearly kWh when in use. Metered ones keep theirs, and the rest share what is left of the total.
 
-    Where demand goes by floor area, this is eq. 1 and 2 of the Catarroja study with every property occupied.
+    Each counts by its chance of being in use. By floor area, this is eq. 1 and 2 of the Catarroja study.
     """
     demand = buildings["demand_kwh"].to_numpy(float, copy=True)
     if not (local.building_kwh or local.sector_kwh):
         return demand
     known = pd.Series(dict(local.building_kwh), dtype=float).reindex(buildings["id"]).to_numpy()
     demand = np.where(np.isnan(known), demand, known)
-    metered = ~np.isnan(known) | buildings["annual_demand_kwh"].notna().to_numpy()
+    metered, in_use = is_metered(buildings, local), chance_in_use(buildings, local)
     for sector, total in local.sector_kwh:
-        members = in_use(buildings) & (buildings["sector"] == sector).to_numpy() & (demand > 0)
+        members = is_standing(buildings) & (buildings["sector"] == sector).to_numpy() & (demand > 0)
         fixed, estimated = demand[members & metered].sum(), members & ~metered
         if not estimated.any():
             raise InputError.of("demand.total_without_estimates", sector=sector)
         if fixed >= total:
             raise InputError.of("demand.total_below_known", sector=sector, total=total, known=fixed)
-        demand[estimated] *= (total - fixed) / demand[estimated].sum()
+        demand[estimated] *= (total - fixed) / (in_use * demand)[estimated].sum()
     return demand
 
 

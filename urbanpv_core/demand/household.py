@@ -22,14 +22,23 @@ class Household(Options):
 
 
 def household_load(
-    home: Household, temp_air: pd.Series, assumptions: Assumptions, southern: bool
+    home: Household,
+    temp_air: pd.Series,
+    assumptions: Assumptions,
+    southern: bool,
+    usual_kwh: float | None = None,
 ) -> np.ndarray:
-    """kWh in each hour of `temp_air`. A heat pump follows the weather, and a car charges at night."""
+    """kWh in each hour of `temp_air`. A heat pump follows the weather, and a car charges at night.
+
+    `usual_kwh` is what a home of this kind and size uses in this town, with the usual number of people.
+    """
     figures, habits, hours = assumptions.household, profile_parameters()["household"], temp_air.index
     profile = habits["at_home_by_day"][home.at_home_by_day]
     smooth = smooth_profile("residential", hours, assumptions.market.holidays, profile, southern)
     spiky = spiky_profile(smooth, assumptions.demand.home_variability)
     load = spiky * (figures.base_kwh + figures.kwh_per_person * home.people)
+    if usual_kwh:
+        load *= usual_kwh / (figures.base_kwh + figures.kwh_per_person * habits["usual_people"])
     if home.heat_pump:
         too_cold = (habits["heat_below"] - temp_air).clip(lower=0)
         too_hot = (temp_air - habits["cool_above"]).clip(lower=0)
@@ -46,5 +55,6 @@ def demand_from_bill(monthly_eur: float, mean_price: float, assumptions: Assumpt
     fixed, market = assumptions.household.fixed_bill_eur, assumptions.market
     if not fixed < monthly_eur < np.inf or mean_price <= 0:
         raise InputError.of("demand.bill_below_fixed_part", fixed=fixed)
-    price_with_taxes = mean_price * (1 + market.electricity_tax) * (1 + market.vat)
+    vat = market.electricity_vat.get("residential", market.vat)
+    price_with_taxes = mean_price * (1 + market.electricity_tax) * (1 + vat)
     return 12 * (monthly_eur - fixed) / price_with_taxes

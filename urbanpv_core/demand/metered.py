@@ -19,6 +19,7 @@ class MeteredYear(NamedTuple):
     #: The moment at which each hour was really metered, and so the weekday that its price goes by.
     metered_at: pd.DatetimeIndex
     warnings: tuple[str, ...]
+    share_read: float
 
 
 def metered_year(load: Load, hours: pd.DatetimeIndex, standard: np.ndarray) -> MeteredYear:
@@ -51,7 +52,7 @@ def metered_year(load: Load, hours: pd.DatetimeIndex, standard: np.ndarray) -> M
     read_at = keys.map(latest["when"])
     older = int((read_at <= wall.max() - pd.DateOffset(years=1)).sum())
     when = pd.DatetimeIndex(read_at.fillna(pd.Series(hours.tz_localize(None))))
-    return MeteredYear(kwh, when, load.warnings + _remarks(known, len(read), older))
+    return MeteredYear(kwh, when, load.warnings + _remarks(known, len(read), older), float(known.mean()))
 
 
 def _clock_key(times: pd.DatetimeIndex) -> pd.Series:

@@ -60,9 +60,22 @@ def smooth_profile(
     log_load = sum(
         weight * (daily @ shape[name]) for name, weight in calendar_terms(hours, holidays, southern).items()
     )
-    daytime = np.cos(2 * np.pi * (hours.hour.to_numpy() + 0.5 - model["variants"]["centre_hour"]) / 24)
-    load = np.exp(log_load + model["variants"][variant] * daytime)
+    load = np.exp(log_load + model["variants"][variant] * daytime(hours))
     return np.asarray(load / load.sum())
+
+
+def daytime(hours: pd.DatetimeIndex) -> np.ndarray:
+    """1 in the middle of the day and -1 in that of the night. A load times exp(k daytime) leans to the day by k."""
+    return np.asarray(
+        np.cos(
+            2 * np.pi * (hours.hour.to_numpy() + 0.5 - profile_parameters()["variants"]["centre_hour"]) / 24
+        )
+    )
+
+
+def wintertime(hours: pd.DatetimeIndex) -> np.ndarray:
+    """1 at the new year and -1 in early July. A load leans to the northern winter as it does with `daytime`."""
+    return np.asarray(np.cos(2 * np.pi * np.arange(len(hours)) / len(hours)))
 
 
 def spiky_profile(smooth: np.ndarray, variability: float) -> np.ndarray:

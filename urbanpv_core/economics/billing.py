@@ -79,7 +79,7 @@ def yearly_savings(
 
 @compiled
 def _bill(ledger: np.ndarray, meter: Meter, contract: Contract, idle: bool) -> Bill:
-    settlement = settle(contract.scheme, ledger, contract.price_index)
+    settlement = settle(contract.scheme, ledger, contract.price_index, meter.tax_factor, meter.fixed_eur)
     charge_without_pv = meter.demand_kwh * meter.month_charge.sum()
     savings = yearly_savings(ledger, settlement, charge_without_pv, contract.price_index, meter.tax_factor)
     if idle:

@@ -12,13 +12,9 @@ from urbanpv_core.economics.tariffs import hourly_prices
 from urbanpv_core.helpers.compiled import compiled
 from urbanpv_core.vocabulary import SECTORS, LoadProfile, Sector
 
-#: A block's load is taken as that of the nearest of these numbers of homes.
-_HOMES = (1, 2, 3, 5, 10, 20, 50)
-#: Each kind's sector and number of homes; the first kinds are the sectors' smooth profiles.
-KINDS: tuple[tuple[Sector, float], ...] = (
-    *((sector, np.inf) for sector in SECTORS),
-    *(("residential", homes) for homes in _HOMES),
-)
+#: Each kind's sector. The first kinds are the sectors' smooth profiles, and the last is one home, with its spikes.
+KINDS: tuple[Sector, ...] = (*SECTORS, "residential")
+HOME = len(SECTORS)
 
 
 class Consumers(NamedTuple):
@@ -33,7 +29,7 @@ class Consumers(NamedTuple):
 
 
 class Meter(NamedTuple):
-    """One supply point: a row of `Consumers`, with its own yearly kWh and what a euro of charge really costs it."""
+    """One supply point, or several alike with equal shares: a row of `Consumers`, and what is its own."""
 
     load: np.ndarray
     price: np.ndarray
@@ -42,11 +38,14 @@ class Meter(NamedTuple):
     month_load: np.ndarray
     month_charge: np.ndarray
     demand_kwh: float
-    tax_factor: float
+    tax_factor: float  # what a euro of energy charge really costs
+    fixed_eur: float  # the rest of a month's bill, with its taxes
 
 
 @compiled
-def meter_of(consumers: Consumers, kind: int, demand_kwh: float, tax_factor: float) -> Meter:
+def meter_of(
+    consumers: Consumers, kind: int, demand_kwh: float, tax_factor: float, fixed_eur: float
+) -> Meter:
     """A meter of that kind. It shares the consumers' arrays."""
     return Meter(
         consumers.load[kind],
@@ -57,28 +56,23 @@ def meter_of(consumers: Consumers, kind: int, demand_kwh: float, tax_factor: flo
         consumers.month_charge[kind],
         demand_kwh,
         tax_factor,
+        fixed_eur,
     )
 
 
-def kind_of(sector: pd.Series, homes: pd.Series) -> np.ndarray:
-    """Each building's position in `KINDS`."""
-    nearest = np.abs(np.log(np.maximum(homes.to_numpy(), 1))[:, None] - np.log(_HOMES)).argmin(axis=1)
-    return np.where(homes > 0, len(SECTORS) + nearest, sector.map(SECTORS.index)).astype(np.int64)
+def kind_of(sector: pd.Series) -> np.ndarray:
+    """Each building's position in `KINDS`.
 
-
-def variability(assumptions: Assumptions) -> np.ndarray:
-    """Of each kind's load. Homes stray independently, so their sum strays less by the root of their number."""
-    return np.asarray(assumptions.demand.home_variability / np.sqrt([homes for _, homes in KINDS]))
+    A block of flats is billed as one home, scaled. Each flat gets a fixed share of every hour's output, and what it
+    leaves does not pass to a neighbour (Real Decreto 244/2019), so their spikes do not even out.
+    """
+    return np.where(sector == "residential", HOME, sector.map(SECTORS.index)).astype(np.int64)
 
 
 def tax_factors(assumptions: Assumptions) -> tuple[np.ndarray, np.ndarray]:
-    """For each kind, what a euro of energy charge and a euro of VAT-inclusive cost really cost the owner.
-
-    VAT is charged on the electricity tax too. A business gets its VAT back.
-    """
+    """For each kind, what a euro of energy charge and a euro of VAT-inclusive cost really cost the owner."""
     market = assumptions.market
-    vat_borne = np.array([1.0 if sector in market.reclaims_vat else 1 + market.vat for sector, _ in KINDS])
-    return (1 + market.electricity_tax) * vat_borne, vat_borne / (1 + market.vat)
+    return np.array(list(map(market.tax_factor, KINDS))), np.array(list(map(market.cost_factor, KINDS)))
 
 
 def standard_loads(
@@ -94,8 +88,8 @@ def standard_loads(
 
 def loads_of_kinds(assumptions: Assumptions, smooth: Mapping[Sector, np.ndarray]) -> np.ndarray:
     """From each sector's profile."""
-    spread = variability(assumptions)
-    return np.array([spiky_profile(smooth[sector], spread[kind]) for kind, (sector, _) in enumerate(KINDS)])
+    home = spiky_profile(smooth["residential"], assumptions.demand.home_variability)
+    return np.array([*(smooth[sector] / smooth[sector].sum() for sector in SECTORS), home])
 
 
 def standard_prices(assumptions: Assumptions, hours: pd.DatetimeIndex) -> np.ndarray:
@@ -104,7 +98,7 @@ def standard_prices(assumptions: Assumptions, hours: pd.DatetimeIndex) -> np.nda
     prices = {
         name: hourly_prices(tariff, hours, market.holidays) for name, tariff in assumptions.tariffs.items()
     }
-    return np.array([prices[market.tariff[sector]] for sector, _ in KINDS])
+    return np.array([prices[market.tariff[sector]] for sector in KINDS])
 
 
 def make_consumers(

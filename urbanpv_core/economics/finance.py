@@ -22,6 +22,7 @@ class Terms(NamedTuple):
     upkeep_eur_per_kwp: float
     replacement_share: float
     replacement_year: int
+    size_as_study: bool
     ageing: np.ndarray
     price_index: np.ndarray
     discount: np.ndarray
@@ -41,6 +42,7 @@ def terms_of(assumptions: Assumptions) -> Terms:
         upkeep_eur_per_kwp=costs.upkeep_eur_per_kwp,
         replacement_share=costs.inverter_replacement_share,
         replacement_year=costs.inverter_replacement_year,
+        size_as_study=finance.size_as_study,
         ageing=(1 - assumptions.module.degradation) ** elapsed,
         price_index=(1 + finance.inflation) ** elapsed,
         discount=(1 + finance.discount_rate) ** -(elapsed + 1.0),
@@ -110,6 +112,16 @@ def payback_rate(flows: np.ndarray, discount: np.ndarray) -> float:
             return float(1 / (year - 1 + (investment - recovered) / gain))
         recovered += gain
     return float(recovered / investment / (len(flows) - 1))
+
+
+@compiled
+def lifetime_cost(terms: Terms, kwp: float) -> float:
+    """The list price, the upkeep and the new inverter, in today's euros."""
+    price, upkeep, total = list_price(terms, kwp), terms.upkeep_eur_per_kwp * kwp, 0.0
+    for year in range(len(terms.discount)):
+        costs = upkeep + terms.replacement_share * price * (year + 1 == terms.replacement_year)
+        total += costs * terms.price_index[year] * terms.discount[year]
+    return price + total
 
 
 @compiled

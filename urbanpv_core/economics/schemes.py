@@ -7,24 +7,32 @@ import numpy as np
 
 from urbanpv_core.economics.balance import ENERGY_CHARGE, EXPORTED_KWH, IMPORTED_KWH, SURPLUS_VALUE
 from urbanpv_core.helpers.compiled import compiled
-from urbanpv_core.vocabulary import BILLING_SCHEMES
+from urbanpv_core.vocabulary import BILLING_SCHEMES, Billing
 
 NET_BILLING = BILLING_SCHEMES.index("net-billing")
 NET_METERING = BILLING_SCHEMES.index("net-metering")
 VIRTUAL_BATTERY = BILLING_SCHEMES.index("virtual-battery")
 FEED_IN = BILLING_SCHEMES.index("feed-in")
 NO_EXPORT = BILLING_SCHEMES.index("no-export")
-#: A settlement's columns, in the euros of each month's own year: taken off the bill before tax, and paid out.
+#: A settlement's columns, in the euros of each month's own year: taken off the bill before tax, and paid out,
+#: which is also what comes off the bill after tax.
 CREDITED, PAID_OUT = range(2)
 
 
+def curtailed_kwh(surplus_kwh: np.ndarray, scheme: Billing) -> np.ndarray:
+    """How much of the surplus is never produced: all of it, where the inverter may not export."""
+    return surplus_kwh if scheme == "no-export" else np.zeros_like(surplus_kwh)
+
+
 @compiled
-def settle(scheme: int, ledger: np.ndarray, price_index: np.ndarray) -> np.ndarray:
+def settle(
+    scheme: int, ledger: np.ndarray, price_index: np.ndarray, tax_factor: float, fixed_eur: float
+) -> np.ndarray:
     """The euros that each month gets for its surplus. `scheme` is a position in `BILLING_SCHEMES`."""
     if scheme == NET_BILLING:
         return net_billing(ledger, price_index)
     if scheme == VIRTUAL_BATTERY:
-        return virtual_battery(ledger, price_index)
+        return virtual_battery(ledger, price_index, tax_factor, fixed_eur)
     if scheme == NET_METERING:
         return net_metering(ledger, price_index)
     if scheme == FEED_IN:
@@ -45,15 +53,24 @@ def net_billing(ledger: np.ndarray, price_index: np.ndarray) -> np.ndarray:
 
 
 @compiled
-def virtual_battery(ledger: np.ndarray, price_index: np.ndarray) -> np.ndarray:
-    """Net billing, but the euros that a month cannot use are banked for later ones. Retailers offer it."""
+def virtual_battery(
+    ledger: np.ndarray, price_index: np.ndarray, tax_factor: float, fixed_eur: float
+) -> np.ndarray:
+    """Net billing, but the euros that it loses are banked, and pay what is left of this bill and of later ones.
+
+    That is the whole bill, with its taxes and its fixed part of `fixed_eur` a month. Retailers offer it.
+    """
     settlement, banked = _nothing(ledger), 0.0
     for month in range(len(ledger)):
         index = price_index[month // 12]
         charge, value = ledger[month, ENERGY_CHARGE] * index, ledger[month, SURPLUS_VALUE] * index
-        on_offer = max(banked + value, 0.0)
-        settlement[month, CREDITED] = credit = _credit(on_offer, charge)
-        banked = on_offer - credit
+        settlement[month, CREDITED] = credit = _credit(value, charge)
+        on_offer, still_due = (
+            max(banked + value - credit, 0.0),
+            (charge - credit) * tax_factor + fixed_eur * index,
+        )
+        settlement[month, PAID_OUT] = paid = _credit(on_offer, still_due)
+        banked = on_offer - paid
     return settlement
 
 

@@ -6,9 +6,12 @@ import numpy as np
 import pandas as pd
 
 from urbanpv_core.economics import finance
+from urbanpv_core.economics.consumers import Consumers, Meter, meter_of
 from urbanpv_core.economics.finance import Terms
 from urbanpv_core.economics.grant import apply_grant
+from urbanpv_core.economics.schemes import curtailed_kwh
 from urbanpv_core.helpers.compiled import compiled
+from urbanpv_core.vocabulary import Billing
 
 
 class Cases(NamedTuple):
@@ -22,6 +25,7 @@ class Cases(NamedTuple):
     grant_share: np.ndarray
     tax_factor: np.ndarray
     cost_factor: np.ndarray
+    fixed_bill_eur: np.ndarray  # a month, for all the building's meters
     most_modules: np.ndarray
     given_modules: np.ndarray  # NaN lets the engine choose
 
@@ -30,7 +34,7 @@ class Cases(NamedTuple):
 
 
 class Outcomes(NamedTuple):
-    """One row a case. Energy is the first year's; money is nominal, with a column a year."""
+    """One row a case. Energy is the first year's, as if all could be exported; money is nominal, a column a year."""
 
     modules: np.ndarray
     production_kwh: np.ndarray
@@ -55,6 +59,13 @@ class Outcomes(NamedTuple):
 
 
 @compiled
+def meter_for(consumers: Consumers, cases: Cases, row: int) -> Meter:
+    return meter_of(
+        consumers, cases.kind[row], cases.demand_kwh[row], cases.tax_factor[row], cases.fixed_bill_eur[row]
+    )
+
+
+@compiled
 def write_cash_flows(terms: Terms, cases: Cases, outcomes: Outcomes, row: int) -> None:
     """Fill in a row's cash flows and grant, from its size and savings."""
     kwp, flows = outcomes.modules[row] * terms.module_kwp, outcomes.cash_flows_eur[row]
@@ -64,13 +75,19 @@ def write_cash_flows(terms: Terms, cases: Cases, outcomes: Outcomes, row: int) -
     outcomes.grant_eur[row] = apply_grant(flows, cases.grant_share[row])
 
 
-def figures(cases: Cases, outcomes: Outcomes, terms: Terms) -> pd.DataFrame:
+def figures(
+    cases: Cases, outcomes: Outcomes, terms: Terms, scheme: Billing, surplus_kwh: np.ndarray | None = None
+) -> pd.DataFrame:
     """The result columns, and `payback_rate`, which unlike the payback has a value past the lifetime.
 
-    Self-sufficiency and self-consumption are eq. 4 and 5 of the Catarroja study.
+    Self-sufficiency and self-consumption are eq. 4 and 5 of the Catarroja study. `surplus_kwh` is given where it is
+    not all that is left of the output, as behind a battery. An inverter that may not export does not produce it.
     """
-    rate, irr, npv = _appraise(outcomes.cash_flows_eur, terms.discount)
-    production, self_consumed = outcomes.production_kwh, outcomes.self_consumed_kwh
+    rate, simple_rate, irr, npv = _appraise(outcomes.cash_flows_eur, terms.discount)
+    self_consumed, lifetime = outcomes.self_consumed_kwh, len(terms.discount)
+    surplus = outcomes.production_kwh - self_consumed if surplus_kwh is None else surplus_kwh
+    curtailed = curtailed_kwh(surplus, scheme)
+    production = np.maximum(outcomes.production_kwh - curtailed, self_consumed)
     with np.errstate(divide="ignore", invalid="ignore"):
         return pd.DataFrame(
             {
@@ -79,13 +96,15 @@ def figures(cases: Cases, outcomes: Outcomes, terms: Terms) -> pd.DataFrame:
                 "production_kwh": production,
                 "demand_kwh": cases.demand_kwh,
                 "self_consumed_kwh": self_consumed,
-                "exported_kwh": production - self_consumed,
+                "exported_kwh": surplus - curtailed,
+                "curtailed_kwh": curtailed,
                 "self_sufficiency": self_consumed / cases.demand_kwh,
                 "self_consumption": self_consumed / production,
                 "investment_eur": 0.0 - outcomes.cash_flows_eur[:, 0],
                 "grant_eur": outcomes.grant_eur,
                 "savings_eur": outcomes.savings_eur[:, 0],
-                "payback_years": payback_years(rate, len(terms.discount)),
+                "simple_payback_years": payback_years(simple_rate, lifetime),
+                "payback_years": payback_years(rate, lifetime),
                 "payback_rate": rate,
                 "irr": irr,
                 "npv_eur": npv,
@@ -100,9 +119,10 @@ def payback_years(rate: np.ndarray, lifetime_years: int) -> np.ndarray:
 
 @compiled
 def _appraise(flows: np.ndarray, discount: np.ndarray) -> np.ndarray:
-    result = np.empty((3, len(flows)))
+    result, no_discount = np.empty((4, len(flows))), np.ones(len(discount))
     for row in range(len(flows)):
         result[0, row] = finance.payback_rate(flows[row], discount)
-        result[1, row] = finance.irr(flows[row])
-        result[2, row] = finance.npv(flows[row], discount)
+        result[1, row] = finance.payback_rate(flows[row], no_discount)
+        result[2, row] = finance.irr(flows[row])
+        result[3, row] = finance.npv(flows[row], discount)
     return result

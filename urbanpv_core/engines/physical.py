@@ -8,7 +8,8 @@ from urbanpv_core.economics.billing import Contract, bill_meter
 from urbanpv_core.economics.consumers import Consumers, meter_of
 from urbanpv_core.economics.finance import Terms
 from urbanpv_core.engines import sizing
-from urbanpv_core.engines.cases import Cases, Outcomes
+from urbanpv_core.engines.balanced import RATIOS, balanced_size, log_merit
+from urbanpv_core.engines.cases import Cases, Outcomes, meter_for
 from urbanpv_core.helpers.compiled import compiled, copy_into, in_chunks
 from urbanpv_core.solar.production import Places, System, place_hours
 from urbanpv_core.solar.sky import Sky
@@ -35,24 +36,31 @@ def simulate(model: PhysicalModel, cases: Cases, scheme: Billing, criterion: Siz
 
 @compiled
 def _simulate(model: PhysicalModel, cases: Cases, scheme: int, criterion: int, outcomes: Outcomes) -> None:
-    terms, start = model.terms, model.places.start
+    terms, places, start = model.terms, model.places, model.places.start
     most_places = 0
     for building in cases.building:
         most_places = max(most_places, start[building + 1] - start[building])
-    running, output = np.empty((most_places + 1, len(model.sky.hour))), np.empty(len(model.sky.hour))
-    trials = sizing.new_trials()
+    running, output = np.zeros((most_places + 1, len(model.sky.hour))), np.empty(len(model.sky.hour))
+    trials, ready = sizing.new_trials(), 0
     for row in range(len(cases.building)):
         building = cases.building[row]
-        if row == 0 or building != cases.building[row - 1]:
-            _accumulate(model, building, running)
-        capacities = model.places.modules[start[building] : start[building + 1]]
-        meter = meter_of(model.consumers, cases.kind[row], cases.demand_kwh[row], cases.tax_factor[row])
-        contract = Contract(scheme, terms.price_index * cases.price_level[row])
+        ready = ready if row and building == cases.building[row - 1] else 0
+        room = places.modules[start[building] : start[building + 1]]
+        contract, given = (
+            Contract(scheme, terms.price_index * cases.price_level[row]),
+            cases.given_modules[row],
+        )
+        if sizing.is_direct(criterion, terms, cases, row):
+            ready = _accumulate(model, building, 1.0, running, ready)
+            merits = _log_merits(model, cases, row, contract, running[1], output)
+            yields = places.specific_yield[start[building] : start[building + 1]]
+            given = balanced_size(merits, room, yields, cases.most_modules[row], cases.demand_kwh[row], terms)
         count, final = 0, False
         while not final:
-            modules, final = sizing.propose(criterion, terms, cases, row, trials, count)
-            production_kwh = _output(capacities, running, modules, output)
-            bill = bill_meter(output, terms.ageing, meter, contract)
+            modules, final = sizing.propose(criterion, given, float(cases.most_modules[row]), trials, count)
+            ready = _accumulate(model, building, modules, running, ready)
+            production_kwh = _output(room, running, modules, output)
+            bill = bill_meter(output, terms.ageing, meter_for(model.consumers, cases, row), contract)
             outcomes.modules[row], outcomes.production_kwh[row] = modules, production_kwh
             outcomes.self_consumed_kwh[row] = production_kwh - bill.exported_kwh
             copy_into(outcomes.savings_eur[row], bill.savings_eur)
@@ -60,16 +68,40 @@ def _simulate(model: PhysicalModel, cases: Cases, scheme: int, criterion: int, o
 
 
 @compiled
-def _accumulate(model: PhysicalModel, building: int, running: np.ndarray) -> None:
-    """Write `running[k]`, the hourly kWh of the roof's `k` sunniest places when full."""
+def _log_merits(
+    model: PhysicalModel, cases: Cases, row: int, contract: Contract, shape: np.ndarray, output: np.ndarray
+) -> np.ndarray:
+    """At each of the `RATIOS`, for an output with the hours of `shape`."""
+    merits, demand_kwh = np.empty(len(RATIOS)), cases.demand_kwh[row]
+    meter = meter_of(model.consumers, cases.kind[row], demand_kwh, cases.tax_factor[row], 0.0)
+    to_demand = demand_kwh / shape.sum()
+    for step, ratio in enumerate(RATIOS):
+        for h in range(len(output)):
+            output[h] = ratio * to_demand * shape[h]
+        bill = bill_meter(output, model.terms.ageing, meter, contract)
+        merits[step] = log_merit(ratio * demand_kwh - bill.exported_kwh, bill.savings_eur, model.terms)
+    return merits
+
+
+@compiled
+def _accumulate(model: PhysicalModel, building: int, modules: float, running: np.ndarray, ready: int) -> int:
+    """Write `running[k]`, the hourly kWh of the roof's `k` sunniest places when full, as far as `modules` reach.
+
+    The first `ready` places are there already. Gives how many are now.
+    """
     places, first = model.places, model.places.start[building]
-    running[0] = 0.0
     for k in range(places.start[building + 1] - first):
-        before, after = running[k], running[k + 1]
-        _, per_kwp = place_hours(model.sky, model.system, places, first + k)
-        kwp = places.modules[first + k] * model.terms.module_kwp
-        for h in range(len(after)):
-            after[h] = before[h] + kwp * per_kwp[h]
+        if k >= ready:
+            before, after = running[k], running[k + 1]
+            _, per_kwp = place_hours(model.sky, model.system, places, first + k)
+            kwp = places.modules[first + k] * model.terms.module_kwp
+            for h in range(len(after)):
+                after[h] = before[h] + kwp * per_kwp[h]
+            ready = k + 1
+        modules -= places.modules[first + k]
+        if modules <= 0:
+            break
+    return ready
 
 
 @compiled

@@ -1,8 +1,8 @@
-"""Choose the number of modules. Both engines drive the same search:
+"""Search for the number of modules, unless `is_direct` leaves it to `balanced`. Both engines drive the same search:
 
     trials, count, final = new_trials(), 0, False
     while not final:
-        modules, final = propose(criterion, terms, cases, row, trials, count)
+        modules, final = propose(criterion, given, most, trials, count)
         ...  # write the row's energy and savings at that size
         count = record(criterion, terms, cases, outcomes, row, trials, count)
 
@@ -24,23 +24,26 @@ WHOLE_ROOF = SIZING_CRITERIA.index("whole-roof")
 _MOST_TRIALS = 128
 _GROWTH = 1.5
 _NEARLY, _COMB = 0.002, 0.06
-_SIZE, _SCORE, _RATE = range(3)
+_SIZE, _SCORE = range(2)
+
+
+@compiled
+def is_direct(criterion: int, terms: Terms, cases: Cases, row: int) -> bool:
+    """Whether the row wants a balanced size, and not by the study's plain payback."""
+    return criterion == BALANCED and not terms.size_as_study and np.isnan(cases.given_modules[row])
 
 
 @compiled
 def new_trials() -> np.ndarray:
     """Room for the sizes tried, kept in order of size."""
-    return np.empty((_MOST_TRIALS + 1, 3))
+    return np.empty((_MOST_TRIALS + 1, 2))
 
 
 @compiled
-def propose(
-    criterion: int, terms: Terms, cases: Cases, row: int, trials: np.ndarray, count: int
-) -> tuple[float, bool]:
-    """The next size to work out, and whether it is the final choice."""
-    most = float(cases.most_modules[row])
-    if not np.isnan(cases.given_modules[row]):
-        return cases.given_modules[row], True
+def propose(criterion: int, given: float, most: float, trials: np.ndarray, count: int) -> tuple[float, bool]:
+    """The next size to work out, and whether it is the final choice. `given` is NaN unless the size is settled."""
+    if not np.isnan(given):
+        return given, True
     if criterion == WHOLE_ROOF:
         return most, True
     if count == 0:
@@ -56,32 +59,18 @@ def propose(
         size, gap = trials[left, _SIZE], trials[left + 1, _SIZE] - trials[left, _SIZE]
         # The top is flat and a little bumpy, so it is also combed in small steps.
         on_top = gap > _COMB * size and max(trials[left, _SCORE], trials[left + 1, _SCORE]) > nearly_best
-        if gap > 1 and (on_top or _is_promising(criterion, terms, trials, count, left)):
+        if gap > 1 and (on_top or _borders_peak(trials, count, left)):
             return size + gap // 2, False
     return trials[best, _SIZE], True
 
 
 @compiled
-def _is_promising(criterion: int, terms: Terms, trials: np.ndarray, count: int, left: int) -> bool:
+def _borders_peak(trials: np.ndarray, count: int, left: int) -> bool:
     """Whether the best size could lie between trial `left` and the next."""
-    if _borders_peak(trials, count, left, _SCORE):
-        return True
-    if criterion != BALANCED or terms.replacement_share == 0:
-        return False
-    # Payback jumps where it no longer comes before the new inverter, and the best size is often at the jump.
-    # The sizes that make it in time may be few: they surround the quickest payback.
-    in_time = 1 / (terms.replacement_year - 1.0)
-    this, following = trials[left, _RATE], trials[left + 1, _RATE]
-    if (this >= in_time) != (following >= in_time):
-        return True
-    return bool(in_time / 2 < this < in_time and _borders_peak(trials, count, left, _RATE))
-
-
-@compiled
-def _borders_peak(trials: np.ndarray, count: int, left: int, column: int) -> bool:
-    if trials[left, column] >= trials[left + 1, column]:
-        return bool(left == 0 or trials[left, column] > trials[left - 1, column])
-    return bool(left + 2 == count or trials[left + 1, column] >= trials[left + 2, column])
+    scores = trials[:count, _SCORE]
+    if scores[left] >= scores[left + 1]:
+        return bool(left == 0 or scores[left] > scores[left - 1])
+    return bool(left + 2 == count or scores[left + 1] >= scores[left + 2])
 
 
 @compiled
@@ -90,19 +79,16 @@ def record(
 ) -> int:
     """Write the row's cash flows, and add its size and score to the trials."""
     write_cash_flows(terms, cases, outcomes, row)
-    modules, flows = outcomes.modules[row], outcomes.cash_flows_eur[row]
-    rate = finance.payback_rate(flows, terms.discount)
     if criterion == BALANCED:
-        self_sufficiency = outcomes.self_consumed_kwh[row] / cases.demand_kwh[row]
-        score = self_sufficiency * rate
+        rate = finance.payback_rate(outcomes.cash_flows_eur[row], terms.discount)
+        score = rate * outcomes.self_consumed_kwh[row] / cases.demand_kwh[row]
     elif criterion == NPV:
-        score = finance.npv(flows, terms.discount)
+        score = finance.npv(outcomes.cash_flows_eur[row], terms.discount)
     else:
         score = -abs(outcomes.production_kwh[row] - cases.demand_kwh[row])
-    at = count
+    modules, at = outcomes.modules[row], count
     while at > 0 and trials[at - 1, _SIZE] > modules:
-        for column in range(3):
-            trials[at, column] = trials[at - 1, column]
+        trials[at, _SIZE], trials[at, _SCORE] = trials[at - 1, _SIZE], trials[at - 1, _SCORE]
         at -= 1
-    trials[at, _SIZE], trials[at, _SCORE], trials[at, _RATE] = modules, score, rate
+    trials[at, _SIZE], trials[at, _SCORE] = modules, score
     return count + 1

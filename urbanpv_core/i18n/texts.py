@@ -58,7 +58,10 @@ class Texts:
         return self("format.percent", value=self.number(100 * share, decimals))
 
     def money(self, eur: float) -> str:
-        return self("format.money", value=self.number(significant(eur, 2 if abs(eur) < 10_000 else 3)))
+        return self("format.money", value=self.money_alone(eur))
+
+    def money_alone(self, eur: float) -> str:
+        return self.number(significant(eur, 2 if abs(eur) < 10_000 else 3))
 
     def energy(self, kwh: float) -> str:
         return self("format.energy", value=self.number(significant(kwh, 2 if abs(kwh) < 10_000 else 3)))

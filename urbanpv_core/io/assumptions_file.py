@@ -1,5 +1,7 @@
 """Assumptions files: TOML in which each value may carry its unit and source."""
 
+from collections.abc import Sequence
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +11,13 @@ from urbanpv_core.assumptions import BUNDLED, Assumptions, bundled_names
 from urbanpv_core.errors import InputError, naming
 from urbanpv_core.helpers.records import check_version, complaint
 from urbanpv_core.io.text import read_toml
+from urbanpv_core.resources import DATA
 from urbanpv_core.vocabulary import DEFAULT_ASSUMPTIONS
 
 FORMAT_VERSION = 1
+
+_HOMES_BY_AREA, _PER_DWELLING = ("demand", "kwh_per_m2", "residential"), ("demand", "kwh_per_dwelling")
+_PAPERS_KWH_PER_DWELLING = 3500
 
 Entries = dict[tuple[str, ...], dict[str, Any]]
 
@@ -26,6 +32,40 @@ def read_assumptions(name_or_path: str | Path = DEFAULT_ASSUMPTIONS) -> Assumpti
         return _assemble(_entries(path))
 
 
+def territory_at(latitude: float, longitude: float) -> str:
+    """Which of Spain's sets of rules holds at a position. Anywhere but its islands and cities is `mainland`."""
+    for name, rules in read_toml(DATA / "territories.toml").items():
+        west, south, east, north = rules["bounds"]
+        if west <= longitude <= east and south <= latitude <= north:
+            return name
+    return "mainland"
+
+
+def for_position(assumptions: Assumptions, latitude: float, longitude: float) -> Assumptions:
+    """With the taxes, periods and grid of the town's territory, in place of those that are still the default's."""
+    if (chosen := assumptions.market.territory) is None:
+        return assumptions
+    territory = territory_at(latitude, longitude) if chosen == "by-position" else chosen
+    values, default = assumptions.model_dump(), read_assumptions().model_dump()
+
+    def is_default(name: str, keys: Sequence[str]) -> bool:
+        same_source = values["sources"].get(name) == default["sources"].get(name)
+        return same_source and _at(values, keys) == _at(default, keys)
+
+    rules = read_toml(DATA / "territories.toml").get(territory, {})
+    for keys, entry in _flatten({key: item for key, item in rules.items() if key != "bounds"}).items():
+        name, other = ".".join(keys), entry.get("instead_of")
+        if is_default(name, keys) and (other is None or is_default(other, other.split("."))):
+            _at(values, keys[:-1])[keys[-1]] = entry["value"]
+            values["units"][name], values["sources"][name] = entry["unit"], entry["source"]
+    values["market"]["territory"] = territory
+    return Assumptions.model_validate(values)
+
+
+def _at(values: dict[str, Any], keys: Sequence[str]) -> Any:
+    return reduce(lambda table, key: table.get(key, {}), keys, values)
+
+
 def _entries(path: Path) -> Entries:
     """The file's values by their path of keys, over those of the set that it is based on."""
     document = read_toml(path)
@@ -34,7 +74,10 @@ def _entries(path: Path) -> Entries:
     if base is not None and base not in bundled_names():
         raise InputError.of("settings.not_one_of", name="based_on", value=base, options=bundled_names())
     entries = _entries(BUNDLED / f"{base}.toml") if base else {}
-    for keys, entry in _flatten({"name": path.stem} | document).items():
+    own = _flatten({"name": path.stem} | document)
+    if base == DEFAULT_ASSUMPTIONS and _HOMES_BY_AREA in own:
+        entries[_PER_DWELLING] = {"value": _PAPERS_KWH_PER_DWELLING}  # or the file's figure would go unused
+    for keys, entry in own.items():
         # A table of plain values, such as the losses, may be changed one value at a time.
         if isinstance(table := entries.get(keys[:-1], {}).get("value"), dict):
             entries[keys[:-1]] = {"value": table | {keys[-1]: entry["value"]}}
@@ -56,7 +99,10 @@ def _flatten(table: dict[str, Any], parents: tuple[str, ...] = ()) -> Entries:
 
 
 def _assemble(entries: Entries) -> Assumptions:
-    reference = _entries(BUNDLED / f"{DEFAULT_ASSUMPTIONS}.toml")
+    reference = _entries(BUNDLED / f"{DEFAULT_ASSUMPTIONS}.toml") | {
+        _PER_DWELLING: {"unit": "kWh/year"},
+        ("market", "electricity_vat"): {"unit": "fraction"},
+    }
     values: dict[str, Any] = {"units": {}, "sources": {}}
     for keys, entry in entries.items():
         name = ".".join(keys)

@@ -13,7 +13,9 @@ FORMAT_VERSION = 1
 
 def scenario_to_json(scenario: Scenario, name: str = "") -> str:
     """A line a choice, however long the demand data is."""
-    choices = scenario.model_dump(exclude=None if scenario.local_demand else {"local_demand"})
+    choices = scenario.settings() | scenario.model_dump(
+        include={"local_demand"} if scenario.local_demand else set()
+    )
     document = {"format_version": FORMAT_VERSION, **({"name": name} if name else {}), **choices}
     lines = (f' "{key}": {json.dumps(value, ensure_ascii=False)}' for key, value in document.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"

@@ -1,3 +1,5 @@
+from .demand_source import demand_sources as demand_sources
+from .demand_source import home_demand_source as home_demand_source
 from .export import check_suffix as check_suffix
 from .export import csv_bytes as csv_bytes
 from .export import export_bytes as export_bytes

@@ -15,7 +15,7 @@ from urbanpv_core.town.town import Town
 def assumptions_table(town: Town, scenario: Scenario | None, selection: Selection | None) -> pd.DataFrame:
     """A row for each setting of the town, the scenario and the filters, and for each assumption."""
     assumptions = town.assumptions
-    about_town = {"name", "made_up", "inputs", "credits", "warnings"}
+    about_town = {"name", "made_up", "inputs", "credits", "warnings", "home_demand"}
     settings = _flat({"town": town.manifest.model_dump(include=about_town), "assumptions": assumptions.name})
     settings |= _flat({"scenario": scenario_settings(scenario)} if scenario else {})
     settings |= _flat({"filter": _filters(selection)} if selection else {})
@@ -53,7 +53,7 @@ def scenario_settings(scenario: Scenario) -> dict[str, Any]:
         "metered_buildings": len(local.building_kwh),
         "own_profiles": list(dict(local.profiles)),
     }
-    return _flat(scenario.model_dump(exclude={"local_demand"}) | (summary if local else {}))
+    return _flat(scenario.settings() | (summary if local else {}))
 
 
 def _filters(selection: Selection) -> dict[str, Any]:

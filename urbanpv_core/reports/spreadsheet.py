@@ -14,6 +14,8 @@ _SHARES = (
     "irr",
     "shading_loss",
     "grant_share",
+    "rebate_share",
+    "in_use",
 )
 _WIDEST = 60
 

@@ -39,6 +39,9 @@ class Places(NamedTuple):
     surface_azimuth: np.ndarray
     sky_view: np.ndarray
     skyline: np.ndarray
+    specific_yield: np.ndarray  # kWh/kWp a year; NaN until it is worked out
+    #: Below 1 where the roof's shape is a guess, and likely worse than the one laid out.
+    shape_factor: np.ndarray
 
 
 def _iam_table(angle_loss: bool) -> np.ndarray:
@@ -102,7 +105,11 @@ def _look_up(table: np.ndarray, positions: np.ndarray) -> np.ndarray:
 @compiled
 def place_hours(sky: Sky, system: System, places: Places, place: int) -> tuple[np.ndarray, np.ndarray]:
     """The plane's irradiance (W/m²) and the output (kWh per kWp) in each daylight hour."""
-    tilt, sky_view = places.surface_tilt[place], places.sky_view[place]
+    tilt, sky_view, shape_factor = (
+        places.surface_tilt[place],
+        places.sky_view[place],
+        places.shape_factor[place],
+    )
     cos_tilt, sin_tilt = np.cos(np.radians(tilt)), np.sin(np.radians(tilt))
     cos_incidence, iam = _incidence(sky, system, tilt, places.surface_azimuth[place])
     skyline_under_sun = _look_up(places.skyline[place], sky.ray)
@@ -115,7 +122,7 @@ def place_hours(sky: Sky, system: System, places: Places, place: int) -> tuple[n
         poa_global, effective_irradiance = direct + diffuse, direct * iam[h] + diffuse
         temp_cell = cell_temperature(poa_global, sky.temp_air[h], system.noct)
         pdc = system.derate * dc_power(effective_irradiance, temp_cell, system.gamma_pdc)
-        poa[h], ac[h] = poa_global, ac_power(pdc, system.inverter)
+        poa[h], ac[h] = shape_factor * poa_global, shape_factor * ac_power(pdc, system.inverter)
     if system.low_irradiance[0] > 0:
         _dim_dull_days(sky, system, poa, ac)
     return poa, ac

@@ -73,3 +73,13 @@ def split_sky(weather: pd.DataFrame, latitude: float, longitude: float, producti
         ground=production.albedo * ghi,
         temp_air=temp_air,
     )
+
+
+def with_light_times(sky: Sky, factor: float) -> Sky:
+    """The same sky, brighter or duller in all its parts."""
+    return sky._replace(
+        **{
+            name: getattr(sky, name) * factor
+            for name in ("beam", "circumsolar", "isotropic", "horizon", "ground")
+        }
+    )

@@ -24,6 +24,8 @@ def open_places(surface_tilt: np.ndarray, surface_azimuth: np.ndarray) -> Places
         surface_azimuth=np.array(surface_azimuth, float),
         sky_view=np.ones(count),
         skyline=np.zeros((count, RAYS), np.uint8),
+        specific_yield=np.full(count, np.nan),
+        shape_factor=np.ones(count),
     )
 
 

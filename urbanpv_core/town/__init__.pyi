@@ -1,4 +1,6 @@
 from . import totals as totals
+from .relief import deduction_warnings as deduction_warnings
+from .relief import open_deductions as open_deductions
 from .search import find as find
 from .selection import Selection as Selection
 from .selection import select as select

@@ -1,6 +1,6 @@
 """What a town folder says about itself."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import PlainSerializer, PlainValidator
 
@@ -27,6 +27,14 @@ StoredMessage = Annotated[
 ]
 
 
+class HomeDemand(Record):
+    """What the level of homes' demand rests on."""
+
+    source: Literal["assumptions", "national", "population", "province", "census"] = "assumptions"
+    #: The population, or the census row's code and name.
+    detail: str = ""
+
+
 class Manifest(Record):
     format_version: int = FORMAT_VERSION
     name: str
@@ -42,4 +50,5 @@ class Manifest(Record):
     made_from: str = ""
     credits: tuple[str, ...] = ()
     warnings: tuple[StoredMessage, ...] = ()
+    home_demand: HomeDemand = HomeDemand()
     assumptions: Assumptions

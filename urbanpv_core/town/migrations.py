@@ -1,9 +1,12 @@
-"""From the manifest of an older town folder to today's. It is done in memory, and the folder stays as it is."""
+"""From an older town folder to today's. It is done in memory, and the folder stays as it is."""
 
 import re
 from typing import Any
 
-from urbanpv_core.town.manifest import FORMAT_VERSION
+from urbanpv_core.engines.regression.model import Regressions
+from urbanpv_core.i18n import Message, to_stored
+from urbanpv_core.io.assumptions_file import territory_at
+from urbanpv_core.town.manifest import Manifest
 
 _COUNT = r"[\d,]+"
 #: Format 1 stored finished English sentences. These are all that it could hold, and they never change.
@@ -27,10 +30,24 @@ _NAMES = ("assumptions", "zone", "crs")
 
 
 def upgraded(manifest: dict[str, Any]) -> dict[str, Any]:
-    """A manifest of any known format, as one of today's."""
-    if manifest["format_version"] == 1:
-        manifest = manifest | {"warnings": [_keyed(text) for text in manifest.get("warnings", ())]}
-    return manifest | {"format_version": FORMAT_VERSION}
+    """A manifest of any known format, with the content of today's. It keeps its `format_version`."""
+    if manifest["format_version"] > 1:
+        return manifest
+    warnings, assumptions = [_keyed(text) for text in manifest.get("warnings", ())], manifest["assumptions"]
+    if (
+        assumptions["name"] == "spain-2026"
+        and territory_at(manifest["latitude"], manifest["longitude"]) != "mainland"
+    ):
+        warnings.append(to_stored(Message("build.mainland_rules")))
+    # With no new inverter to upset them, its sizes are the study's, and stay so.
+    as_study = assumptions["costs"]["inverter_replacement_share"] == 0
+    assumptions = assumptions | {"finance": assumptions["finance"] | {"size_as_study": as_study}}
+    return manifest | {"warnings": warnings, "assumptions": assumptions}
+
+
+def regressions_of(manifest: Manifest, stored: bytes) -> Regressions | None:
+    """None for format 1, whose fit followed rules since corrected. The town fits its own when they are first needed."""
+    return Regressions.model_validate_json(stored) if manifest.format_version > 1 else None
 
 
 def _keyed(text: str) -> dict[str, Any]:

@@ -1,23 +1,26 @@
 """Results for every building of a town, from either engine."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from urbanpv_core.economics.consumers import KINDS
 from urbanpv_core.economics.emissions import carbon_payback_years, co2_saved_kg
-from urbanpv_core.engines.cases import Cases, figures
+from urbanpv_core.economics.tax_relief import add_relief
+from urbanpv_core.engines.cases import Cases, Outcomes, figures
 from urbanpv_core.engines.physical import simulate
 from urbanpv_core.engines.regression.intervals import with_intervals
 from urbanpv_core.engines.regression.predict import estimate, within_fit
 from urbanpv_core.errors import InputError
 from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.relief import relief_for
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import (
     CAPPED_SCHEMES,
     ENGINES,
     HEADLINE_FIGURES,
     LEVEL_RANGES,
-    Billing,
     Engine,
     Sector,
     Status,
@@ -28,9 +31,10 @@ COLUMNS = (
     *("self_consumed_kwh", "exported_kwh", "self_sufficiency", "self_consumption", "investment_eur"),
     *("savings_eur", "payback_years", "irr", "npv_eur", "co2_saved_kg"),
     *("carbon_payback_years", "grant_eur", "modules", "over_power_limit", "notes"),
+    *("simple_payback_years", "in_use", "demand_source", "curtailed_kwh", "deduction_eur", "rebate_eur"),
 )
 INTERVAL_COLUMNS = tuple(f"{figure}_{end}" for figure in HEADLINE_FIGURES for end in ("low", "high"))
-_SECTOR_OF_KIND = np.array([sector for sector, _ in KINDS])
+_SECTOR_OF_KIND = np.array(KINDS)
 
 
 def run(town: Town, scenario: Scenario | None = None, *, engine: Engine = "physical") -> pd.DataFrame:
@@ -66,7 +70,7 @@ def answer(
 ) -> pd.DataFrame:
     """The figures of cases about distinct buildings, indexed by building.
 
-    `with_cash_flows` adds a list of them to each row that the physical engine answers.
+    `with_cash_flows` adds a list of them to each row.
     """
     check_engine(engine)
     parts, pending = [], np.ones(len(cases.building), bool)
@@ -76,28 +80,41 @@ def answer(
             # A town that was built before a scheme existed has no fit for it.
             if scenario.billing not in fit.schemes or not len(rows := np.flatnonzero(sectors == sector)):
                 continue
-            estimates, trusted = regress(town, cases.take(rows), sector, scenario.billing)
+            estimates, trusted = regress(town, cases.take(rows), sector, scenario, with_cash_flows)
             parts.append(estimates.set_axis(cases.building[rows])[trusted].assign(engine="regression"))
             pending[rows[trusted]] = False
     if pending.any() or not parts:
         rest = cases.take(np.flatnonzero(pending))
         outcomes = simulate(town.model_for(scenario), rest, scenario.billing, scenario.sizing)
-        physical = figures(rest, outcomes, town.terms).set_axis(rest.building).assign(engine="physical")
-        if with_cash_flows:
-            physical["cash_flows_eur"] = outcomes.cash_flows_eur.tolist()
-        parts.append(physical)
+        physical = _figures(town, rest, outcomes, scenario, with_cash_flows)
+        parts.append(physical.set_axis(rest.building).assign(engine="physical"))
     return pd.concat(parts)
 
 
-def regress(town: Town, cases: Cases, sector: Sector, scheme: Billing) -> tuple[pd.DataFrame, np.ndarray]:
+def regress(
+    town: Town, cases: Cases, sector: Sector, scenario: Scenario, with_cash_flows: bool = False
+) -> tuple[pd.DataFrame, np.ndarray]:
     """The regressions' figures with their intervals, and which of them lie within what was fitted."""
-    fit = town.regressions.sectors[sector]
+    fit, scheme = town.regressions.sectors[sector], scenario.billing
     outcomes = estimate(fit, town.roofs, town.terms, cases, scheme)
-    estimates = figures(cases, outcomes, town.terms)
+    estimates, typology = (
+        _figures(town, cases, outcomes, scenario, with_cash_flows),
+        town.typologies[cases.building],
+    )
     return (
-        with_intervals(estimates, cases, fit.schemes[scheme].intervals, len(town.terms.ageing)),
+        with_intervals(estimates, cases, typology, fit.schemes[scheme].intervals, len(town.terms.ageing)),
         within_fit(fit, town.roofs, cases, outcomes, scheme),
     )
+
+
+def _figures(
+    town: Town, cases: Cases, outcomes: Outcomes, scenario: Scenario, with_cash_flows: bool
+) -> pd.DataFrame:
+    """Tax relief comes after the size is chosen, so that an owner sees the same system with it and without."""
+    more: dict[str, Any] = add_relief(outcomes.cash_flows_eur, relief_for(town, cases.building, scenario))
+    if with_cash_flows:
+        more["cash_flows_eur"] = outcomes.cash_flows_eur.tolist()
+    return figures(cases, outcomes, town.terms, scenario.billing).assign(**more)
 
 
 def tabulate(
@@ -116,6 +133,8 @@ def tabulate(
         max_kwp=np.where(max_modules > 0, (max_modules * assumptions.module.power_kwp).round(9), np.nan),
         co2_saved_kg=co2_saved_kg(production, assumptions.emissions),
         carbon_payback_years=carbon_payback_years(kwp, production, town.terms.ageing, assumptions.emissions),
+        in_use=np.where(np.isnan(kwp), np.nan, town.in_use_for(scenario)[rows]),
+        demand_source=pd.Series(town.demand_sources(rows, scenario), dtype="str").mask(np.isnan(kwp)).array,
         over_power_limit=capped & (kwp > assumptions.limit_kwp + 1e-9),
     )
     columns["engine"] = pd.array(columns["engine"], dtype="str")

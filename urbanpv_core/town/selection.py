@@ -21,6 +21,7 @@ class Selection:
     within: frozenset[str] | None = None
     #: Never these ids, such as those of protected buildings.
     without: frozenset[str] = frozenset()
+    max_simple_payback_years: float | None = None
 
 
 def select(town: Town, results: pd.DataFrame, selection: Selection) -> pd.DataFrame:
@@ -34,6 +35,8 @@ def select(town: Town, results: pd.DataFrame, selection: Selection) -> pd.DataFr
         keep &= town.buildings["sector"].isin(selection.uses).to_numpy()[rows_of(town, results)]
     if selection.max_payback_years is not None:
         keep &= results["payback_years"] <= selection.max_payback_years
+    if selection.max_simple_payback_years is not None:
+        keep &= results["simple_payback_years"] <= selection.max_simple_payback_years
     if selection.min_kwp is not None:
         keep &= results["kwp"] >= selection.min_kwp
     if selection.max_kwp is not None:

@@ -13,7 +13,6 @@ import numpy as np
 import pandas as pd
 import pyarrow
 
-from urbanpv_core.engines.regression.model import Regressions
 from urbanpv_core.errors import InputError, naming
 from urbanpv_core.geometry.shade.skyline import RAYS
 from urbanpv_core.helpers.clock import HOURS_PER_YEAR
@@ -22,7 +21,7 @@ from urbanpv_core.helpers.records import check_version
 from urbanpv_core.solar.production import IAM_STEPS
 from urbanpv_core.solar.sky import Sky
 from urbanpv_core.town.manifest import FORMAT_VERSION, Manifest
-from urbanpv_core.town.migrations import upgraded
+from urbanpv_core.town.migrations import regressions_of, upgraded
 from urbanpv_core.town.tables import TownTables
 from urbanpv_core.town.town import Town
 
@@ -91,9 +90,7 @@ def open_town(folder: str | Path) -> Town:
             # Copy-on-write: the pages are shared and loaded on demand, and numba sees an ordinary array.
             skylines=_load(folder / "skylines.npy", lambda path: np.load(path, mmap_mode="c")),
         )
-        regressions = _load(
-            folder / REGRESSIONS, lambda path: Regressions.model_validate_json(path.read_bytes())
-        )
+        regressions = _load(folder / REGRESSIONS, lambda path: regressions_of(manifest, path.read_bytes()))
         weather, light = (
             _load(folder / "weather.parquet", pd.read_parquet),
             _load(folder / "light.npz", _light),

@@ -26,6 +26,7 @@ def compiled_places(places: pd.DataFrame, skylines: np.ndarray, start: np.ndarra
         places[name].to_numpy(float, copy=True) for name in ("surface_tilt", "surface_azimuth", "sky_view")
     )
     tilt, azimuth, view = columns
-    return Places(
-        start, places["modules"].to_numpy(np.int64, copy=True), tilt, azimuth, view, np.asarray(skylines)
-    )
+    modules = places["modules"].to_numpy(np.int64, copy=True)
+    shape_factor = np.array(places.get("shape_factor", np.ones(len(places))), float)
+    specific_yield = np.array(places.get("specific_yield", np.full(len(places), np.nan)), float)
+    return Places(start, modules, tilt, azimuth, view, np.asarray(skylines), specific_yield, shape_factor)

@@ -15,17 +15,28 @@ ALL = "all"
 SUMMED = (
     *("kwp", "production_kwh", "demand_kwh", "self_consumed_kwh", "exported_kwh"),
     *("investment_eur", "grant_eur", "savings_eur", "npv_eur", "co2_saved_kg"),
+    *("curtailed_kwh", "deduction_eur", "rebate_eur"),
 )
+#: Results that a program saved with the first release have none of these.
+_LATER_COLUMNS = ("in_use", "simple_payback_years", *SUMMED[-3:])
 
 
 def with_result(results: pd.DataFrame) -> pd.DataFrame:
     return results[results["status"] == Status.OK]
 
 
+def expected(roofs: pd.DataFrame, name: str) -> pd.Series:
+    """A column, weighed by each building's chance of being in use."""
+    return roofs[name] * roofs["in_use"].fillna(1)
+
+
 def totals(results: pd.DataFrame) -> dict[str, float]:
-    """The sums of rows of `run`, their ratios, and how many rows have a result. A ratio of nothing is NaN."""
-    roofs = with_result(results)
-    sums = {name: float(roofs[name].sum()) for name in SUMMED}
+    """The sums of rows of `run`, their ratios, and how many rows have a result. A ratio of nothing is NaN.
+
+    A row counts in the sums by its chance of being `in_use`, and in the counts as one.
+    """
+    roofs = with_result(results.reindex(columns=results.columns.union(_LATER_COLUMNS, sort=False)))
+    sums = {name: float(expected(roofs, name).sum()) for name in SUMMED}
     ratios = {
         "self_sufficiency": ("self_consumed_kwh", "demand_kwh"),
         "self_consumption": ("self_consumed_kwh", "production_kwh"),
@@ -35,6 +46,7 @@ def totals(results: pd.DataFrame) -> dict[str, float]:
         "roofs": len(roofs),
         "no_result": len(results) - len(roofs),
         "never_pay_back": int((roofs["payback_years"].isna() & (roofs["kwp"] > 0)).sum()),
+        "never_repaid": int((roofs["simple_payback_years"].isna() & (roofs["kwp"] > 0)).sum()),
         "over_power_limit": int(roofs["over_power_limit"].sum()),
         **sums,
         **{

@@ -10,7 +10,7 @@ import pandas as pd
 import pyproj
 
 from urbanpv_core.assumptions import Assumptions
-from urbanpv_core.demand.calibration import calibrated_kwh, on_calendar
+from urbanpv_core.demand.calibration import calibrated_kwh, chance_in_use, is_metered, on_calendar
 from urbanpv_core.economics import consumers
 from urbanpv_core.economics.finance import Terms, terms_of
 from urbanpv_core.engines.cases import Cases
@@ -25,7 +25,7 @@ from urbanpv_core.solar.sky import Sky, split_sky
 from urbanpv_core.solar.yearly import TIMING
 from urbanpv_core.town.manifest import Manifest
 from urbanpv_core.town.tables import TownTables, compiled_places
-from urbanpv_core.vocabulary import SECTORS, LoadProfile, Status
+from urbanpv_core.vocabulary import SECTORS, SPANISH_ZONES, LoadProfile, Status
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,8 @@ class Town:
     tables: TownTables = field(repr=False)
     #: One row for each hour of the model's year, on the local clock.
     weather: pd.DataFrame = field(repr=False)
-    regressions: Regressions = field(repr=False)
+    #: None where they are still to be fitted.
+    fitted: Regressions | None = field(repr=False)
     folder: Path | None = None
     #: The sky and the angle-loss table that the town was built with; without them, they are worked out.
     light: tuple[Sky, np.ndarray] | None = field(default=None, repr=False)
@@ -69,6 +70,16 @@ class Town:
     def buildings(self) -> gpd.GeoDataFrame:
         return self.tables.buildings
 
+    @cached_property
+    def regressions(self) -> Regressions:
+        from urbanpv_core.town.build.training import fit_regressions
+
+        return self.fitted or fit_regressions(self, lambda _: None)
+
+    @property
+    def in_spain(self) -> bool:
+        return self.manifest.timezone in SPANISH_ZONES
+
     @property
     def hours(self) -> pd.DatetimeIndex:
         return self.weather.index
@@ -99,7 +110,16 @@ class Town:
 
     @cached_property
     def kinds(self) -> np.ndarray:
-        return consumers.kind_of(self.buildings["sector"], self.buildings["homes"])
+        return consumers.kind_of(self.buildings["sector"])
+
+    @cached_property
+    def typologies(self) -> np.ndarray:
+        return np.asarray(self.buildings["typology"].fillna("other"), object)
+
+    @cached_property
+    def meters(self) -> np.ndarray:
+        """How many supply points each building has in use: one, or a block's lived-in flats."""
+        return np.maximum(self.buildings.get("homes_in_use", self.buildings["homes"]).to_numpy(float), 1)
 
     @cached_property
     def terms(self) -> Terms:
@@ -128,9 +148,9 @@ class Town:
         return RoofSums(
             self.places.start,
             self.places.modules,
-            places["specific_yield"].to_numpy(float, copy=True),
+            self.places.specific_yield,
             np.array(places[list(TIMING)], float, order="C"),
-            consumers.variability(self.assumptions),
+            (self.loads() * self.prices).sum(axis=1),
         )
 
     @cached_property
@@ -175,8 +195,20 @@ class Town:
         return self._model_of(self.loads_for(scenario))
 
     def demand_for(self, scenario: Scenario) -> np.ndarray:
-        """Every building's yearly kWh."""
+        """Every building's yearly kWh, when it is in use."""
         return calibrated_kwh(self.buildings, scenario.local_demand) * scenario.demand_level
+
+    def in_use_for(self, scenario: Scenario) -> np.ndarray:
+        """The chance that someone lives or works in each building."""
+        return chance_in_use(self.buildings, scenario.local_demand)
+
+    def demand_sources(self, rows: np.ndarray, scenario: Scenario) -> np.ndarray:
+        """What each of these buildings' demand rests on; docs/commands.md lists the words."""
+        local, sector = scenario.local_demand, np.array(consumers.KINDS, object)[self.kinds[rows]]
+        sources = np.where(sector == "residential", self.manifest.home_demand.source, "guess").astype(object)
+        sources[np.isin(sector, list(dict(local.sector_kwh)))] = "total"
+        sources[is_metered(self.buildings, local)[rows]] = "metered"
+        return sources
 
     def status_for(self, scenario: Scenario) -> pd.Series:
         """Every building's status. A metered demand can give a building a result, or take it away."""
@@ -213,6 +245,7 @@ class Town:
             grant_share=np.full(len(rows), scenario.grant_share),
             tax_factor=tax_factor[kind],
             cost_factor=cost_factor[kind],
+            fixed_bill_eur=self.assumptions.household.fixed_bill_eur * self.meters[rows],
             most_modules=self.allowed_modules(room, scenario),
             given_modules=np.full(len(rows), np.nan),
         )

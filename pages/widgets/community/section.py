@@ -53,8 +53,10 @@ def _answer(t: Texts, result: Community, draft: Draft) -> None:
                 saving=t.money(total["savings_eur"]),
             )
             + " "
-            + t("community.payback", years=t.years(total["payback_years"]))
+            + t("community.payback", years=t.years(total["simple_payback_years"]))
         )
+        if (scenario := link.choices().scenario).deduction or scenario.rebate_share:
+            st.caption(t("community.no_tax_relief"))
         limited = link.choices().scenario.limit_power
         if system["over_power_limit"]:
             st.warning(t("community.too_large", power=t.power(result.town.assumptions.limit_kwp)))

@@ -80,7 +80,9 @@ def _show(t: Texts, result: Design) -> None:
             t("design.production"), t.energy(figures["production_kwh"]), help=yield_help, width="content"
         )
         st.metric(t("design.npv"), t.money(figures["npv_eur"]), help=t("design.npv_help"), width="content")
-        st.metric(t("figures.payback_years.label"), t.years(figures["payback_years"]), width="content")
+        st.metric(
+            t("figures.simple_payback_years.label"), t.years(figures["simple_payback_years"]), width="content"
+        )
         lcoe = t("format.money", value=t.number(figures["lcoe_eur_per_kwh"], 3))
         st.metric(t("design.lcoe"), lcoe, help=t("design.lcoe_help"), width="content")
     tabs = {"losses": _losses, "strings": _strings, "returns": _returns, "alternatives": _alternatives}

@@ -1,7 +1,6 @@
 """The map. Shapes come by URL, once; each rerun sends only one character a building, for its colour."""
 
 import html
-import os
 import zlib
 from collections.abc import Callable
 from urllib.parse import quote
@@ -15,10 +14,9 @@ from pages.widgets.frame import Visit, on_a_phone
 from pages.widgets.map import tiles
 from pages.widgets.map.selected import selection_layers
 from urbanpv_core import Roof, Town
-from urbanpv_core.features.map import colours, outlines
+from urbanpv_core.features.map import base_map_style, colours, outlines
 
 HEIGHT_PX, _PHONE_HEIGHT_PX = 480, 340
-_BASE_MAP = "https://basemaps.cartocdn.com/gl/positron-gl-style/style.json"
 # A plain ground that needs no network. Leaving the base map out altogether would take the zoom buttons with it.
 _BLANK_MAP = "data:application/json," + quote(
     '{"version":8,"sources":{},"layers":[{"id":"ground","type":"background","paint":{"background-color":"#F3F2EE"}}]}'
@@ -81,8 +79,7 @@ def _deck(town: Town, layers: list[pydeck.Layer], flights: int, solid: bool) -> 
     # The browser applies only the values that changed since the last drawing. That keeps the visitor's own view
     # through a slider move; so a flight nudges every value, in case one is the same as last time.
     longitude, latitude, zoom = (value + flights % 2 * 1e-9 for value in view)
-    style = os.environ.get("URBANPV_BASE_MAP", _BASE_MAP)
-    style = _BLANK_MAP if town.made_up or style == "off" else style
+    style = (not town.made_up and base_map_style()) or _BLANK_MAP
     start = pydeck.ViewState(
         longitude=longitude, latitude=latitude, zoom=zoom, pitch=50 if solid else 0, min_zoom=9, max_zoom=21
     )

@@ -80,9 +80,6 @@ def fit_section(visit: Visit) -> None:
         t("method.fit.quantity"), list(quantities), format_func=quantities.__getitem__, key="method_quantity"
     )
     fit = fits[sector]
-    if not fit.correlations:
-        st.info(t("method.fit.older"))
-        return
     curves = {str(scheme): fitted.first_year for scheme, fitted in fit.schemes.items()}
     curve = curves.get(quantity, fit.self_consumed)
     left, right = st.columns(2, gap="large")

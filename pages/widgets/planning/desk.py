@@ -28,7 +28,7 @@ class Desk:
     compared: list[str] = field(default_factory=list)
     clicked: int | None = None
 
-    spread_figure: str = "payback_years"
+    spread_figure: str = "simple_payback_years"
     experiment: str = "billing"
     experiment_figure: str = "savings_eur"
     budget_eur: int | None = None

@@ -15,7 +15,8 @@ from urbanpv_core.town import Selection
 from urbanpv_core.vocabulary import SECTORS, TYPOLOGIES
 
 _LISTS = {"typologies": TYPOLOGIES, "uses": SECTORS}
-_LIMITS = ("max_payback_years", "min_kwp", "max_kwp")
+#: The first has a box only once a link has set it.
+_LIMITS = ("max_payback_years", "max_simple_payback_years", "min_kwp", "max_kwp")
 
 
 def selection() -> Selection:
@@ -66,7 +67,8 @@ def filter_controls(visit: Visit) -> None:
             placeholder=t("planning.filter.any"),
             **_in_link(name, list(_list(name))),
         )
-    for column, name in zip(st.columns(3, vertical_alignment="bottom"), _LIMITS, strict=True):
+    limits = _LIMITS[_limit(_LIMITS[0]) is None :]
+    for column, name in zip(st.columns(len(limits), vertical_alignment="bottom"), limits, strict=True):
         column.number_input(
             t(f"planning.filter.{name}"),
             min_value=0.0,

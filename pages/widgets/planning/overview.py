@@ -10,11 +10,13 @@ from pages.widgets.planning import filters
 from pages.widgets.planning.desk import desk
 from pages.widgets.planning.question import Question
 from pages.widgets.scenario import choice, percent_slider
-from urbanpv_core import Scenario, roof
+from pages.widgets.tax_relief import tax_relief_controls
+from urbanpv_core import Scenario, Town, roof
 from urbanpv_core.features.map import colours
 from urbanpv_core.features.planning import BudgetPlan, demand_without_result, disagreement, stories, words
 from urbanpv_core.features.roof import words as roof_words
 from urbanpv_core.i18n import Texts
+from urbanpv_core.reports import demand_sources
 from urbanpv_core.town import totals
 from urbanpv_core.vocabulary import LOAD_PROFILES, SIZING_CRITERIA
 
@@ -59,7 +61,8 @@ def card(question: Question) -> None:
             for figure in pair:
                 with st.container(key=f"total_{figure}"):
                     st.metric(words.label(t, figure), words.amount(t, figure, sums[figure]))
-    st.caption(" ".join(words.remarks(t, sums, demand_without_result(town, results, scenario))))
+    remarks = words.remarks(t, sums, demand_without_result(town, results, scenario))
+    st.caption(" ".join([*remarks, literal(demand_sources(t, town, scenario))]))
 
 
 def the_map(visit: Visit, question: Question, plan: BudgetPlan | None) -> None:
@@ -84,8 +87,9 @@ def the_map(visit: Visit, question: Question, plan: BudgetPlan | None) -> None:
                 st.switch_page("pages/roof.py")
 
 
-def more_settings(t: Texts) -> None:
+def more_settings(t: Texts, town: Town) -> None:
     percent_slider(t, "grant_share", 0, _MOST_GRANT_ON_SLIDER)
+    tax_relief_controls(t, town, link.choices().scenario, link.change_scenario, "")
     for name, options in (("sizing", SIZING_CRITERIA), ("load_profile", LOAD_PROFILES)):
         labels: dict[str, str] = {option: t(f"planning.{name}.{option}") for option in options}
         label, explained = t(f"planning.{name}.label"), t(f"planning.{name}.help")
@@ -112,5 +116,5 @@ def physical_button(question: Question) -> None:
     if (estimates["engine"] == "regression").any():
         parts.table(words.engines_table(t, estimates, results), "engines")
         gaps = disagreement(estimates, results)["p90"].fillna(0)
-        points, years = t.number(100 * gaps["self_sufficiency"], 1), t.years(gaps["payback_years"])
+        points, years = t.number(100 * gaps["self_sufficiency"], 1), t.years(gaps["simple_payback_years"])
         st.caption(t("planning.physical.single", points=points, years=years))

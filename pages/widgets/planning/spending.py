@@ -43,7 +43,8 @@ def where_to_start(question: Question) -> None:
         needed = roofs_for_share(curves)
         counts = (f"{words.label(t, str(name))}: {t.number(count)}" for name, count in needed.items())
         st.caption(t("planning.start.caption", counts=" · ".join(counts)))
-        first = totals.with_result(results).nlargest(needed.min(), "co2_saved_kg")
+        roofs = totals.with_result(results)
+        first = roofs.loc[totals.expected(roofs, "co2_saved_kg").nlargest(needed.min()).index]
         _listed(t, first, words.ROOF_COLUMNS, "first-roofs.csv")
 
 
@@ -80,7 +81,7 @@ def _with_a_grant(question: Question) -> None:
     if count is None:
         return
     needs = question.worked_out(
-        ("grants", years), lambda: grants_needed(town, question.results, scenario, years)
+        ("grants", years), lambda: grants_needed(town, question.results, scenario, years, simple=True)
     )
     try:
         plan = least_grant(needs, count)

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from pages.widgets.boxes import amount_box
 from pages.widgets.frame import bound
-from pages.widgets.roof.boxes import amount_box
 from urbanpv_core import Household, Offer, Pitch, Town
 from urbanpv_core.features.roof import Load
 from urbanpv_core.i18n import Texts
@@ -31,15 +31,15 @@ class Answers:
     meter_shown: Load | None = None
     meter: Load | None = None
 
-    shape: str = "flat"
+    shape: str = "unknown"
     tilt: int = 20
     azimuth: int = 180
     panels: int | None = None
 
     quote_eur: float | None = None
     grant_eur: float | None = None
-    rebate_eur: float | None = None
-    rebate_years: int = 3
+    #: The choices of tax relief in which this roof differs from the scenario.
+    relief: dict[str, Any] = field(default_factory=dict)
     loan_eur: float | None = None
     loan_percent: float | None = None
     loan_years: int = 8
@@ -61,18 +61,18 @@ class Answers:
 
     def options(self, town: Town, homes: float) -> dict[str, Any]:
         """As keywords for `roof`."""
-        amounts = ("quote_eur", "battery_quote_eur", "grant_eur", "rebate_eur", "loan_eur")
+        amounts = ("quote_eur", "battery_quote_eur", "grant_eur", "loan_eur")
         offer = {name: getattr(self, name) for name in amounts if getattr(self, name)}
-        if self.rebate_eur:
-            offer["rebate_years"] = self.rebate_years
         if self.loan_eur:
             offer["loan_years"] = self.loan_years
             if self.loan_percent is not None:
                 offer["loan_rate"] = self.loan_percent / 100
-        slope = Pitch(tilt=self.tilt, azimuth=self.azimuth, gabled=self.shape == "gabled")
+        slope = Pitch(
+            tilt=0 if self.shape == "flat" else self.tilt, azimuth=self.azimuth, gabled=self.shape == "gabled"
+        )
         return self._consumption() | {
             "share": (self.share_percent or 100 / homes) / 100 if self.one_flat else 1.0,
-            "pitch": None if self.shape == "flat" else slope,
+            "pitch": None if self.shape == "unknown" else slope,
             "kwp": None if self.panels is None else self.panels * town.terms.module_kwp,
             "price": self._price() if self.hourly_price is None else self.hourly_price,
             "surplus_price": self.surplus_price

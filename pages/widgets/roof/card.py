@@ -8,7 +8,7 @@ from pages.widgets.frame import literal
 from urbanpv_core import Roof
 from urbanpv_core.features.roof import charts, words
 from urbanpv_core.i18n import Texts
-from urbanpv_core.vocabulary import HEADLINE_FIGURES
+from urbanpv_core.vocabulary import LEADING_FIGURES
 
 
 def card(t: Texts, roof: Roof) -> None:
@@ -18,17 +18,23 @@ def card(t: Texts, roof: Roof) -> None:
     if not roof.has_result:
         return
     with st.container(horizontal=True, gap="small"):
-        for pair in (HEADLINE_FIGURES[:2], HEADLINE_FIGURES[2:]):
+        for pair in (LEADING_FIGURES[:2], LEADING_FIGURES[2:]):
             with st.container(horizontal=True, width="stretch"):
                 for figure in pair:
                     _headline(t, roof, figure)
     amounts = {name: words.shown(t, name, figures[name]) for name in ("kwp", "investment_eur", "savings_eur")}
+    if saving := words.likely_range(t, "savings_eur", figures):
+        amounts["likely"] = saving
     if "share" in figures:
         amounts["kwp"] = t(
             "roof.own.part_of", part=t.power(figures["kwp"] * figures["share"]), whole=amounts["kwp"]
         )
-    st.markdown("\n\n".join([t("roof.amounts", **amounts), *words.consequences(t, roof)]))
-    st.caption(t("roof.payback_allows"))
+    st.markdown(
+        "\n\n".join(
+            [t("roof.amounts_likely" if saving else "roof.amounts", **amounts), *words.consequences(t, roof)]
+        )
+    )
+    st.caption(words.about_the_figures(t, roof))
     for warning in roof.warnings:
         st.warning(literal(t.message(warning)))
 
@@ -41,23 +47,22 @@ def _headline(t: Texts, roof: Roof, figure: str) -> None:
             words.shown(t, figure, roof.figures[figure]),
             help=t(f"figures.{figure}.help", discount=discount),
         )
-        if interval := words.shown_range(t, figure, roof.figures):
+        if interval := words.likely_range(t, figure, roof.figures):
             st.caption(interval)
 
 
 def small_print(t: Texts, roof: Roof) -> None:
-    engine = words.why_physical(t, roof) if roof.figures["engine"] == "physical" else t("roof.estimate")
-    demand = t(
-        "roof.demand" if roof.personal else "roof.typical_demand", demand=t.energy(roof.figures["demand_kwh"])
-    )
-    st.caption(" ".join([demand, *words.caveats(t, roof), engine]))
+    engine = [words.why_physical(t, roof)] if roof.figures["engine"] == "physical" else []
+    st.caption(" ".join([literal(words.about_the_use(t, roof)), *words.caveats(t, roof), *engine]))
 
 
 def side_by_side(t: Texts, estimate: Roof, physical: Roof) -> None:
     columns = {t("roof.physical_column"): words.table_of_figures(t, physical)}
-    if estimate.figures["engine"] == "regression":
-        columns = {t("roof.estimate_column"): words.table_of_figures(t, estimate)} | columns
+    if estimated := estimate.figures["engine"] == "regression":
+        columns = {t("roof.estimate_column"): words.table_of_estimates(t, estimate)} | columns
     parts.table(pd.DataFrame(columns))
+    if estimated:
+        st.caption(t("roof.estimate"))
 
 
 def roof_charts(t: Texts, roof: Roof) -> None:

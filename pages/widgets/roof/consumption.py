@@ -2,9 +2,9 @@
 
 import streamlit as st
 
+from pages.widgets.boxes import BOX_PX
 from pages.widgets.frame import Visit, literal
 from pages.widgets.roof.answers import Answers
-from pages.widgets.roof.boxes import BOX_PX
 from pages.widgets.uploads import upload
 from urbanpv_core.features.roof import Load, charts, meter_warnings, read_own_meter
 from urbanpv_core.i18n import Texts

@@ -17,7 +17,7 @@ from urbanpv_core.reports import csv_bytes, file_stem
 
 def my_roof(visit: Visit, building_id: str) -> tuple[Roof, InputError | None]:
     """The visitor's own answer; or, if what they gave cannot be used, the standard one and the reason."""
-    town, scenario = visit.town, link.choices().scenario
+    town, scenario = visit.town, link.choices().scenario.replace(**answers_for(building_id).relief)
     try:
         options = answers_for(building_id).options(town, _building(visit, building_id)["homes"])
         return roof(town, building_id, scenario, engine="regression", **options), None
@@ -48,10 +48,10 @@ def make_it_mine(visit: Visit, result: Roof, problem: InputError | None) -> None
     with panel.container(key="my_answer"):
         if problem:
             complain(t, problem)
-        elif result.personal:
+        elif result.personal or mine.relief:
             demand = t("roof.demand", demand=t.energy(result.figures["demand_kwh"]))
             st.info(" ".join([words.sentence(t, result), *words.consequences(t, result), demand]))
-        if problem or result.personal:
+        if problem or result.personal or mine.relief:
             st.button(t("roof.own.forget"), on_click=forget, args=(building_id,))
     panel.caption(t("roof.own.privacy"))
 

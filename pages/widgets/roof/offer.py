@@ -6,9 +6,10 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from pages.widgets.boxes import BOX_PX, amount_box
 from pages.widgets.frame import Visit
 from pages.widgets.roof.answers import Answers
-from pages.widgets.roof.boxes import BOX_PX, amount_box
+from pages.widgets.tax_relief import tax_relief_controls
 from pages.widgets.uploads import upload
 from urbanpv_core import Offer, Roof
 from urbanpv_core.features.roof import read_own_prices, shape_is_unknown, usual_battery_price, words
@@ -38,7 +39,7 @@ def roof_tab(visit: Visit, mine: Answers, roof: Roof) -> None:
 
 
 def _slope(t: Texts, mine: Answers) -> None:
-    shapes = {shape: t(f"roof.own.shape.{shape}") for shape in ("flat", "sloped", "gabled")}
+    shapes = {shape: t(f"roof.own.shape.{shape}") for shape in ("unknown", "flat", "sloped", "gabled")}
     st.selectbox(
         t("roof.own.shape.label"),
         shapes,
@@ -46,7 +47,7 @@ def _slope(t: Texts, mine: Answers) -> None:
         width=BOX_PX,
         **mine.widget("shape"),
     )
-    if mine.shape != "flat":
+    if mine.shape in ("sloped", "gabled"):
         compass = dict(zip(range(0, 360, 45), t("format.compass").split(), strict=True))
         st.selectbox(
             t(f"roof.own.facing.{mine.shape}"),
@@ -91,10 +92,7 @@ def offer_tab(t: Texts, mine: Answers, roof: Roof) -> None:
         if mine.quote_eur and roof.has_result:
             panels = t.counted("roof.panels", roof.figures["modules"])
             st.caption(t("roof.own.quote_for", panels=panels, kwp=t.power(roof.figures["kwp"])))
-    with st.container(horizontal=True):
-        _amount(t, mine, "rebate_eur")
-        if mine.rebate_eur:
-            st.number_input(t("roof.own.rebate_years"), 1, 25, width=BOX_PX, **mine.widget("rebate_years"))
+    tax_relief_controls(t, roof.town, roof.scenario, mine.relief.update, "my_")
     with st.container(horizontal=True):
         _amount(t, mine, "loan_eur")
         if mine.loan_eur:

@@ -11,6 +11,7 @@ from urbanpv_core.engines.regression.intervals import tail
 from urbanpv_core.engines.regression.model import PREDICTORS, TERMS, Curve
 from urbanpv_core.engines.regression.quantile import fit_quantile
 from urbanpv_core.engines.regression.scores import scores
+from urbanpv_core.features.method import scores_by_typology
 from urbanpv_core.features.method.validation import kept_report, quick_trial, split, trial
 
 
@@ -52,11 +53,24 @@ def test_variance_inflation_is_statsmodels_and_a_constant_term_is_left_out(demo)
     )
 
 
-def test_a_spikier_load_uses_less_of_the_output(demo):
+def test_a_steadier_output_is_used_more(demo):
     fit = demo.regressions.sectors["residential"]
     table = diagnostics.coefficient_table(fit, fit.self_consumed)
-    assert table.loc[["load_variability", "load_variance"], "coefficient"].sum() < 0
+    spread = fit.self_consumed.tangent()[2:] @ fit.self_consumed.coefficients
+    # With the terms that move along with it, as they do in this town.
+    assert spread @ diagnostics.correlation_table(fit)["steadiness"].iloc[1:] > 0
     assert (table["low"] < table["high"]).all()
+
+
+@pytest.mark.parametrize(("name", "typologies"), [("vallirana", {"SFH", "TH"}), ("vilafranca", {"TH"})])
+def test_the_interval_holds_for_each_typology_with_100_buildings_left_out(request, name, typologies):
+    town = request.getfixturevalue(name)
+    by_typology = scores_by_typology(trial(town, split(town)[1], "net-billing"))
+    common = {typology: about for typology, about in by_typology.items() if about["buildings"] >= 100}
+    assert set(common) == typologies
+    assert all(
+        score["coverage"] >= 0.85 for about in common.values() for score in about["regression"].values()
+    )
 
 
 def test_a_new_value_falls_beyond_the_tail_of_few_one_time_in_twenty():

@@ -64,7 +64,11 @@ def test_a_name_gives_a_town_through_every_failure_and_then_needs_no_network(ser
 
     town = open_town(tmp_path / "town")
     assert (town.name, len(town.ids)) == ("Emperador", 67)
-    assert town.manifest.credits == ("© Dirección General del Catastro", "PVGIS © European Union")
+    assert town.manifest.credits == (
+        "© Dirección General del Catastro",
+        "PVGIS © European Union",
+        "Census: INE",
+    )
     assert town.buildings["address"][0] == "Calle Major 8; Calle Major 10; Plaza de España"
     site = services.asked("tmy")[0]
     assert (float(site["lat"]), float(site["lon"])) == pytest.approx((39.554, -0.340), abs=0.003)
@@ -283,3 +287,29 @@ def test_the_geocoder_fails_clearly_and_can_be_turned_off(services, monkeypatch)
 )
 def test_accents_articles_namesakes_and_slips(services, typed, found):
     assert [(town.code, town.suggested) for town in find_towns(typed)] == found
+
+
+@pytest.mark.parametrize(
+    ("name", "source", "said"),
+    [("Buñol", "census", "census (46077 Buñol)"), ("Emperador", "province", "villages (Valencia/València)")],
+)
+def test_the_census_is_downloaded_and_matched_by_name(services, cli, tmp_path, name, source, said):
+    code, _, errors = cli("fetch", name, "--out", tmp_path / "town")
+    assert (code, open_town(tmp_path / "town").manifest.home_demand.source) == (0, source)
+    assert said in errors
+
+
+def test_a_town_is_built_without_the_census_and_says_so(services, cli, tmp_path):
+    services.faults["59531.csv"] = ["html"] * 4
+    code, _, errors = cli("fetch", "Buñol", "--population", 120, "--out", tmp_path / "town")
+    assert (code, open_town(tmp_path / "town").manifest.home_demand.source) == (0, "population")
+    assert "The census could not be had" in errors
+
+
+def test_offline_turns_off_each_service_that_has_no_setting(monkeypatch):
+    monkeypatch.setenv("URBANPV_PVGIS", "http://127.0.0.1:9/pvgis")
+    assert [downloads.address_of(name) for name in ("INE", "CATASTRO", "PVGIS")] == [
+        None,
+        None,
+        "http://127.0.0.1:9/pvgis",
+    ]

@@ -12,7 +12,7 @@ from scipy.optimize import linprog
 
 from tests.support import changed, scene
 from urbanpv_core import InputError, Scenario, roof
-from urbanpv_core.economics.consumers import KINDS
+from urbanpv_core.economics.consumers import HOME
 from urbanpv_core.features.community.answer import community
 from urbanpv_core.features.community.coefficients import SHARINGS
 from urbanpv_core.features.community.member_list import Member, parse_members
@@ -25,7 +25,6 @@ from urbanpv_core.vocabulary import BILLING_SCHEMES, SECTORS
 
 HOUSE, FACTORY, BLOCK, OFFICE = "house", "007", "=1+1", "<b>x</b>"
 MIXED = [HOUSE, Member(BLOCK, meters=4), Member(BLOCK, "tertiary", 1, 9000, "bakery")]
-ONE_HOME = KINDS.index(("residential", 1))
 SMOOTH = changed(demand={"home_variability": 0.0}, module={"degradation": 0.0})
 
 
@@ -158,21 +157,17 @@ def test_homes_are_each_as_spiky_as_the_models_home_but_not_at_once(hamlet):
     loads = meter_loads(np.tile(smooth, (30, 1)), variability, pd.Series(["a", "b"] * 15), hamlet.hours)
     strays = loads / smooth
     assert strays.mean(axis=0).std() == pytest.approx(strays[0].std() / np.sqrt(30), rel=0.15)
-    used = np.minimum(3500 * loads, pv).sum(axis=1) / np.minimum(3500 * hamlet.loads()[ONE_HOME], pv).sum()
+    used = np.minimum(3500 * loads, pv).sum(axis=1) / np.minimum(3500 * hamlet.loads()[HOME], pv).sum()
     print(used.min(), used.mean(), used.max())
     assert used.mean() == pytest.approx(1, abs=0.01)
     np.testing.assert_allclose(used, 1, atol=0.04)
 
 
-def test_flats_with_shares_use_less_than_their_block_behind_one_meter(hamlet):
+def test_a_blocks_lived_in_flats_use_as_much_of_their_shares_as_the_town_model_says(hamlet):
     flats = community(hamlet, [BLOCK], [BLOCK], kwp=20)
+    assert flats.figures["meters"] == 16  # of 20, with 82 % in use
     block = roof(hamlet, BLOCK, kwp=20).figures["self_consumption"]
-    home = roof(hamlet, HOUSE, kwp=1).figures["self_consumption"]
-    shared = flats.totals.loc["optimised", "self_consumption"]
-    print(block, home, shared)
-    assert flats.figures["meters"] == 20
-    assert shared == pytest.approx(home, abs=0.02)
-    assert shared < block - 0.1
+    assert flats.totals.loc["optimised", "self_consumption"] == pytest.approx(block, abs=0.02)
 
 
 def test_the_order_of_the_members_does_not_matter(hamlet):
@@ -265,7 +260,11 @@ def test_the_command_on_a_building_with_homes_and_shops(cli, hamlet, tmp_path):
     )
     code, out, _ = cli("community", hamlet.folder, "--roof", BLOCK, "--member", BLOCK, *files, "--json")
     result, members = json.loads(out), pd.read_csv(tmp_path / "m.csv")
-    assert (code, result["meters"], result["demand_kwh"]) == (0, 21, 20 * 3500 + 9000)
+    assert (code, result["meters"], result["demand_kwh"]) == (
+        0,
+        16 + 1,
+        roof(hamlet, BLOCK).figures["demand_kwh"] + 9000,
+    )
     assert list(result["totals"]) == list(SHARINGS)
     assert members.loc[1, ["id", "name"]].tolist() == ["'=1+1", "'@bakery"]
     assert members["savings_eur"].sum() == pytest.approx(result["totals"]["optimised"]["savings_eur"])

@@ -16,7 +16,7 @@ from urbanpv_core.economics.finance import terms_of
 from urbanpv_core.engines.cases import Outcomes
 from urbanpv_core.features.design import views
 from urbanpv_core.features.design.answer import design, size_and_demand
-from urbanpv_core.features.design.appraisal import Financing, returns
+from urbanpv_core.features.design.appraisal import Financing, levelised_cost
 from urbanpv_core.features.design.datasheets import generic_inverters, generic_module
 from urbanpv_core.i18n import LANGUAGES, Texts
 
@@ -169,7 +169,7 @@ def test_the_returns_follow_from_the_cash_flows(factory):
         46_157 / 3.6 / 2.38 / figures["specific_yield"], rel=0.02
     )
     assert figures["carbon_payback_years"] == pytest.approx(
-        953.3 / 0.1593 / figures["specific_yield"], rel=0.02
+        953.3 / 0.125 / figures["specific_yield"], rel=0.02
     )
 
 
@@ -287,7 +287,10 @@ def test_a_file_of_a_few_days_gets_a_warning(hamlet):
 def test_a_flats_share_is_designed_for_the_whole_building(hamlet):
     flat = roof(hamlet, "=1+1", annual_demand_kwh=2000, share=0.05)
     figures = design(hamlet, "=1+1", tilt=25, **size_and_demand(flat)).figures
-    assert (figures["kwp"], figures["demand_kwh"]) == (flat.figures["kwp"], 20 * 3500)
+    assert (figures["kwp"], figures["demand_kwh"]) == (
+        flat.figures["kwp"],
+        roof(hamlet, "=1+1").figures["demand_kwh"],
+    )
 
 
 def test_a_grant_does_not_lower_the_cost_of_a_kwh():
@@ -296,4 +299,4 @@ def test_a_grant_does_not_lower_the_cost_of_a_kwh():
     outcomes = Outcomes.blank(1, 25)
     outcomes.production_kwh[0], outcomes.savings_eur[0], outcomes.grant_eur[0] = 1000, 110, 400
     outcomes.cash_flows_eur[0] = [-600, *[100] * 25]
-    assert returns(outcomes, terms, Financing())["lcoe_eur_per_kwh"] == pytest.approx(0.05)
+    assert levelised_cost(outcomes, terms, 1000) == pytest.approx(0.05)

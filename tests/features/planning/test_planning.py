@@ -66,7 +66,9 @@ def test_totals_are_the_sums_of_the_exported_rows_under_every_filter(demo, rows,
     table = totals.by_typology(chosen)
     for typology, sums in table.iterrows():
         part = exported if typology == "all" else exported[exported["typology"] == typology]
-        assert sums[list(totals.SUMMED)].tolist() == pytest.approx(part[list(totals.SUMMED)].sum().tolist())
+        assert sums[list(totals.SUMMED)].tolist() == pytest.approx(
+            part[list(totals.SUMMED)].mul(part["in_use"], axis=0).sum().tolist()
+        )
         assert (sums["roofs"], sums["no_result"]) == (part["kwp"].count(), part["kwp"].isna().sum())
     assert table["roofs"].iloc[:-1].sum() == table["roofs"]["all"]
 
@@ -75,7 +77,7 @@ def test_town_shares_are_ratios_of_sums(hamlet):
     two = (
         run(hamlet)
         .head(2)
-        .assign(self_consumed_kwh=[50, 100], demand_kwh=[100, 900], production_kwh=[200, 100])
+        .assign(self_consumed_kwh=[50, 100], demand_kwh=[100, 900], production_kwh=[200, 100], in_use=1)
     )
     sums = totals.totals(two)
     assert (sums["self_sufficiency"], sums["self_consumption"], sums["production_to_demand"]) == (
@@ -99,11 +101,15 @@ def test_never_ranks_last_among_paybacks(hamlet):
 @pytest.mark.parametrize("scheme", BILLING_SCHEMES)
 def test_months_agree_with_a_bill_worked_out_from_the_hours(hamlet, scheme):
     scenario = Scenario(billing=scheme, sizing="whole-roof", demand_level=0.5)
-    months = monthly(hamlet, run(hamlet, scenario).head(1), scenario)
+    months = monthly(hamlet, run(hamlet, scenario).head(1).assign(in_use=1.0), scenario)
     hours = roof(hamlet, "house", scenario).hourly
     hours = hours.assign(charge=hours["imported_kwh"] * hamlet.prices[hamlet.kinds[0]])
     bill = hours.groupby(hours.index.month).sum()
+    whole_bill = bill["charge"] * 1.05113 * 1.21 + 17
     worth = bill["imported_kwh"] if scheme == "net-metering" else bill["charge"] / SPAIN.market.surplus_price
+    if scheme == "virtual-battery":  # A month whose energy is cancelled has only its fixed part left to pay.
+        credit = np.minimum(bill["exported_kwh"] * 0.04, bill["charge"])
+        worth = (credit + whole_bill - credit * 1.05113 * 1.21) / 0.04
     bank = used = 0
     for surplus, most in zip(bill["exported_kwh"], worth, strict=True):
         bank = surplus + (0 if scheme == "net-billing" else bank)
@@ -114,7 +120,7 @@ def test_months_agree_with_a_bill_worked_out_from_the_hours(hamlet, scheme):
     assert surplus.tolist() == pytest.approx(bill["exported_kwh"].tolist(), rel=1e-5)
     assert months["demand_kwh"].tolist() == pytest.approx(bill["load_kwh"].tolist())
     assert months["self_consumed_kwh"].tolist() == pytest.approx(bill["self_consumed_kwh"].tolist(), rel=1e-5)
-    assert scheme == "feed-in" or months["unpaid_surplus_kwh"].sum() > 100
+    assert scheme in ("feed-in", "no-export") or months["unpaid_surplus_kwh"].sum() > 100
 
 
 def test_experiments_follow_the_physics(hamlet):
@@ -122,7 +128,7 @@ def test_experiments_follow_the_physics(hamlet):
         return experiments.experiment(hamlet, run(hamlet), Scenario(), name)
 
     schemes, sizes = of("billing"), of("sizing")
-    assert schemes["kwp"]["whole-roof"] == pytest.approx(run(hamlet)["max_kwp"].sum())
+    assert schemes["kwp"]["whole-roof"] == pytest.approx(run(hamlet).eval("max_kwp * in_use").sum())
     assert schemes["savings_eur"].idxmin() == "no-export"
     assert of("load_profile")["self_sufficiency"].is_monotonic_decreasing
     assert sizes["npv_eur"].idxmax() == "npv"
@@ -133,8 +139,9 @@ def test_experiments_follow_the_physics(hamlet):
 
 def test_the_limit_and_dropping_roofs_take_systems_away_but_no_demand(hamlet):
     scenario = Scenario(sizing="whole-roof", price_level=0.7)
-    free = run(hamlet, scenario)
-    limited = run(hamlet, scenario.replace(limit_power=True))
+    free, limited = (
+        run(hamlet, scenario.replace(limit_power=limit)).eval("kwp = kwp * in_use") for limit in (False, True)
+    )
     sums = experiments.experiment(hamlet, free, scenario, "limits")
     paying = limited["kwp"][limited["payback_years"].notna()].sum()
     assert sums["kwp"].tolist() == pytest.approx([free["kwp"].sum(), limited["kwp"].sum(), paying])
@@ -145,7 +152,9 @@ def test_the_limit_and_dropping_roofs_take_systems_away_but_no_demand(hamlet):
 
 
 def test_how_many_roofs_give_80_percent(hamlet):
-    four = run(hamlet).assign(co2_saved_kg=[5, 50, 30, 15, np.nan], irr=[0.4, 0.1, 0.2, np.nan, np.nan])
+    four = run(hamlet).assign(
+        co2_saved_kg=[5, 50, 30, 15, np.nan], irr=[0.4, 0.1, 0.2, np.nan, np.nan], in_use=1
+    )
     curves = experiments.cumulative_co2(four)
     assert curves["irr"].tolist() == [0, 5, 35, 85, 100]
     assert experiments.roofs_for_share(curves)[["co2_saved_kg", "irr"]].tolist() == [2, 3]

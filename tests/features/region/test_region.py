@@ -28,6 +28,7 @@ def test_towns_are_built_and_summed_and_only_what_changed_is_built_again(cli, fi
         "all": [5, 1],
     }
     roofs = roofs[roofs["status"] == "ok"]
+    roofs = roofs[["kwp", "self_consumed_kwh", "demand_kwh"]].mul(roofs["in_use"].to_numpy(), axis=0)
     assert table["kwp"]["all"] == pytest.approx(roofs["kwp"].sum())
     assert table["self_sufficiency"]["all"] == pytest.approx(
         roofs["self_consumed_kwh"].sum() / roofs["demand_kwh"].sum()
@@ -63,7 +64,7 @@ def test_each_town_takes_the_nearest_weather(cli, tmp_path):
 
 def test_sum_takes_a_scenario_and_counts_a_folder_once(cli, hamlet):
     _, printed, _ = cli("sum", hamlet.folder, hamlet.folder, "--price-level", 1.5)
-    expected = run(hamlet, Scenario(price_level=1.5))["savings_eur"].sum()
+    expected = run(hamlet, Scenario(price_level=1.5)).eval("savings_eur * in_use").sum()
     assert pd.read_csv(io.StringIO(printed))["savings_eur"].tolist() == pytest.approx([expected] * 2)
 
 

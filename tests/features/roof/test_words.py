@@ -39,7 +39,7 @@ def test_figures_are_rounded_to_what_the_model_can_know(figure, value, expected)
     ],
 )
 def test_ranges(figure, low, high, expected):
-    assert plain(words.shown_range(t, figure, {f"{figure}_low": low, f"{figure}_high": high})) == expected
+    assert plain(words.shown_range(t, figure, low, high)) == expected
 
 
 def test_every_outcome_has_its_sentence(hamlet):
@@ -53,9 +53,10 @@ def test_charts_show_the_roofs_own_figures(hamlet):
     drawn, figures = {name: chart(t, house).data for name, chart in charts.ROOF_CHARTS.items()}, house.figures
     assert sum(drawn["months"][0].y) == pytest.approx(figures["self_consumed_kwh"])
     assert 365 * sum(drawn["day"][2].y) == pytest.approx(figures["demand_kwh"], rel=1e-3)
-    assert drawn["cash"][0].y[-1] == pytest.approx(figures["npv_eur"])
+    assert drawn["cash"][0].y[-1] == pytest.approx(sum(figures["cash_flows_eur"]))
+    assert drawn["cash"][1].y[-1] == pytest.approx(figures["npv_eur"])
     assert (
         dict(zip(drawn["size"][1].x, drawn["size"][1].y, strict=True))[figures["modules"]]
-        == figures["payback_years"]
+        == figures["simple_payback_years"]
     )
     assert max(drawn["skyline"][1].y) == pytest.approx(90 - 39.4 + 23.44, abs=0.2)

@@ -60,7 +60,7 @@ def test_on_a_real_town_the_local_rule_knows_which_roofs_pay_back(vilafranca):
 )
 def test_the_yield_carries_to_other_climates_within_the_papers_10_percent(vilafranca, name):
     weather = read_weather(real(name))
-    town = scene({"geometry": box(0, 0, 20, 20)}, weather=weather, site=weather.site)
+    town = scene({"geometry": box(0, 0, 20, 20), "roof_tilt": 0}, weather=weather, site=weather.site)
     true = run(town, Scenario(sizing="whole-roof")).iloc[0]
     climate = town.weather["ghi"].sum() / 1000, town.weather["temp_air"].mean()
     for rules in (PAPER, refit_rules(vilafranca).rules):

@@ -15,7 +15,6 @@ from urbanpv_core.engines.regression.quantile import fit_quantile
 from urbanpv_core.vocabulary import Billing
 
 _KNOTS, _COARSE_KNOTS = 16, 4
-_BANKING_SCHEMES = ("net-metering", "virtual-battery")
 
 
 class Sample(NamedTuple):
@@ -23,35 +22,38 @@ class Sample(NamedTuple):
 
     cases: Cases
     outcomes: Outcomes
+    typology: np.ndarray
+    #: What each case would save in each year if a virtual battery never ran out of bill to pay.
+    free_savings_eur: np.ndarray
 
 
 def fit_sector(
     samples: Mapping[Billing, Sample], roofs: RoofSums, terms: Terms, rng: np.random.Generator
 ) -> SectorFit:
     raw = {
-        scheme: predictors(roofs, cases, outcomes.modules) for scheme, (cases, outcomes) in samples.items()
+        scheme: predictors(roofs, sample.cases, sample.outcomes.modules) for scheme, sample in samples.items()
     }
     seen = np.vstack(list(raw.values()))
     centre, scale = seen.mean(axis=0), np.where(seen.std(axis=0) > 1e-6, seen.std(axis=0), 1.0)
 
     def curve(scheme: Billing, quantity: np.ndarray, ageing: np.ndarray | float = 1.0) -> Curve:
-        cases, outcomes = samples[scheme]
+        cases, outcomes, *_ = samples[scheme]
         return _fit_curve(outcomes.production_kwh * ageing, cases, (raw[scheme] - centre) / scale, quantity)
 
     def savings(scheme: Billing, first_year: int, last_year: int) -> Curve:
         """Each case contributes one year of its life, at first-year prices and a price level of 1."""
-        cases, outcomes = samples[scheme]
+        cases = samples[scheme].cases
         year = rng.integers(first_year, last_year + 1, len(cases.building))
-        nominal = outcomes.savings_eur[np.arange(len(year)), year]
+        nominal = samples[scheme].free_savings_eur[np.arange(len(year)), year]
         return curve(scheme, nominal / cases.price_level / terms.price_index[year], terms.ageing[year])
 
     schemes = {}
     for scheme in samples:
         first = savings(scheme, 0, 0)
-        later = savings(scheme, 1, len(terms.ageing) - 1) if scheme in _BANKING_SCHEMES else first
+        later = savings(scheme, 1, len(terms.ageing) - 1) if scheme == "net-metering" else first
         schemes[scheme] = SchemeFit(first_year=first, later_years=later, intervals={})
     ratio = np.concatenate(
-        [outcomes.production_kwh / cases.demand_kwh for cases, outcomes in samples.values()]
+        [outcomes.production_kwh / cases.demand_kwh for cases, outcomes, *_ in samples.values()]
     )
     fit = SectorFit(
         buildings=len(np.unique(np.concatenate([sample.cases.building for sample in samples.values()]))),
@@ -93,6 +95,7 @@ def _add_intervals(
 ) -> SchemeFit:
     sized = np.flatnonzero(np.isnan(sample.cases.given_modules))
     cases = sample.cases.take(sized)
-    estimated = figures(cases, estimate(fit, roofs, terms, cases, scheme), terms)
-    intervals = fit_intervals(estimated, figures(cases, sample.outcomes.take(sized), terms), cases)
+    estimated = figures(cases, estimate(fit, roofs, terms, cases, scheme), terms, scheme)
+    true = figures(cases, sample.outcomes.take(sized), terms, scheme)
+    intervals = fit_intervals(estimated, true, cases, sample.typology[sized])
     return SchemeFit(**{**dict(fit.schemes[scheme]), "intervals": intervals})

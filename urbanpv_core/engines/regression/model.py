@@ -10,8 +10,8 @@ from urbanpv_core.helpers.records import Record
 from urbanpv_core.solar.yearly import TIMING
 from urbanpv_core.vocabulary import Billing, Sector
 
-#: Besides production over demand: when the roof produces, and how spiky the load is.
-PREDICTORS = (*TIMING, "load_variability", "load_variance")
+#: Besides production over demand: when the roof produces.
+PREDICTORS = TIMING
 #: The terms of a curve's tangent at one ratio.
 TERMS = ("intercept", "log_ratio", *PREDICTORS)
 #: Curves are tabulated at this many ratios for the compiled loop.
@@ -19,6 +19,9 @@ GRID_POINTS = 400
 DEGREE = 3
 
 Numbers = tuple[float, ...]
+#: For each headline figure, the coefficients of the 5 % and the 95 % quantile of the error.
+ErrorBounds = dict[str, tuple[Numbers, Numbers]]
+ANY = "any"
 Energy = TypeVar("Energy", float, np.ndarray)
 
 
@@ -44,7 +47,7 @@ class Curve(Record):
     knots: Numbers
     coarse_knots: Numbers
     coefficients: Numbers
-    #: The standard errors of the `tangent`'s terms. Older town folders have none.
+    #: The standard errors of the `tangent`'s terms.
     tangent_errors: Numbers = ()
 
     def design(self, log_ratio: np.ndarray, predictors: np.ndarray) -> np.ndarray:
@@ -74,12 +77,15 @@ class Curve(Record):
 
 
 class SchemeFit(Record):
-    """Savings at today's prices. Where surplus is banked, the first year starts with an empty bank."""
+    """Savings at today's prices. Where kWh are banked, the first year starts with an empty bank.
+
+    A virtual battery's are fitted as if the bill had no end, and are then held to the whole bill.
+    """
 
     first_year: Curve
     later_years: Curve
-    #: For each headline figure, the coefficients of the 5 % and the 95 % quantile of the error.
-    intervals: dict[str, tuple[Numbers, Numbers]]
+    #: By typology, and under `ANY` for those with too few cases to have their own.
+    intervals: dict[str, ErrorBounds]
 
 
 class SectorFit(Record):
@@ -91,7 +97,7 @@ class SectorFit(Record):
     high: Numbers
     self_consumed: Curve
     schemes: dict[Billing, SchemeFit]
-    #: Among the log ratio and the predictors, in the cases that were fitted. Older town folders have none.
+    #: Among the log ratio and the predictors, in the cases that were fitted.
     correlations: tuple[Numbers, ...] = ()
 
 

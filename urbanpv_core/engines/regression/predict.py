@@ -7,10 +7,10 @@ import pandas as pd
 
 from urbanpv_core.economics.finance import Terms
 from urbanpv_core.engines import sizing
+from urbanpv_core.engines.balanced import RATIOS, balanced_size, log_merit
 from urbanpv_core.engines.cases import Cases, Outcomes
 from urbanpv_core.engines.regression.model import GRID_POINTS, PREDICTORS, SectorFit, overlap_scale
 from urbanpv_core.helpers.compiled import compiled, in_chunks
-from urbanpv_core.solar.yearly import TIMING
 from urbanpv_core.vocabulary import Billing
 
 _PREDICTORS = len(PREDICTORS)
@@ -27,7 +27,7 @@ class RoofSums(NamedTuple):
     modules: np.ndarray
     specific_yield: np.ndarray
     timing: np.ndarray
-    load_variability: np.ndarray  # by kind of consumer
+    mean_price: np.ndarray  # before tax, by kind of consumer
 
 
 class _Tabulated(NamedTuple):
@@ -49,8 +49,10 @@ def estimate(fit: SectorFit, roofs: RoofSums, terms: Terms, cases: Cases, scheme
         np.array(fit.scale),
     )
     outcomes = Outcomes.blank(len(cases.building), len(terms.ageing))
+    energy_bill = cases.demand_kwh * roofs.mean_price[cases.kind] * cases.tax_factor
+    most_eur = energy_bill if scheme == "virtual-battery" else np.full(len(energy_bill), np.inf)
     in_chunks(
-        lambda rows: _estimate(curves, roofs, terms, cases.take(rows), outcomes.take(rows)),
+        lambda rows: _estimate(curves, roofs, terms, cases.take(rows), most_eur[rows], outcomes.take(rows)),
         len(cases.building),
     )
     return outcomes
@@ -72,12 +74,12 @@ def within_fit(
 def predictors(roofs: RoofSums, cases: Cases, modules: np.ndarray) -> np.ndarray:
     values = np.empty((len(modules), _PREDICTORS))
     for row in range(len(modules)):
-        _describe(roofs, cases.building[row], cases.kind[row], modules[row], values[row])
+        _describe(roofs, cases.building[row], modules[row], values[row])
     return values
 
 
 @compiled
-def _describe(roofs: RoofSums, building: int, kind: int, modules: float, values: np.ndarray) -> float:
+def _describe(roofs: RoofSums, building: int, modules: float, values: np.ndarray) -> float:
     """Write the predictors of a roof's sunniest `modules`, and return the sum of their specific yields."""
     values[:] = 0.0
     total = 0.0
@@ -85,39 +87,78 @@ def _describe(roofs: RoofSums, building: int, kind: int, modules: float, values:
         if modules <= 0:
             break
         weight = min(modules, roofs.modules[place]) * roofs.specific_yield[place]
-        for column in range(len(TIMING)):
+        for column in range(_PREDICTORS):
             values[column] += weight * roofs.timing[place, column]
         total += weight
         modules -= roofs.modules[place]
-    for column in range(len(TIMING)):
+    for column in range(_PREDICTORS):
         values[column] /= total
-    values[-2], values[-1] = roofs.load_variability[kind], roofs.load_variability[kind] ** 2
     return total
 
 
 @compiled
-def _estimate(curves: _Tabulated, roofs: RoofSums, terms: Terms, cases: Cases, outcomes: Outcomes) -> None:
-    values, trials, log_ageing = np.empty(_PREDICTORS), sizing.new_trials(), np.log(terms.ageing)
+def _estimate(
+    curves: _Tabulated, roofs: RoofSums, terms: Terms, cases: Cases, most_eur: np.ndarray, outcomes: Outcomes
+) -> None:
+    """`most_eur` is the most that each case can save in a year at a price level of 1, but for the bill's fixed part."""
+    values, merits, trials = np.empty(_PREDICTORS), np.empty(len(RATIOS)), sizing.new_trials()
+    log_ageing = np.log(terms.ageing)
     for row in range(len(cases.building)):
-        demand = cases.demand_kwh[row]
-        count, final = 0, False
-        while not final:
-            modules, final = sizing.propose(sizing.BALANCED, terms, cases, row, trials, count)
-            production = terms.module_kwp * _describe(
-                roofs, cases.building[row], cases.kind[row], modules, values
+        building, demand, savings = cases.building[row], cases.demand_kwh[row], outcomes.savings_eur[row]
+        given, most = cases.given_modules[row], cases.most_modules[row]
+        if sizing.is_direct(sizing.BALANCED, terms, cases, row):
+            _standardised(curves, roofs, building, 1.0, values)
+            for step, ratio in enumerate(RATIOS):
+                used = _operate(
+                    curves, terms, log_ageing, values, ratio * demand, demand, most_eur[row], savings
+                )
+                merits[step] = log_merit(used, savings, terms)
+            places = slice(roofs.start[building], roofs.start[building + 1])
+            given = balanced_size(
+                merits, roofs.modules[places], roofs.specific_yield[places], most, demand, terms
             )
-            for column in range(_PREDICTORS):
-                values[column] = (values[column] - curves.centre[column]) / curves.scale[column]
-            log_ratio = np.log(production / demand)
-            used = _read(curves, _SELF_CONSUMED, log_ratio, values) * overlap_scale(production, demand)
+        whole_bill, count, final = most_eur[row] + 12 * cases.fixed_bill_eur[row], 0, False
+        while not final:
+            modules, final = sizing.propose(sizing.BALANCED, given, float(most), trials, count)
+            production = terms.module_kwp * _standardised(curves, roofs, building, modules, values)
+            used = _operate(curves, terms, log_ageing, values, production, demand, whole_bill, savings)
             outcomes.modules[row], outcomes.production_kwh[row] = modules, production
-            outcomes.self_consumed_kwh[row] = min(used, production, demand)
-            savings = outcomes.savings_eur[row]
-            _read_years(curves, log_ratio, log_ageing, values, savings)
+            outcomes.self_consumed_kwh[row] = used
             for year in range(len(savings)):
-                price_index = cases.price_level[row] * terms.price_index[year]
-                savings[year] *= overlap_scale(production * terms.ageing[year], demand) * price_index
+                savings[year] *= cases.price_level[row]
             count = sizing.record(sizing.BALANCED, terms, cases, outcomes, row, trials, count)
+
+
+@compiled
+def _standardised(
+    curves: _Tabulated, roofs: RoofSums, building: int, modules: float, values: np.ndarray
+) -> float:
+    """`_describe`, with the predictors on the scale that they were fitted on."""
+    total = _describe(roofs, building, modules, values)
+    for column in range(_PREDICTORS):
+        values[column] = (values[column] - curves.centre[column]) / curves.scale[column]
+    return total
+
+
+@compiled
+def _operate(
+    curves: _Tabulated,
+    terms: Terms,
+    log_ageing: np.ndarray,
+    values: np.ndarray,
+    production: float,
+    demand: float,
+    most_eur: float,
+    savings: np.ndarray,
+) -> float:
+    """Write each year's nominal savings at a price level of 1, and give the first year's kWh self-consumed."""
+    log_ratio = np.log(production / demand)
+    _read_years(curves, log_ratio, log_ageing, values, savings)
+    for year in range(len(savings)):
+        saved = savings[year] * overlap_scale(production * terms.ageing[year], demand)
+        savings[year] = min(saved, most_eur) * terms.price_index[year]
+    used = _read(curves, _SELF_CONSUMED, log_ratio, values) * overlap_scale(production, demand)
+    return min(used, production, demand)
 
 
 @compiled

@@ -15,9 +15,10 @@ from urbanpv_core.io.buildings.reader import read_buildings
 from urbanpv_core.io.buildings.stock import Stock
 from urbanpv_core.io.surveys.files import Paths, find_survey
 from urbanpv_core.io.weather.reader import read_weather
-from urbanpv_core.io.web import catastro_feeds, overpass, pvgis
+from urbanpv_core.io.web import catastro_feeds, ine, overpass, pvgis
 from urbanpv_core.town import store
 from urbanpv_core.town.build.checkpoints import checkpoints_beside
+from urbanpv_core.town.build.home_demand import town_facts
 from urbanpv_core.town.build.pipeline import assemble
 from urbanpv_core.town.build.tiles import Means
 from urbanpv_core.town.build.workers import workers_at
@@ -41,10 +42,13 @@ def fetch(
     canopy: Paths = None,
     survey_crs: str | None = None,
     scheduler: str | None = None,
+    population: int | None = None,
+    census: str | Path | None = None,
+    census_code: str | None = None,
     progress: Progress | None = None,
     warn: Callable[[str], object] | None = None,
 ) -> Town:
-    """Download a town's buildings, addresses and typical year, and build the town folder `out`.
+    """Download a town's buildings, addresses, census row and typical year, and build the town folder `out`.
 
     `town` is a name, or one of the results of `find_towns`. `weather` is a file to use instead of PVGIS.
     `warn` hears of what went wrong without stopping the build. The other options are those of `build`.
@@ -66,6 +70,12 @@ def fetch(
         weather = weather or download_weather(stock, file)
     except DownloadError as error:
         raise with_directions(error, place.code) from None
+    if census is None and chosen.demand.kwh_per_dwelling is None and (place.in_spain or census_code):
+        census = _census(warn)
+    code, regions = (place.code, []) if place.in_catastro else ("", place.full_name.split(", "))
+    facts = town_facts(
+        [place.listed_as or place.name], code, population, census, census_code if census else None, regions
+    )
     with workers_at(scheduler) as workers, checkpoints_beside(Path(out)) as checkpoints:
         built = assemble(
             stock,
@@ -77,6 +87,7 @@ def fetch(
             lambda done, step: report(_DOWNLOADS_SHARE + (1 - _DOWNLOADS_SHARE) * done, step),
             heights=heights,
             means=Means(workers, checkpoints),
+            facts=facts,
         )
         return store.save(built, Path(out))
 
@@ -95,6 +106,15 @@ def download_weather(stock: Stock, source: Path, crs: str | None = None) -> Path
     with naming(source):
         _, middle = localise(stock, crs)
     return pvgis.download_typical_year(*middle)
+
+
+def _census(warn: Callable[[str], object] | None) -> Path | None:
+    try:
+        return ine.download_census()
+    except DownloadError as error:
+        if warn:
+            warn(Message("census.not_downloaded", problem=error))
+        return None
 
 
 def _with_addresses(stock: Stock, code: str, warn: Callable[[str], object] | None) -> Stock:

@@ -20,6 +20,9 @@ class FoundTown(NamedTuple):
     full_name: str
     #: Only like what was asked for, so the user must confirm it.
     suggested: bool = False
+    #: Catastro's spelling.
+    listed_as: str = ""
+    in_spain: bool = True
 
     @property
     def in_catastro(self) -> bool:
@@ -98,9 +101,9 @@ def _is_in(town: Municipality, region: str) -> bool:
 
 
 def _from_osm(boundary: nominatim.Boundary) -> FoundTown:
-    return FoundTown(boundary.element, boundary.name, boundary.full_name)
+    return FoundTown(boundary.element, boundary.name, boundary.full_name, in_spain=boundary.in_spain)
 
 
 def _from_catastro(town: Municipality, name: str, suggested: bool) -> FoundTown:
     name = name or town_names.readable(town.name)
-    return FoundTown(town.code, name, f"{name}, {town.province}", suggested)
+    return FoundTown(town.code, name, f"{name}, {town.province}", suggested, town.name)

@@ -11,6 +11,7 @@ from urbanpv_core.economics import consumers, finance
 from urbanpv_core.economics.emissions import co2_saved_kg
 from urbanpv_core.economics.grant import apply_grant
 from urbanpv_core.engines import sizing
+from urbanpv_core.engines.balanced import RATIOS, balanced_size, log_merit
 from urbanpv_core.engines.cases import Cases, Outcomes, figures
 from urbanpv_core.errors import InputError
 from urbanpv_core.features.community import members as membership
@@ -25,7 +26,7 @@ from urbanpv_core.vocabulary import CAPPED_SCHEMES, SIZING_CRITERIA
 
 _SHARED_FIGURES = (
     *("self_consumed_kwh", "exported_kwh", "self_sufficiency", "self_consumption", "investment_eur"),
-    *("savings_eur", "lifetime_savings_eur", "payback_years", "irr", "npv_eur"),
+    *("savings_eur", "lifetime_savings_eur", "payback_years", "irr", "npv_eur", "simple_payback_years"),
 )
 
 
@@ -62,7 +63,8 @@ def community(
 ) -> Community:
     """Share the `roofs` among `members`, each a building's id or a `Member`, and bill them all hour by hour.
 
-    The size is `kwp`, or else the best by the scenario's criterion when shares go by demand.
+    The size is `kwp`, or else the best by the scenario's criterion when shares go by demand. Tax relief is not
+    counted, together or alone, since it depends on who owns the system and where it stands.
     """
     scenario = scenario or Scenario()
     plant = Plant(town, roofs, scenario)
@@ -78,14 +80,20 @@ def community(
         bills = bill(pool, production, coefficients)
         outcomes = _outcomes(plant, modules, cases, bills)
         together = Outcomes(*(column.sum(axis=0, keepdims=True) for column in outcomes))
-        totals[sharing] = _figures(_as_one(cases), together, plant).iloc[0]
+        totals[sharing] = _figures(_as_one(cases), together, plant, scenario).iloc[0]
         share = {"share": bills.received_kwh / production.sum(), "received_kwh": bills.received_kwh}
-        own = table.drop(columns="row").assign(**share).join([_figures(cases, outcomes, plant), alone])
+        own = (
+            table.drop(columns="row")
+            .assign(**share)
+            .join([_figures(cases, outcomes, plant, scenario), alone])
+        )
         # Nobody has to install a system that loses money, so going alone is never worth less than nothing.
         tables[sharing] = own.assign(
             gain_over_alone_eur=own["npv_eur"] - own["alone_npv_eur"].fillna(0).clip(lower=0)
         )
-    system = _system(plant, modules, float(production.sum()), table, scenario)
+    # What may not be exported is not produced, and that depends on the sharing: this is the most of any.
+    produced = max(each["self_consumed_kwh"] + each["exported_kwh"] for each in totals.values())
+    system = _system(plant, modules, float(produced), table, scenario)
     return Community(system, pd.DataFrame(totals).T.rename_axis("sharing"), tables, town, shares)
 
 
@@ -121,15 +129,26 @@ def _best_size(plant: Plant, pool: Pool, cases: Cases, scenario: Scenario) -> fl
     """The search that sizes a single roof, on the members' summed bills."""
     case = _as_one(cases)._replace(most_modules=np.array([plant.most_modules]))
     criterion, outcome = SIZING_CRITERIA.index(scenario.sizing), Outcomes.blank(1, len(plant.terms.ageing))
+    if sizing.is_direct(criterion, plant.terms, case, 0):
+        return _balanced_size(plant, pool._replace(fixed_eur=0.0))
     trials, count, final, modules = sizing.new_trials(), 0, False, 0.0
     while not final:
-        modules, final = sizing.propose(criterion, plant.terms, case, 0, trials, count)
+        modules, final = sizing.propose(criterion, np.nan, float(plant.most_modules), trials, count)
         bills = bill(pool, plant.output(modules), by_demand(pool))
         outcome.modules[0], outcome.production_kwh[0] = modules, bills.received_kwh.sum()
         outcome.self_consumed_kwh[0] = bills.self_consumed_kwh.sum()
         outcome.savings_eur[0] = bills.savings_eur.sum(axis=0)
         count = sizing.record(criterion, plant.terms, case, outcome, 0, trials, count)
     return modules
+
+
+def _balanced_size(plant: Plant, pool: Pool) -> float:
+    shape, demand_kwh = plant.output(1.0), pool.demand_kwh.sum()
+    bills = (bill(pool, ratio * demand_kwh * shape / shape.sum(), by_demand(pool)) for ratio in RATIOS)
+    merits = [
+        log_merit(each.self_consumed_kwh.sum(), each.savings_eur.sum(axis=0), plant.terms) for each in bills
+    ]
+    return balanced_size(np.array(merits), *plant.places(), plant.most_modules, demand_kwh, plant.terms)
 
 
 def _outcomes(plant: Plant, modules: float, cases: Cases, bills: MemberBills) -> Outcomes:
@@ -150,9 +169,11 @@ def _outcomes(plant: Plant, modules: float, cases: Cases, bills: MemberBills) ->
     )
 
 
-def _figures(cases: Cases, outcomes: Outcomes, plant: Plant) -> pd.DataFrame:
+def _figures(cases: Cases, outcomes: Outcomes, plant: Plant, scenario: Scenario) -> pd.DataFrame:
     lifetime = outcomes.savings_eur @ plant.terms.discount
-    return figures(cases, outcomes, plant.terms).assign(lifetime_savings_eur=lifetime)[list(_SHARED_FIGURES)]
+    return figures(cases, outcomes, plant.terms, scenario.billing).assign(lifetime_savings_eur=lifetime)[
+        list(_SHARED_FIGURES)
+    ]
 
 
 def _system(

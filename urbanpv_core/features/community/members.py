@@ -19,7 +19,15 @@ from urbanpv_core.vocabulary import SECTORS
 #: For up to 5 MW: Real Decreto 244/2019, article 3.g.iii, as worded by Real Decreto-ley 7/2026.
 LEGAL_DISTANCE_M = 5000.0
 MOST_METERS = 500
-ALONE_FIGURES = ("kwp", "self_sufficiency", "investment_eur", "savings_eur", "payback_years", "npv_eur")
+ALONE_FIGURES = (
+    "kwp",
+    "self_sufficiency",
+    "investment_eur",
+    "savings_eur",
+    "payback_years",
+    "npv_eur",
+    "simple_payback_years",
+)
 
 
 def distances_m(town: Town, roofs: np.ndarray, rows: np.ndarray) -> np.ndarray:
@@ -43,7 +51,7 @@ def describe(town: Town, members: Sequence[Member | str], scenario: Scenario) ->
     rows = np.array([town.row_of(member.building_id) for member in given])
     own = zip(
         town.buildings["sector"].to_numpy()[rows],
-        town.buildings["homes"].to_numpy()[rows].clip(1),
+        town.meters[rows],
         town.demand_for(scenario)[rows],
         strict=True,
     )
@@ -81,7 +89,7 @@ def _completed(
 
 def kinds_of(members: pd.DataFrame) -> np.ndarray:
     """The kind of consumer that one of each member's meters is."""
-    return consumers.kind_of(members["use"], (members["use"] == "residential").astype(float))
+    return consumers.kind_of(members["use"])
 
 
 def going_alone(town: Town, members: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
@@ -104,10 +112,15 @@ def going_alone(town: Town, members: pd.DataFrame, scenario: Scenario) -> pd.Dat
         demand_kwh=each_kwh,
         tax_factor=tax_factor[kind],
         cost_factor=cost_factor[kind],
+        fixed_bill_eur=np.full(len(rows), town.assumptions.household.fixed_bill_eur),
         most_modules=np.minimum(cases.most_modules, room),
     ).take(possible)
     outcomes = simulate(town.model_for(scenario), cases, scenario.billing, scenario.sizing)
-    alone = figures(cases, outcomes, town.terms).set_axis(members.index[possible]).reindex(members.index)
+    alone = (
+        figures(cases, outcomes, town.terms, scenario.billing)
+        .set_axis(members.index[possible])
+        .reindex(members.index)
+    )
     for name in ("kwp", "investment_eur", "savings_eur", "npv_eur"):
         alone[name] *= meters
     return alone[list(ALONE_FIGURES)]

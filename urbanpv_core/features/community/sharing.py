@@ -25,6 +25,8 @@ class Pool(NamedTuple):
     demand_kwh: np.ndarray
     meter_count: np.ndarray
     tax_factor: np.ndarray
+    #: The fixed part of each meter's monthly bill.
+    fixed_eur: float
     terms: Terms
     price_level: float
     scheme: Billing
@@ -48,6 +50,7 @@ def bill(pool: Pool, production: np.ndarray, shares: np.ndarray) -> MemberBills:
         output_kwh=received / pool.meter_count[:, None],
         demand_kwh=pool.demand_kwh / pool.meter_count,
         tax_factor=pool.tax_factor,
+        fixed_eur=pool.fixed_eur,
         ageing=pool.terms.ageing,
         contract=contract_for(pool.scheme, pool.terms, pool.price_level),
     )
@@ -61,13 +64,14 @@ def _bill_members(
     output_kwh: np.ndarray,
     demand_kwh: np.ndarray,
     tax_factor: np.ndarray,
+    fixed_eur: float,
     ageing: np.ndarray,
     contract: Contract,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each member's self-consumed kWh and yearly savings. Output and demand are those of one of its meters."""
     used, savings = np.zeros(len(output_kwh)), np.zeros((len(output_kwh), len(ageing)))
     for row, member in enumerate(member_of):
-        meter = meter_of(meters, row, demand_kwh[member], tax_factor[member])
+        meter = meter_of(meters, row, demand_kwh[member], tax_factor[member], fixed_eur)
         own = bill_meter(output_kwh[member], ageing, meter, contract)
         used[member] += output_kwh[member].sum() - own.exported_kwh
         for year in range(len(ageing)):

@@ -35,7 +35,7 @@ def ways_table(t: Texts, community: Community) -> pd.DataFrame:
         t("community.column.lifetime"): lifetime.map(t.money),
         t("community.column.against"): gain.map(lambda share: "+" * (share > 0) + t.percent(share, 1)),
         t("figures.self_consumption.label"): totals["self_consumption"].map(t.percent),
-        t("figures.payback_years.label"): totals["payback_years"].map(t.years),
+        t("figures.simple_payback_years.label"): totals["simple_payback_years"].map(t.years),
     }
     return (
         pd.DataFrame(columns).rename(index=lambda way: t(f"community.sharing.{way}.label")).rename_axis(None)
@@ -57,10 +57,10 @@ def members_table(t: Texts, community: Community, sharing: Sharing) -> pd.DataFr
         "share": members["share"].map(lambda share: t.percent(share, 1)),
         "cost": each("investment_eur"),
         "saving": each("savings_eur"),
-        "payback": members["payback_years"].map(t.years).where(takes_part, "–"),
+        "payback": members["simple_payback_years"].map(t.years).where(takes_part, "–"),
         "alone_cost": each("alone_investment_eur").where(has_roof, t("community.no_roof")),
         "alone_saving": each("alone_savings_eur").where(has_roof, "–"),
-        "alone_payback": members["alone_payback_years"].map(t.years).where(has_roof, "–"),
+        "alone_payback": members["alone_simple_payback_years"].map(t.years).where(has_roof, "–"),
         "gain": each("gain_over_alone_eur"),
     }
     return pd.DataFrame({t(f"community.column.{name}"): column for name, column in columns.items()})

@@ -12,7 +12,9 @@ import pandas as pd
 
 from urbanpv_core.economics.billing import contract_for
 from urbanpv_core.economics.consumers import make_consumers, meter_of
+from urbanpv_core.economics.schemes import curtailed_kwh
 from urbanpv_core.economics.tariffs import checked_series, part_year_warnings, prices_from_series
+from urbanpv_core.economics.tax_relief import add_relief
 from urbanpv_core.engines.cases import figures
 from urbanpv_core.errors import InputError
 from urbanpv_core.features.design import appraisal
@@ -27,12 +29,13 @@ from urbanpv_core.features.design.electrical.wiring import extremes_of
 from urbanpv_core.features.design.equipment import find_inverter, find_module
 from urbanpv_core.features.design.hourly_files import DIRTIEST_KG_PER_KWH
 from urbanpv_core.features.design.search import OBJECTIVES, Brief, Candidate, Objective, Search
-from urbanpv_core.features.roof import Roof, roof
+from urbanpv_core.features.roof import Roof, likely_ranges, roof
 from urbanpv_core.helpers.clock import typical_values
 from urbanpv_core.helpers.json_values import json_ready
 from urbanpv_core.helpers.parameters import parameters
 from urbanpv_core.i18n import Message
 from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.relief import relief_for
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import CAPPED_SCHEMES, Status
 
@@ -80,8 +83,11 @@ class Design:
         kind = town.kinds[town.row_of(self.figures["id"])]
         load = town.loads_for(self.scenario)[kind] * self.figures["demand_kwh"]
         used = np.minimum(pv, load)
-        hours = pd.DataFrame({"pv_kwh": pv, "load_kwh": load, "self_consumed_kwh": used}, index=town.hours)
-        return hours.assign(exported_kwh=pv - used, imported_kwh=load - used)
+        exported = pv - used - curtailed_kwh(pv - used, self.scenario.billing)
+        hours = pd.DataFrame(
+            {"pv_kwh": used + exported, "load_kwh": load, "self_consumed_kwh": used}, index=town.hours
+        )
+        return hours.assign(exported_kwh=exported, imported_kwh=load - used)
 
     @cached_property
     def layout(self) -> pd.DataFrame:
@@ -126,7 +132,8 @@ def design(
     _check(town, objective, tilt, kwp, financing)
     module_sheets = _sheets(modules, find_module) or [generic_module(town.assumptions.module)]
     inverter_sheets = _sheets(inverters, find_inverter) or generic_inverters()
-    plain = roof(town, building_id, scenario, kwp=kwp, annual_demand_kwh=annual_demand_kwh).figures
+    simple = roof(town, building_id, scenario, kwp=kwp, annual_demand_kwh=annual_demand_kwh)
+    plain = simple.figures
     if plain["status"] != Status.OK:
         return Design(plain | dict.fromkeys((*OWN_COLUMNS, *_OWN_DETAIL)), town, scenario)
     row = town.row_of(building_id)
@@ -143,11 +150,15 @@ def design(
         "engine": "detailed",
         "max_kwp": max(plain["max_kwp"], tried[0]["kwp"]),
         "over_power_limit": scenario.billing in CAPPED_SCHEMES and best.equipment.ac_kw > limit_kw,
+        "likely": _likely(simple, owner, best, tried[0]),
         **_engineering(town, best),
     }
     given = {sheet.name for sheet in (*module_sheets, *(inverter_sheets if inverters else ()))}
     passed_over = [search.unsuited[name] for name in sorted(given & set(search.unsuited))]
-    warnings = *_warnings(best, plain["kwp"]), *dict.fromkeys([*passed_over, *part_year_warnings(*series)])
+    warnings = (
+        *_warnings(best, plain["kwp"]),
+        *dict.fromkeys([*passed_over, *part_year_warnings(*series)]),
+    )
     # As objects, the names stay messages.
     names = {name: pd.Series([each[name] for each in tried], dtype=object) for name in ("module", "inverter")}
     return Design(
@@ -230,17 +241,34 @@ def _owner(
     load = town.loads_for(scenario)[[kind]]
     consumers = make_consumers(load, price[None], surplus_price, town.hours, town.sky.hour)
     case = town.cases(np.array([row]), scenario)._replace(demand_kwh=np.array([float(demand_kwh)]))
-    meter = meter_of(consumers, 0, float(demand_kwh), case.tax_factor[0])
+    meter = meter_of(consumers, 0, float(demand_kwh), case.tax_factor[0], case.fixed_bill_eur[0])
     contract = contract_for(scenario.billing, town.terms, scenario.price_level)
-    return Owner(assumptions, town.terms, case, meter, contract, grid[town.sky.hour])
+    relief = relief_for(town, case.building, scenario)
+    return Owner(
+        assumptions, town.terms, case, meter, scenario.billing, contract, relief, grid[town.sky.hour]
+    )
+
+
+def _likely(simple: Roof, owner: Owner, chosen: Candidate, values: dict[str, Any]) -> dict[str, Any] | None:
+    """Real life strays from a design as it does from the plain answer of that size."""
+    if simple.margins is None:
+        return None
+    savings = appraisal.outcome_of(owner, chosen.equipment, chosen.output).savings_eur[0]
+    costs = values["cash_flows_eur"] - np.append(0, savings)
+    return likely_ranges(values, simple.margins, costs, savings, owner.terms.discount)
 
 
 def _appraise(owner: Owner, candidate: Candidate, financing: Financing) -> dict[str, Any]:
     equipment, output = candidate.equipment, candidate.output
     outcomes = appraisal.outcome_of(owner, equipment, output)
-    common = figures(owner.case, outcomes, owner.terms._replace(module_kwp=equipment.module.power_kwp))
+    lcoe = appraisal.levelised_cost(outcomes, owner.terms, appraisal.produced(owner, output).sum())
+    relief = add_relief(outcomes.cash_flows_eur, owner.relief)
+    common = figures(
+        owner.case, outcomes, owner.terms._replace(module_kwp=equipment.module.power_kwp), owner.scheme
+    )
     return {
-        **common.drop(columns="payback_rate").iloc[0],
+        **common.drop(columns="payback_rate").assign(**relief).iloc[0],
+        "lcoe_eur_per_kwh": lcoe,
         "cash_flows_eur": outcomes.cash_flows_eur[0].tolist(),
         "module": equipment.module.name,
         "inverter": equipment.inverter.name,

@@ -13,10 +13,13 @@ from urbanpv_core.economics.consumers import Meter
 from urbanpv_core.economics.emissions import embodied_kg, years_to_reach
 from urbanpv_core.economics.finance import Terms
 from urbanpv_core.economics.loan import loan_flows
+from urbanpv_core.economics.schemes import curtailed_kwh
+from urbanpv_core.economics.tax_relief import TaxRelief
 from urbanpv_core.engines.cases import Cases, Outcomes, write_cash_flows
 from urbanpv_core.features.design.datasheets import InverterSheet, ModuleSheet
 from urbanpv_core.helpers.parameters import parameters
 from urbanpv_core.helpers.records import Options
+from urbanpv_core.vocabulary import Billing
 
 _MJ_PER_KWH = 3.6
 _DESIGN = parameters("design")
@@ -52,7 +55,9 @@ class Owner(NamedTuple):
     terms: Terms
     case: Cases
     meter: Meter
+    scheme: Billing
     contract: Contract
+    relief: TaxRelief
     #: By daylight hour.
     grid_kg_per_kwh: np.ndarray
 
@@ -72,6 +77,12 @@ def outcome_of(owner: Owner, equipment: Equipment, output: np.ndarray) -> Outcom
     dearer = 1 + extra_price(equipment, owner.assumptions) / finance.list_price(terms, equipment.kwp)
     write_cash_flows(terms, owner.case._replace(cost_level=owner.case.cost_level * dearer), outcomes, 0)
     return outcomes
+
+
+def produced(owner: Owner, output: np.ndarray) -> np.ndarray:
+    """What the inverter lets through of each daylight hour's kWh."""
+    surplus = np.maximum(output - owner.meter.demand_kwh * owner.meter.load, 0)
+    return np.asarray(output - curtailed_kwh(surplus, owner.scheme))
 
 
 def extra_price(equipment: Equipment, assumptions: Assumptions) -> float:
@@ -105,6 +116,7 @@ def embodied(equipment: Equipment, assumptions: Assumptions) -> tuple[float, flo
 def life_cycle(owner: Owner, equipment: Equipment, output: np.ndarray) -> dict[str, float]:
     """The kg of CO2 saved, in the first year and net over the lifetime; and the years to earn back what is embodied."""
     ageing, (kg, primary_kwh) = owner.terms.ageing, embodied(equipment, owner.assumptions)
+    output = produced(owner, output)
     saved_kg = float(output @ owner.grid_kg_per_kwh)
     saved_primary_kwh = output.sum() * _DESIGN.life_cycle.grid_primary_factor
     return {
@@ -115,20 +127,21 @@ def life_cycle(owner: Owner, equipment: Equipment, output: np.ndarray) -> dict[s
     }
 
 
-def returns(outcomes: Outcomes, terms: Terms, financing: Financing) -> dict[str, Any]:
-    """The levelised cost in €/kWh, whoever pays it.
+def levelised_cost(outcomes: Outcomes, terms: Terms, produced_kwh: float) -> float:
+    """In €/kWh, whoever pays it: with no grant taken off, and from cash flows that have no tax relief yet."""
+    flows = outcomes.cash_flows_eur[0]
+    price, running_costs = outcomes.grant_eur[0] - flows[0], outcomes.savings_eur[0] - flows[1:]
+    return float((price + running_costs @ terms.discount) / (produced_kwh * terms.ageing @ terms.discount))
 
-    And the returns: the mean yearly profit after depreciation, over the investment and over the equity.
-    """
+
+def returns(outcomes: Outcomes, terms: Terms, financing: Financing) -> dict[str, Any]:
+    """The mean yearly profit after depreciation, over the investment and over the equity."""
     flows, years = outcomes.cash_flows_eur[0], len(terms.ageing)
-    investment, running_costs = -flows[0], outcomes.savings_eur[0] - flows[1:]
-    discounted_costs = investment + outcomes.grant_eur[0] + running_costs @ terms.discount
-    discounted_kwh = outcomes.production_kwh[0] * terms.ageing @ terms.discount
+    investment = -flows[0]
     principal = financing.loan_share * investment
     loan = loan_flows(principal, financing.loan_rate, financing.loan_years, years)
     equity, equity_flows = investment - principal, flows + loan
     return {
-        "lcoe_eur_per_kwh": discounted_costs / discounted_kwh,
         "return_on_assets": flows.sum() / years / investment,
         "loan_eur": principal,
         "loan_instalment_eur": -loan[1],

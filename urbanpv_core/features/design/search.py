@@ -18,6 +18,7 @@ from urbanpv_core.features.design.electrical.light import site_of
 from urbanpv_core.features.design.electrical.wiring import Limits, Wiring, extremes_of, limits_of, wirings
 from urbanpv_core.helpers.parameters import parameters
 from urbanpv_core.i18n import message_of
+from urbanpv_core.solar.sky import with_light_times
 from urbanpv_core.town.town import Town
 
 Objective = Literal["money", "energy", "carbon"]
@@ -81,7 +82,9 @@ class Search:
         #: Why each module or inverter that was passed over could not be used, by its name.
         self.unsuited: dict[str, str] = {}
         self._rules, tables = parameters("design").search, town.tables
-        self._site = site_of(town.sky, town.weather, tables.skylines, town.assumptions.production.losses)
+        # A house of unknown shape is laid out as flat, and has the town model's allowance for that.
+        sky = with_light_times(town.sky, town.places.shape_factor[town.places.start[row]])
+        self._site = site_of(sky, town.weather, tables.skylines, town.assumptions.production.losses)
         first, stop = tables.modules["place"].searchsorted(town.places.start[row : row + 2])
         stored = tables.modules[first:stop]
         self._stored = stored.assign(plane=tables.places["plane"].to_numpy()[stored["place"]])

@@ -21,6 +21,7 @@ class Scale(NamedTuple):
 
 
 SCALES = {
+    "simple_payback_years": Scale((6, 9, 11, 13, 16), False, "years"),
     "payback_years": Scale((6, 9, 12, 16, 20), False, "years"),
     "self_sufficiency": Scale((0.25, 0.32, 0.38, 0.42, 0.46), True, "percent"),
     "self_consumption": Scale((0.2, 0.3, 0.45, 0.6, 0.8), True, "percent"),
@@ -45,6 +46,6 @@ def legend(t: Texts, figure: str) -> list[tuple[str, str]]:
     steps = [f"< {ends[0]}", *map("{}–{}".format, ends, ends[1:]), f"> {ends[-1]}"]
     labels = [t(f"format.{scale.unit}", value=step) if step[0] in "<>" else step for step in steps]
     entries = list(zip(_RAMP[::-1] if scale.more_is_better else _RAMP, labels, strict=True))
-    if figure in ("payback_years", "irr"):
-        entries.append((PALETTE[NEVER], t("format.never" if figure == "payback_years" else "format.none")))
+    if figure.endswith(("payback_years", "irr")):
+        entries.append((PALETTE[NEVER], t("format.none" if figure == "irr" else "format.never")))
     return [*entries, (PALETTE[NO_RESULT], t("map.no_result"))]

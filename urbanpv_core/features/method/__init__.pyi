@@ -1,5 +1,6 @@
 from . import views as views
 from .assumption_list import assumptions_in_words as assumptions_in_words
+from .real_world import real_world_table as real_world_table
 from .validation import Trial as Trial
 from .validation import full_report as full_report
 from .validation import kept_report as kept_report

@@ -18,6 +18,8 @@ def assumptions_in_words(t: Texts, assumptions: Assumptions) -> pd.DataFrame:
     """`section`, `name`, `value` and `source` as text, by dotted name. What has no wording yet shows as it is."""
     rows = {}
     for keys, value in _leaves(assumptions.model_dump(exclude={"name", "units", "sources"})):
+        if value is None:
+            continue
         dotted = ".".join(keys)
         # A table of plain values, such as the losses, has one unit and source for all.
         owner = dotted if dotted in assumptions.units else ".".join(keys[:-1])
@@ -57,7 +59,7 @@ def _word(t: Texts, word: str) -> str:
 
 def _with_unit(t: Texts, value: Any, unit: str) -> str:
     items = value if isinstance(value, tuple | list) else (value,)
-    if not items or value is None:
+    if not items:
         return t("format.none")
     if isinstance(items[0], dict) and "periods" in items[0]:
         return " · ".join(_season(t, **season) for season in items)

@@ -13,8 +13,10 @@ from urbanpv_core.errors import InputError
 from urbanpv_core.features.method import study
 from urbanpv_core.helpers.files import replacing
 from urbanpv_core.helpers.progress import Progress
+from urbanpv_core.scenario import Scenario
 from urbanpv_core.solar.production import roof_hours
 from urbanpv_core.town.build.training import is_left_out, random_cases
+from urbanpv_core.town.manifest import FORMAT_VERSION as TOWN_FORMAT
 from urbanpv_core.town.results import regress
 from urbanpv_core.town.store import VALIDATION
 from urbanpv_core.town.town import Town
@@ -60,6 +62,7 @@ def full_report(town: Town, progress: Progress | None = None) -> dict[str, Any]:
     fitted, left_out = split(town)
     report: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
+        "town_format": TOWN_FORMAT,
         "fitted_buildings": len(fitted),
         "left_out_buildings": len(left_out),
         "sectors_answered_physically": sorted(
@@ -95,7 +98,12 @@ def kept_report(town: Town) -> dict[str, Any] | None:
     try:
         report = dict(json.loads((town.folder / VALIDATION).read_bytes()))
         typology_scores(report.get("typologies", {}))
-        return report if report["format_version"] == FORMAT_VERSION else None
+        # An older folder's regressions are fitted anew, so what was kept of the old ones says nothing of them.
+        return (
+            report
+            if (report["format_version"], report["town_format"]) == (FORMAT_VERSION, TOWN_FORMAT)
+            else None
+        )
     except (OSError, ValueError, TypeError, KeyError, AttributeError):
         return None
 
@@ -154,7 +162,7 @@ def _spread(rows: np.ndarray, count: int) -> np.ndarray:
 
 def _paying_back(town: Town, rows: np.ndarray, scheme: Billing) -> tuple[Cases, pd.DataFrame]:
     cases = random_cases(town, rows, np.random.default_rng(2))
-    true = figures(cases, simulate(town.physical_model(), cases, scheme), town.terms)
+    true = figures(cases, simulate(town.physical_model(), cases, scheme), town.terms, scheme)
     true["typology"] = town.buildings["typology"].to_numpy()[rows]
     pays = np.flatnonzero(true["payback_years"].notna())
     return cases.take(pays), true.iloc[pays].reset_index(drop=True)
@@ -164,7 +172,7 @@ def _estimates(town: Town, cases: Cases, scheme: Billing) -> pd.DataFrame:
     sectors, parts = town.buildings["sector"].to_numpy()[cases.building], []
     for sector in town.regressions.sectors:
         rows = np.flatnonzero(sectors == sector)
-        parts.append(regress(town, cases.take(rows), sector, scheme)[0].set_axis(rows))
+        parts.append(regress(town, cases.take(rows), sector, Scenario(billing=scheme))[0].set_axis(rows))
     return pd.concat(parts).sort_index()
 
 

@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from urbanpv_core.demand.calibration import in_use
+from urbanpv_core.demand.calibration import is_standing
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.selection import rows_of
 from urbanpv_core.town.totals import typology_groups, with_result
 from urbanpv_core.town.town import Town
-from urbanpv_core.vocabulary import HEADLINE_FIGURES, SECTORS, Status
+from urbanpv_core.vocabulary import LEADING_FIGURES, SECTORS, Status
 
-SPREAD_FIGURES = ("kwp", *HEADLINE_FIGURES)
+SPREAD_FIGURES = ("kwp", *LEADING_FIGURES, "payback_years")
 _QUANTILES = {"p10": 0.1, "p25": 0.25, "median": 0.5, "p75": 0.75, "p90": 0.9}
 
 
@@ -22,7 +22,7 @@ def spread(results: pd.DataFrame, figure: str) -> pd.DataFrame:
     """
     rows = {}
     for name, group in typology_groups(with_result(results)).items():
-        ranked = np.sort(group[figure].fillna(np.inf if figure == "payback_years" else -np.inf))
+        ranked = np.sort(group[figure].fillna(np.inf if figure.endswith("payback_years") else -np.inf))
         with np.errstate(invalid="ignore"):
             values = (
                 np.quantile(ranked, list(_QUANTILES.values())) if len(group) else [np.nan] * len(_QUANTILES)
@@ -42,14 +42,15 @@ def spread(results: pd.DataFrame, figure: str) -> pd.DataFrame:
 def demand_without_result(town: Town, results: pd.DataFrame, scenario: Scenario) -> float:
     """The yearly kWh of the buildings that are in use but have no result, and so are in no total."""
     rows = rows_of(town, results[results["status"] != Status.OK])
-    return float(np.nansum(town.demand_for(scenario)[rows[in_use(town.buildings)[rows]]]))
+    expected = town.demand_for(scenario) * town.in_use_for(scenario)
+    return float(np.nansum(expected[rows[is_standing(town.buildings)[rows]]]))
 
 
 def sector_demand(town: Town, scenario: Scenario) -> pd.DataFrame:
     """Each sector's buildings, yearly kWh and kWh per m² built (the study's demand scale factor), at level 1."""
-    demand = town.demand_for(scenario.replace(demand_level=1))
+    demand = town.demand_for(scenario.replace(demand_level=1)) * town.in_use_for(scenario)
     buildings = town.buildings[["sector", "floor_area"]].assign(demand_kwh=demand, buildings=1)
-    sums = buildings[in_use(town.buildings) & (demand > 0)].groupby("sector").sum()
+    sums = buildings[is_standing(town.buildings) & (demand > 0)].groupby("sector").sum()
     sums = sums.loc[[sector for sector in SECTORS if sector in sums.index]]
     return sums.assign(kwh_per_m2=sums["demand_kwh"] / sums["floor_area"])
 

@@ -12,7 +12,7 @@ from urbanpv_core.town.totals import with_result
 
 
 class BudgetPlan(NamedTuple):
-    #: The chosen rows, best value for money first.
+    #: The chosen rows, best value for money first. Nobody builds on an empty house, so each is `in_use`.
     roofs: pd.DataFrame
     #: No other choice of roofs reaches more of the goal than this.
     ceiling: float
@@ -24,6 +24,6 @@ def plan_budget(results: pd.DataFrame, budget_eur: float, goal: str = "co2_saved
         raise InputError.of("settings.not_one_of", name="goal", value=goal, options=GOALS)
     if not 0 <= budget_eur < math.inf:
         raise InputError.of("planning.negative_budget", budget=budget_eur)
-    roofs = with_result(results)
+    roofs = with_result(results).assign(in_use=1.0)
     basket = best_basket(roofs["investment_eur"].to_numpy(), roofs[goal].to_numpy(), budget_eur)
     return BudgetPlan(roofs.iloc[basket.items], basket.ceiling)

@@ -29,8 +29,12 @@ def months(t: Texts, monthly: pd.DataFrame) -> go.Figure:
 
 def boxes(t: Texts, spread: pd.DataFrame, figure: str, lifetime_years: int) -> go.Figure:
     """A payback of never is drawn at the end of the lifetime."""
-    is_share = figure not in ("kwp", "payback_years")
-    values = spread.fillna(lifetime_years) if figure == "payback_years" else spread * (100 if is_share else 1)
+    is_share = not figure.endswith(("kwp", "payback_years"))
+    values = (
+        spread.fillna(lifetime_years)
+        if figure.endswith("payback_years")
+        else spread * (100 if is_share else 1)
+    )
     box = go.Box(
         y=[t(f"planning.typology.{name}") for name in spread.index],
         **{"lowerfence": values["p10"], "q1": values["p25"], "median": values["median"]},

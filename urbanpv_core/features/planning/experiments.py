@@ -10,7 +10,7 @@ from urbanpv_core.io.assumptions_file import read_assumptions
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.results import fitted_for, run_rows
 from urbanpv_core.town.selection import rows_of
-from urbanpv_core.town.totals import SUMMED, table_of_totals, with_result
+from urbanpv_core.town.totals import SUMMED, expected, table_of_totals, with_result
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import (
     BILLING_SCHEMES,
@@ -71,7 +71,10 @@ def only_paying_back(results: pd.DataFrame) -> pd.DataFrame:
 def cumulative_co2(results: pd.DataFrame) -> pd.DataFrame:
     """The kg saved a year by the first so many roofs, with a column for each ordering, highest first."""
     roofs = with_result(results)
-    roofs = roofs.assign(co2_per_eur=roofs["co2_saved_kg"] / (roofs["investment_eur"] + roofs["grant_eur"]))
+    price_eur = roofs["investment_eur"] + roofs["grant_eur"]
+    roofs = roofs.assign(
+        co2_per_eur=roofs["co2_saved_kg"] / price_eur, co2_saved_kg=expected(roofs, "co2_saved_kg")
+    )
     curves = {
         name: np.append(0, roofs.sort_values(name, ascending=False, kind="stable")["co2_saved_kg"].cumsum())
         for name in ORDERINGS

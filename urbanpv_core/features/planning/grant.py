@@ -5,11 +5,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from urbanpv_core.economics.tax_relief import TaxRelief, add_relief
 from urbanpv_core.engines.physical import simulate
 from urbanpv_core.errors import InputError
 from urbanpv_core.scenario import MOST_GRANT_SHARE, Scenario
+from urbanpv_core.town.relief import relief_for
 from urbanpv_core.town.totals import sized_cases, with_result
 from urbanpv_core.town.town import Town
+
+_MOST_STEPS = 200
 
 
 class GrantPlan(NamedTuple):
@@ -27,19 +31,40 @@ class GrantPlan(NamedTuple):
         return float(self.roofs["grant_eur"].sum())
 
 
-def grants_needed(town: Town, results: pd.DataFrame, scenario: Scenario, years: float) -> pd.DataFrame:
-    """Each roof's full `price_eur`, and the least grant that pays it back within `years`, at its present size."""
+def grants_needed(
+    town: Town, results: pd.DataFrame, scenario: Scenario, years: float, *, simple: bool = False
+) -> pd.DataFrame:
+    """Each roof's full `price_eur`, and the least grant that pays it back within `years`, at its present size.
+
+    The payback is the discounted one, or else the `simple`. It counts the scenario's tax relief.
+    """
     lifetime = town.assumptions.finance.lifetime_years
     if not 0 < years <= lifetime:
         raise InputError.of("planning.target_out_of_range", lifetime=lifetime, years=years)
     cases = sized_cases(town, results, scenario.replace(grant_share=0))
     flows = simulate(town.model_for(scenario), cases, scenario.billing).cash_flows_eur
-    in_time = np.clip(years - np.arange(lifetime), 0, 1)
-    # The most recovered by then, which is not the latest if a new inverter comes in between.
-    recovered = (flows[:, 1:] * town.terms.discount * in_time).cumsum(axis=1).max(axis=1, initial=0)
-    price, grant = -flows[:, 0], np.maximum(-flows[:, 0] - recovered, 0)
+    weights = np.clip(years - np.arange(lifetime), 0, 1) * (1 if simple else town.terms.discount)
+    price = -flows[:, 0]
+    grant = price - _affordable(flows, weights, relief_for(town, cases.building, scenario))
     roofs = with_result(results)[["id", "typology", "kwp", "co2_saved_kg"]]
     return roofs.assign(price_eur=price, grant_eur=grant, grant_share=grant / price)
+
+
+def _affordable(flows: np.ndarray, weights: np.ndarray, relief: TaxRelief) -> np.ndarray:
+    """The most of the price that each owner can pay and have back in time.
+
+    Relief shrinks with what is paid, so this steps down from the whole price until the two agree.
+    """
+    paid = -flows[:, 0]
+    for _ in range(_MOST_STEPS):
+        relieved = np.column_stack([-paid, flows[:, 1:]])
+        add_relief(relieved, relief)
+        # The most recovered by then, which is not the latest if a new inverter comes in between.
+        recovered = (relieved[:, 1:] * weights).cumsum(axis=1).max(axis=1, initial=0)
+        if (recovered >= paid - 1e-6).all():
+            break
+        paid = np.minimum(paid, recovered)
+    return np.asarray(paid)
 
 
 def least_grant(needs: pd.DataFrame, count: int) -> GrantPlan:

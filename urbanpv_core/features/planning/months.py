@@ -5,14 +5,13 @@ import pandas as pd
 
 from urbanpv_core.economics.balance import ENERGY_CHARGE, EXPORTED_KWH, IMPORTED_KWH, SURPLUS_VALUE
 from urbanpv_core.economics.billing import Contract, bill_meter, contract_for
-from urbanpv_core.economics.consumers import meter_of
-from urbanpv_core.economics.schemes import CREDITED
-from urbanpv_core.engines.cases import Cases
+from urbanpv_core.economics.schemes import curtailed_kwh
+from urbanpv_core.engines.cases import Cases, meter_for
 from urbanpv_core.engines.physical import PhysicalModel
 from urbanpv_core.helpers.compiled import compiled, copy_into, in_chunks
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.solar.production import roof_hours
-from urbanpv_core.town.totals import sized_cases
+from urbanpv_core.town.totals import sized_cases, with_result
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import Billing
 
@@ -25,13 +24,15 @@ def monthly(town: Town, results: pd.DataFrame, scenario: Scenario) -> pd.DataFra
     in_chunks(
         lambda rows: _first_years(model, cases.take(rows), contract, ledgers[rows], settlements[rows]), count
     )
-    demand = cases.demand_kwh @ model.consumers.month_load[cases.kind]
-    paid = paid_kwh(scenario.billing, ledgers, settlements[..., CREDITED]).sum(axis=0)
+    in_use = with_result(results)["in_use"].to_numpy()
+    demand = (in_use * cases.demand_kwh) @ model.consumers.month_load[cases.kind]
+    paid = in_use @ paid_kwh(scenario.billing, ledgers, settlements.sum(axis=2))
+    surplus = in_use @ ledgers[..., EXPORTED_KWH]
     flows = {
         "demand_kwh": demand,
-        "self_consumed_kwh": demand - ledgers[..., IMPORTED_KWH].sum(axis=0),
+        "self_consumed_kwh": demand - in_use @ ledgers[..., IMPORTED_KWH],
         "paid_surplus_kwh": paid,
-        "unpaid_surplus_kwh": np.maximum(ledgers[..., EXPORTED_KWH].sum(axis=0) - paid, 0),
+        "unpaid_surplus_kwh": np.maximum(surplus - curtailed_kwh(surplus, scenario.billing) - paid, 0),
     }
     return pd.DataFrame(flows, index=pd.RangeIndex(1, 13, name="month"))
 
@@ -65,7 +66,7 @@ def _first_years(
     for row in range(len(cases.building)):
         modules = cases.given_modules[row]
         _, per_kwp = roof_hours(model.sky, model.system, model.places, cases.building[row], modules)
-        meter = meter_of(model.consumers, cases.kind[row], cases.demand_kwh[row], cases.tax_factor[row])
+        meter = meter_for(model.consumers, cases, row)
         bill = bill_meter(per_kwp * (modules * model.terms.module_kwp), model.terms.ageing, meter, contract)
         copy_into(ledgers[row].ravel(), bill.ledger.ravel())
         copy_into(settlements[row].ravel(), bill.settlement.ravel())

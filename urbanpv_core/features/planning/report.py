@@ -18,6 +18,7 @@ from urbanpv_core.features.planning.months import monthly
 from urbanpv_core.geometry.shapes import polygons
 from urbanpv_core.i18n import Texts
 from urbanpv_core.reports import pdf, printing
+from urbanpv_core.reports.demand_source import demand_sources
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town import totals
 from urbanpv_core.town.selection import Selection, rows_of
@@ -112,7 +113,7 @@ def _where_to_start(t: Texts, results: pd.DataFrame, budget: BudgetPlan | None) 
     largest = (budget.roofs if budget else totals.with_result(results)).nlargest(
         _ROOFS_LISTED, "co2_saved_kg"
     )
-    listed = [_table(words.roofs_table(t, largest), 32, 37)] if len(largest) else []
+    listed = [_table(words.roofs_table(t, largest), 30, 31)] if len(largest) else []
     if not budget:
         return story + _section(t("planning.brief.largest"), *listed)
     answer = pdf.prose(
@@ -139,7 +140,7 @@ def _basis(t: Texts, town: Town, results: pd.DataFrame, scenario: Scenario) -> l
     return [
         figures,
         t("planning.kinds.help"),
-        t("planning.brief.real_demand" if scenario.local_demand else "planning.brief.typical_demand"),
+        demand_sources(t, town, scenario) + " " + t("planning.brief.empty_homes"),
         t("planning.brief.estimate" if estimated else "planning.brief.physical")
         + " "
         + t("planning.brief.ignored"),
@@ -150,7 +151,7 @@ def _basis(t: Texts, town: Town, results: pd.DataFrame, scenario: Scenario) -> l
 def _map(t: Texts, town: Town, results: pd.DataFrame) -> Figure:
     """The town's other buildings are drawn faintly, for bearings."""
     fills, rows = np.full(len(town.ids), "#EFEFEF"), rows_of(town, results)
-    fills[rows] = np.array(colours.PALETTE)[colours.classes(results, "payback_years")]
+    fills[rows] = np.array(colours.PALETTE)[colours.classes(results, "simple_payback_years")]
     pieces, building = polygons(town.buildings.geometry.to_numpy())
     outlines = [shapely.get_coordinates(ring) for ring in shapely.get_exterior_ring(pieces)]
     figure, axes = printing.sheet(*_MAP_MM)
@@ -165,6 +166,6 @@ def _map(t: Texts, town: Town, results: pd.DataFrame) -> Figure:
     axes.autoscale_view()
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_axis_off()
-    keys = [Patch(color=colour, label=label) for colour, label in colours.legend(t, "payback_years")]
+    keys = [Patch(color=colour, label=label) for colour, label in colours.legend(t, "simple_payback_years")]
     figure.legend(handles=keys, loc="outside lower left", ncols=len(keys), frameon=False, fontsize=6.5)
     return figure

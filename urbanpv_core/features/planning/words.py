@@ -23,10 +23,25 @@ TOTALS = (
     *("production_to_demand", "investment_eur", "savings_eur", "co2_saved_kg"),
 )
 #: The rows of a table that sets a few runs side by side.
-COMPARED = (*TOTALS[:-2], "grant_eur", "savings_eur", "npv_eur", "co2_saved_kg", "never_pay_back")
-ROOF_COLUMNS = ("kwp", "investment_eur", "savings_eur", "payback_years", "co2_saved_kg")
+COMPARED = (
+    *TOTALS[:-2],
+    "grant_eur",
+    "savings_eur",
+    "npv_eur",
+    "co2_saved_kg",
+    "never_repaid",
+    "never_pay_back",
+)
+ROOF_COLUMNS = (
+    "kwp",
+    "investment_eur",
+    "savings_eur",
+    "simple_payback_years",
+    "payback_years",
+    "co2_saved_kg",
+)
 
-_COUNTS = ("roofs", "no_result", "never_pay_back", "over_power_limit")
+_COUNTS = ("roofs", "no_result", "never_pay_back", "never_repaid", "over_power_limit")
 #: The larger units of each kind of figure, largest first.
 _UNITS = {
     "kwh": ((1e6, "gwh"), (1e3, "mwh")),
@@ -80,9 +95,11 @@ def remarks(t: Texts, sums: Mapping[str, float], other_demand_kwh: float) -> lis
         share = t.percent(sums["self_consumed_kwh"] / (sums["demand_kwh"] + other_demand_kwh))
         if share != t.percent(sums["self_sufficiency"]):
             found.append(t("planning.with_their_use", share=share))
-    found += [t.counted(f"planning.{name}", sums[name]) for name in _COUNTS[2:] if sums[name]]
+    found += [t.counted(f"planning.{name}", sums[name]) for name in _COUNTS[3:] if sums[name]]
     if sums["grant_eur"]:
         found.append(t("planning.granted", grant=amount(t, "grant_eur", sums["grant_eur"])))
+    if relief := sums["deduction_eur"] + sums["rebate_eur"]:
+        found.append(t("planning.relieved", amount=amount(t, "relief_eur", relief)))
     return found
 
 
@@ -116,7 +133,7 @@ def variant_name(t: Texts, experiment: str, variant: str) -> str:
 
 
 def experiment_table(t: Texts, sums: pd.DataFrame) -> pd.DataFrame:
-    figures = (*TOTALS[2:], "never_pay_back")
+    figures = (*TOTALS[2:], "never_repaid", "never_pay_back")
     return totals_table(t, sums, lambda variant: variant_name(t, sums.index.name, variant), figures)
 
 
@@ -194,6 +211,12 @@ def scenario_in_words(t: Texts, scenario: Scenario) -> str:
     for name in (*LEVEL_RANGES, "grant_share"):
         if getattr(scenario, name) != getattr(usual, name):
             parts.append(f"{t(f'scenario.{name}.label')} {t.percent(getattr(scenario, name))}")
+    if scenario.deduction:
+        parts.append(t("planning.with_deduction"))
+    if scenario.rebate_share:
+        parts.append(
+            t.counted("planning.with_rebate", scenario.rebate_years, share=t.percent(scenario.rebate_share))
+        )
     for name in ("sizing", "load_profile"):
         if getattr(scenario, name) != getattr(usual, name):
             parts.append(f"{t(f'planning.{name}.label')}: {t(f'planning.{name}.{getattr(scenario, name)}')}")
@@ -208,7 +231,7 @@ def subject(t: Texts, scenario: Scenario, selection: Selection) -> str:
     """Which buildings, and under what scenario."""
     parts = [t(f"planning.typology.{name}") for name in selection.typologies]
     parts += [t(f"planning.use.{name}") for name in selection.uses]
-    for name in ("max_payback_years", "min_kwp", "max_kwp"):
+    for name in ("max_simple_payback_years", "max_payback_years", "min_kwp", "max_kwp"):
         if (limit := getattr(selection, name)) is not None:
             parts.append(f"{t(f'planning.filter.{name}')}: {t.trimmed(limit)}")
     if selection.within is not None:

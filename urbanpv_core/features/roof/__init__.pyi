@@ -2,6 +2,7 @@ from . import charts as charts
 from . import words as words
 from .answer import Roof as Roof
 from .answer import roof as roof
+from .likely import likely_ranges as likely_ranges
 from .offer import Offer as Offer
 from .offer import usual_battery_price as usual_battery_price
 from .own_files import Load as Load

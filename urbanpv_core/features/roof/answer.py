@@ -11,12 +11,15 @@ import pandas as pd
 from urbanpv_core.demand.household import Household
 from urbanpv_core.economics.emissions import carbon_payback_years, co2_saved_kg
 from urbanpv_core.errors import InputError
+from urbanpv_core.features.roof.likely import Margins, likely_ranges, margins_of
 from urbanpv_core.features.roof.offer import Offer, Purchase, own_loan_flows
 from urbanpv_core.features.roof.own_roof import OwnRoof, Pitch, pitched_roof, stored_roof
 from urbanpv_core.features.roof.own_supply import Consumption, Price, own_supply
 from urbanpv_core.features.roof.project import Operation, Project
+from urbanpv_core.features.roof.unknowns import unknowns_of
 from urbanpv_core.geometry.shade import skyline
 from urbanpv_core.helpers.json_values import json_ready
+from urbanpv_core.helpers.parameters import parameters
 from urbanpv_core.io.meters.reader import Load
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.results import answer, check_engine, tabulate
@@ -30,6 +33,7 @@ _BESIDE_THE_BATTERY = (
     "self_consumption",
     "investment_eur",
     "savings_eur",
+    "simple_payback_years",
     "payback_years",
     "irr",
     "npv_eur",
@@ -38,7 +42,7 @@ _BESIDE_THE_BATTERY = (
 
 @dataclass(frozen=True, eq=False)
 class Roof:
-    """`figures` has the columns of `run`, with None for a value that does not exist.
+    """`figures` has the columns of `run`, with None for a value that does not exist, and the `likely` ranges.
 
     The tables are the physical model's, at the size in `figures`, and are worked out when first asked for.
     """
@@ -50,6 +54,8 @@ class Roof:
     personal: bool
     warnings: tuple[str, ...]
     _project: Callable[[], Project] = field(repr=False)
+    #: How far real cases stray from the figures; None with no panels.
+    margins: Margins | None = field(default=None, repr=False)
 
     @property
     def has_result(self) -> bool:
@@ -61,11 +67,9 @@ class Roof:
             raise InputError.of("town.no_result", building=self.figures["id"], status=self.figures["status"])
         return self._project()
 
-    @cached_property
+    @property
     def layout(self) -> OwnRoof:
-        if self.personal or not self.has_result:
-            return self.project.roof
-        return stored_roof(self.town, self.town.row_of(self.figures["id"]))  # without the cost of a project
+        return self.project.roof
 
     @cached_property
     def hourly(self) -> pd.DataFrame:
@@ -153,6 +157,8 @@ def roof(
     if personal and status == Status.OK:
         project, warnings = prepared()
         values = _personal_figures(project, kwp, engine)
+        if own_demand:
+            values |= {"in_use": 1.0, "demand_source": "owner"}
         if pitch:
             values["notes"] = " ".join(
                 note for note in values["notes"].split() if note != "roof-assumed-flat"
@@ -162,9 +168,24 @@ def roof(
             town, case.take(slice(int(status == Status.OK))), scenario, engine, with_cash_flows=True
         )
         values, warnings = _row(town, row, answers, scenario, engine), ()
-        if "physical" in (engine, values["engine"]):
-            values["cash_flows_eur"] = answers["cash_flows_eur"].get(row)
-    return Roof(values | {"status": status}, town, scenario, personal, warnings, lambda: prepared()[0])
+        values["cash_flows_eur"] = answers["cash_flows_eur"].get(row)
+    margins, values["likely"] = (
+        _real_life(prepared()[0], consumption, values) if values["kwp"] else (None, None)
+    )
+    if "physical" not in (engine, values["engine"]):
+        del values["cash_flows_eur"]
+    return Roof(
+        values | {"status": status}, town, scenario, personal, warnings, lambda: prepared()[0], margins
+    )
+
+
+def _real_life(
+    project: Project, consumption: Consumption, values: dict[str, Any]
+) -> tuple[Margins, dict[str, Any]]:
+    margins = margins_of(project, values["modules"], unknowns_of(project, consumption, parameters("likely")))
+    flows = np.array(values["cash_flows_eur"])
+    costs = project.cash_flows(np.array([values["modules"]]), np.zeros((1, len(flows) - 1)))[0][0]
+    return margins, likely_ranges(values, margins, costs, (flows - costs)[1:], project.town.terms.discount)
 
 
 def _row(town: Town, row: int, answers: pd.DataFrame, scenario: Scenario, engine: Engine) -> dict[str, Any]:

@@ -58,13 +58,15 @@ def months(t: Texts, roof: Roof) -> go.Figure:
 
 def cash_flow(t: Texts, roof: Roof) -> go.Figure:
     flows = roof.cash_flows
-    colours = np.where(flows["discounted"] < 0, LOSS, USED)
+    balance = flows["nominal"].cumsum()
     traces = [
-        go.Bar(x=flows.index, y=flows["discounted"], name=t("charts.discounted"), marker_color=colours),
+        go.Bar(
+            x=flows.index, y=balance, name=t("charts.nominal"), marker_color=np.where(balance < 0, LOSS, USED)
+        ),
         go.Scatter(
             x=flows.index,
-            y=flows["nominal"].cumsum(),
-            name=t("charts.nominal"),
+            y=flows["discounted"],
+            name=t("charts.discounted"),
             mode="lines",
             line={"color": INK, "dash": "dot"},
         ),
@@ -141,8 +143,8 @@ def by_size(t: Texts, roof: Roof) -> go.Figure:
         ),
         go.Scatter(
             x=sizes["modules"],
-            y=sizes["payback_years"],
-            name=t("figures.payback_years.label"),
+            y=sizes["simple_payback_years"],
+            name=t("figures.simple_payback_years.label"),
             yaxis="y2",
             line={"color": GRID, "dash": "dash"},
         ),

@@ -26,7 +26,7 @@ class Offer(Options):
     quote_eur: Annotated[float, Field(gt=0, le=1e9)] | None = None
     battery_quote_eur: Money | None = None
     grant_eur: Money = 0.0
-    #: Off the property tax, each year.
+    #: Off the property tax each year, in place of any rebate of the scenario.
     rebate_eur: Money = 0.0
     rebate_years: Years = 3
     loan_eur: Money = 0.0
@@ -50,7 +50,7 @@ class Purchase(NamedTuple):
 def own_cash_flows(
     purchase: Purchase, terms: Terms, case: Cases, kwp: float, savings: np.ndarray
 ) -> tuple[np.ndarray, float]:
-    """Nominal euros from year 0, before any loan; and the grants that they include."""
+    """Nominal euros from year 0, before any loan or tax relief; and the grants that they include."""
     offer, cost_level, cost_factor = purchase.offer, case.cost_level[0], case.cost_factor[0]
     panels_level = offer.quote_eur / finance.list_price(terms, kwp) if offer.quote_eur and kwp else cost_level
     flows = purchase.share * finance.cash_flows(terms, kwp, panels_level, cost_factor, np.zeros(len(savings)))
@@ -61,7 +61,6 @@ def own_cash_flows(
     if grant_eur and grant_eur >= price_eur:
         raise InputError.of("roof.grant_above_cost", grant=grant_eur, cost=price_eur)
     flows[1:] += savings
-    flows[1 : offer.rebate_years + 1] += offer.rebate_eur if kwp else 0
     return flows, grant_eur
 
 

@@ -69,7 +69,7 @@ def stored_roof(town: Town, row: int) -> OwnRoof:
 
 def pitched_roof(town: Town, row: int, pitch: Pitch) -> OwnRoof:
     planes = town.tables.planes[town.tables.planes["building"] == row].assign(
-        tilt=pitch.tilt, azimuth=pitch.azimuth
+        tilt=pitch.tilt, azimuth=pitch.azimuth, shape_factor=1.0
     )
     if pitch.gabled and pitch.tilt >= town.assumptions.roofs.flat_below_deg:
         planes = pd.concat([_half(planes, pitch.azimuth), _half(planes, (pitch.azimuth + 180) % 360)])

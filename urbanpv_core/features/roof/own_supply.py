@@ -41,6 +41,8 @@ class Supply(NamedTuple):
     load_kwh: np.ndarray
     price: np.ndarray
     surplus_price: np.ndarray
+    #: The share of the hours that a meter file gave.
+    share_read: float = 0.0
 
     def as_consumers(self, active: np.ndarray) -> Consumers:
         """As the only kind of consumer. `active` lists the hours in which the system can give anything."""
@@ -60,20 +62,30 @@ def own_supply(
     """The supply, with the demand level applied; and what the owner should know about it."""
     kind, demand_kwh = case.kind[0], case.demand_kwh[0] / scenario.demand_level
     homes = town.buildings["homes"].iloc[case.building[0]]
-    if one_flat and homes:
-        kind, demand_kwh = consumers.KINDS.index(("residential", 1)), demand_kwh / homes
-    shape, priced_at, warnings = town.loads_for(scenario)[kind], town.hours, tuple[str, ...]()
+    home_kwh = demand_kwh / town.meters[case.building[0]]
+    demand_kwh = home_kwh if one_flat else demand_kwh
+    shape, priced_at, warnings, share_read = (
+        town.loads_for(scenario)[kind],
+        town.hours,
+        tuple[str, ...](),
+        0.0,
+    )
     if consumption.load is not None:
         if isinstance(consumption.load, Household):
+            usual_kwh = home_kwh if homes and town.assumptions.demand.kwh_per_dwelling is None else None
             kwh = household_load(
-                consumption.load, town.weather["temp_air"], town.assumptions, town.manifest.latitude < 0
+                consumption.load,
+                town.weather["temp_air"],
+                town.assumptions,
+                town.manifest.latitude < 0,
+                usual_kwh,
             )
         else:
-            kwh, priced_at, warnings = metered_year(consumption.load, town.hours, shape)
+            kwh, priced_at, warnings, share_read = metered_year(consumption.load, town.hours, shape)
         shape, demand_kwh = kwh / kwh.sum(), kwh.sum()
 
     market = town.assumptions.market
-    tariff = market.tariff[consumers.KINDS[kind][0]]
+    tariff = market.tariff[consumers.KINDS[kind]]
     if price is None and priced_at is town.hours:
         bought = town.prices[kind]
     else:
@@ -95,7 +107,9 @@ def own_supply(
     ):
         warnings += (Message("roof.little_for_a_block", homes=homes),)
     load_kwh = shape * demand_kwh * scenario.demand_level
-    return Supply(town.hours, load_kwh, bought, sold), warnings + part_year_warnings(price, surplus_price)
+    return Supply(town.hours, load_kwh, bought, sold, share_read), warnings + part_year_warnings(
+        price, surplus_price
+    )
 
 
 def _hourly(town: Town, tariff_name: str, price: Price, times: pd.DatetimeIndex) -> np.ndarray:

@@ -10,8 +10,10 @@ import pandas as pd
 
 from urbanpv_core.battery.dispatch import flow_in_year
 from urbanpv_core.economics.billing import bill_years, contract_for
-from urbanpv_core.economics.consumers import Meter, meter_of
+from urbanpv_core.economics.consumers import Meter, make_consumers, meter_of
 from urbanpv_core.economics.finance import list_price
+from urbanpv_core.economics.schemes import curtailed_kwh
+from urbanpv_core.economics.tax_relief import add_relief
 from urbanpv_core.engines.cases import Cases, Outcomes, figures
 from urbanpv_core.engines.physical import PhysicalModel, simulate
 from urbanpv_core.features.roof.offer import Purchase, own_cash_flows
@@ -19,6 +21,7 @@ from urbanpv_core.features.roof.own_roof import OwnRoof
 from urbanpv_core.features.roof.own_supply import Supply
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.solar.production import roof_hours
+from urbanpv_core.town.relief import relief_for
 from urbanpv_core.town.town import Town
 
 
@@ -28,7 +31,7 @@ class Operation(NamedTuple):
     modules: float
     production_kwh: float
     self_consumed_kwh: float
-    exported_kwh: float
+    surplus_kwh: float
     savings_eur: np.ndarray
 
 
@@ -46,6 +49,15 @@ class Project:
     @cached_property
     def most_modules(self) -> int:
         return int(self.town.allowed_modules(int(self.roof.places.modules.sum()), self.scenario))
+
+    @property
+    def meters(self) -> float:
+        """How many homes or businesses the owner speaks for."""
+        return 1.0 if self.purchase.share < 1 else float(self.town.meters[self.case.building[0]])
+
+    @property
+    def _fixed_eur(self) -> float:
+        return self.meters * self.town.assumptions.household.fixed_bill_eur
 
     def without_battery(self) -> "Project":
         return replace(self, purchase=self.purchase._replace(battery_kwh=0.0))
@@ -75,15 +87,51 @@ class Project:
 
     def appraise(self, operations: list[Operation]) -> tuple[pd.DataFrame, np.ndarray]:
         """The figures and the cash flows of each, at the owner's prices and with their help."""
-        terms = self.town.terms
-        modules, production, self_consumed, exported, savings = map(np.array, zip(*operations, strict=True))
+        modules, production, self_consumed, surplus, savings = map(np.array, zip(*operations, strict=True))
+        flows, grants, relief = self.cash_flows(modules, savings)
+        outcomes = Outcomes(modules, production, self_consumed, savings, flows, grants)
+        table = figures(self._cases(list(modules)), outcomes, self.town.terms, self.scenario.billing, surplus)
+        return table.assign(**relief), flows
+
+    def cash_flows(
+        self, modules: np.ndarray, savings: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndarray]]:
+        """A row for each size, with the grants and the tax relief that it includes."""
+        town, offer = self.town, self.purchase.offer
         money = [
-            own_cash_flows(self.purchase, terms, self.case, each.modules * terms.module_kwp, each.savings_eur)
-            for each in operations
+            own_cash_flows(self.purchase, town.terms, self.case, count * town.terms.module_kwp, saved)
+            for count, saved in zip(modules, savings, strict=True)
         ]
         flows, grants = map(np.array, zip(*money, strict=True))
-        outcomes = Outcomes(modules, production, self_consumed, savings, flows, grants)
-        return figures(self._cases(list(modules)), outcomes, terms).assign(exported_kwh=exported), flows
+        relief = relief_for(town, self.case.building, self.scenario, np.array([self.meters]))
+        if offer.rebate_eur:
+            relief = relief._replace(
+                yearly_rebate_eur=np.array([offer.rebate_eur]), rebate_years=offer.rebate_years
+            )
+        return flows, grants, add_relief(flows, relief)
+
+    def first_years(self, modules: float, loads: np.ndarray, multiples: np.ndarray) -> np.ndarray:
+        """The first year's kWh self-consumed and euros saved, for each hourly load times each multiple."""
+        supply, pv, town = self.supply, self._pv(modules), self.town
+        active = np.arange(len(pv)) if self.purchase.battery_kwh else town.sky.hour
+        totals = loads.sum(axis=1)
+        prices = np.broadcast_to(supply.price, loads.shape)
+        consumers = make_consumers(
+            loads / totals[:, None], prices, supply.surplus_price, supply.hours, active
+        )
+        contract = contract_for(self.scenario.billing, town.terms, self.scenario.price_level)
+        contract = contract._replace(price_index=contract.price_index[:1])
+        results, at_meter = np.empty((2, len(loads), len(multiples))), pv[active]
+        for kind, load in enumerate(loads):
+            meter = meter_of(consumers, kind, totals[kind], self.case.tax_factor[0], self._fixed_eur)
+            for column, multiple in enumerate(multiples):
+                if self.purchase.battery_kwh:
+                    at_meter = pv - self._battery_flow(pv - load * multiple, year=0)
+                bill = bill_years(
+                    at_meter[None], meter._replace(demand_kwh=totals[kind] * multiple), contract
+                )
+                results[:, kind, column] = at_meter.sum() - bill.exported_kwh, bill.savings_eur[0]
+        return results
 
     def poa(self, modules: float) -> np.ndarray:
         return self._all_hours(modules)[0]
@@ -91,13 +139,14 @@ class Project:
     def hourly(self, modules: float) -> pd.DataFrame:
         """The first year's kWh. What the battery gives back counts as self-consumed."""
         pv, load = self._pv(modules), self.supply.load_kwh
-        stored = self._battery_flow(pv, year=0)
+        stored = self._battery_flow(pv - load, year=0)
         direct, charge, discharge = np.minimum(pv, load), np.maximum(stored, 0), np.maximum(-stored, 0)
+        curtailed = curtailed_kwh(pv - direct - charge, self.scenario.billing)
         flows = {
-            "pv": pv,
+            "pv": pv - curtailed,
             "load": load,
             "self_consumed": direct + discharge,
-            "exported": pv - direct - charge,
+            "exported": pv - direct - charge - curtailed,
             "imported": load - direct - discharge,
         }
         if self.purchase.battery_kwh:
@@ -130,7 +179,10 @@ class Project:
         """For what the engine does not know: a battery, and a share of the output."""
         terms, pv = self.town.terms, self._pv(modules)
         at_meter = np.array(
-            [aged - self._battery_flow(aged, year) for year, aged in enumerate(np.outer(terms.ageing, pv))]
+            [
+                aged - self._battery_flow(aged - self.supply.load_kwh, year)
+                for year, aged in enumerate(np.outer(terms.ageing, pv))
+            ]
         )
         bill = bill_years(
             at_meter, self._meter, contract_for(self.scenario.billing, terms, self.scenario.price_level)
@@ -142,7 +194,7 @@ class Project:
     def _meter(self) -> Meter:
         """Over all hours, since a battery gives at night too."""
         consumers = self.supply.as_consumers(np.arange(len(self.town.hours)))
-        return meter_of(consumers, 0, self.supply.load_kwh.sum(), self.case.tax_factor[0])
+        return meter_of(consumers, 0, self.supply.load_kwh.sum(), self.case.tax_factor[0], self._fixed_eur)
 
     def _all_hours(self, modules: float) -> np.ndarray:
         hours = np.zeros((2, len(self.town.hours)))
@@ -156,7 +208,5 @@ class Project:
             self._all_hours(modules)[1] * modules * self.town.terms.module_kwp * self.purchase.share
         )
 
-    def _battery_flow(self, pv_kwh: np.ndarray, year: int) -> np.ndarray:
-        return flow_in_year(
-            pv_kwh - self.supply.load_kwh, self.purchase.battery_kwh, year, self.purchase.battery
-        )
+    def _battery_flow(self, spare_kwh: np.ndarray, year: int) -> np.ndarray:
+        return flow_in_year(spare_kwh, self.purchase.battery_kwh, year, self.purchase.battery)

@@ -17,7 +17,7 @@ from urbanpv_core.helpers.files import replacing
 from urbanpv_core.i18n import LANGUAGES, Texts
 from urbanpv_core.reports import pdf
 from urbanpv_core.reports.printing import redraw, sheet
-from urbanpv_core.vocabulary import HEADLINE_FIGURES, LEVEL_RANGES
+from urbanpv_core.vocabulary import LEADING_FIGURES, LEVEL_RANGES
 
 _HALF_MM = pdf.WIDTH_MM / 2 - 3
 
@@ -43,11 +43,16 @@ def roof_report(t: Texts, roof: Roof) -> bytes:
 
 def _answer(t: Texts, roof: Roof, title: str) -> list[Flowable]:
     plan, figures = _plan(t, roof), words.table_of_figures(t, roof)
+    likely = (words.likely_range(t, name, roof.figures) or "" for name in LEADING_FIGURES + words.DETAILS)
+    listed = [
+        ["", "", t("roof.own.report.likely")],
+        *map(list, zip(figures, figures.values(), likely, strict=True)),
+    ]
     page = [
         pdf.text(title, "title"),
         pdf.text(f"{words.name_of(t, roof)} · {t.date(datetime.date.today())}", "small"),
         pdf.prose(" ".join([words.sentence(t, roof), *words.consequences(t, roof)]), "lead"),
-        pdf.columns([pdf.picture(plan)], [pdf.table(list(figures.items()), [_HALF_MM - 28, 28])]),
+        pdf.columns([pdf.picture(plan)], [pdf.table(listed, [_HALF_MM - 50, 21, 29], header=True)]),
         pdf.columns(_chart(t, roof, "months"), _chart(t, roof, "cash")),
     ]
     if "without_battery" in roof.figures:
@@ -63,7 +68,7 @@ def _answer(t: Texts, roof: Roof, title: str) -> list[Flowable]:
         else t("roof.own.report.physical")
     )
     warnings = map(t.message, (*roof.warnings, *roof.town.warnings))
-    remarks = " ".join([engine, *words.caveats(t, roof), *warnings])
+    remarks = " ".join([words.about_the_use(t, roof), engine, *words.caveats(t, roof), *warnings])
     return [*page, pdf.text(t("roof.own.report.remarks"), "heading"), pdf.text(remarks)]
 
 
@@ -73,7 +78,7 @@ def _background(t: Texts, roof: Roof) -> list[Flowable]:
         pdf.prose(
             f"**{t(f'figures.{name}.label')}.** {t(f'figures.{name}.help', discount=discount)}", "small"
         )
-        for name in HEADLINE_FIGURES
+        for name in (*LEADING_FIGURES, "payback_years")
     ]
     return [
         pdf.columns(_chart(t, roof, "day"), _chart(t, roof, "skyline")),
@@ -120,8 +125,6 @@ def _assumptions(t: Texts, roof: Roof) -> dict[str, str]:
         rows["inverter"] = (
             f"{given.costs.inverter_replacement_year} / {t.percent(given.costs.inverter_replacement_share)}"
         )
-    if offer.rebate_eur:
-        rows["rebate"] = f"{t.money(offer.rebate_eur)} × {offer.rebate_years}"
     return {t(f"roof.own.report.row.{name}"): value for name, value in rows.items()}
 
 

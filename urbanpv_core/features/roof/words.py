@@ -2,15 +2,19 @@
 
 from typing import Any
 
+from urbanpv_core.economics.consumers import HOME
 from urbanpv_core.features.roof.answer import Roof
 from urbanpv_core.i18n import Texts
+from urbanpv_core.reports.demand_source import home_demand_source
 from urbanpv_core.reports.figures import shown
+from urbanpv_core.town.relief import property_tax_eur
 from urbanpv_core.town.results import fitted_for
 from urbanpv_core.town.search import address_of
-from urbanpv_core.vocabulary import HEADLINE_FIGURES
+from urbanpv_core.vocabulary import HEADLINE_FIGURES, LEADING_FIGURES, Status
 
-#: The rows of a table of figures, after the headline ones.
+#: The rows of a table of figures, after the leading ones.
 DETAILS = (
+    "payback_years",
     "kwp",
     "investment_eur",
     "savings_eur",
@@ -21,14 +25,26 @@ DETAILS = (
 )
 
 
-def shown_range(t: Texts, figure: str, figures: dict[str, Any]) -> str | None:
-    """The interval of an estimate; None for a physical result, which has none."""
-    low, high = figures.get(f"{figure}_low"), figures.get(f"{figure}_high")
+def likely_range(t: Texts, figure: str, figures: dict[str, Any]) -> str | None:
+    """Where eight real cases in ten fall; None for a figure that has no range, or the same value at both ends."""
+    low, high = (figures.get("likely") or {}).get(figure, (None, None))
+    if low == high:
+        return None
+    if figure == "irr" and low is None:
+        return t("format.range_up_to", high=shown(t, figure, high))
+    if figure.endswith("payback_years") and high is not None and high - low >= 2:
+        return t("format.range", low=t.number(low), high=t("format.years", value=t.number(high)))
+    return shown_range(t, figure, low, high)
+
+
+def shown_range(t: Texts, figure: str, low: float | None, high: float | None) -> str | None:
     if low is None:
         return None
     if high is None:
         return t("format.range_open", low=shown(t, figure, low))
-    start = t.years_alone(low) if figure == "payback_years" else t.number(100 * low)
+    if figure.endswith("_eur"):
+        return t("format.range", low=t.money_alone(low), high=t.money(high))
+    start = t.years_alone(low) if figure.endswith("payback_years") else t.number(100 * low)
     if shown(t, figure, low) == shown(t, figure, high):
         start, high = _outwards(t, figure, low, high)
     return t("format.range", low=start, high=shown(t, figure, high))
@@ -36,7 +52,7 @@ def shown_range(t: Texts, figure: str, figures: dict[str, Any]) -> str | None:
 
 def _outwards(t: Texts, figure: str, low: float, high: float) -> tuple[str, float]:
     """Ends that would round to the same number are rounded apart, so that a range still reads as one."""
-    if figure == "payback_years":
+    if figure.endswith("payback_years"):
         step = 0.1 if high < 9.95 else 1.0
         return t.years_alone(low // step * step), (high // step + 1) * step
     top = (100 * high // 1 + 1) / 100
@@ -47,16 +63,17 @@ def sentence(t: Texts, roof: Roof) -> str:
     """The whole answer in one sentence, or why there is none."""
     figures = roof.figures
     if not roof.has_result:
-        return t(f"roof.status.{figures['status']}")
+        unused = figures["status"] == Status.NO_DEMAND and "use-negligible" in figures["notes"].split()
+        return t("roof.unused" if unused else f"roof.status.{figures['status']}")
     if not figures["kwp"]:
         return t("roof.no_panels")
     values = {
         "panels": t.counted("roof.panels", figures["modules"]),
         "share": t.percent(figures["self_sufficiency"]),
-        "years": t.years(figures["payback_years"]),
+        "years": t.years(figures["simple_payback_years"]),
         "lifetime": roof.town.assumptions.finance.lifetime_years,
     }
-    outcome = "never_pays" if figures["payback_years"] is None else "pays"
+    outcome = "never_pays" if figures["simple_payback_years"] is None else "pays"
     if "share" in figures:
         return t(f"roof.own.flat_{outcome}", part=t.percent(figures["share"], 1), **values)
     return t(f"roof.{outcome}", **values)
@@ -76,10 +93,21 @@ def name_of(t: Texts, roof: Roof) -> str:
 
 
 def consequences(t: Texts, roof: Roof) -> list[str]:
-    """A sentence each on what the owner's grant, battery and loan do."""
+    """A sentence each on what the owner's grant, tax relief, battery and loan do."""
     figures, said = roof.figures, []
     if figures["grant_eur"]:
         said.append(t("roof.own.after_grant", grant=t.money(figures["grant_eur"])))
+    if figures["deduction_eur"]:
+        said.append(t("roof.own.deducted", amount=t.money(figures["deduction_eur"])))
+    if figures["rebate_eur"]:
+        bill = property_tax_eur(roof.town, roof.project.case.building, roof.scenario)[0]
+        wording = "roof.own.rebated" if roof.project.purchase.offer.rebate_eur else "roof.own.rebated_on"
+        said.append(
+            t(wording, amount=t.money(figures["rebate_eur"]), bill=t("format.money", value=t.number(bill)))
+        )
+    if figures["curtailed_kwh"]:
+        lost = figures["curtailed_kwh"] / (figures["curtailed_kwh"] + figures["production_kwh"])
+        said.append(t("roof.held_back", share=t.percent(lost)))
     if without := figures.get("without_battery"):
         gain = figures["npv_eur"] - without["npv_eur"]
         size = t("format.energy", value=t.trimmed(figures["battery_kwh"]))
@@ -110,8 +138,39 @@ def battery_table(t: Texts, roof: Roof) -> dict[str, dict[str, str]]:
 def table_of_figures(t: Texts, roof: Roof) -> dict[str, str]:
     """Each figure's plain name, with its value."""
     return {
-        t(f"figures.{name}.label"): shown(t, name, roof.figures[name]) for name in HEADLINE_FIGURES + DETAILS
+        t(f"figures.{name}.label"): shown(t, name, roof.figures[name]) for name in LEADING_FIGURES + DETAILS
     }
+
+
+def table_of_estimates(t: Texts, roof: Roof) -> dict[str, str]:
+    """The same, with the regressions' interval after each figure that has one."""
+    table, figures = table_of_figures(t, roof), roof.figures
+    for name in HEADLINE_FIGURES:
+        if interval := shown_range(t, name, figures[f"{name}_low"], figures[f"{name}_high"]):
+            table[t(f"figures.{name}.label")] += f" ({interval})"
+    return table
+
+
+def about_the_figures(t: Texts, roof: Roof) -> str:
+    """What the ranges are, and the discounted payback."""
+    figures, discount = roof.figures, t.percent(roof.town.assumptions.finance.discount_rate)
+    if figures["simple_payback_years"] is None:
+        return t("roof.likely") if figures["likely"] else ""
+    wording = "roof.never_with_interest" if figures["payback_years"] is None else "roof.with_interest"
+    return f"{t('roof.likely')} {t(wording, discount=discount, years=t.years(figures['payback_years']))}"
+
+
+def about_the_use(t: Texts, roof: Roof) -> str:
+    """The demand, and what it rests on. It may hold a name from a file."""
+    demand, source = t.energy(roof.figures["demand_kwh"]), roof.figures["demand_source"]
+    if source in ("owner", "metered"):
+        return t("roof.demand", demand=demand)
+    homes = (
+        [home_demand_source(t, roof.town, roof.scenario)]
+        if roof.town.kinds[roof.project.case.building[0]] == HOME
+        else []
+    )
+    return " ".join([t("roof.guessed_demand", demand=demand), *homes])
 
 
 def caveats(t: Texts, roof: Roof) -> list[str]:
@@ -119,12 +178,14 @@ def caveats(t: Texts, roof: Roof) -> list[str]:
     figures, assumptions = roof.figures, roof.town.assumptions
     notes = [note for note in figures["notes"].split() if note.endswith(("-guessed", "-flat"))]
     remarks = [t(f"roof.note.{note}") for note in notes]
+    if "roof-assumed-flat" in notes and (loss := 1 - roof.layout.places.shape_factor[0]):
+        remarks[notes.index("roof-assumed-flat")] = t("roof.shape_allowed_for", loss=t.percent(loss))
     remarks += [t(f"survey.note.{note}") for note in figures["notes"].split() if note.endswith("-survey")]
     building = roof.town.buildings.iloc[roof.town.row_of(figures["id"])]
     if isinstance(building.get("roof_type"), str):
         remarks.append(t("roof.surveyed", kind=t(f"survey.roof_type.{building['roof_type']}").lower()))
     if building["homes"] > 2 and assumptions.demand.home_variability and "share" not in figures:
-        remarks.append(t("roof.shared_by_use"))
+        remarks.append(t("roof.fixed_shares"))
     if figures["over_power_limit"]:
         remarks.insert(0, t("roof.over_limit", limit=t.trimmed(assumptions.market.net_billing_limit_kw)))
     if building["sector"] in assumptions.market.reclaims_vat:

@@ -13,11 +13,10 @@ from urbanpv_core.features.rules_of_thumb.equations import Rules, published_rule
 from urbanpv_core.helpers.parameters import parameters
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.solar import yearly
+from urbanpv_core.solar.sky import with_light_times
 from urbanpv_core.town.results import answer
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import SECTORS, Sector, Status
-
-_LIGHT = ("beam", "circumsolar", "isotropic", "horizon", "ground")
 
 
 @dataclass(frozen=True)
@@ -76,7 +75,8 @@ def _full_roofs(town: Town, scenario: Scenario, sector: Sector) -> pd.DataFrame:
     return roofs.assign(
         shadow_loss=buildings["shading_loss"],
         eur_per_kwp=roofs["investment_eur"] / roofs["kwp"],
-        surplus_ratio=1 - roofs["self_consumption"],
+        production_kwh=roofs["production_kwh"] + roofs["curtailed_kwh"],
+        surplus_ratio=lambda roofs: 1 - roofs["self_consumed_kwh"] / roofs["production_kwh"],
     )
 
 
@@ -132,8 +132,7 @@ def _fit_climate(town: Town, irradiation: float, temperature: float) -> tuple[fl
     tilt = yearly.best_tilt(sky, town.system, azimuth, town.assumptions.roofs.max_tilt_deg)
     terms, yields = [], []
     for brightness, warming in itertools.product(steps.brightness, steps.warming):
-        light = {name: getattr(sky, name) * brightness for name in _LIGHT}
-        other = sky._replace(temp_air=sky.temp_air + warming, **light)
+        other = with_light_times(sky, brightness)._replace(temp_air=sky.temp_air + warming)
         yields.append(
             yearly.yearly_sums(other, town.system, yearly.open_places(tilt, azimuth)).at[0, "specific_yield"]
         )

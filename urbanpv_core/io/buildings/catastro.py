@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import IO
 
@@ -107,11 +108,13 @@ def _read(files: list[str], open_file: Callable[[str], IO[bytes]]) -> Stock:
         raise InputError.of("buildings.parts_without_buildings")
     if len(buildings) > 1:
         raise InputError.of("buildings.several_towns", towns=len(buildings))
-    return _stock(
+    stock = _stock(
         _features(open_file(buildings[0]), buildings[0], limits.check_buildings),
         _features(open_file(parts[0]), parts[0]) if parts else None,
         _town_name(open_file(metadata[0])) if metadata else "",
     )
+    code = re.search(r"(?<!\d)(\d{5})\.building\.gml$", buildings[0], re.IGNORECASE)
+    return replace(stock, code=code[1] if code else "")
 
 
 def _town_name(file: IO[bytes]) -> str:

@@ -41,6 +41,8 @@ class Stock:
     parts: gpd.GeoDataFrame
     name: str = ""
     credit: str = ""
+    #: Catastro's five digits for the town, if the file is Catastro's.
+    code: str = ""
 
 
 def add_note(buildings: pd.DataFrame, where: np.ndarray | pd.Series, note: str) -> None:

@@ -5,16 +5,16 @@ from difflib import SequenceMatcher
 
 from urbanpv_core.helpers.names import simplify
 
-_ARTICLES = {"el", "la", "los", "las", "l", "els", "les", "es", "sa", "ses", "s", "o", "a", "os", "as"}
+ARTICLES = {"el", "la", "los", "las", "l", "els", "les", "es", "sa", "ses", "s", "o", "a", "os", "as"}
 _SMALL_WORDS = r"(?<= )(De|Del|Dels|La|Les|El|Els|Los|Las|I|Y|En|Do|Da)(?= )"
 
 
 def words(name: str) -> list[str]:
     """Without accents, case, or the article that may stand first or last."""
     found = simplify(name).split("_")
-    if len(found) > 1 and found[0] in _ARTICLES:
+    if len(found) > 1 and found[0] in ARTICLES:
         return found[1:]
-    return found[:-1] if len(found) > 1 and found[-1] in _ARTICLES else found
+    return found[:-1] if len(found) > 1 and found[-1] in ARTICLES else found
 
 
 def spellings(name: str) -> set[str]:
@@ -48,4 +48,4 @@ def split_region(typed: str) -> tuple[str, str]:
     """`Cabanes, Girona` and `Cabanes (Girona)` as the town and its region. An article is no region."""
     found = re.fullmatch(r"(.+?)\s*(?:,([^,()]+)|\(([^,()]+)\))", typed.strip())
     region = (found[2] or found[3]).strip() if found else ""
-    return (found[1], region) if found and simplify(region) not in _ARTICLES else (typed.strip(), "")
+    return (found[1], region) if found and simplify(region) not in ARTICLES else (typed.strip(), "")

@@ -126,7 +126,9 @@ def _table(rows: Rows, headers: list[str], preamble: str) -> Table:
         body[line] = cells[:width]
         if len(body) * width > MOST_CELLS:
             raise InputError.of("tables.too_many_cells", most=MOST_CELLS)
-    if body and TOTAL.fullmatch(next(filter(None, body[max(body)]), "")):
+    # A last row that sums the others is dropped; but in some tables every row begins with such a word.
+    ends = [bool(TOTAL.fullmatch(next(filter(None, body[line]), ""))) for line in sorted(body)[-2:]]
+    if ends in ([True], [False, True]):
         del body[max(body)]
     if not body:
         raise InputError.of("tables.no_rows")

@@ -24,6 +24,7 @@ MAX_BYTES = 2_000_000_000
 
 _SERVICES = {
     "CATASTRO": "https://www.catastro.hacienda.gob.es/INSPIRE",
+    "INE": "https://www.ine.es/jaxi/files/tpx/es/csv_bdsc",
     "PVGIS": "https://re.jrc.ec.europa.eu/api/v5_3",
     "GEOCODER": "https://nominatim.openstreetmap.org",
     "OVERPASS": "https://overpass-api.de/api",
@@ -41,9 +42,18 @@ class Spoiled(Exception):
         self.retries, self.wait_s = retries, wait_s
 
 
+def is_offline() -> bool:
+    return os.environ.get("URBANPV_OFFLINE", "").strip().lower() not in ("", "0", "false", "no", "off")
+
+
 def address_of(service: str) -> str | None:
-    """A service's base address, from the setting URBANPV_<service>; None if that is `off`."""
-    address = os.environ.get(f"URBANPV_{service}", "").strip() or _SERVICES[service]
+    """A service's base address, from the setting URBANPV_<service>; None if that is `off`.
+
+    URBANPV_OFFLINE turns off every service that has no setting of its own.
+    """
+    address = os.environ.get(f"URBANPV_{service}", "").strip() or (
+        "off" if is_offline() else _SERVICES[service]
+    )
     return None if address.lower() == "off" else address.rstrip("/")
 
 

@@ -30,6 +30,7 @@ class Boundary(NamedTuple):
     element: str
     #: In Spain, but not in the Basque Country or Navarre.
     under_catastro: bool
+    in_spain: bool
 
 
 def enabled() -> bool:
@@ -76,6 +77,7 @@ def _boundaries(path: Path) -> list[Boundary]:
                 place["display_name"],
                 f"{place['osm_type']}/{int(place['osm_id'])}",
                 _under_catastro(place.get("address", {})),
+                place.get("address", {}).get("country_code") == "es",
             )
             for place in json.loads(path.read_bytes())
             # Countries rank lower. Some cities, such as Berlin, rank as states.

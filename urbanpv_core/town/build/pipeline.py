@@ -8,15 +8,15 @@ from pathlib import Path
 import tzfpy
 
 from urbanpv_core.assumptions import Assumptions
-from urbanpv_core.engines.regression.model import Regressions
 from urbanpv_core.errors import InputError, naming
 from urbanpv_core.geometry.site import distance_km, localise, source_crs
 from urbanpv_core.helpers.clock import model_year
 from urbanpv_core.helpers.progress import Progress, silent
 from urbanpv_core.i18n import Message
-from urbanpv_core.io.assumptions_file import read_assumptions
+from urbanpv_core.io.assumptions_file import for_position, read_assumptions
 from urbanpv_core.io.buildings.reader import read_buildings
 from urbanpv_core.io.buildings.stock import Stock
+from urbanpv_core.io.census.reader import CREDIT as CENSUS_CREDIT
 from urbanpv_core.io.surveys.files import Paths, SurveyFiles, find_survey, names
 from urbanpv_core.io.weather.reader import read_weather
 from urbanpv_core.io.weather.samples import Weather
@@ -25,6 +25,7 @@ from urbanpv_core.solar.sun import check_against_sun
 from urbanpv_core.solar.year import hourly_weather
 from urbanpv_core.town import store
 from urbanpv_core.town.build.checkpoints import checkpoints_beside, scratch_checkpoints
+from urbanpv_core.town.build.home_demand import TownFacts, town_facts, with_home_demand
 from urbanpv_core.town.build.tiles import Means, work_in_tiles
 from urbanpv_core.town.build.training import fit_regressions
 from urbanpv_core.town.build.workers import LOCAL, workers_at
@@ -50,6 +51,9 @@ def build(
     canopy: Paths = None,
     survey_crs: str | None = None,
     scheduler: str | None = None,
+    population: int | None = None,
+    census: str | Path | None = None,
+    census_code: str | None = None,
     progress: Progress | None = None,
 ) -> Town:
     """Read the inputs, do the slow work once, and write the town folder `out`.
@@ -57,6 +61,8 @@ def build(
     `assumptions` is a bundled set's name or a file. `crs` and `timezone` replace what the file and the place
     say. `lidar` names point clouds; `dsm`, `dtm` and `canopy` name rasters of the surface, the ground and the
     trees; `survey_crs` replaces their system. `scheduler` is the address of a Dask cluster.
+
+    Homes' demand goes by the town's row of INE's `census`, found by name or by `census_code`, or by its `population`.
 
     A town already at `out` is replaced only when the new one is whole, and a build that was stopped resumes.
     """
@@ -67,10 +73,14 @@ def build(
     chosen, climate = read_assumptions(assumptions), read_weather(weather)
     with workers_at(scheduler) as workers, checkpoints_beside(Path(out)) as checkpoints:
         stock = read_buildings(buildings)
+        known_as = stock.name, name or name_from(Path(buildings))
+        facts = town_facts(known_as, stock.code, population, census, census_code)
         stock = replace(stock, name=name or stock.name or name_from(Path(buildings)))
         inputs = {"buildings": buildings, "weather": weather}
         means = Means(workers, checkpoints)
-        town = assemble(stock, climate, chosen, inputs, crs, timezone, progress, heights=heights, means=means)
+        town = assemble(
+            stock, climate, chosen, inputs, crs, timezone, progress, heights=heights, means=means, facts=facts
+        )
         return store.save(town, Path(out))
 
 
@@ -85,12 +95,14 @@ def assemble(
     *,
     heights: SurveyFiles | None = None,
     means: Means | None = None,
+    facts: TownFacts | None = None,
 ) -> Town:
     """A town in memory. `inputs` names the sources of the `buildings` and the `weather`, for messages."""
     with naming(inputs["buildings"]):
         buildings_crs = source_crs(stock, crs)
         stock, origin = localise(stock, crs)
     timezone = _checked_zone(timezone or tzfpy.get_tz(origin[1], origin[0]))
+    assumptions = for_position(assumptions, *origin)
     with naming(inputs["weather"]):
         hourly, warnings = hourly_weather(
             weather, model_year(assumptions.market.calendar_year, timezone), origin[1]
@@ -115,6 +127,9 @@ def assemble(
             )
             warnings += remarks
         tables = work_in_tiles(stock, cloud, sky, origin[0], assumptions, means, progress)
+    buildings, home_demand, remarks = with_home_demand(tables.buildings, facts or TownFacts(), assumptions)
+    tables, warnings = replace(tables, buildings=buildings), warnings + remarks
+    by_census = home_demand.source in ("census", "province")
     sources = {kind: Path(source).name for kind, source in inputs.items()}
     if heights:
         with naming(heights.label):
@@ -126,13 +141,14 @@ def assemble(
         longitude=origin[1],
         timezone=timezone,
         inputs=sources,
-        credits=tuple(filter(None, (stock.credit, weather.credit))),
+        credits=tuple(filter(None, (stock.credit, weather.credit, CENSUS_CREDIT * by_census))),
         warnings=tuple(warnings),
+        home_demand=home_demand,
         assumptions=assumptions,
     )
-    town = Town(manifest, tables, hourly, Regressions(sectors={}))
+    town = Town(manifest, tables, hourly, None)
     town = replace(
-        town, regressions=fit_regressions(town, lambda done: progress(0.75 + 0.2 * done, "regressions"))
+        town, fitted=fit_regressions(town, lambda done: progress(0.75 + 0.2 * done, "regressions"))
     )
     progress(0.95, "saving")
     return town

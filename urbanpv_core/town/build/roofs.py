@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from urbanpv_core.assumptions import Assumptions, RoofRules
-from urbanpv_core.demand.annual import annual_demand_kwh, homes
+from urbanpv_core.demand.annual import annual_demand_kwh, homes, is_negligible
 from urbanpv_core.geometry import layout, planes
 from urbanpv_core.geometry.places import group_into_places, viewpoints
 from urbanpv_core.geometry.prisms import raise_prisms, set_reason, with_sizes
@@ -19,7 +19,7 @@ from urbanpv_core.solar import yearly
 from urbanpv_core.solar.production import System, system_of
 from urbanpv_core.solar.sky import Sky
 from urbanpv_core.town.tables import compiled_places
-from urbanpv_core.vocabulary import Status
+from urbanpv_core.vocabulary import HOUSES, Status
 
 
 class Shaped(NamedTuple):
@@ -71,11 +71,19 @@ def furnish(
     set_reason(buildings, ~buildings.index.isin(roofs["building"]), Status.COVERED)
     roofs = roofs[roofs["building"].map(buildings["status"]) == Status.OK]
     surface = None if tops is None else surface_of(tops, prisms)
-    equipped = equip(_planes(roofs, buildings, around, rules), prisms, sky, latitude, assumptions, surface)
+    roof_planes = _planes(roofs, buildings, around, rules)
+    guessed = buildings["typology"].isin(HOUSES) & buildings["notes"].str.contains("roof-assumed-flat")
+    roof_planes["shape_factor"] = 1 - rules.unknown_shape_loss * roof_planes["building"].map(guessed).astype(
+        float
+    )
+    equipped = equip(roof_planes, prisms, sky, latitude, assumptions, surface)
     buildings = buildings.join(equipped.totals)
     set_reason(buildings, buildings["shading_loss"].isna(), Status.ROOF_TOO_SMALL)
     buildings["max_modules"] = buildings["max_modules"].fillna(0).astype(int)
     set_reason(buildings, buildings["max_modules"] == 0, Status.TOO_SHADED)
+    negligible = is_negligible(buildings, assumptions.demand)
+    add_note(buildings, negligible, "use-negligible")
+    buildings.loc[negligible, "demand_kwh"] = 0.0
     set_reason(buildings, ~(buildings["demand_kwh"] > 0), Status.NO_DEMAND)
     return buildings, equipped.planes, equipped.places, equipped.modules, equipped.skylines
 
@@ -120,7 +128,8 @@ def equip(
     places, modules["place"] = group_into_places(roof_planes, modules)
     eyes = viewpoints(places, roof_planes)
     skylines = _skylines(eyes, prisms, surface, rules.shade_radius_m)
-    places = _with_yearly_sums(places.assign(z=eyes["z"]), skylines, sky, system)
+    places = places.assign(z=eyes["z"], shape_factor=roof_planes["shape_factor"].to_numpy()[places["plane"]])
+    places = _with_yearly_sums(places, skylines, sky, system)
     sunny = places["irradiation"] >= (1 - rules.max_shading_loss) * places["open_irradiation"]
     usable = places[sunny].sort_values(["building", "specific_yield"], ascending=[True, False], kind="stable")
     totals = {
@@ -159,7 +168,7 @@ def _with_yearly_sums(places: pd.DataFrame, skylines: np.ndarray, sky: Sky, syst
     orientation = places["surface_tilt"].to_numpy(), places["surface_azimuth"].to_numpy()
     places = places.assign(
         sky_view=skyline.sky_view(skylines, *orientation),
-        open_irradiation=yearly.open_irradiation(sky, system, *orientation),
+        open_irradiation=places["shape_factor"] * yearly.open_irradiation(sky, system, *orientation),
     )
     sums = yearly.yearly_sums(sky, system, compiled_places(places, skylines, np.zeros(1, np.int64)))
     # The last bit of a compiled sum differs from machine to machine, and must not decide which place is sunniest.

@@ -12,7 +12,7 @@ from urbanpv_core.engines.regression.fit import Sample, fit_sector
 from urbanpv_core.engines.regression.model import Regressions
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.town import Town
-from urbanpv_core.vocabulary import BILLING_SCHEMES, LEVEL_RANGES, SECTORS
+from urbanpv_core.vocabulary import BILLING_SCHEMES, LEVEL_RANGES, SECTORS, Billing
 
 #: A sector with fewer buildings to fit on is answered by the physical model.
 MIN_BUILDINGS = 20
@@ -39,18 +39,28 @@ def fit_regressions(town: Town, progress: Callable[[float], None]) -> Regression
         progress(done / len(SECTORS))
         rows = candidates[town.buildings["sector"].to_numpy()[candidates] == sector]
         if len(rows) >= MIN_BUILDINGS:
-            samples = {}
-            for scheme in BILLING_SCHEMES:
-                cases = _training_cases(town, rows, rng)
-                samples[scheme] = Sample(cases, simulate(town.physical_model(), cases, scheme))
+            samples = {
+                scheme: _sample(town, _training_cases(town, rows, rng), scheme) for scheme in BILLING_SCHEMES
+            }
             fits[sector] = fit_sector(samples, town.roofs, town.terms, rng)
     return Regressions(sectors=fits)
 
 
+def _sample(town: Town, cases: Cases, scheme: Billing) -> Sample:
+    outcomes = free = simulate(town.physical_model(), cases, scheme)
+    if scheme == "virtual-battery":
+        endless = cases._replace(
+            given_modules=outcomes.modules, fixed_bill_eur=np.full(len(cases.building), np.inf)
+        )
+        free = simulate(town.physical_model(), endless, scheme)
+    return Sample(cases, outcomes, town.typologies[cases.building], free.savings_eur)
+
+
 def _training_cases(town: Town, rows: np.ndarray, rng: np.random.Generator) -> Cases:
     """Half are sized by the model. The rest get any size, since the search passes through poor ones too."""
-    # Rare kinds of consumer, such as large blocks of flats, get more than their share of the cases.
-    weight = np.bincount(town.kinds[rows])[town.kinds[rows]] ** -0.5
+    # Rare typologies, such as large blocks of flats, get more than their share of the cases.
+    _, typology, count = np.unique(town.typologies[rows], return_inverse=True, return_counts=True)
+    weight = count[typology] ** -0.5
     cases = random_cases(town, np.sort(rng.choice(rows, _CASES_A_FIT, p=weight / weight.sum())), rng)
     any_size = np.ceil(cases.most_modules * rng.random(_CASES_A_FIT) ** 1.5).clip(1)
     return cases._replace(given_modules=np.where(np.arange(_CASES_A_FIT) % 2, any_size, np.nan))

@@ -1,0 +1,72 @@
+"""The balanced size: the greatest self-sufficiency over payback, in a form by which more use never gets fewer modules.
+
+A system's merit is its self-sufficiency times a power of its savings. That depends only on its production over the
+demand, so an engine works it out at the `RATIOS` once, whatever the demand is. The size is the one with the greatest
+merit over the same power of its cost.
+
+If the logarithm of the merit is concave in that of the ratio, then more demand raises the worth of every further
+module, and the best size cannot fall. So its slope is never allowed to rise.
+"""
+
+import numpy as np
+
+from urbanpv_core.economics import finance
+from urbanpv_core.economics.finance import Terms
+from urbanpv_core.helpers.compiled import compiled
+
+#: Production over demand. No balanced system goes beyond the last, unless it is a single module.
+RATIOS = np.geomspace(0.2, 3.0, 11)
+#: How much faster a discounted payback shortens than savings over cost grow: 1.1 at six years, 1.6 at twenty-five.
+#: The payback itself would not do, as it jumps at the new inverter and bends at the end of the lifetime.
+PAYBACK_POWER = 4 / 3
+
+_FIRST, _STEP = np.log(RATIOS[0]), np.log(RATIOS[1] / RATIOS[0])
+
+
+@compiled
+def log_merit(self_consumed_kwh: float, savings_eur: np.ndarray, terms: Terms) -> float:
+    """From the first year's kWh and each year's savings. These must leave out the bill's fixed part."""
+    present_value = 0.0
+    for year in range(len(savings_eur)):
+        present_value += savings_eur[year] * terms.discount[year]
+    return float(np.log(max(self_consumed_kwh, 1e-12)) + PAYBACK_POWER * np.log(max(present_value, 1e-12)))
+
+
+@compiled
+def balanced_size(
+    log_merits: np.ndarray,
+    room: np.ndarray,
+    specific_yield: np.ndarray,
+    most_modules: int,
+    demand_kwh: float,
+    terms: Terms,
+) -> float:
+    """The number of modules. `room` and `specific_yield` are those of the roof's places, in the order of filling."""
+    slopes = np.empty(len(log_merits) - 1)
+    for step in range(len(slopes)):
+        slope = log_merits[step + 1] - log_merits[step]
+        slopes[step] = min(slope, slopes[step - 1]) if step else slope
+    modules, production_kwh, best, best_score = 0, 0.0, 1, -np.inf
+    for place in range(len(room)):
+        for _ in range(room[place]):
+            modules, production_kwh = modules + 1, production_kwh + specific_yield[place] * terms.module_kwp
+            if modules > most_modules or production_kwh > RATIOS[-1] * demand_kwh:
+                return float(best)
+            merit = _rise(slopes, (np.log(production_kwh / demand_kwh) - _FIRST) / _STEP)
+            score = merit - PAYBACK_POWER * np.log(finance.lifetime_cost(terms, modules * terms.module_kwp))
+            if score > best_score:
+                best, best_score = modules, score
+    return float(best)
+
+
+@compiled
+def _rise(slopes: np.ndarray, position: float) -> float:
+    """Of the curve at a position among the `RATIOS`. Its slope runs straight from the middle of a step to the next."""
+    left, total = position - 0.5, 0.0
+    if left < 0:
+        return float(slopes[0] * left)
+    for step in range(len(slopes) - 1):
+        part = min(left, 1.0)
+        total += part * (slopes[step] + (slopes[step + 1] - slopes[step]) * part / 2)
+        left -= part
+    return float(total + slopes[-1] * left)
