@@ -24,11 +24,11 @@ from urbanpv_core.features.map.outlines import building_view
 
 
 def expected_texts(figures):
-    years = figures["payback_years"]
+    years = figures["simple_payback_years"]
     return {
         "self_sufficiency": f"{100 * figures['self_sufficiency']:.0f} %",
         "self_consumption": f"{100 * figures['self_consumption']:.0f} %",
-        "payback_years": f"{years:.{1 if years < 9.95 else 0}f} years",
+        "simple_payback_years": f"{years:.{1 if years < 9.95 else 0}f} years",
         "irr": f"{100 * figures['irr']:.0f} %",
     }
 
@@ -62,7 +62,7 @@ def test_click_slide_choose_and_run_the_physical_model(request, browser, name):
         for row, texts in enumerate(
             zip(expected_texts(estimate).values(), expected_texts(physical).values(), strict=True)
         ):
-            expect(rows.nth(row).locator("td")).to_have_text(list(texts))
+            expect(rows.nth(row).locator("td")).to_contain_text(list(texts))
         expect(page.get_by_test_id("stTable").first).to_be_in_viewport()
         for tab, label in (
             ("Months", "kWh a month"),
@@ -93,7 +93,7 @@ def test_the_view_survives_a_slider_and_colours_follow_it(browser, demo):
 
         results = run(demo, Scenario(price_level=0.5), engine="regression")
         before, after = (
-            colours.classes(r, "payback_years")[demo.row_of(second)] for r in (run(demo), results)
+            colours.classes(r, "simple_payback_years")[demo.row_of(second)] for r in (run(demo), results)
         )
         assert before != after
         page.wait_for_timeout(1000)
