@@ -14,7 +14,7 @@ from urbanpv_core.assumptions import bundled_names
 from urbanpv_core.errors import DownloadError
 from urbanpv_core.features.add_town import FoundTown, Quality, build_uploaded, fetch, find_towns
 from urbanpv_core.features.serving import towns
-from urbanpv_core.i18n import Texts
+from urbanpv_core.i18n import Message, Texts
 from urbanpv_core.vocabulary import DEFAULT_ASSUMPTIONS
 
 _WIDTH = 760
@@ -110,8 +110,9 @@ def from_files(t: Texts) -> None:
 def follow(t: Texts, job: jobs.Job) -> None:
     bar = st.empty()
     while not wait([job.result], timeout=0.3).done:
-        downloading = job.step in ("buildings", "addresses", "weather")
-        bar.progress(job.done, t(f"add_town.step.{job.step}") if downloading else t(f"app.step.{job.step}"))
+        step = job.step
+        page = "add_town" if step in ("buildings", "addresses", "weather") else "app"
+        bar.progress(job.done, t.message(step) if isinstance(step, Message) else t(f"{page}.step.{step}"))
     st.rerun()
 
 

@@ -1,6 +1,7 @@
 """Towns that many tests read. Each is built once, and no test may change one."""
 
 import os
+from types import SimpleNamespace
 
 import hypothesis
 import pytest
@@ -10,6 +11,7 @@ from tests.support import BARCELONA_WEATHER, VALENCIA_WEATHER, frame, real
 from tools.made_up_files import weather_table
 from urbanpv_core import build, build_demo
 from urbanpv_core.cli import main
+from urbanpv_core.io.web import connection, nominatim
 
 # No test, and no app that a test starts, reaches an outside service.
 os.environ["URBANPV_OFFLINE"] = "1"
@@ -95,3 +97,14 @@ def cli(capsys):
         return code, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """Pauses are noted, and pass at once."""
+    pauses = []
+    fake = SimpleNamespace(sleep=pauses.append, monotonic=lambda: sum(pauses))
+    monkeypatch.setattr(connection, "time", fake)
+    monkeypatch.setattr(nominatim, "time", fake)
+    monkeypatch.setattr(nominatim, "_last_request", -1)
+    return pauses

@@ -1,4 +1,4 @@
-"""A loopback stand-in for Catastro, PVGIS, Nominatim and Overpass, which replays files and known failures.
+"""A loopback stand-in for the outside services, which replays files and known failures.
 
 The provincial feed, the buildings and the typical year are real or made up. The index, the addresses and
 Nominatim's answers are written here, after the services' own.
@@ -6,6 +6,7 @@ Nominatim's answers are written here, after the services' own.
 
 import io
 import json
+import re
 import threading
 import zipfile
 from collections import defaultdict
@@ -153,9 +154,11 @@ def boundary(name, region, number, code):
 
 
 class Replay(ThreadingHTTPServer):
-    def __init__(self, files):
+    def __init__(self, files, tls=None):
         super().__init__(("127.0.0.1", 0), _Handler)
-        self.address = f"http://127.0.0.1:{self.server_port}"
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_side=True)
+        self.address = f"http{'s' * bool(tls)}://127.0.0.1:{self.server_port}"
         self.files = files
         #: Nominatim's answer to each query.
         self.places = defaultdict(list)
@@ -164,6 +167,9 @@ class Replay(ThreadingHTTPServer):
         #: Each request's path, parameters and User-Agent.
         self.requests = []
         self.path_encoding = "utf-8"
+        self.ignores_range = False
+        #: The bytes sent of each path.
+        self.sent = defaultdict(int)
 
     @property
     def settings(self):
@@ -180,6 +186,25 @@ class Replay(ThreadingHTTPServer):
         return [parameters for path, parameters, _ in self.requests if path.endswith(ending)]
 
 
+def _listing(keys, parameters):
+    """As S3 gives it, but two names to a page."""
+    prefix, cut = parameters.get("prefix", ""), parameters.get("delimiter")
+    rests = (key.removeprefix(prefix) for key in keys if key.startswith(prefix))
+    names = sorted({prefix + ("".join(rest.partition(cut)[:2]) if cut else rest) for rest in rests})
+    start = int(parameters.get("continuation-token", "at+0=")[3:-1])
+    page = [
+        f"<Contents><Key>{name}</Key></Contents>"
+        if name in keys
+        else f"<CommonPrefixes><Prefix>{name}</Prefix></CommonPrefixes>"
+        for name in names[start : start + 2]
+    ]
+    more = f"<NextContinuationToken>at+{start + 2}=</NextContinuationToken>" * (start + 2 < len(names))
+    return (
+        f'<ListBucketResult xmlns="http://s3.amazonaws.com/doc/2006-03-01/"><Prefix>{prefix}</Prefix>'
+        f"{more}{''.join(page)}</ListBucketResult>"
+    ).encode()
+
+
 class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         url, server = urlsplit(self.path), self.server
@@ -189,26 +214,45 @@ class _Handler(BaseHTTPRequestHandler):
         body = server.files.get(path)
         if path == "/nominatim/search":
             body = json.dumps(server.places[parameters["q"]]).encode()
+        if "list-type" in parameters:
+            body = _listing(
+                [name.removeprefix(path) for name in server.files if name.startswith(path)], parameters
+            )
+        status, headers = 200, {}
+        if (
+            body
+            and not server.ignores_range
+            and (asked := re.fullmatch(r"bytes=(\d+)-(\d+)", self.headers["Range"] or ""))
+        ):
+            first, last = int(asked[1]), min(int(asked[2]), len(body) - 1)
+            status, headers, body = (
+                206,
+                {"Content-Range": f"bytes {first}-{last}/{len(body)}"},
+                body[first : last + 1],
+            )
+        server.sent[path] += len(body or b"")
         waiting = next(
             (each for ending, each in server.faults.items() if path.endswith(ending) and each), [None]
         )
         match waiting.pop(0):
             case None:
-                self._answer(200, body) if body else self._answer(404, _HTML)
+                self._answer(status, body, headers) if body else self._answer(404, _HTML)
             case "html":
-                self._answer(200, _HTML)
+                self._answer(200, _HTML, {"Content-Type": "text/html"})
             case "cut":
-                self._answer(200, body[: len(body) // 2], {"Content-Length": len(body)})
+                self._answer(status, body[: len(body) // 2], headers | {"Content-Length": len(body)})
             case "cut, with no length":
-                self._answer(200, body[: len(body) // 2])
+                self._answer(status, body[: len(body) // 2], headers)
             case "dropped":
                 pass
             case "remark":
                 self._answer(200, body.replace(b"</osm>", _REMARK))
             case 400:
                 self._answer(400, b'{"message": "Location over the sea. Please, select another location"}')
-            case status:
-                self._answer(status, _HTML, {"Retry-After": 30} if status == 429 else {})
+            case "busy for a minute":
+                self._answer(503, _HTML, {"Retry-After": 60})
+            case code:
+                self._answer(code, _HTML)
 
     def _answer(self, status, body, headers=None):
         self.send_response(status)
@@ -222,8 +266,8 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def replaying(files):
-    with Replay(files) as server:
+def replaying(files, tls=None):
+    with Replay(files, tls) as server:
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         try:
             yield server

@@ -89,6 +89,7 @@ def test_features_lean_on_each_other_one_way():
     assert {name: others for name, others in leans_on.items() if others} == {
         "design": {"roof"},
         "monitoring": {"roof"},
+        "map": {"roof"},
         "planning": {"map"},
         "region": {"add_town"},
     }

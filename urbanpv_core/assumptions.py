@@ -43,6 +43,7 @@ class RoofRules(Record):
     shade_radius_m: Annotated[float, Field(gt=0, le=2000)]
     max_shading_loss: Share
     unknown_shape_loss: Share = 0.0
+    group_modules: bool = False
 
     @model_validator(mode="after")
     def _margin_fits(self) -> Self:

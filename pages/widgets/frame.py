@@ -71,9 +71,14 @@ def start_page(title_key: str) -> Visit:
     if chosen.ignored:
         notices.info(t("app.link_ignored", names=literal(", ".join(chosen.ignored))))
         chosen.ignored = []
-    for warning in (*town.warnings, *_without_dead_deduction(town, chosen)):
+    for warning in (*_warnings(town, about_survey=False), *_without_dead_deduction(town, chosen)):
         notices.warning(literal(t.message(warning)))
     return Visit(Texts(t.language, town.assumptions.market.currency), chosen.town, town)
+
+
+def _warnings(town: Town, about_survey: bool) -> list[str]:
+    """Those about the height survey go at the foot of a page, since each roof's answer says how it stands."""
+    return [text for text in town.warnings if getattr(text, "key", "").startswith("surveys.") == about_survey]
 
 
 def _without_dead_deduction(town: Town, chosen: link.Choices) -> list[str]:
@@ -145,6 +150,7 @@ def end_page(visit: Visit) -> None:
     """Credit the data, and bring the address up to date."""
     t, _, town = visit
     source = t("app.made_up_help") if town.made_up else " · ".join(map(literal, town.manifest.credits))
-    demand = literal(demand_sources(t, town, link.choices().scenario))
+    survey = map(t.message, _warnings(town, about_survey=True))
+    demand = literal(" ".join([demand_sources(t, town, link.choices().scenario), *survey]))
     st.caption(f"{t('app.footer', assumptions=literal(town.assumptions.name))} {demand} {source}")
     link.show_in_address()

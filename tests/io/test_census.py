@@ -7,6 +7,7 @@ import pytest
 from tests.support import real
 from tools.made_up_files import census_table
 from urbanpv_core import InputError, open_town
+from urbanpv_core.io.buildings.provinces import province_of
 from urbanpv_core.io.census import matching
 from urbanpv_core.io.census.reader import CensusRow, read_census
 from urbanpv_core.io.web import catastro_feeds
@@ -115,8 +116,7 @@ def test_catastros_towns_are_matched_and_none_to_anothers_row(monkeypatch):
     for town in catastro_feeds.municipalities():
         if town.code in truth:
             found = [
-                row.code
-                for row in matching.rows_called(near[matching.province_of(town.code)], town.name, town.code)
+                row.code for row in matching.rows_called(near[province_of(town.code)], town.name, town.code)
             ]
             assert found in ([], [truth[town.code]]), town
             right += [bool(found)] * (truth[town.code] in rows)

@@ -70,7 +70,9 @@ def add_assumptions(parser: ArgumentParser) -> None:
 
 
 def add_survey(parser: ArgumentParser) -> None:
-    group = parser.add_argument_group("height survey", "each takes files, or folders of them")
+    group = parser.add_argument_group(
+        "height survey", "each takes files, folders of them, or http(s) addresses"
+    )
     for role, meaning in SURVEY_ROLES.items():
         group.add_argument(f"--{role}", nargs="+", action="extend", metavar="FILE", help=meaning)
     group.add_argument("--survey-crs", metavar="CODE", help="if these files state none, or a wrong one")

@@ -1,9 +1,9 @@
-"""`fetch`."""
+"""`fetch` and `services`."""
 
 from argparse import Namespace
 
 from urbanpv_core.cli.build import BUILD_OPTIONS, add_build_options, add_target, announce
-from urbanpv_core.cli.common import Commands, add_command, report_progress, say
+from urbanpv_core.cli.common import Commands, add_command, add_json, report_progress, say, show
 from urbanpv_core.features import add_town
 
 
@@ -16,14 +16,22 @@ def add_commands(commands: Commands) -> None:
         "--osm", action="store_true", help="use OpenStreetMap even where Catastro has the town"
     )
     parser.add_argument("--weather", metavar="FILE", help="default: a typical year from PVGIS")
+    parser.add_argument(
+        "--survey",
+        choices=("auto", "off"),
+        default="auto",
+        help="auto: read the roofs from an open height survey",
+    )
     add_build_options(parser)
+
+    add_json(add_command(commands, "services", services))
 
 
 def fetch(arguments: Namespace) -> None:
-    """download a town's buildings and weather, then build it"""
+    """download a town's buildings, weather and roofs, then build it"""
     place = add_town.choose_town(add_town.find_towns(arguments.town, osm=arguments.osm), arguments.choose)
     say(f"{place.full_name}, from {'Catastro' if place.in_catastro else 'OpenStreetMap'} ({place.code})")
-    options = {name: getattr(arguments, name) for name in (*BUILD_OPTIONS, "weather")}
+    options = {name: getattr(arguments, name) for name in (*BUILD_OPTIONS, "weather", "survey")}
     town = add_town.fetch(
         place, arguments.out, progress=report_progress, warn=lambda text: say(f"warning: {text}"), **options
     )
@@ -32,3 +40,13 @@ def fetch(arguments: Namespace) -> None:
     say(
         f"{found.repaired:,} repaired, {found.heights_guessed:,} heights guessed, {found.with_address:,} addresses"
     )
+
+
+def services(arguments: Namespace) -> int:
+    """try each outside service once, and say what works"""
+    checks = add_town.check_services()
+    if arguments.json:
+        show({"services": [check._asdict() for check in checks]}, True)
+    else:
+        print("\n".join(f"{check.service:22}{check.status:8}{check.message}" for check in checks))
+    return int(any(check.status == "failed" for check in checks))

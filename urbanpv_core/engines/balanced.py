@@ -37,24 +37,25 @@ def balanced_size(
     log_merits: np.ndarray,
     room: np.ndarray,
     specific_yield: np.ndarray,
+    opens_group: np.ndarray,
     most_modules: int,
     demand_kwh: float,
     terms: Terms,
 ) -> float:
-    """The number of modules. `room` and `specific_yield` are those of the roof's places, in the order of filling."""
+    """The number of modules, which never leaves one alone. The arrays after the first are by place, as in `Places`."""
     slopes = np.empty(len(log_merits) - 1)
     for step in range(len(slopes)):
         slope = log_merits[step + 1] - log_merits[step]
         slopes[step] = min(slope, slopes[step - 1]) if step else slope
     modules, production_kwh, best, best_score = 0, 0.0, 1, -np.inf
     for place in range(len(room)):
-        for _ in range(room[place]):
+        for laid in range(room[place]):
             modules, production_kwh = modules + 1, production_kwh + specific_yield[place] * terms.module_kwp
             if modules > most_modules or production_kwh > RATIOS[-1] * demand_kwh:
                 return float(best)
             merit = _rise(slopes, (np.log(production_kwh / demand_kwh) - _FIRST) / _STEP)
             score = merit - PAYBACK_POWER * np.log(finance.lifetime_cost(terms, modules * terms.module_kwp))
-            if score > best_score:
+            if score > best_score and not (place and opens_group[place] and not laid):
                 best, best_score = modules, score
     return float(best)
 

@@ -45,7 +45,8 @@ def _simulate(model: PhysicalModel, cases: Cases, scheme: int, criterion: int, o
     for row in range(len(cases.building)):
         building = cases.building[row]
         ready = ready if row and building == cases.building[row - 1] else 0
-        room = places.modules[start[building] : start[building + 1]]
+        own = slice(start[building], start[building + 1])
+        room = places.modules[own]
         contract, given = (
             Contract(scheme, terms.price_index * cases.price_level[row]),
             cases.given_modules[row],
@@ -53,8 +54,8 @@ def _simulate(model: PhysicalModel, cases: Cases, scheme: int, criterion: int, o
         if sizing.is_direct(criterion, terms, cases, row):
             ready = _accumulate(model, building, 1.0, running, ready)
             merits = _log_merits(model, cases, row, contract, running[1], output)
-            yields = places.specific_yield[start[building] : start[building + 1]]
-            given = balanced_size(merits, room, yields, cases.most_modules[row], cases.demand_kwh[row], terms)
+            yields, opens, most = places.specific_yield[own], places.opens_group[own], cases.most_modules[row]
+            given = balanced_size(merits, room, yields, opens, most, cases.demand_kwh[row], terms)
         count, final = 0, False
         while not final:
             modules, final = sizing.propose(criterion, given, float(cases.most_modules[row]), trials, count)
@@ -85,7 +86,7 @@ def _log_merits(
 
 @compiled
 def _accumulate(model: PhysicalModel, building: int, modules: float, running: np.ndarray, ready: int) -> int:
-    """Write `running[k]`, the hourly kWh of the roof's `k` sunniest places when full, as far as `modules` reach.
+    """Write `running[k]`, the hourly kWh of the roof's first `k` places when full, as far as `modules` reach.
 
     The first `ready` places are there already. Gives how many are now.
     """
@@ -106,7 +107,7 @@ def _accumulate(model: PhysicalModel, building: int, modules: float, running: np
 
 @compiled
 def _output(capacities: np.ndarray, running: np.ndarray, modules: float, output: np.ndarray) -> float:
-    """Write the hourly kWh of the sunniest `modules`, and return their sum."""
+    """Write the hourly kWh of the first `modules`, and return their sum."""
     full = 0
     while full < len(capacities) - 1 and modules > capacities[full]:
         modules -= capacities[full]

@@ -44,6 +44,7 @@ def lay_out(
     # Obstacles that a survey has cut out already count towards the share that is left free.
     seen = planes["obstructed"].to_numpy() if "obstructed" in planes else np.zeros(len(planes))
     unseen = ((rules.obstacle_share - seen) / (1 - seen)).clip(0)
+    leave_room = _without_outer_rows if rules.group_modules else _thinned
     chosen, centres = np.zeros(len(planes), int), []
     for plane in range(len(planes)):
         outline = sides.segments[start[plane] : start[plane + 1]]
@@ -51,7 +52,7 @@ def lay_out(
             fill(outline, azimuth[plane], across[i, 0], depth[i, plane], pitch[i, plane]) for i in (0, 1)
         ]
         chosen[plane] = len(tries[1]) > len(tries[0])
-        centres.append(_leave_room(tries[chosen[plane]], unseen[plane]))
+        centres.append(leave_room(tries[chosen[plane]], unseen[plane]))
 
     modules = pd.DataFrame(np.concatenate([np.empty((0, 2)), *centres]), columns=["x", "y"])
     modules["plane"] = np.repeat(np.arange(len(planes)), [len(points) for points in centres])
@@ -60,6 +61,7 @@ def lay_out(
         surface_azimuth=azimuth,
         module_across_m=across[chosen, 0],
         module_depth_m=depth[chosen, np.arange(len(planes))],
+        row_pitch_m=pitch[chosen, np.arange(len(planes))],
     )
     return laid, modules
 
@@ -81,7 +83,13 @@ def row_gap_m(rise_m: np.ndarray, latitude: float, rules: RoofRules) -> np.ndarr
     return np.asarray(np.maximum(rise_m / np.tan(np.radians(elevation)), rules.min_row_gap_m))
 
 
-def _leave_room(centres: np.ndarray, share: float) -> np.ndarray:
+def _without_outer_rows(centres: np.ndarray, share: float) -> np.ndarray:
+    """Give up a share of the modules to unseen obstacles, from the first rows and the last."""
+    lost = len(centres) - int(len(centres) * (1 - share) + 0.5)
+    return centres[lost // 2 : len(centres) - (lost - lost // 2)]
+
+
+def _thinned(centres: np.ndarray, share: float) -> np.ndarray:
     """Give up a share of the modules to unseen obstacles, evenly over the plane."""
     kept_so_far = np.floor(np.arange(len(centres) + 1) * (1 - share) + 0.5)
     return centres[np.diff(kept_so_far) > 0]

@@ -4,6 +4,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from urbanpv_core.geometry.groups import in_row_frame
 from urbanpv_core.geometry.planes import gradient
 
 _CELL_M = 4.0
@@ -11,13 +12,16 @@ _CELL_M = 4.0
 _MAX_CELLS_ACROSS = 6
 
 
-def group_into_places(planes: pd.DataFrame, modules: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarray]:
-    """Each place's `plane`, `building`, viewpoint and number of `modules`; and the place of each module."""
+def group_into_places(
+    planes: pd.DataFrame, modules: pd.DataFrame, group: np.ndarray
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """Each place's `plane`, `building`, viewpoint and number of `modules`; and the place of each module.
+
+    No place holds modules of more than one `group`.
+    """
     plane = modules["plane"]
-    azimuth = np.radians(planes["surface_azimuth"].to_numpy()[plane])
-    along_rows = modules["x"] * np.cos(azimuth) - modules["y"] * np.sin(azimuth)
-    across_rows = modules["x"] * np.sin(azimuth) + modules["y"] * np.cos(azimuth)
-    cells = modules.groupby([plane, _cell(along_rows, plane), _cell(across_rows, plane)])
+    along_rows, across_rows = in_row_frame(planes, modules)
+    cells = modules.groupby([plane, _cell(along_rows, plane), _cell(across_rows, plane), group])
     place = cells.ngroup()
     # The viewpoint is the most central module, for the centre itself may lie in a courtyard.
     off_centre = (modules[["x", "y"]] - cells[["x", "y"]].transform("mean")).pow(2).sum(axis=1).round(6)

@@ -16,7 +16,7 @@ _SEAM_M = 0.02
 
 
 class Face(NamedTuple):
-    """A roof plane that a height survey shows."""
+    """A roof plane that a height survey or a city model shows."""
 
     geometry: shapely.Polygon
     tilt: float
@@ -70,7 +70,7 @@ def roof_planes(roofs: gpd.GeoDataFrame, buildings: pd.DataFrame, rules: RoofRul
 
 
 def exposed_faces(faces: gpd.GeoDataFrame, roofs: gpd.GeoDataFrame, rules: RoofRules) -> gpd.GeoDataFrame:
-    """What is open to the sky of each surveyed face, if it is large enough and somewhere wide enough."""
+    """What is open to the sky of each known face, if it is large enough and somewhere wide enough."""
     rows, owner = np.unique(faces["building"], return_inverse=True)
     roofs = roofs[roofs["building"].isin(rows)]
     exposed = unions(roofs.geometry.to_numpy(), np.searchsorted(rows, roofs["building"]), len(rows))

@@ -27,7 +27,12 @@ def raise_prisms(stock: Stock, rules: BuildingRules) -> tuple[gpd.GeoDataFrame, 
     add_note(buildings, changed & ~shapely.is_empty(outlines), "footprint-repaired")
     set_reason(buildings, shapely.is_empty(outlines), Status.NO_FOOTPRINT)
 
-    inside, outside = _split_parts(stock.parts.assign(height=_height(stock.parts, rules)), outlines)
+    # A roof's face stands on as many floors as its building has.
+    parts = stock.parts.copy()
+    parts["floors"] = parts["floors"].mask(
+        parts.pop("is_roof_face"), parts["building"].map(buildings["floors"])
+    )
+    inside, outside = _split_parts(parts.assign(height=_height(parts, rules)), outlines)
     # What no part covers is as high as the building is said to be, or else as its lowest part.
     lowest_part = inside[inside["height"] > 0].groupby("building")["height"].min()
     base_height = _height(buildings, rules).fillna(lowest_part)

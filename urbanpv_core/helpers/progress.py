@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-#: Called with the share of the work done and the name of the step that starts.
+#: Called with the share of the work done and the name of the step that starts, or a `Message` that describes it.
 Progress = Callable[[float, str], None]
 
 

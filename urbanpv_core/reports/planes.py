@@ -5,6 +5,7 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 
+from urbanpv_core.geometry.modelled_roofs import MODELLED
 from urbanpv_core.helpers.files import replacing
 from urbanpv_core.reports.export import check_suffix
 from urbanpv_core.town.town import Town
@@ -14,7 +15,7 @@ def roof_planes(town: Town) -> gpd.GeoDataFrame:
     """One row for each plane that could take modules, in WGS 84. docs/lidar.md lists the columns."""
     planes = town.tables.planes
     owners = town.buildings.reindex(columns=["id", "roof_type", "notes"]).iloc[planes["building"]]
-    surveyed, assumed = owners["roof_type"].notna(), owners["notes"].str.contains("roof-assumed-flat")
+    modelled, assumed = (owners["notes"].str.contains(note) for note in (MODELLED, "roof-assumed-flat"))
     places = town.tables.places
     columns = {
         "building_id": owners["id"].to_numpy(),
@@ -24,7 +25,9 @@ def roof_planes(town: Town) -> gpd.GeoDataFrame:
         "height_m": planes["height"].round(2),
         "modules": np.bincount(places["plane"], places["modules"], len(planes)).astype(int),
         "roof_type": owners["roof_type"].astype("str").to_numpy(),
-        "source": np.select([surveyed, assumed], ["survey", "assumed"], "stated"),
+        "source": np.select(
+            [modelled, owners["roof_type"].notna(), assumed], ["model", "survey", "assumed"], "stated"
+        ),
     }
     return gpd.GeoDataFrame(columns, geometry=planes.geometry).to_crs(4326)
 

@@ -31,7 +31,7 @@ class System(NamedTuple):
 
 
 class Places(NamedTuple):
-    """The places of all roofs. Those of building `b`, sunniest first, are `start[b]` to `start[b + 1]`."""
+    """The places of all roofs. Those of building `b`, in the order of filling, are `start[b]` to `start[b + 1]`."""
 
     start: np.ndarray
     modules: np.ndarray
@@ -42,6 +42,8 @@ class Places(NamedTuple):
     specific_yield: np.ndarray  # kWh/kWp a year; NaN until it is worked out
     #: Below 1 where the roof's shape is a guess, and likely worse than the one laid out.
     shape_factor: np.ndarray
+    #: Whether its first module would touch none of those before it.
+    opens_group: np.ndarray
 
 
 def _iam_table(angle_loss: bool) -> np.ndarray:

@@ -26,6 +26,7 @@ def open_places(surface_tilt: np.ndarray, surface_azimuth: np.ndarray) -> Places
         skyline=np.zeros((count, RAYS), np.uint8),
         specific_yield=np.full(count, np.nan),
         shape_factor=np.ones(count),
+        opens_group=np.zeros(count, bool),
     )
 
 

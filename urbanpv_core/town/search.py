@@ -25,7 +25,7 @@ _DMS = r"(\d{1,3})\s*[°º]\s*(\d{1,2})\s*['′’]\s*(?:([\d.,]+)\s*(?:\"|″|�
 #: Words that say what kind of street it is, or join the parts of its name, in Spanish, Catalan and English.
 _FILLERS = frozenset(
     """c cl calle carrer av avd avda avenida avinguda pl pz plaza placa paseo passeig ps camino cami cm ctra carretera
-    cr de del dels d la las los el els les l n no num numero street st road rd avenue""".split()  # noqa: SIM905
+    cr ru rua de do da del dels d la las los el els les l n no num numero street st road rd avenue""".split()  # noqa: SIM905
 )
 
 
@@ -54,15 +54,21 @@ def find(town: Town, query: str) -> Found:
     if neighbours := _same_street(town, query):
         return Found(neighbours, more=True)
     wordy = re.search(r"[^\W\d]{3}", query) and not _REFERENCE.fullmatch(query.upper())
-    may_ask = wordy and not town.made_up and nominatim.enabled()
-    if may_ask and (position := nominatim.geocode(query, town.extent)):
+    if wordy and uses_geocoder(town) and (position := nominatim.geocode(query, town.extent)):
         return _at(town, *position, surely=False)
     return Found([])
 
 
-def address_of(town: Town, row: int) -> str | None:
+def uses_geocoder(town: Town) -> bool:
+    return not town.made_up and nominatim.enabled()
+
+
+def address_of(town: Town, row: int, searched: str = "") -> str | None:
+    """Of a building's addresses, the one that was searched for, or else the first."""
     address = town.buildings["address"].iloc[row] if "address" in town.buildings else None
-    return address.split("; ")[0] if isinstance(address, str) else None
+    if not isinstance(address, str):
+        return None
+    return searched if searched in address.split("; ") else address.split("; ")[0]
 
 
 def _by_reference(town: Town, query: str) -> int | None:

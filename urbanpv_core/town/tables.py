@@ -29,4 +29,7 @@ def compiled_places(places: pd.DataFrame, skylines: np.ndarray, start: np.ndarra
     modules = places["modules"].to_numpy(np.int64, copy=True)
     shape_factor = np.array(places.get("shape_factor", np.ones(len(places))), float)
     specific_yield = np.array(places.get("specific_yield", np.full(len(places), np.nan)), float)
-    return Places(start, modules, tilt, azimuth, view, np.asarray(skylines), specific_yield, shape_factor)
+    opens_group = np.array(places.get("opens_group", np.zeros(len(places))), bool)
+    return Places(
+        start, modules, tilt, azimuth, view, np.asarray(skylines), specific_yield, shape_factor, opens_group
+    )

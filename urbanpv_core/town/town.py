@@ -149,6 +149,7 @@ class Town:
             self.places.start,
             self.places.modules,
             self.places.specific_yield,
+            self.places.opens_group,
             np.array(places[list(TIMING)], float, order="C"),
             (self.loads() * self.prices).sum(axis=1),
         )

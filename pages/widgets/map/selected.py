@@ -2,45 +2,26 @@
 
 from typing import Any
 
-import geopandas as gpd
 import pydeck
 
 from urbanpv_core import Roof, Town
-from urbanpv_core.features.map import outlines
+from urbanpv_core.features.map import close_up, outlines
 
-_OUTLINE, _ROOF, _PANEL = [215, 25, 55], [255, 243, 214], [20, 33, 61]
-_MOST_PANELS = 3000
-_ON_TOP: dict[str, Any] = {
-    "parameters": {"depthTest": False},
-    # While anything is selected, Streamlit fades these layers to 40 %. deck.gl multiplies that by
-    # opacity ** (1 / 2.2) and stops at fully opaque, so this undoes it.
-    "opacity": 2.5**2.2,
-}
+_OUTLINE, _ROOF, _EDGE, _PANEL = [215, 25, 55], [255, 243, 214], [170, 140, 90], [20, 33, 61]
+#: While anything is selected, Streamlit fades other layers to 40 %. deck.gl multiplies that by opacity ** (1 / 2.2)
+#: and stops at fully opaque, so this undoes it.
+UNFADED = 2.5**2.2
+_ON_TOP: dict[str, Any] = {"parameters": {"depthTest": False}, "opacity": UNFADED}
 
 
-def selection_layers(town: Town, row: int, roof: Roof | None, solid: bool) -> list[pydeck.Layer]:
-    prisms = town.tables.prisms[town.tables.prisms["building"] == row]
-    roofs, edges, panels = _shapes(town, prisms, solid), [], []
-    if roof and roof.has_result:
-        pitched = roof.layout.planes[roof.layout.planes["tilt"] > 0]
-        edges = _shapes(town, pitched, solid)
-        laid = roof.layout.panels(min(roof.figures["modules"], _MOST_PANELS))
-        # A little smaller than life, so that each one shows.
-        panels = _shapes(town, laid.set_geometry(laid.buffer(-0.06, join_style="mitre")), solid)
+def selection_layers(town: Town, row: int, roof: Roof | None, solid: bool, bare: bool) -> list[pydeck.Layer]:
+    """`bare` leaves the roof unfilled, for a photo to show."""
+    shapes = close_up.selection(town, row, roof, solid)
     return [
-        _fills("selected", roofs, _ROOF),
-        _lines("planes", edges, [170, 140, 90], 1),
-        _lines("outline", roofs, _OUTLINE, 2),
-        _fills("panels", panels, _PANEL),
-    ]
-
-
-def _shapes(town: Town, frame: gpd.GeoDataFrame, solid: bool) -> list[outlines.Rings]:
-    return [
-        [[[*point, round(height, 1)] if solid else point for point in ring] for ring in shape]
-        for shape, height in zip(
-            outlines.rings(town, frame.geometry.to_numpy()), frame["height"], strict=True
-        )
+        _fills("selected", [] if bare else shapes.roofs, _ROOF),
+        _lines("planes", shapes.planes, _EDGE, 1),
+        _lines("outline", shapes.roofs, _OUTLINE, 2),
+        _fills("panels", shapes.panels, _PANEL),
     ]
 
 

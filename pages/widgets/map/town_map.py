@@ -3,7 +3,6 @@
 import html
 import zlib
 from collections.abc import Callable
-from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
@@ -12,16 +11,15 @@ import streamlit as st
 
 from pages.widgets.frame import Visit, on_a_phone
 from pages.widgets.map import tiles
-from pages.widgets.map.selected import selection_layers
+from pages.widgets.map.selected import UNFADED, selection_layers
 from urbanpv_core import Roof, Town
-from urbanpv_core.features.map import base_map_style, colours, outlines
+from urbanpv_core.features.map import aerial_photo, close_up, colours, outlines, street_map
+from urbanpv_core.i18n import Texts
 
 HEIGHT_PX, _PHONE_HEIGHT_PX = 480, 340
-# A plain ground that needs no network. Leaving the base map out altogether would take the zoom buttons with it.
-_BLANK_MAP = "data:application/json," + quote(
-    '{"version":8,"sources":{},"layers":[{"id":"ground","type":"background","paint":{"background-color":"#F3F2EE"}}]}'
-)
-_PALETTE = [[int(colour[i : i + 2], 16) for i in (1, 3, 5)] for colour in colours.PALETTE]
+_LIT = {"ambient": 0.6, "diffuse": 0.5, "specularColor": [0, 0, 0]}
+#: How opaque the roofs' colours are over a photo, out of 255.
+_OVER_A_PHOTO = 70
 # With double clicks off, a click need not wait to see whether a second one follows.
 _VIEW = pydeck.View("MapView", controller={"doubleClickZoom": False, "doubleClickDragZoom": False})
 
@@ -53,33 +51,40 @@ def town_map(
             width=260,
         )
         solid = st.toggle(t("map.solid"), key="map_solid")
+        photo = aerial_photo(town)
+        photo = (
+            photo if photo and st.toggle(t("map.photo"), key="map_photo", persist_state="session") else None
+        )
+    base, bare = photo or street_map(town), bool(photo) and not solid
     flights = st.session_state.get("map_flights", 0)
     # A new id after a flight drops the last click, which a second click on that roof would only cancel.
     layer_id = f"roofs-{key}-{flights}"
-    layers = [_roofs(layer_id, visit, colours.classes(results, figure), solid)]
+    layers = [
+        _roofs(layer_id, visit, colours.classes(results, figure), solid, bare),
+        _planes(visit, solid, bare),
+    ]
     if selected is not None:
-        layers += selection_layers(town, selected, roof, solid)
+        layers += selection_layers(town, selected, roof, solid, bare)
 
     def clicked() -> None:
         for picked in st.session_state["map"]["selection"]["objects"].get(layer_id, []):
             on_click(picked["properties"]["i"])
 
     canvas.pydeck_chart(
-        _deck(town, layers, flights, solid),
+        _deck(town, layers, flights, solid, base.style),
         height=_PHONE_HEIGHT_PX if on_a_phone() else HEIGHT_PX,
         on_select=clicked,
         key="map",
         alt=t("map.description"),
     )
-    legend.html(_legend(colours.legend(t, figure)))
+    legend.html(_legend(t, figure, base.credit))
 
 
-def _deck(town: Town, layers: list[pydeck.Layer], flights: int, solid: bool) -> pydeck.Deck:
+def _deck(town: Town, layers: list[pydeck.Layer], flights: int, solid: bool, style: str) -> pydeck.Deck:
     view = st.session_state.get("map_view") or outlines.town_view(town)
     # The browser applies only the values that changed since the last drawing. That keeps the visitor's own view
     # through a slider move; so a flight nudges every value, in case one is the same as last time.
     longitude, latitude, zoom = (value + flights % 2 * 1e-9 for value in view)
-    style = (not town.made_up and base_map_style()) or _BLANK_MAP
     start = pydeck.ViewState(
         longitude=longitude, latitude=latitude, zoom=zoom, pitch=50 if solid else 0, min_zoom=9, max_zoom=21
     )
@@ -93,7 +98,7 @@ def _deck(town: Town, layers: list[pydeck.Layer], flights: int, solid: bool) -> 
     )
 
 
-def _roofs(layer_id: str, visit: Visit, classes: np.ndarray, solid: bool) -> pydeck.Layer:
+def _roofs(layer_id: str, visit: Visit, classes: np.ndarray, solid: bool, faint: bool) -> pydeck.Layer:
     """Fills only. Outlines would make a pick so slow, without a graphics card, that a click counts as a hold."""
     digits = (classes + ord("0")).astype(np.uint8).tobytes()
     layer = pydeck.Layer(
@@ -105,21 +110,48 @@ def _roofs(layer_id: str, visit: Visit, classes: np.ndarray, solid: bool) -> pyd
         get_elevation="properties.h",
         extruded=solid,
         stroked=False,
-        material={"ambient": 0.6, "diffuse": 0.5, "specularColor": [0, 0, 0]},
+        material=_LIT,
         pickable=True,
-        update_triggers={"getFillColor": [zlib.crc32(digits)]},
+        update_triggers={"getFillColor": [zlib.crc32(digits), faint]},
     )
-    layer.data = tiles.shapes_url(visit.key, visit.town)
-    layer.get_fill_color = f'@@=({_PALETTE})[("{digits.decode()}")[properties.i]]'
+    layer.data = tiles.tiles_url("shapes", visit.key, visit.town)
+    layer.get_fill_color = f'@@=({_rgba(colours.PALETTE, faint)})[("{digits.decode()}")[properties.i]]'
     return layer
 
 
-def _legend(entries: list[tuple[str, str]]) -> str:
-    swatch = (
-        "display:inline-block;width:.9em;height:.9em;margin-right:.3em;border-radius:2px;vertical-align:-.1em"
+def _planes(visit: Visit, solid: bool, faint: bool) -> pydeck.Layer:
+    """Close up only. Clicks go through to the roofs."""
+    kind = "slopes" if solid else "planes"
+    layer = pydeck.Layer(
+        "TileLayer",
+        id=f"{kind}-{visit.key}",
+        min_zoom=close_up.TILE_ZOOM,
+        max_zoom=close_up.TILE_ZOOM,
+        get_elevation="properties.h",
+        extruded=solid,
+        stroked=False,
+        material=_LIT,
+        opacity=1 if faint else UNFADED,
+        update_triggers={"getFillColor": [faint]},
     )
-    items = "".join(
-        f'<span role="listitem"><span style="{swatch};background:{colour}"></span>{html.escape(label)}</span>'
-        for colour, label in entries
+    layer.data = tiles.tiles_url(kind, visit.key, visit.town)
+    layer.get_fill_color = f"@@=({_rgba(colours.SUNLIGHT, faint)})[properties.s]"
+    return layer
+
+
+def _rgba(palette: tuple[str, ...], faint: bool) -> list[list[int]]:
+    return [[*bytes.fromhex(colour[1:]), _OVER_A_PHOTO if faint else 255] for colour in palette]
+
+
+def _legend(t: Texts, figure: str, credit: str) -> str:
+    def swatch(colour: str, space: str = ".3em") -> str:
+        size = "display:inline-block;width:.9em;height:.9em;vertical-align:-.1em"
+        return f'<span style="{size};margin-right:{space};background:{colour}"></span>'
+
+    items = [swatch(colour) + html.escape(label) for colour, label in colours.legend(t, figure)]
+    ramp = "".join(swatch(colour, "0") for colour in colours.SUNLIGHT)
+    items += [f"{t('map.less_sun')} {ramp} {t('map.more_sun')}", *filter(None, [html.escape(credit)])]
+    listed = "".join(f'<span role="listitem">{item}</span>' for item in items)
+    return (
+        f'<div role="list" style="display:flex;flex-wrap:wrap;gap:.1em 1em;font-size:.85rem">{listed}</div>'
     )
-    return f'<div role="list" style="display:flex;flex-wrap:wrap;gap:.1em 1em;font-size:.85rem">{items}</div>'

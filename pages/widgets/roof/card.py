@@ -13,7 +13,7 @@ from urbanpv_core.vocabulary import LEADING_FIGURES
 
 def card(t: Texts, roof: Roof) -> None:
     figures = roof.figures
-    st.caption(literal(words.name_of(t, roof)))
+    st.caption(literal(words.name_of(t, roof, st.session_state.get("searched", ""))))
     st.markdown(words.sentence(t, roof))
     if not roof.has_result:
         return

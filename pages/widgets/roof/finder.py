@@ -9,14 +9,14 @@ from pages.widgets.frame import Visit, literal
 from pages.widgets.map.town_map import fly_to
 from urbanpv_core import InputError, Town
 from urbanpv_core.features.map import outlines
-from urbanpv_core.town import find
+from urbanpv_core.town import find, uses_geocoder
 
 state = st.session_state
 
 
-def select(town: Town, row: int, fly: bool = False) -> None:
+def select(town: Town, row: int, fly: bool = False, searched: str = "") -> None:
     link.choices().roof = town.ids[row]
-    state.update(query="", matches=[], search_note=None, just_selected=True)
+    state.update(query="", matches=[], search_note=None, just_selected=True, searched=searched)
     if fly:
         fly_to(outlines.building_view(town, row))
 
@@ -33,12 +33,19 @@ def search_box(visit: Visit) -> None:
         icon=":material/search:",
     )
     with st.container():
+        if uses_geocoder(town):
+            st.caption(t("roof.geocoder"))
         if state.get("search_note"):
             st.warning(literal(state["search_note"]))
         if state.get("matches"):
             with st.container(horizontal=True, gap="xsmall"):
                 for row, label in state["matches"]:
-                    st.button(literal(label), key=f"match_{row}", on_click=select, args=(town, row, True))
+                    st.button(
+                        literal(label),
+                        key=f"match_{row}",
+                        on_click=select,
+                        args=(town, row, True, label.partition(" · ")[0]),
+                    )
 
 
 def _search(visit: Visit) -> None:
@@ -52,7 +59,7 @@ def _search(visit: Visit) -> None:
         state["search_note"] = t.message(error)
         return
     if len(matches) == 1 and not more:
-        select(town, matches[0].row, fly=True)
+        select(town, matches[0].row, fly=True, searched=matches[0].label)
     elif matches:
         labels = Counter(label for _, label in matches)
         state["matches"] = [

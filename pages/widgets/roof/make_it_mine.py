@@ -59,10 +59,12 @@ def make_it_mine(visit: Visit, result: Roof, problem: InputError | None) -> None
 def take_away(t: Texts, result: Roof) -> None:
     """The files are made only when asked for, in memory."""
 
+    searched = st.session_state.get("searched", "")
+
     def report() -> bytes:
         from urbanpv_core.features.roof import roof_report
 
-        return roof_report(t, result)
+        return roof_report(t, result, searched)
 
     name = f"solar-{file_stem(result.figures['id'], 'roof')}"
     look: dict[str, Any] = {"on_click": "ignore", "icon": ":material/download:", "type": "tertiary"}

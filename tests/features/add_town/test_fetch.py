@@ -1,6 +1,6 @@
 import os
-from types import SimpleNamespace
 
+import pandas as pd
 import pytest
 
 from tests.replay import EMPERADOR, SOURCES, boundary, replaying
@@ -9,7 +9,7 @@ from tools.driver import free_port
 from urbanpv_core import InputError, open_town
 from urbanpv_core.features.add_town.town_finder import find_towns
 from urbanpv_core.i18n import Texts
-from urbanpv_core.io.web import catastro_feeds, downloads, nominatim, overpass, pvgis
+from urbanpv_core.io.web import catastro_feeds, nominatim, overpass, pvgis, settings
 
 ZIP = "A.ES.SDGC.BU.46119.zip"
 BOUNDS = (-0.5, 39.3, -0.3, 39.5)
@@ -23,17 +23,6 @@ OVERPASS = (
     + "".join(f'<nd ref="{node}"/>' for node in "12341")
     + '<tag k="building" v="house"/></way></osm>\n'
 ).encode()
-
-
-@pytest.fixture
-def clock(monkeypatch):
-    """Pauses are noted, and pass at once."""
-    pauses = []
-    fake = SimpleNamespace(sleep=pauses.append, monotonic=lambda: sum(pauses), time=downloads.time.time)
-    monkeypatch.setattr(downloads, "time", fake)
-    monkeypatch.setattr(nominatim, "time", fake)
-    monkeypatch.setattr(nominatim, "_last_request", -1)
-    return pauses
 
 
 @pytest.fixture(params=SOURCES)
@@ -190,15 +179,15 @@ def test_when_catastro_is_down_only_foreign_towns_go_to_openstreetmap(services):
     services.places["Lyon"] = [boundary("Lyon", "France", 1, "FR-ARA")]
     services.places["Silla"] = [boundary("Silla", "España", 2, "ES-VC")]
     assert find_towns("Lyon")[0].code == "relation/1"
-    with pytest.raises(InputError, match="HTTP 403"):
+    with pytest.raises(InputError, match=r"HTTP 403.* data centres"):
         find_towns("Silla")
 
 
 def test_pauses_grow_and_obey_the_server_and_nothing_is_left_half_written(services, clock, tmp_path):
-    services.faults[ZIP] = [504, 429, "cut", "html"]
+    services.faults[ZIP] = [429, "busy for a minute", "cut", "html"]
     with pytest.raises(InputError, match="something other than the data"):
         catastro_feeds.download_buildings("46119")
-    assert clock == [2, 30, 20]
+    assert clock == [30, 60, 20]
     assert kept(tmp_path) == ["feed.xml", "feed.xml"]
 
 
@@ -255,11 +244,11 @@ def test_with_no_network_it_says_what_to_download(monkeypatch, clock, cli, tmp_p
     assert "no se puede conectar. Para añadir" in Texts("es").message(refusal.value)
 
 
-def test_the_geocoder_asks_once_a_second_and_once_for_each_address(services, clock):
+def test_the_geocoder_asks_once_a_second_and_keeps_no_address(services, clock, tmp_path):
     services.places["major 8"] = [{"lat": "39.4", "lon": "-0.41"}]
     found = [nominatim.geocode(query, BOUNDS) for query in ("Major 8", "nowhere", " major  8", "elsewhere")]
     assert found == [(39.4, -0.41), None, (39.4, -0.41), None]
-    assert clock == [0, 1, 1]
+    assert clock == [0, 1, 1, 1] and kept(tmp_path) == []
     asked = services.asked("search")[0]
     assert (asked["viewbox"], asked["bounded"]) == ("-0.50000,39.30000,-0.30000,39.50000", "1")
 
@@ -308,8 +297,56 @@ def test_a_town_is_built_without_the_census_and_says_so(services, cli, tmp_path)
 
 def test_offline_turns_off_each_service_that_has_no_setting(monkeypatch):
     monkeypatch.setenv("URBANPV_PVGIS", "http://127.0.0.1:9/pvgis")
-    assert [downloads.address_of(name) for name in ("INE", "CATASTRO", "PVGIS")] == [
+    assert [settings.address_of(name) for name in ("INE", "CATASTRO", "PVGIS")] == [
         None,
         None,
         "http://127.0.0.1:9/pvgis",
     ]
+
+
+@pytest.fixture
+def real_index(services, monkeypatch):
+    services.files["/INSPIRE/buildings/ES.SDGC.BU.atom.xml"] = real(
+        "catastro/ES.SDGC.BU.atom.xml"
+    ).read_bytes()
+    towns = catastro_feeds.municipalities()
+    monkeypatch.setattr(catastro_feeds, "municipalities", lambda: towns)
+    return towns
+
+
+@real_feed
+def test_every_town_of_the_real_index_is_found_by_its_name_with_its_true_province(real_index):
+    codes = pd.read_excel(real("catastro/catastro-to-ine-codes.xlsx"), dtype=str).dropna(subset="PROVINCIA")
+    province = dict(zip(codes["CÓDIGO CATASTRO"], codes["PROVINCIA"], strict=True))
+    by_office = {code[:2]: name for code, name in province.items()}
+    assert len(real_index) == 7611
+    for town in real_index:
+        true = province.get(town.code, by_office[town.code[:2]])
+        found = {place.code: place for place in find_towns(f"{town.name.title()}, {true}")}
+        assert not found[town.code].suggested and found[town.code].full_name.upper().endswith(true)
+
+
+@pytest.mark.parametrize(
+    ("typed", "shown"),
+    [
+        ("Vigo, Pontevedra", "Vigo, Pontevedra"),
+        ("Catarroja, Valencia, España", "Catarroja, Valencia"),
+        ("Gijón (Asturias)", "Gijón, Asturias"),
+        ("Sóller, Mallorca", "Sóller, Illes Balears"),
+        ("Saus, Camallera i Llampaies", "Saus, Camallera i Llampaies, Girona"),
+        ("San Martín de la Vega del Alberche", "San Martín de la Vega del Alberche, Ávila"),
+        ("Hondón de las Nieves", "Hondón de las Nieves, Alicante"),
+    ],
+)
+@real_feed
+def test_offices_countries_and_cut_names(real_index, typed, shown):
+    assert [(place.full_name, place.suggested) for place in find_towns(typed)] == [(shown, False)]
+
+
+@real_feed
+def test_a_run_of_spaces_in_a_link_is_sent_as_one(services):
+    services.files["/INSPIRE/Buildings/46/46222-SAGUNTO SAGUNT/A.ES.SDGC.BU.46222.zip"] = services.files[
+        EMPERADOR
+    ]
+    assert catastro_feeds.download_buildings("46222").read_bytes() == services.files[EMPERADOR]
+    assert len(services.asked("46222.zip")) == 1

@@ -26,6 +26,7 @@ class RoofSums(NamedTuple):
     start: np.ndarray
     modules: np.ndarray
     specific_yield: np.ndarray
+    opens_group: np.ndarray
     timing: np.ndarray
     mean_price: np.ndarray  # before tax, by kind of consumer
 
@@ -80,7 +81,7 @@ def predictors(roofs: RoofSums, cases: Cases, modules: np.ndarray) -> np.ndarray
 
 @compiled
 def _describe(roofs: RoofSums, building: int, modules: float, values: np.ndarray) -> float:
-    """Write the predictors of a roof's sunniest `modules`, and return the sum of their specific yields."""
+    """Write the predictors of a roof's first `modules`, and return the sum of their specific yields."""
     values[:] = 0.0
     total = 0.0
     for place in range(roofs.start[building], roofs.start[building + 1]):
@@ -114,9 +115,12 @@ def _estimate(
                 )
                 merits[step] = log_merit(used, savings, terms)
             places = slice(roofs.start[building], roofs.start[building + 1])
-            given = balanced_size(
-                merits, roofs.modules[places], roofs.specific_yield[places], most, demand, terms
+            room, yields, opens = (
+                roofs.modules[places],
+                roofs.specific_yield[places],
+                roofs.opens_group[places],
             )
+            given = balanced_size(merits, room, yields, opens, most, demand, terms)
         whole_bill, count, final = most_eur[row] + 12 * cases.fixed_bill_eur[row], 0, False
         while not final:
             modules, final = sizing.propose(sizing.BALANCED, given, float(most), trials, count)

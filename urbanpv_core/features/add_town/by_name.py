@@ -2,9 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Literal
 
 from urbanpv_core.errors import DownloadError, InputError, naming
+from urbanpv_core.features.add_town.open_survey import with_open_survey
 from urbanpv_core.features.add_town.town_finder import FoundTown, find_towns, with_directions
 from urbanpv_core.geometry.site import localise
 from urbanpv_core.helpers.progress import Progress, silent
@@ -36,6 +39,7 @@ def fetch(
     assumptions: str | Path = DEFAULT_ASSUMPTIONS,
     timezone: str | None = None,
     name: str | None = None,
+    survey: Literal["auto", "off"] = "auto",
     lidar: Paths = None,
     dsm: Paths = None,
     dtm: Paths = None,
@@ -48,13 +52,16 @@ def fetch(
     progress: Progress | None = None,
     warn: Callable[[str], object] | None = None,
 ) -> Town:
-    """Download a town's buildings, addresses, census row and typical year, and build the town folder `out`.
+    """Download a town's buildings, addresses, census row, typical year and height survey, and build the folder `out`.
 
     `town` is a name, or one of the results of `find_towns`. `weather` is a file to use instead of PVGIS.
+    `survey` is `auto` for the best open one, unless `lidar` or `dsm` is given.
     `warn` hears of what went wrong without stopping the build. The other options are those of `build`.
     """
     store.check_target(Path(out))
-    report, chosen = progress or silent, read_assumptions(assumptions)
+    if survey not in ("auto", "off"):
+        raise InputError.of("settings.not_one_of", name="survey", value=survey, options=("auto", "off"))
+    report, chosen, warn = progress or silent, read_assumptions(assumptions), warn or (lambda text: None)
     heights = find_survey(lidar, dsm, dtm, canopy, survey_crs)
     climate = read_weather(weather) if weather else None
     place = town if isinstance(town, FoundTown) else choose_town(find_towns(town))
@@ -77,7 +84,8 @@ def fetch(
         [place.listed_as or place.name], code, population, census, census_code if census else None, regions
     )
     with workers_at(scheduler) as workers, checkpoints_beside(Path(out)) as checkpoints:
-        built = assemble(
+        build = partial(
+            assemble,
             stock,
             climate or read_weather(weather),
             chosen,
@@ -85,11 +93,12 @@ def fetch(
             None,
             timezone,
             lambda done, step: report(_DOWNLOADS_SHARE + (1 - _DOWNLOADS_SHARE) * done, step),
-            heights=heights,
             means=Means(workers, checkpoints),
             facts=facts,
         )
-        return store.save(built, Path(out))
+        if heights or survey == "off":
+            return store.save(build(heights=heights), Path(out))
+        return store.save(with_open_survey(stock, lambda found: build(heights=found), warn), Path(out))
 
 
 def choose_town(places: list[FoundTown], code: str | None = None) -> FoundTown:
@@ -108,19 +117,17 @@ def download_weather(stock: Stock, source: Path, crs: str | None = None) -> Path
     return pvgis.download_typical_year(*middle)
 
 
-def _census(warn: Callable[[str], object] | None) -> Path | None:
+def _census(warn: Callable[[str], object]) -> Path | None:
     try:
         return ine.download_census()
     except DownloadError as error:
-        if warn:
-            warn(Message("census.not_downloaded", problem=error))
+        warn(Message("census.not_downloaded", problem=error))
         return None
 
 
-def _with_addresses(stock: Stock, code: str, warn: Callable[[str], object] | None) -> Stock:
+def _with_addresses(stock: Stock, code: str, warn: Callable[[str], object]) -> Stock:
     try:
         return with_addresses(stock, catastro_feeds.download_addresses(code))
     except InputError as error:
-        if warn:
-            warn(Message("add_town.without_addresses", problem=error))
+        warn(Message("add_town.without_addresses", problem=error))
         return stock

@@ -1,6 +1,7 @@
 """Find a town by its name: in Catastro where that covers it, and otherwise in OpenStreetMap."""
 
 from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
 from urbanpv_core.errors import DownloadError, InputError
@@ -55,9 +56,11 @@ def _anywhere(typed: str) -> list[FoundTown]:
     except DownloadError as error:
         return _without_catastro(typed, error)
     name, region = town_names.split_region(typed)
-    near = [town for town in towns if _is_in(town, region)]
-    if same := _called(name, near):
-        return [_from_catastro(town, _as_typed(name), suggested=False) for town in same]
+    regions = {names for names in {town.regions for town in towns} if _is_among(region, names)}
+    near = [town for town in towns if town.regions in regions]
+    # A town's own name may hold a comma, as Saus, Camallera i Llampaies does.
+    if same := _called(name, near) or _called(f"{name} {region}", towns):
+        return [_from_catastro(town, _as_typed(name, town), suggested=False) for town in same]
     similar = [town for town in near if town_names.is_part(name, town.name)] or [
         town for town in near if town_names.likeness(name, town.name) >= 0.85
     ]
@@ -84,19 +87,25 @@ def _without_catastro(name: str, error: DownloadError) -> list[FoundTown]:
 
 def _called(name: str, towns: list[Municipality]) -> list[Municipality]:
     wanted = town_names.spellings(name)
-    return [town for town in towns if town.code == name or wanted & town_names.spellings(town.name)]
+    return [
+        town
+        for town in towns
+        if town.code == name
+        or wanted & town_names.spellings(town.name)
+        or town_names.is_cut_from(town.name, name)
+    ]
 
 
-def _as_typed(name: str) -> str:
-    """The user's spelling, if it has the accents that Catastro's lacks."""
-    return "" if name.isascii() or "(" in name or "," in name else town_names.readable(name)
+def _as_typed(name: str, town: Municipality) -> str:
+    """The user's spelling, if it has the accents or the ending that Catastro's lacks."""
+    fuller = not name.isascii() or (len(town.name) >= town_names.CUT_AT and not name.isdecimal())
+    return town_names.readable(name) if fuller and "(" not in name and "," not in name else ""
 
 
-def _is_in(town: Municipality, region: str) -> bool:
-    return (
-        town_names.words(region) in ([""], ["spain"], ["espana"], ["espanya"])
-        or town_names.is_part(region, town.province)
-        or town_names.likeness(region, town.province) >= 0.8
+@lru_cache(maxsize=1024)
+def _is_among(region: str, names: tuple[str, ...]) -> bool:
+    return not region or any(
+        town_names.is_part(region, name) or town_names.likeness(region, name) >= 0.85 for name in names
     )
 
 

@@ -1,13 +1,48 @@
-"""What the roofs are drawn over."""
+"""What the roofs are drawn over: a street map, an aerial photo, or plain ground."""
 
-import os
+import json
+from typing import Any, NamedTuple
+from urllib.parse import quote, urlsplit
 
-from urbanpv_core.io.web.downloads import is_offline
+from urbanpv_core.io.web.settings import DEFAULTS, address_of
+from urbanpv_core.town.town import Town
 
-_STYLE = "https://basemaps.cartocdn.com/gl/positron-gl-style/style.json"
+_GROUND = {"id": "ground", "type": "background", "paint": {"background-color": "#F3F2EE"}}
+_CREDITS = {
+    "BASE_MAP": "OpenFreeMap © OpenMapTiles © OpenStreetMap",
+    "AERIAL": "PNOA © Instituto Geográfico Nacional, CC BY 4.0",
+}
+_SHARPEST_PHOTO_ZOOM = 19
 
 
-def base_map_style() -> str | None:
-    """The address of a map style, from the setting URBANPV_BASE_MAP; None if that is `off`."""
-    style = os.environ.get("URBANPV_BASE_MAP") or ("off" if is_offline() else _STYLE)
-    return None if style == "off" else style
+class BaseMap(NamedTuple):
+    #: The address of a MapLibre style.
+    style: str
+    credit: str = ""
+
+
+def street_map(town: Town) -> BaseMap:
+    """Plain ground if there is none. With no style at all, the map would lose its zoom buttons."""
+    address = None if town.made_up else address_of("BASE_MAP")
+    return BaseMap(address, _credit("BASE_MAP")) if address else BaseMap(_style({}, []))
+
+
+def aerial_photo(town: Town) -> BaseMap | None:
+    """The usual one is of Spain alone."""
+    tiles = address_of("AERIAL")
+    if town.made_up or not tiles or (tiles == DEFAULTS["AERIAL"] and not town.in_spain):
+        return None
+    source = {"type": "raster", "tiles": [tiles], "tileSize": 256, "maxzoom": _SHARPEST_PHOTO_ZOOM}
+    layer = {"id": "photo", "type": "raster", "source": "photo"}
+    return BaseMap(_style({"photo": source}, [layer]), _credit("AERIAL"))
+
+
+def _credit(service: str) -> str:
+    """That of the usual provider, or the host of another."""
+    address = address_of(service) or ""
+    return _CREDITS[service] if address == DEFAULTS[service] else urlsplit(address).hostname or ""
+
+
+def _style(sources: dict[str, Any], layers: list[dict[str, Any]]) -> str:
+    style = {"version": 8, "sources": sources, "layers": [_GROUND, *layers]}
+    return "data:application/json," + quote(json.dumps(style, separators=(",", ":")))

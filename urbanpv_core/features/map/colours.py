@@ -8,10 +8,13 @@ import pandas as pd
 from urbanpv_core.i18n import Texts
 from urbanpv_core.vocabulary import Status
 
-#: Six steps of viridis, which stays in order for colour-blind readers and in grey. The brightest is the best.
-_RAMP = ("#FDE725", "#86D549", "#2AB07F", "#25858E", "#38588C", "#482173")
+#: From the best, which is the darkest and so stands out most on a pale map. It stays in order for colour-blind readers.
+_RAMP = ("#00382B", "#00614B", "#1B8A6B", "#4DAF8C", "#84CCAC", "#B5E0C8")
 NEVER, NO_RESULT = len(_RAMP), len(_RAMP) + 1
-PALETTE = (*_RAMP, "#9A9A9A", "#D5D5D5")
+PALETTE = (*_RAMP, "#C9B8B0", "#DADADA")
+#: A plane's sunlight, from the least, and where each class ends as a share of the town's sunniest.
+SUNLIGHT = ("#6F7C99", "#A99F9B", "#E3B97F", "#F7A23B", "#F26A1B")
+_SUNLIGHT_BREAKS = (0.65, 0.78, 0.87, 0.94)
 
 
 class Scale(NamedTuple):
@@ -37,6 +40,11 @@ def classes(results: pd.DataFrame, figure: str) -> np.ndarray:
     step = np.searchsorted(scale.breaks, values, side="right")
     missing = np.where(results["status"] == Status.OK, NEVER, NO_RESULT)
     return np.where(np.isnan(values), missing, len(scale.breaks) - step if scale.more_is_better else step)
+
+
+def sunlight_classes(shares: np.ndarray) -> np.ndarray:
+    """Each share's position in `SUNLIGHT`."""
+    return np.searchsorted(_SUNLIGHT_BREAKS, shares)
 
 
 def legend(t: Texts, figure: str) -> list[tuple[str, str]]:

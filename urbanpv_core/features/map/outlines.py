@@ -9,6 +9,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from urbanpv_core.features.map import slopes
 from urbanpv_core.geometry.shapes import offsets, polygons
 from urbanpv_core.town.town import Town
 
@@ -18,7 +19,7 @@ _METRES_A_PIXEL_AT_ZOOM_0 = 78_271.5
 #: Tiles about 2 km wide: a village is one or two, and a city's browser draws only those in sight.
 TILE_ZOOM = 14
 
-_INSET_M = 0.15
+_INSET_M, _SHARED_M = 0.15, 0.4
 _MAP_PIXELS = 600
 _FEW_BLOCKS_M = 250
 #: Closer than this, a small town would lose its context; farther, a house could not be clicked.
@@ -37,47 +38,63 @@ def to_degrees(town: Town, points: np.ndarray) -> np.ndarray:
 
 
 def rings(town: Town, single_polygons: np.ndarray) -> list[Rings]:
+    """With heights, if the shapes have them."""
     outlines, polygon = shapely.get_rings(single_polygons, return_index=True)
-    points, ring = shapely.get_coordinates(outlines, return_index=True)
-    degrees, start = to_degrees(town, points).tolist(), offsets(ring, len(outlines))
+    points, ring = shapely.get_coordinates(
+        outlines, include_z=shapely.has_z(outlines).any(), return_index=True
+    )
+    corners = np.column_stack([to_degrees(town, points), points[:, 2:].round(2)]).tolist()
+    start = offsets(ring, len(outlines))
     shapes: list[Rings] = [[] for _ in single_polygons]
     for index, owner in enumerate(polygon):
-        shapes[owner].append(degrees[start[index] : start[index + 1]])
+        shapes[owner].append(corners[start[index] : start[index + 1]])
     return shapes
 
 
-def prism_features(town: Town, prisms: gpd.GeoDataFrame) -> list[dict[str, Any]]:
-    """GeoJSON features with the height `h`, the building's row `i`, and its `label`."""
-    # Each is drawn a little inside its walls, and the gaps tell the houses of a terrace apart.
-    inset = shapely.buffer(prisms.geometry.to_numpy(), -_INSET_M, join_style="mitre")
-    pieces, source = polygons(shapely.simplify(inset, _INSET_M))
-    rows, heights = prisms["building"].to_numpy()[source], prisms["height"].to_numpy()[source].round(1)
-    return [
+def collection(town: Town, single_polygons: np.ndarray, **properties: Any) -> bytes:
+    """As GeoJSON. Each property has a value for each shape."""
+    values = zip(*(column.tolist() for column in properties.values()), strict=True)
+    features = [
         {
             "type": "Feature",
             "geometry": {"type": "Polygon", "coordinates": shape},
-            "properties": {"h": height, "i": row, "label": label},
+            "properties": dict(zip(properties, own, strict=True)),
         }
-        for shape, height, row, label in zip(
-            rings(town, pieces), heights.tolist(), rows.tolist(), town.ids[rows], strict=True
-        )
+        for shape, own in zip(rings(town, single_polygons), values, strict=True)
     ]
+    return json.dumps({"type": "FeatureCollection", "features": features}, separators=(",", ":")).encode()
+
+
+def within_tile(town: Town, table: gpd.GeoDataFrame, x: int, y: int, zoom: int) -> np.ndarray:
+    """The rows whose shapes touch one web map tile."""
+    longitudes = np.array([x, x + 1, x + 1, x]) / 2**zoom * 360 - 180
+    latitudes = np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * np.array([y, y, y + 1, y + 1]) / 2**zoom))))
+    corners = np.column_stack(town.to_wgs84.transform(longitudes, latitudes, direction="INVERSE"))
+    if not np.isfinite(corners).all():
+        return np.empty(0, int)
+    return np.asarray(table.sindex.query(shapely.Polygon(corners), "intersects", sort=True))
 
 
 def tile_json(town: Town, x: int, y: int) -> bytes:
-    """The roofs that touch one web map tile at `TILE_ZOOM`."""
-    across = 2**TILE_ZOOM
-    longitudes = np.array([x, x + 1, x + 1, x]) / across * 360 - 180
-    latitudes = np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * np.array([y, y, y + 1, y + 1]) / across))))
-    corners = np.column_stack(town.to_wgs84.transform(longitudes, latitudes, direction="INVERSE"))
-    prisms = town.tables.prisms
-    near = (
-        prisms.sindex.query(shapely.Polygon(corners), "intersects", sort=True)
-        if np.isfinite(corners).all()
-        else []
+    """The roofs of one tile at `TILE_ZOOM`, with their walls' height `h`, their building's row `i` and its `label`."""
+    prisms = town.tables.prisms.iloc[within_tile(town, town.tables.prisms, x, y, TILE_ZOOM)]
+    prisms = prisms[prisms["building"] >= 0]
+    # Each is drawn a little inside its walls, and the gaps tell the houses of a terrace apart.
+    inset = shapely.buffer(prisms.geometry.to_numpy(), -_INSET_M, join_style="mitre")
+    pieces, source = polygons(shapely.simplify(inset, _INSET_M))
+    rows, heights = prisms["building"].to_numpy()[source], prisms["height"].to_numpy()[source]
+    return collection(
+        town, pieces, h=_up_to_the_eaves(town, pieces, rows, heights), i=rows, label=town.ids[rows]
     )
-    features = prism_features(town, prisms.iloc[near].query("building >= 0"))
-    return json.dumps({"type": "FeatureCollection", "features": features}, separators=(",", ":")).encode()
+
+
+def _up_to_the_eaves(town: Town, shapes: np.ndarray, rows: np.ndarray, heights: np.ndarray) -> np.ndarray:
+    """A block of a roof's mean height would hide the lower half of its slopes."""
+    planes = town.tables.planes
+    planes = planes[planes["building"].isin(rows) & ((planes["tilt"] > 0) | planes.get("surveyed", False))]
+    under, over = planes.sindex.query(shapely.buffer(shapes, -_SHARED_M, quad_segs=1), "intersects")
+    np.minimum.at(heights, under, slopes.eaves_and_ridges(planes)[0][over])
+    return np.asarray(np.floor(10 * heights) / 10)
 
 
 @lru_cache(maxsize=16)

@@ -37,7 +37,7 @@ class OwnRoof(NamedTuple):
     as_built: bool = True
 
     def panels(self, count: float) -> gpd.GeoDataFrame:
-        """The first modules as rectangles in plan, on the town's plane, with their roof's `height`."""
+        """The first modules as rectangles in plan, on the town's plane, with the `plane` that each is on."""
         modules = self.modules.iloc[: round(count)]
         planes = self.planes.loc[modules["plane"]]
         ahead = _direction(planes["surface_azimuth"].to_numpy())
@@ -48,7 +48,9 @@ class OwnRoof(NamedTuple):
             for u, v in ((-1, -1), (1, -1), (1, 1), (-1, 1))
         ]
         shapes = shapely.polygons(np.stack(corners, axis=1))
-        return gpd.GeoDataFrame({"height": planes["height"].to_numpy()}, geometry=shapes)
+        return gpd.GeoDataFrame(
+            {"plane": planes.index, "height": planes["height"].to_numpy()}, geometry=shapes
+        )
 
 
 def shape_is_unknown(town: Town, row: int) -> bool:

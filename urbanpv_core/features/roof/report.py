@@ -31,17 +31,20 @@ def write_report(roof: Roof, path: str | Path, *, language: str = "en") -> None:
         draft.write_bytes(content)
 
 
-def roof_report(t: Texts, roof: Roof) -> bytes:
+def roof_report(t: Texts, roof: Roof, searched: str = "") -> bytes:
+    """`searched` picks one of the building's addresses."""
     town = roof.town
     title = t("roof.own.report.title", town=town.name)
     source = t("app.made_up_help") if town.made_up else " · ".join(town.manifest.credits)
     footer = f"{t('app.footer', assumptions=town.assumptions.name)} {source}"
     # Each page shrinks a little if a long address or many remarks would push it onto a third.
-    first, second = (KeepInFrame(0, 0, page) for page in (_answer(t, roof, title), _background(t, roof)))
+    first, second = (
+        KeepInFrame(0, 0, page) for page in (_answer(t, roof, title, searched), _background(t, roof))
+    )
     return pdf.document(title, footer, [first, PageBreak(), second])
 
 
-def _answer(t: Texts, roof: Roof, title: str) -> list[Flowable]:
+def _answer(t: Texts, roof: Roof, title: str, searched: str) -> list[Flowable]:
     plan, figures = _plan(t, roof), words.table_of_figures(t, roof)
     likely = (words.likely_range(t, name, roof.figures) or "" for name in LEADING_FIGURES + words.DETAILS)
     listed = [
@@ -50,7 +53,7 @@ def _answer(t: Texts, roof: Roof, title: str) -> list[Flowable]:
     ]
     page = [
         pdf.text(title, "title"),
-        pdf.text(f"{words.name_of(t, roof)} · {t.date(datetime.date.today())}", "small"),
+        pdf.text(f"{words.name_of(t, roof, searched)} · {t.date(datetime.date.today())}", "small"),
         pdf.prose(" ".join([words.sentence(t, roof), *words.consequences(t, roof)]), "lead"),
         pdf.columns([pdf.picture(plan)], [pdf.table(listed, [_HALF_MM - 50, 21, 29], header=True)]),
         pdf.columns(_chart(t, roof, "months"), _chart(t, roof, "cash")),

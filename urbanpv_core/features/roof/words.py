@@ -79,13 +79,13 @@ def sentence(t: Texts, roof: Roof) -> str:
     return t(f"roof.{outcome}", **values)
 
 
-def name_of(t: Texts, roof: Roof) -> str:
+def name_of(t: Texts, roof: Roof, searched: str = "") -> str:
     """The building's kind, address and id. The last two are users' text."""
     figures, town = roof.figures, roof.town
     kind = t(f"roof.typology.{figures['typology']}") if figures["typology"] else None
     parts = (
         kind,
-        address_of(town, town.row_of(figures["id"])),
+        address_of(town, town.row_of(figures["id"]), searched),
         figures["id"],
         t("app.made_up") if town.made_up else None,
     )
@@ -183,7 +183,8 @@ def caveats(t: Texts, roof: Roof) -> list[str]:
     remarks += [t(f"survey.note.{note}") for note in figures["notes"].split() if note.endswith("-survey")]
     building = roof.town.buildings.iloc[roof.town.row_of(figures["id"])]
     if isinstance(building.get("roof_type"), str):
-        remarks.append(t("roof.surveyed", kind=t(f"survey.roof_type.{building['roof_type']}").lower()))
+        wording = "roof.modelled" if "roof-from-model" in figures["notes"] else "roof.surveyed"
+        remarks.append(t(wording, kind=t(f"survey.roof_type.{building['roof_type']}").lower()))
     if building["homes"] > 2 and assumptions.demand.home_variability and "share" not in figures:
         remarks.append(t("roof.fixed_shares"))
     if figures["over_power_limit"]:

@@ -76,6 +76,8 @@ def _full_roofs(town: Town, scenario: Scenario, sector: Sector) -> pd.DataFrame:
         shadow_loss=buildings["shading_loss"],
         eur_per_kwp=roofs["investment_eur"] / roofs["kwp"],
         production_kwh=roofs["production_kwh"] + roofs["curtailed_kwh"],
+        # The rules are for a roof whose shape is known.
+        shape_factor=town.places.shape_factor[town.places.start[rows]],
         surplus_ratio=lambda roofs: 1 - roofs["self_consumed_kwh"] / roofs["production_kwh"],
     )
 
@@ -118,7 +120,7 @@ def _fit_production(
     """Per kWp, or a few large roofs would set the constants for all the small ones."""
     kwp, paper = roofs["kwp"].to_numpy(), published_rules()
     terms = equations.production_terms(kwp, roofs["shadow_loss"]) / kwp[:, None]
-    true = roofs["production_kwh"].to_numpy() / kwp
+    true = (roofs["production_kwh"] / roofs["shape_factor"]).to_numpy() / kwp
     coefficients, left_out = _fit(terms, true)
     moved = equations.climate_terms(irradiation, temperature) @ paper.climate / paper.home_yield
     estimates = {"published": terms @ paper.production * moved, "local": left_out}

@@ -44,7 +44,7 @@ class Cloud:
 def sort_into_blocks(
     chunks: Iterable[np.ndarray], footprints: shapely.STRtree, reach_m: float, folder: Path
 ) -> None:
-    """Write a `Cloud`'s folder, leaving out the blocks that are beyond `reach_m` of every footprint."""
+    """Write the raw blocks, leaving out those that are beyond `reach_m` of every footprint."""
     for points in filter(len, chunks):
         cells = cell_of(points, _BLOCK_M)
         order = np.argsort(cells, kind="stable")
@@ -53,10 +53,19 @@ def sort_into_blocks(
             if len(footprints.query(shapely.box(*_extent(block, reach_m)))):
                 with _path(folder, block, "raw").open("ab") as file:
                     file.write(members.tobytes())
-    raw = sorted(folder.glob("*.raw"))
-    for path in raw:
-        _write_layers(folder, _block_named(path), footprints)
-    for path in raw:
+
+
+def write_layers(folder: Path, footprints: shapely.STRtree, only_near: np.ndarray | None = None) -> Cloud:
+    """Make a `Cloud` of the raw blocks; or make anew its blocks around some footprints that have moved."""
+    moved = None if only_near is None else shapely.STRtree(only_near)
+    for block in map(_block_named, sorted(folder.glob("*.raw"))):
+        if moved is None or len(moved.query(shapely.box(*_extent(block, ground.FILTER_REACH_M)))):
+            _write_layers(folder, block, footprints)
+    return Cloud(folder)
+
+
+def drop_raw_blocks(folder: Path) -> None:
+    for path in folder.glob("*.raw"):
         path.unlink()
 
 

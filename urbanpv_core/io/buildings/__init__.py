@@ -1,1 +1,1 @@
-"""Buildings from Catastro, OpenStreetMap, CityJSON and GIS files. `reader` picks the format."""
+"""Buildings from Catastro, OpenStreetMap, city models and GIS files. `reader` picks the format."""

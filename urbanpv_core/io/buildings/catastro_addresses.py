@@ -10,29 +10,11 @@ from defusedxml import ElementTree
 
 from urbanpv_core.errors import InputError
 from urbanpv_core.io import archives, limits
-from urbanpv_core.io.buildings import town_names
 from urbanpv_core.io.buildings.stock import Stock, join_addresses
+from urbanpv_core.io.buildings.street_names import street_name
 
 _GML_ID, _HREF = "{http://www.opengis.net/gml/3.2}id", "{http://www.w3.org/1999/xlink}href"
 _NO_NUMBER = "S-N"
-_STREET_TYPES = {
-    "CL": "Calle",
-    "AV": "Avenida",
-    "PZ": "Plaza",
-    "PS": "Paseo",
-    "CM": "Camino",
-    "CR": "Carretera",
-    "TR": "Travesía",
-    "RD": "Ronda",
-    "PJ": "Pasaje",
-    "UR": "Urbanización",
-    "PD": "Partida",
-    "PL": "Polígono",
-    "PG": "Polígono",
-    "DS": "Diseminado",
-    "LG": "Lugar",
-    "BO": "Barrio",
-}
 
 
 def with_addresses(stock: Stock, path: Path) -> Stock:
@@ -59,7 +41,7 @@ def _by_reference(file: IO[bytes]) -> dict[str, str]:
                 doors.append((reference, next((link for link in links if ".TN." in link), ""), number))
                 limits.check_features(len(doors))
             elif kind == "ThoroughfareName":
-                streets[element.get(_GML_ID)] = _street(element.findtext(".//{*}text", ""))
+                streets[element.get(_GML_ID)] = street_name(element.findtext(".//{*}text", ""))
             elif kind == "featureMember":
                 element.clear()
     except InputError:
@@ -69,11 +51,11 @@ def _by_reference(file: IO[bytes]) -> dict[str, str]:
     found = defaultdict(list)
     for reference, street, number in doors:
         if streets.get(street):
-            found[reference].append(f"{streets[street]} {'' if number == _NO_NUMBER else number}".strip())
+            found[reference].append(_address(streets[street], number))
     return {reference: join_addresses(each) for reference, each in found.items()}
 
 
-def _street(text: str) -> str:
-    """`CL MAJOR` as `Calle Major`."""
-    kind, _, name = " ".join(text.split()).partition(" ")
-    return town_names.readable(f"{_STREET_TYPES.get(kind, kind)} {name}")
+def _address(street: str, number: str) -> str:
+    if number in ("", _NO_NUMBER):
+        return street
+    return f"{street}, {number}" if street[-1].isdigit() else f"{street} {number}"

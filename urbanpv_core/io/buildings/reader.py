@@ -4,7 +4,7 @@ from pathlib import Path
 
 from urbanpv_core.errors import InputError, naming
 from urbanpv_core.io import archives
-from urbanpv_core.io.buildings import catastro, gis, osm
+from urbanpv_core.io.buildings import catastro, citygml, gis, osm
 from urbanpv_core.io.buildings.stock import Stock
 from urbanpv_core.io.mistaken_files import HEAD_BYTES, SHAPEFILE_PIECES, refuse_other_kinds
 from urbanpv_core.io.text import decode, read_bytes
@@ -30,6 +30,8 @@ def _from_file(path: Path, parts: Path | None = None) -> Stock:
     refuse_other_kinds(head, suffix)
     if osm_format := _osm_format(path.name, head):
         return osm.read_osm(path, osm_format)
+    if citygml.is_citygml(head):
+        return citygml.read_citygml(path)
     if suffix == ".gml" and catastro.is_catastro_gml(head):
         return catastro.read_gml(path)
     if suffix in gis.SUFFIXES:
@@ -66,7 +68,11 @@ def holds_buildings(path: Path) -> bool:
         refuse_other_kinds(head, suffix)
     if suffix == ".json":
         return '"inputs"' not in decode(head)
-    return suffix in (*gis.SUFFIXES, ".zip") or _osm_format(path.name, head) is not None
+    return (
+        suffix in (*gis.SUFFIXES, ".zip")
+        or citygml.is_citygml(head)
+        or _osm_format(path.name, head) is not None
+    )
 
 
 def _osm_format(name: str, head: bytes) -> str | None:

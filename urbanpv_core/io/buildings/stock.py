@@ -34,7 +34,8 @@ class Stock:
 
     `buildings` has a row for every building of the file: `id`, `use` (a sector, or null), `status`, `notes`,
     `address` (or null), the columns of `RANGES` (NaN where unknown) and the footprint. `parts` has `height`,
-    `floors`, a shape, and `building`: the row that it belongs to, or -1.
+    `floors`, a shape, and `building`: the row that it belongs to, or -1. A part that `is_roof_face` is one plane of a
+    city model's roof, and its corners hold their heights above the building's foot.
     """
 
     buildings: gpd.GeoDataFrame
@@ -73,7 +74,9 @@ def make_stock(
         parts = gpd.GeoDataFrame({"building": np.empty(0, int)}, geometry=[], crs=raw.crs)
     parts = check_shapes(parts).reset_index(drop=True)
     measures = {column: _measure(parts, column)[0] for column in ("height", "floors")}
-    return Stock(buildings, parts[["building", "geometry"]].assign(**measures), name, credit)
+    is_roof_face = parts["is_roof_face"].eq(True) if "is_roof_face" in parts else False
+    parts = parts[["building", "geometry"]].assign(**measures, is_roof_face=is_roof_face)
+    return Stock(buildings, parts, name, credit)
 
 
 def check_shapes(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:

@@ -1,5 +1,7 @@
 """What each source's words for a building's use mean here."""
 
+import re
+
 import pandas as pd
 
 from urbanpv_core.helpers.names import simplify
@@ -18,8 +20,23 @@ _WORDS = {
         outbuilding toilets transformer_tower water_tower tower bunker guardhouse container construction""",
 }
 _SECTORS = {word: sector for sector, words in _WORDS.items() for word in words.split()}
+#: By the start of a code for a building's function in Germany's cadastre, ALKIS. The first that fits counts.
+_GERMAN_CODES = {
+    "31001_1": "residential",
+    "31001_20": "tertiary",
+    "31001_21": "industrial",
+    "31001_3": "tertiary",
+    "31001_2": "other",
+    "510": "other",
+}
 
 
 def sectors(words: pd.Series) -> pd.Series:
-    """The sector for our own, Catastro's and OpenStreetMap's words; null for `yes` and any unknown word."""
-    return words.astype("str").map(lambda word: _SECTORS.get(simplify(word)), na_action="ignore")
+    """The sector for our own words and the sources'; null for `yes` and any unknown word."""
+    return words.astype("str").map(lambda word: _sector(simplify(word)), na_action="ignore")
+
+
+def _sector(word: str) -> str | None:
+    if re.fullmatch(r"\d{5}_\d{4}", word):
+        return next((sector for start, sector in _GERMAN_CODES.items() if word.startswith(start)), None)
+    return _SECTORS.get(word)

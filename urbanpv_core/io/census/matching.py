@@ -7,17 +7,8 @@ from urbanpv_core.helpers.names import simplify
 from urbanpv_core.io.buildings import town_names
 from urbanpv_core.io.census.reader import CensusRow
 
-#: Catastro's offices that are not numbered as their province: Cartagena, Gijón, Jerez, Vigo, Ceuta and Melilla.
-_PROVINCE_OF_OFFICE = {"51": "30", "52": "33", "53": "11", "54": "36", "55": "51", "56": "52"}
-#: A name this long may have been cut: Catastro cuts at 30 characters, and the last may have been a space.
-_CUT_AT = 29
 _LITTLE_WORDS = town_names.ARTICLES | {"de", "del", "dels", "d", "en", "y", "i", "do", "da"}
 _SAINTS = ("san", "sant", "santa")
-
-
-def province_of(catastro_code: str) -> str:
-    """INE's two digits."""
-    return _PROVINCE_OF_OFFICE.get(catastro_code[:2], catastro_code[:2])
 
 
 def province_among(rows: Iterable[CensusRow], places: Iterable[str]) -> str | None:
@@ -43,7 +34,7 @@ def rows_called(rows: Iterable[CensusRow], name: str, catastro_code: str = "") -
 
     def cut_short(row: CensusRow) -> bool:
         shorter, longer = (name, row.name) if len(name) <= len(row.name) else (row.name, name)
-        return len(shorter) >= _CUT_AT and any(
+        return len(shorter) >= town_names.CUT_AT and any(
             form.startswith(tuple(_gists(shorter))) for form in _gists(longer)
         )
 

@@ -28,7 +28,7 @@ def read_raster(
 ) -> Iterator[np.ndarray]:
     """The cells near the town. A canopy's heights count from the ground, which the `terrain` rasters give."""
     with _opened(path) as raster:
-        crs = _crs(raster, site)
+        crs = crs_of(raster, site)
         if kind == PointKind.SURFACE and site.reaches(crs, raster.bounds):
             _check_resolution(raster, site.projection(crs))
             _check_precision(raster)
@@ -52,16 +52,20 @@ def _opened(path: Path) -> Iterator[rasterio.DatasetReader]:
         with warnings.catch_warnings(action="ignore"):  # A raster with no position is refused below.
             raster = rasterio.open(path.resolve(), driver=_DRIVERS[path.suffix.lower()])
         with raster:
-            if raster.count > 2 or raster.colorinterp[0].name == "palette":
-                raise InputError.of("surveys.is_a_picture")
-            if raster.transform.is_identity:
-                raise InputError.of("surveys.raster_without_position")
+            check_is_heights(raster)
             yield raster
     except (rasterio.errors.RasterioError, rasterio.errors.CRSError):
         raise InputError.of("surveys.raster_damaged") from None
 
 
-def _crs(raster: rasterio.DatasetReader, site: SurveyArea) -> pyproj.CRS:
+def check_is_heights(raster: rasterio.DatasetReader) -> None:
+    if raster.count > 2 or raster.colorinterp[0].name == "palette":
+        raise InputError.of("surveys.is_a_picture")
+    if raster.transform.is_identity:
+        raise InputError.of("surveys.raster_without_position")
+
+
+def crs_of(raster: rasterio.DatasetReader, site: SurveyArea) -> pyproj.CRS:
     return site.crs_for(pyproj.CRS(raster.crs.to_wkt()) if raster.crs else None)
 
 
@@ -85,10 +89,10 @@ def _ground_under(
     canopy: rasterio.DatasetReader, window: Window, terrain: Sequence[Path], site: SurveyArea
 ) -> np.ndarray:
     ground = np.full((window.height, window.width), np.nan)
-    grid = {"crs": _crs(canopy, site), "transform": canopy.window_transform(window)}
+    grid = {"crs": crs_of(canopy, site), "transform": canopy.window_transform(window)}
     grid |= {"width": window.width, "height": window.height, "dtype": "float64", "nodata": np.nan}
     for path in terrain:
-        with _opened(path) as raster, WarpedVRT(raster, src_crs=_crs(raster, site), **grid) as warped:
+        with _opened(path) as raster, WarpedVRT(raster, src_crs=crs_of(raster, site), **grid) as warped:
             heights = warped.read(1) * raster.scales[0] + raster.offsets[0]
-            ground = np.fmax(ground, heights * height_unit_m(_crs(raster, site)))
+            ground = np.fmax(ground, heights * height_unit_m(crs_of(raster, site)))
     return ground

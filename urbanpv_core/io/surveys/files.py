@@ -1,29 +1,49 @@
 """The files of a height survey: point clouds, rasters, or both."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import unquote, urlsplit
 
 import numpy as np
 
 from urbanpv_core.errors import InputError, naming
 from urbanpv_core.io.surveys.points import PointKind, SurveyArea
 
-#: A file or a folder of them, or several of either.
+#: A file, a folder of them or an address, or several of either.
 Paths = str | Path | Iterable[str | Path] | None
+
+
+class Remote(NamedTuple):
+    """A file on a server. `crs` serves if the file states none."""
+
+    url: str
+    crs: str | None = None
+
+    @property
+    def name(self) -> str:
+        return unquote(urlsplit(self.url).path).rpartition("/")[2] or self.url
+
+
+Files = tuple[Path | Remote, ...]
 
 
 @dataclass(frozen=True)
 class SurveyFiles:
-    lidar: tuple[Path, ...]
-    dsm: tuple[Path, ...]
-    dtm: tuple[Path, ...]
-    canopy: tuple[Path, ...]
+    lidar: Files
+    dsm: Files
+    dtm: Files
+    canopy: Files
     #: Replaces the coordinate system that the files state.
     crs: str | None
+    credit: str = ""
+    #: Found by us rather than named by the user, so a tile that is missing is no error.
+    is_open: bool = False
 
     @property
-    def by_role(self) -> dict[str, tuple[Path, ...]]:
+    def by_role(self) -> dict[str, Files]:
         roles = {"lidar": self.lidar, "dsm": self.dsm, "dtm": self.dtm, "canopy": self.canopy}
         return {role: paths for role, paths in roles.items() if paths}
 
@@ -33,18 +53,19 @@ class SurveyFiles:
         return names(self.lidar + self.dsm)
 
     def read(self, site: SurveyArea, progress: Callable[[float], None]) -> Iterator[np.ndarray]:
+        """The points of the files on this computer."""
         from urbanpv_core.io.surveys.dsm import read_raster
         from urbanpv_core.io.surveys.lidar import read_lidar
 
         kinds = {"dsm": PointKind.SURFACE, "dtm": PointKind.TERRAIN, "canopy": PointKind.CANOPY}
-        files = [(role, path) for role, paths in self.by_role.items() for path in paths]
+        files = [(role, path) for role, paths in self.by_role.items() for path in _local(paths)]
         for done, (role, path) in enumerate(files):
             progress(done / len(files))
             with naming(path):
                 if role == "lidar":
                     yield from read_lidar(path, site)
                 else:
-                    yield from read_raster(path, site, kinds[role], self.dtm)
+                    yield from read_raster(path, site, kinds[role], _local(self.dtm))
 
 
 def find_survey(
@@ -65,13 +86,19 @@ def find_survey(
     )
 
 
-def names(paths: tuple[Path, ...]) -> str:
+def names(paths: Files) -> str:
     return paths[0].name + (f" (+{len(paths) - 1})" if len(paths) > 1 else "")
 
 
-def _files(paths: Paths, suffixes: tuple[str, ...]) -> tuple[Path, ...]:
+def _local(files: Files) -> list[Path]:
+    return [file for file in files if isinstance(file, Path)]
+
+
+def _files(paths: Paths, suffixes: tuple[str, ...]) -> Files:
+    given = [paths] if isinstance(paths, str | Path) else list(paths or ())
+    addresses = {each for each in given if isinstance(each, str) and re.match(r"(?i)https?://", each)}
     found: dict[Path, Path] = {}
-    for path in map(Path, [paths] if isinstance(paths, str | Path) else paths or ()):
+    for path in (Path(each) for each in given if each not in addresses):
         with naming(path):
             path.stat()
             files = [path]
@@ -80,4 +107,4 @@ def _files(paths: Paths, suffixes: tuple[str, ...]) -> tuple[Path, ...]:
             if not files:
                 raise InputError.of("surveys.folder_without_files", endings=suffixes)
         found |= {file.resolve(): file for file in files}
-    return tuple(found[key] for key in sorted(found))
+    return *(found[key] for key in sorted(found)), *map(Remote, sorted(addresses))

@@ -16,15 +16,16 @@ from urbanpv_core.io.text import read_bytes
 SUFFIXES = (".las", ".laz")
 
 _CHUNK_POINTS = 1_000_000
-_HEADER_BYTES, _MINOR_VERSION_AT, _RECORDS_AT, _EXTENDED_RECORDS_AT = 375, 25, 100, 243
+HEADER_BYTES, _MINOR_VERSION_AT, _RECORDS_AT, _EXTENDED_RECORDS_AT = 375, 25, 100, 243
 _RECORD_BYTES, _MOST_RECORDS = 54, 10_000
 #: ASPRS classes that are not used: noise (7, 18), the unclassified copy where flight strips overlap (12),
-#: and wires (13, 14, 16).
-_LEFT_OUT = (7, 12, 13, 14, 16, 18)
+#: and wires (13, 14, 16). Navarre's survey has its noise in 17 and 28, and Catalonia's in 76; its 75 is ground.
+_LEFT_OUT = (7, 12, 13, 14, 16, 17, 18, 28, 76)
 _KINDS = np.full(256, PointKind.OTHER, np.uint8)
-_KINDS[[2, 8, 11]], _KINDS[[3, 4, 5]], _KINDS[6] = PointKind.GROUND, PointKind.VEGETATION, PointKind.BUILDING
+_KINDS[[2, 8, 11, 75]] = PointKind.GROUND
+_KINDS[[3, 4, 5]], _KINDS[6] = PointKind.VEGETATION, PointKind.BUILDING
 _VERTICAL_UNITS_KEY, _UNITS_M = 4099, {9001: 1.0, 9002: 0.3048, 9003: 1200 / 3937}
-_DAMAGE = (
+DAMAGE = (
     laspy.LaspyException,
     lazrs.LazrsError,
     ValueError,
@@ -37,20 +38,20 @@ _DAMAGE = (
 
 def read_lidar(path: Path, site: SurveyArea) -> Iterator[np.ndarray]:
     """The file's points; none if it lies away from the town."""
-    head = read_bytes(path, _HEADER_BYTES)
+    head = read_bytes(path, HEADER_BYTES)
     if not head.startswith(b"LASF"):
         raise InputError.of("surveys.not_a_cloud")
     try:
-        _check_record_counts(head, path.stat().st_size)
+        check_record_counts(head, path.stat().st_size)
         with laspy.open(path) as reader:
             yield from _chunks(reader, site)
     except InputError:
         raise
-    except _DAMAGE:
+    except DAMAGE:
         raise InputError.of("surveys.cloud_damaged") from None
 
 
-def _check_record_counts(head: bytes, size: int) -> None:
+def check_record_counts(head: bytes, size: int) -> None:
     """laspy reads as many metadata records as a header claims, be they billions."""
     (count,) = struct.unpack_from("<I", head, _RECORDS_AT)
     (extended,) = (
@@ -62,7 +63,7 @@ def _check_record_counts(head: bytes, size: int) -> None:
 
 def _chunks(reader: laspy.LasReader, site: SurveyArea) -> Iterator[np.ndarray]:
     header = reader.header
-    crs = site.crs_for(_stated_crs(header))
+    crs = site.crs_for(stated_crs(header))
     bounds = (header.x_min, header.y_min, header.x_max, header.y_max)
     if any(bounds) and not site.reaches(crs, bounds):
         return
@@ -77,7 +78,7 @@ def _chunks(reader: laspy.LasReader, site: SurveyArea) -> Iterator[np.ndarray]:
         raise EOFError
 
 
-def _stated_crs(header: laspy.LasHeader) -> pyproj.CRS | None:
+def stated_crs(header: laspy.LasHeader) -> pyproj.CRS | None:
     try:
         return header.parse_crs()
     except pyproj.exceptions.CRSError:

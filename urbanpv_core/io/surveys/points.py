@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import IntEnum
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pyproj
@@ -27,6 +29,14 @@ class PointKind(IntEnum):
     SURFACE = 4
     TERRAIN = 5
     CANOPY = 6
+
+
+class Excerpt(NamedTuple):
+    """The part of a file on a server that a town needs: its bytes, and how to write them as a file of their own."""
+
+    spans: list[tuple[int, int]]
+    suffix: str
+    write: Callable[[Path], None]
 
 
 @dataclass

@@ -1,1 +1,1 @@
-"""The outside services: Catastro, PVGIS, Nominatim and Overpass."""
+"""The outside services: where they are, how they are asked, and what each gives."""

@@ -1,4 +1,4 @@
-"""Catastro's ATOM feeds: an index of the provinces, each of which lists its towns' zips."""
+"""Catastro's ATOM feeds: an index of its offices, each of which lists its towns' zips."""
 
 import re
 import zipfile
@@ -10,8 +10,11 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import ElementTree
 
 from urbanpv_core.errors import DownloadError
+from urbanpv_core.io.buildings.provinces import province_names
 from urbanpv_core.io.text import decode
-from urbanpv_core.io.web.downloads import Spoiled, download, required_address
+from urbanpv_core.io.web.connection import Spoiled
+from urbanpv_core.io.web.downloads import download
+from urbanpv_core.io.web.settings import required_address
 
 BUILDINGS_INDEX, _ADDRESSES_INDEX = "buildings/ES.SDGC.BU.atom.xml", "Addresses/ES.SDGC.AD.atom.xml"
 _TOWN = re.compile(r"(\d{5})-(.+?)(?: buildings| addresses)?", re.IGNORECASE)
@@ -21,7 +24,12 @@ class Municipality(NamedTuple):
     #: Catastro's own, which is not INE's.
     code: str
     name: str
-    province: str
+    #: Its province's name first.
+    regions: tuple[str, ...]
+
+    @property
+    def province(self) -> str:
+        return self.regions[0]
 
 
 class _Entry(NamedTuple):
@@ -38,8 +46,8 @@ def municipalities() -> list[Municipality]:
         towns = [town for line in province.lines if (town := _TOWN.fullmatch(line))] or [
             town for entry in _feed(province.link) if (town := _TOWN.fullmatch(entry.title))
         ]
-        name = re.sub(r"^.*?\d+[ -]*", "", province.title)
-        found += [Municipality(town[1], town[2], name) for town in towns]
+        office = re.sub(r"^.*?\d+[ -]*", "", province.title)
+        found += [Municipality(town[1], town[2], province_names(town[1], office)) for town in towns]
     return found
 
 
@@ -58,13 +66,15 @@ def _download_zip(index: str, code: str, name: str) -> Path:
     )
     if (link := next(links, None)) is None:
         raise DownloadError.of("web.not_in_feeds", file=name)
-    url, latin_url = (_url(link, encoding) for encoding in ("utf-8", "latin-1"))
-    try:
-        return download(url, name, _check_zip)
-    except DownloadError:
-        if latin_url == url:
-            raise
-        return download(latin_url, name, _check_zip)  # The feeds do not say how Ñ is to be sent.
+    # The server's folders have one space where the feeds have several. They do not say how Ñ is to be sent.
+    forms = re.sub(" +", " ", link), link
+    failures = []
+    for url in dict.fromkeys(_url(form, encoding) for form in forms for encoding in ("utf-8", "latin-1")):
+        try:
+            return download(url, name, _check_zip)
+        except DownloadError as error:
+            failures.append(error)
+    raise failures[0]
 
 
 def _url(link: str, encoding: str = "utf-8") -> str:

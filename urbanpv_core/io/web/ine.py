@@ -4,13 +4,15 @@ from pathlib import Path
 
 from urbanpv_core.errors import InputError
 from urbanpv_core.io.census.reader import read_census
-from urbanpv_core.io.web.downloads import Spoiled, download, required_address
+from urbanpv_core.io.web.connection import Spoiled
+from urbanpv_core.io.web.downloads import download
+from urbanpv_core.io.web.settings import required_address
 
-_TABLE = "59531.csv"
+TABLE = "59531.csv"
 
 
 def download_census() -> Path:
-    return download(f"{required_address('INE')}/{_TABLE}", _TABLE, _check)
+    return download(f"{required_address('INE')}/{TABLE}", TABLE, _check)
 
 
 def _check(path: Path) -> None:

@@ -1,16 +1,16 @@
-"""Addresses and towns from Nominatim, within its usage policy: a named client, a request a second, a cache."""
+"""Addresses and towns from Nominatim, within its usage policy: a named client, and a request a second."""
 
 import json
 import threading
 import time
-from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
-
-import requests
+from urllib.parse import urlencode
 
 from urbanpv_core.errors import InputError
-from urbanpv_core.io.web import downloads
+from urbanpv_core.io.web.connection import Spoiled, asking
+from urbanpv_core.io.web.downloads import download
+from urbanpv_core.io.web.settings import address_of, required_address
 
 INTERVAL_S = 1.0
 _TIMEOUT_S = 5
@@ -34,39 +34,32 @@ class Boundary(NamedTuple):
 
 
 def enabled() -> bool:
-    return downloads.address_of("GEOCODER") is not None
+    return address_of("GEOCODER") is not None
 
 
 def geocode(query: str, bounds: tuple[float, float, float, float]) -> tuple[float, float] | None:
     """The latitude and longitude of an address within (west, south, east, north), or None if there is none.
 
-    What visitors type is cached in memory only.
+    What a visitor types may be her home, so it is kept nowhere.
     """
-    address, query = downloads.required_address("GEOCODER"), " ".join(query.split())[:_LONGEST_QUERY].lower()
-    return _position(address, query, ",".join(f"{edge:.5f}" for edge in bounds)) if query else None
-
-
-@lru_cache(maxsize=4096)
-def _position(address: str, query: str, box: str) -> tuple[float, float] | None:
-    _wait_for_turn()
+    address, query = required_address("GEOCODER"), " ".join(query.split())[:_LONGEST_QUERY].lower()
+    if not query:
+        return None
+    box = ",".join(f"{edge:.5f}" for edge in bounds)
     parameters = {"q": query, "format": "jsonv2", "limit": "1", "viewbox": box, "bounded": "1"}
+    _wait_for_turn()
     try:
-        response = requests.get(
-            f"{address}/search", parameters, headers=downloads.HEADERS, timeout=_TIMEOUT_S
-        )
-        response.raise_for_status()
-        return next(((float(place["lat"]), float(place["lon"])) for place in response.json()), None)
-    except (requests.RequestException, ValueError, KeyError, TypeError):
+        with asking(f"{address}/search?{urlencode(parameters)}", _TIMEOUT_S) as response:
+            return next(((float(place["lat"]), float(place["lon"])) for place in response.json()), None)
+    except (Spoiled, ValueError, KeyError, TypeError):
         raise InputError.of("web.geocoder_unreachable") from None
 
 
 def boundaries(name: str) -> list[Boundary]:
     """The towns that go by a name and have an outline, the best known first."""
     query = {"q": name, "format": "jsonv2", "featureType": "settlement", "addressdetails": 1, "limit": 10}
-    url = f"{downloads.required_address('GEOCODER')}/search"
-    return _boundaries(
-        downloads.download(url, "places.json", _boundaries, query=query, before=_wait_for_turn)
-    )
+    url = f"{required_address('GEOCODER')}/search"
+    return _boundaries(download(url, "places.json", _boundaries, query=query, before=_wait_for_turn))
 
 
 def _boundaries(path: Path) -> list[Boundary]:
@@ -84,7 +77,7 @@ def _boundaries(path: Path) -> list[Boundary]:
             if place.get("osm_type") in ("relation", "way") and int(place.get("place_rank", 16)) >= 8
         ]
     except (ValueError, KeyError, TypeError, AttributeError):
-        raise downloads.Spoiled from None
+        raise Spoiled from None
 
 
 def _under_catastro(address: dict[str, str]) -> bool:

@@ -4,7 +4,9 @@ import re
 from pathlib import Path
 
 from urbanpv_core.i18n import Message
-from urbanpv_core.io.web.downloads import Spoiled, download, required_address
+from urbanpv_core.io.web.connection import Spoiled
+from urbanpv_core.io.web.downloads import download
+from urbanpv_core.io.web.settings import required_address
 
 _TIMEOUT_S = 300
 _TAIL_BYTES = 2000

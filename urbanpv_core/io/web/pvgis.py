@@ -4,7 +4,9 @@ from pathlib import Path
 
 from urbanpv_core.errors import InputError
 from urbanpv_core.io.weather.pvgis import from_json
-from urbanpv_core.io.web.downloads import Spoiled, download, required_address
+from urbanpv_core.io.web.connection import Spoiled
+from urbanpv_core.io.web.downloads import download
+from urbanpv_core.io.web.settings import required_address
 
 
 def download_typical_year(latitude: float, longitude: float) -> Path:

@@ -1,28 +1,57 @@
 """A height survey's part in a build: reading it once, and saying how well it served."""
 
 import json
+from dataclasses import replace
 
+import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pyproj
 import shapely
+from shapely.affinity import translate
 
 from urbanpv_core.errors import InputError, naming
+from urbanpv_core.geometry.modelled_roofs import MODELLED
 from urbanpv_core.geometry.shade.surface import EDGE_M
 from urbanpv_core.geometry.site import parse_crs
-from urbanpv_core.geometry.surveys.cloud import Cloud, sort_into_blocks
+from urbanpv_core.geometry.surveys import alignment
+from urbanpv_core.geometry.surveys.cloud import Cloud, drop_raw_blocks, sort_into_blocks, write_layers
 from urbanpv_core.geometry.surveys.measuring import NEWER, NOT_COVERED, UNCLEAR
 from urbanpv_core.helpers.files import replacing
 from urbanpv_core.helpers.progress import Progress
 from urbanpv_core.i18n import Message, from_stored, to_stored
-from urbanpv_core.io.buildings.stock import Stock
+from urbanpv_core.io.buildings.stock import Stock, add_note
+from urbanpv_core.io.surveys import remote
 from urbanpv_core.io.surveys.files import SurveyFiles
 from urbanpv_core.io.surveys.points import Bounds, SurveyArea
 from urbanpv_core.town.build.checkpoints import Checkpoints
 from urbanpv_core.vocabulary import Status
 
-_REMARKS = "remarks.json"
+SHIFTED = "shifted-to-survey"
+
+_REMARKS, _SHIFTS = "remarks.json", "shifts.npy"
 #: Where more of the covered buildings than this are missing from a survey, the survey is at fault.
 _MOST_NEWER, _ENOUGH_TO_JUDGE = 0.8, 5
+
+
+def brought_here(
+    files: SurveyFiles, stock: Stock, buildings_crs: pyproj.CRS, progress: Progress
+) -> SurveyFiles:
+    """The survey with what lies near the buildings in place of each address. The size is said first."""
+    told = -1
+
+    def report(come: int, total: int) -> None:
+        nonlocal told
+        if (tenths := 10 * come // total) > told:
+            told, sizes = tenths, {"done": come / 1e6, "total": max(total / 1e6, 0.1)}
+            progress(0.02 * come / total, Message("surveys.downloading", **sizes))
+
+    site = _area(files, _footprints(stock), stock, buildings_crs, remote.NEAR_M)
+    here = remote.downloaded(files, site, report)
+    if not (here.lidar or here.dsm):
+        with naming(files.label):
+            raise _elsewhere()
+    return here
 
 
 def read_cloud(
@@ -32,37 +61,64 @@ def read_cloud(
     shade_radius_m: float,
     checkpoints: Checkpoints,
     progress: Progress,
-) -> tuple[Cloud, list[str]]:
-    """The survey around the buildings of `stock`, which is on its metric plane; and warnings."""
-    folder, reach_m = checkpoints.path("cloud"), shade_radius_m + EDGE_M
-    footprints = shapely.STRtree(shapely.make_valid(stock.buildings.geometry.to_numpy()))
-
-    def wants(bounds: Bounds) -> bool:
-        return bool(len(footprints.query(shapely.box(*bounds).buffer(reach_m, join_style="mitre"))))
-
+) -> tuple[Cloud, Stock, list[str]]:
+    """The survey around the buildings of `stock`, on its metric plane; the stock fitted to it; and warnings."""
+    folder, reach_m, footprints = checkpoints.path("cloud"), shade_radius_m + EDGE_M, _footprints(stock)
     if not folder.exists():
-        site = SurveyArea(
-            stock.buildings.crs, wants, buildings_crs, parse_crs(files.crs) if files.crs else None
-        )
+        site = _area(files, footprints, stock, buildings_crs, reach_m)
         chunks = files.read(site, lambda done: progress(0.02 + 0.08 * done, "survey"))
         with replacing(folder, named=False) as draft:
             draft.mkdir()
             sort_into_blocks(chunks, footprints, reach_m, draft)
-            remarks = []
-            if site.borrowed_crs:
-                remarks.append(Message("surveys.crs_borrowed", crs=buildings_crs.name))
-            (draft / _REMARKS).write_text(json.dumps(list(map(to_stored, remarks))), encoding="utf-8")
-            if not Cloud(draft).blocks:
+            if not (cloud := write_layers(draft, footprints)).blocks:
                 with naming(files.label):
                     raise _elsewhere()
-    return Cloud(folder), list(map(from_stored, json.loads((folder / _REMARKS).read_bytes())))
+            np.save(draft / _SHIFTS, shifts := alignment.shifts(footprints.geometries, cloud))
+            if (moved := shifts.any(axis=1)).any():
+                fitted = _footprints(_shifted(stock, shifts))
+                write_layers(draft, fitted, only_near=fitted.geometries[moved])
+            drop_raw_blocks(draft)
+            remarks = [Message("surveys.crs_borrowed", crs=buildings_crs.name)] * site.borrowed_crs
+            (draft / _REMARKS).write_text(json.dumps(list(map(to_stored, remarks))), encoding="utf-8")
+    warnings = list(map(from_stored, json.loads((folder / _REMARKS).read_bytes())))
+    return Cloud(folder), _shifted(stock, np.load(folder / _SHIFTS)), warnings
+
+
+def _footprints(stock: Stock) -> shapely.STRtree:
+    return shapely.STRtree(shapely.make_valid(stock.buildings.geometry.to_numpy()))
+
+
+def _area(
+    files: SurveyFiles, footprints: shapely.STRtree, stock: Stock, buildings_crs: pyproj.CRS, reach_m: float
+) -> SurveyArea:
+    def wants(bounds: Bounds) -> bool:
+        return bool(len(footprints.query(shapely.box(*bounds).buffer(reach_m, join_style="mitre"))))
+
+    return SurveyArea(stock.buildings.crs, wants, buildings_crs, parse_crs(files.crs) if files.crs else None)
+
+
+def _shifted(stock: Stock, shifts: np.ndarray) -> Stock:
+    """Parts go with their buildings."""
+
+    def moved(table: gpd.GeoDataFrame, by: np.ndarray) -> gpd.GeoDataFrame:
+        shapes = table.geometry.to_numpy().copy()
+        for row in np.flatnonzero(by.any(axis=1) & ~shapely.is_missing(shapes)):
+            shapes[row] = translate(shapes[row], *by[row])
+        return table.set_geometry(list(shapes), crs=table.crs)
+
+    if not shifts.any():
+        return stock
+    buildings = moved(stock.buildings, shifts)
+    add_note(buildings, shifts.any(axis=1), SHIFTED)
+    parts = moved(stock.parts, np.vstack([shifts, [0, 0]])[stock.parts["building"].to_numpy(int)])
+    return replace(stock, buildings=buildings, parts=parts)
 
 
 def verdict(buildings: pd.DataFrame) -> list[str]:
     """Warnings on the buildings that the survey does not show. A survey that shows next to none is refused."""
     notes = buildings["notes"][buildings["status"] != Status.NO_FOOTPRINT]
     outside, newer, unclear = (int(notes.str.contains(note).sum()) for note in (NOT_COVERED, NEWER, UNCLEAR))
-    shown = int(buildings["roof_type"].notna().sum())
+    shown = int((buildings["roof_type"].notna() & ~buildings["notes"].str.contains(MODELLED)).sum())
     covered = shown + newer + unclear
     if not covered:
         raise _elsewhere()

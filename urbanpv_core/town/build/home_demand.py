@@ -13,6 +13,7 @@ from urbanpv_core.demand.calibration import is_standing
 from urbanpv_core.errors import InputError, naming
 from urbanpv_core.helpers.parameters import parameters
 from urbanpv_core.i18n import Message
+from urbanpv_core.io.buildings.provinces import province_of
 from urbanpv_core.io.census import matching
 from urbanpv_core.io.census.reader import CensusRow, read_census
 from urbanpv_core.town.manifest import HomeDemand
@@ -58,7 +59,7 @@ def town_facts(
             if row is None or not (len(code) == 5 and code.isdecimal()):
                 raise InputError.of("census.unknown_code", code=str(census_code))
             return TownFacts(population, row, code)
-        province = matching.province_of(catastro_code) or matching.province_among(rows.values(), places)
+        province = province_of(catastro_code) or matching.province_among(rows.values(), places)
         near = [row for row in rows.values() if row.code[:2] == province or not (province or places)]
         found = next(
             filter(None, (matching.rows_called(near, name, catastro_code) for name in names if name)), []

@@ -60,7 +60,8 @@ def build(
 
     `assumptions` is a bundled set's name or a file. `crs` and `timezone` replace what the file and the place
     say. `lidar` names point clouds; `dsm`, `dtm` and `canopy` name rasters of the surface, the ground and the
-    trees; `survey_crs` replaces their system. `scheduler` is the address of a Dask cluster.
+    trees, as files, folders or addresses; `survey_crs` replaces their system.
+    `scheduler` is the address of a Dask cluster.
 
     Homes' demand goes by the town's row of INE's `census`, found by name or by `census_code`, or by its `population`.
 
@@ -114,15 +115,19 @@ def assemble(
     if assumptions.market.timezones and timezone not in assumptions.market.timezones:
         warnings.append(Message("build.prices_of_elsewhere", assumptions=assumptions.name, zone=timezone))
     sky = split_sky(hourly, *origin, assumptions.production)
+    sources = {kind: Path(source).name for kind, source in inputs.items()}
+    if heights:
+        from urbanpv_core.town.build import height_survey
+
+        sources |= {role: names(paths) for role, paths in heights.by_role.items()}
+        heights = height_survey.brought_here(heights, stock, buildings_crs, progress)
     with scratch_checkpoints() if means is None else nullcontext(means.checkpoints) as checkpoints:
         means = means or Means(LOCAL, checkpoints)
         checkpoints.take_up(stock, sky, origin, assumptions, heights, buildings_crs)
         cloud = None
         if heights:
-            from urbanpv_core.town.build import height_survey
-
             reach_m = assumptions.roofs.shade_radius_m
-            cloud, remarks = height_survey.read_cloud(
+            cloud, stock, remarks = height_survey.read_cloud(
                 heights, stock, buildings_crs, reach_m, checkpoints, progress
             )
             warnings += remarks
@@ -130,18 +135,17 @@ def assemble(
     buildings, home_demand, remarks = with_home_demand(tables.buildings, facts or TownFacts(), assumptions)
     tables, warnings = replace(tables, buildings=buildings), warnings + remarks
     by_census = home_demand.source in ("census", "province")
-    sources = {kind: Path(source).name for kind, source in inputs.items()}
     if heights:
         with naming(heights.label):
             warnings += height_survey.verdict(tables.buildings)
-        sources |= {role: names(paths) for role, paths in heights.by_role.items()}
+    credits = stock.credit, heights.credit if heights else "", weather.credit, CENSUS_CREDIT * by_census
     manifest = Manifest(
         name=stock.name,
         latitude=origin[0],
         longitude=origin[1],
         timezone=timezone,
         inputs=sources,
-        credits=tuple(filter(None, (stock.credit, weather.credit, CENSUS_CREDIT * by_census))),
+        credits=tuple(filter(None, credits)),
         warnings=tuple(warnings),
         home_demand=home_demand,
         assumptions=assumptions,

@@ -8,7 +8,7 @@ import pandas as pd
 
 from urbanpv_core.assumptions import Assumptions, RoofRules
 from urbanpv_core.demand.annual import annual_demand_kwh, homes, is_negligible
-from urbanpv_core.geometry import layout, planes
+from urbanpv_core.geometry import groups, layout, planes
 from urbanpv_core.geometry.places import group_into_places, viewpoints
 from urbanpv_core.geometry.prisms import raise_prisms, set_reason, with_sizes
 from urbanpv_core.geometry.shade import skyline
@@ -23,7 +23,7 @@ from urbanpv_core.vocabulary import HOUSES, Status
 
 
 class Shaped(NamedTuple):
-    """Buildings in three dimensions. `faces` are the roof planes that a height survey shows."""
+    """Buildings in three dimensions. `faces` are the roof planes that a height survey or a city model shows."""
 
     buildings: gpd.GeoDataFrame
     prisms: gpd.GeoDataFrame
@@ -40,6 +40,11 @@ def shape(stock: Stock, scan: tuple[np.ndarray, np.ndarray] | None, assumptions:
         from urbanpv_core.geometry.surveys.measuring import measure
 
         buildings, prisms, faces = measure(buildings, prisms, *scan, assumptions.roofs)
+    faces = faces.assign(surveyed=True)
+    if stock.parts["is_roof_face"].any():
+        from urbanpv_core.geometry.modelled_roofs import with_modelled_roofs
+
+        buildings, faces = with_modelled_roofs(buildings, faces, stock.parts, assumptions.roofs)
     return Shaped(with_sizes(buildings, prisms, assumptions.buildings), prisms.drop(columns="floors"), faces)
 
 
@@ -91,10 +96,10 @@ def furnish(
 def _planes(
     roofs: gpd.GeoDataFrame, buildings: gpd.GeoDataFrame, around: Shaped, rules: RoofRules
 ) -> gpd.GeoDataFrame:
-    """The surveyed faces of the buildings that have any, and the tops of the others' prisms."""
+    """The known faces of the buildings that have any, and the tops of the others' prisms."""
     stated = planes.roof_planes(roofs[~roofs["building"].isin(around.faces["building"])], buildings, rules)
     seen = planes.exposed_faces(around.faces, roofs, rules)
-    both = pd.concat([stated.assign(obstructed=0.0, surveyed=False), seen.assign(surveyed=True)])
+    both = pd.concat([stated.assign(obstructed=0.0, surveyed=False), seen])
     both = both.sort_values("building", kind="stable", ignore_index=True)
     return both.assign(ground=both["building"].map(around.prisms.groupby("building")["ground"].first()))
 
@@ -125,13 +130,19 @@ def equip(
         latitude,
         lambda azimuth: yearly.best_tilt(sky, system, azimuth, rules.max_tilt_deg),
     )
-    places, modules["place"] = group_into_places(roof_planes, modules)
+    pairs = groups.touching(roof_planes, modules) if rules.group_modules else None
+    group = np.zeros(len(modules)) if pairs is None else groups.groups_of(pairs, len(modules))
+    places, modules["place"] = group_into_places(roof_planes, modules, group)
     eyes = viewpoints(places, roof_planes)
     skylines = _skylines(eyes, prisms, surface, rules.shade_radius_m)
     places = places.assign(z=eyes["z"], shape_factor=roof_planes["shape_factor"].to_numpy()[places["plane"]])
     places = _with_yearly_sums(places, skylines, sky, system)
     sunny = places["irradiation"] >= (1 - rules.max_shading_loss) * places["open_irradiation"]
     usable = places[sunny].sort_values(["building", "specific_yield"], ascending=[True, False], kind="stable")
+    if pairs is not None:
+        usable = groups.filling_order(usable, modules["place"].to_numpy()[pairs])
+        modules = groups.row_by_row(roof_planes, modules, usable)
+        usable["opens_group"] = usable.pop("after") < 0
     totals = {
         "max_modules": usable.groupby("building")["modules"].sum(),
         # A roof that is too shaded has no usable part, so its loss is that of the whole.

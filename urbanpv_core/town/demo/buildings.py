@@ -7,9 +7,12 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from shapely.affinity import rotate
 
 from urbanpv_core.geometry.site import local_crs
 from urbanpv_core.io.buildings.stock import Stock, make_stock
+from urbanpv_core.town.demo.roofs import roof_faces
+from urbanpv_core.vocabulary import HOUSES
 
 _HOME_M2 = 110
 _AVENUE_M = 36
@@ -26,7 +29,18 @@ def generate_stock(parameters: dict[str, Any], rng: np.random.Generator) -> Stoc
     table = pd.concat(districts, ignore_index=True)
     table["id"] = [f"DEMO-{number:04}" for number in range(1, len(table) + 1)]
     crs = local_crs(parameters["latitude"], parameters["longitude"])
-    return make_stock(gpd.GeoDataFrame(table, crs=crs), name=parameters["name"])
+    buildings, roofs_rng = gpd.GeoDataFrame(table, crs=crs), rng.spawn(1)[0]
+    buildings["geometry"] = _turned(buildings, roofs_rng)
+    faces = roof_faces(buildings[buildings["kind"].isin(HOUSES)], parameters["house_roofs"], roofs_rng)
+    return make_stock(buildings, faces, name=parameters["name"])
+
+
+def _turned(buildings: gpd.GeoDataFrame, rng: np.random.Generator) -> list[shapely.Polygon]:
+    """A house whose garden leaves it room to turn faces any way."""
+    shapes = buildings.geometry
+    overhang = 2 * (shapes.minimum_bounding_radius() - shapes.centroid.distance(shapes.exterior))
+    angles = np.where(overhang < buildings["gap"] - 1, rng.uniform(-45, 45, len(shapes)), 0)
+    return [rotate(shape, angle) if angle else shape for shape, angle in zip(shapes, angles, strict=True)]
 
 
 def _draw(name: str, kind: dict[str, Any], rng: np.random.Generator) -> pd.DataFrame:
@@ -40,6 +54,7 @@ def _draw(name: str, kind: dict[str, Any], rng: np.random.Generator) -> pd.DataF
     flats = name in ("MFH", "AB")
     return pd.DataFrame(
         {
+            "kind": name,
             "roof": roof,
             "floors": floors,
             "height": (floors * kind.get("floor_height_m", 3) + rng.uniform(0, 1, count)).round(1),

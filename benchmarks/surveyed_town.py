@@ -1,0 +1,40 @@
+"""python -m benchmarks.surveyed_town: time and memory to build 3,000 buildings under 2 points a square metre."""
+
+import itertools
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.__main__ import command
+from benchmarks.inputs import default_weather
+from benchmarks.surveys import share_found
+from tools import made_up_files, made_up_survey
+from urbanpv_core import open_town
+
+_BUILDINGS, _DENSITY, _TILE_M = 3000, 2, 1000
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        scratch, buildings = Path(name), made_up_files.demo_buildings().to_crs(25830)
+        buildings = buildings.iloc[np.sort(np.random.default_rng(0).permutation(len(buildings))[:_BUILDINGS])]
+        buildings.to_file(scratch / "buildings.gpkg")
+        land = made_up_survey.landscape(buildings.geometry, 3 * buildings["floors"], np.random.default_rng(0))
+        west, south, east, north = buildings.total_bounds.round()
+        corners = list(
+            itertools.product(np.arange(west - 50, east, _TILE_M), np.arange(south - 50, north, _TILE_M))
+        )
+        for number, corner in enumerate(corners):
+            made_up_survey.write_copc(scratch / f"{number}.copc.laz", land, corner, _TILE_M, _DENSITY)
+        inputs = scratch / "buildings.gpkg", "--weather", default_weather(scratch), "--lidar", scratch
+        command("demo", "--out", scratch / "warm-up")
+        seconds, peak_mb = command("build", *inputs, "--out", scratch / "town")
+        found = share_found(open_town(scratch / "town"), land.planes)
+    points = len(corners) * _TILE_M**2 * _DENSITY / 1e6
+    print(f"{len(buildings):,} buildings, {points:.0f} million points: {seconds:.0f} s, {peak_mb:,.0f} MB")
+    print(f"{found:.1%} of the true planes' area is found")
+
+
+if __name__ == "__main__":
+    main()

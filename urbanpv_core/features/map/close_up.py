@@ -1,0 +1,73 @@
+"""What the map adds close up: every roof's planes by their sunlight, and one roof's panels."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from urbanpv_core.features.map import colours, outlines, slopes
+from urbanpv_core.features.roof import Roof
+from urbanpv_core.geometry.shapes import polygons
+from urbanpv_core.town.town import Town
+
+#: Tiles about 120 m wide, which show from half a step before.
+TILE_ZOOM = 18
+
+_MOST_PANELS = 3000
+#: A plane is drawn within its edges, so that the building's own colour shows around it; a panel, so that each shows.
+_RIM_M, _PANEL_GAP_M = 0.45, 0.06
+
+
+class Selection(NamedTuple):
+    """The selected building's roofs, the edges of its sloping planes, and its panels."""
+
+    roofs: list[outlines.Rings]
+    planes: list[outlines.Rings]
+    panels: list[outlines.Rings]
+
+
+def tile_json(town: Town, x: int, y: int, solid: bool) -> bytes:
+    """Features with a sunlight class `s`. In 3D each is a slab `h` thick, whose sides make the gable walls."""
+    rows = outlines.within_tile(town, town.tables.planes, x, y, TILE_ZOOM)
+    whole = town.tables.planes.geometry.to_numpy()[rows]
+    shapes, source = polygons(
+        shapely.simplify(shapely.buffer(whole, 0 if solid else -_RIM_M, join_style="mitre"), 0.1)
+    )
+    planes, thickness = town.tables.planes.iloc[rows[source]], np.zeros(len(shapes))
+    if solid:
+        eaves, ridges = slopes.eaves_and_ridges(planes)
+        thickness = np.minimum(ridges - eaves, eaves)
+        shapes = slopes.on_planes(shapes, planes)
+        corners, owner = shapely.get_coordinates(shapes, include_z=True, return_index=True)
+        corners[:, 2] -= thickness[owner]
+        shapes = shapely.set_coordinates(shapes, corners)
+    return outlines.collection(town, shapes, s=_sunlight(town)[rows[source]], h=(thickness + 0.1).round(2))
+
+
+@lru_cache(maxsize=16)
+def _sunlight(town: Town) -> np.ndarray:
+    """Each plane's class, by the light on its modules against that on the town's sunniest."""
+    places, count = town.tables.places, len(town.tables.planes)
+    light = places["irradiation"] / places.get("shape_factor", 1)
+    modules = np.bincount(places["plane"], places["modules"], count)
+    mean = np.bincount(places["plane"], light * places["modules"], count) / np.maximum(modules, 1)
+    return colours.sunlight_classes(mean / mean.max(initial=1))
+
+
+def selection(town: Town, row: int, roof: Roof | None, solid: bool) -> Selection:
+    def drawn(shapes: np.ndarray, under: gpd.GeoDataFrame) -> list[outlines.Rings]:
+        return outlines.rings(town, slopes.on_planes(shapes, under) if solid else shapes)
+
+    prisms = town.tables.prisms[town.tables.prisms["building"] == row].assign(tilt=0.0, azimuth=0.0)
+    if not (roof and roof.has_result):
+        return Selection(drawn(prisms.geometry.to_numpy(), prisms), [], [])
+    planes = roof.layout.planes
+    sloping, laid = planes[planes["tilt"] > 0], roof.layout.panels(min(roof.figures["modules"], _MOST_PANELS))
+    roofs = planes if solid and len(sloping) else prisms
+    return Selection(
+        drawn(roofs.geometry.to_numpy(), roofs),
+        drawn(sloping.geometry.to_numpy(), sloping),
+        drawn(laid.buffer(-_PANEL_GAP_M, join_style="mitre").to_numpy(), planes.loc[laid["plane"]]),
+    )

@@ -1,0 +1,115 @@
+"""One request: what its failures mean, and which are worth another attempt."""
+
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TypeVar
+from urllib.parse import urlsplit
+
+import requests
+from urllib3.exceptions import MaxRetryError
+
+from urbanpv_core.errors import DownloadError
+from urbanpv_core.i18n import Message
+from urbanpv_core.io.web import certificates
+
+#: Nominatim and Overpass refuse clients that do not say who they are.
+HEADERS = {"User-Agent": "urbanpv (solar cadastre)"}
+#: The pause before each new attempt.
+WAITS_S: tuple[float, ...] = (2, 6, 20)
+MAX_BYTES = 2_000_000_000
+
+_CONNECT_S, _LONGEST_WAIT_S = 10, 120
+#: Overpass blocks whoever comes back sooner after "too many requests", whatever `Retry-After` says.
+_AFTER_TOO_MANY_S = 30
+_PASSING_FAULTS = (408, 425, 429, 500, 502, 503, 504, 529)
+_Answer = TypeVar("_Answer")
+
+
+class Spoiled(Exception):
+    """An attempt failed, and is worth `retries` more, after at least `wait_s`."""
+
+    def __init__(
+        self, reason: str = "", *, retries: int = len(WAITS_S), wait_s: float = 0, status: int = 0
+    ) -> None:
+        super().__init__(reason or Message("web.not_the_data"))
+        self.retries, self.wait_s, self.status = retries, wait_s, status
+
+
+class NotThere(DownloadError):
+    """The server works, and has no such file."""
+
+
+def patiently(url: str, attempt: Callable[[], _Answer]) -> _Answer:
+    """The result of the first attempt that is not `Spoiled`."""
+    failures = 0
+    while True:
+        try:
+            return attempt()
+        except Spoiled as fault:
+            if failures >= fault.retries:
+                kind = NotThere if fault.status in (404, 410) else DownloadError
+                raise kind.of("files.about", name=urlsplit(url).netloc, problem=fault) from None
+            time.sleep(min(max(WAITS_S[failures], fault.wait_s), _LONGEST_WAIT_S))
+            failures += 1
+
+
+@contextmanager
+def asking(
+    url: str, patience_s: float = 60, headers: Mapping[str, str] | None = None
+) -> Iterator[requests.Response]:
+    """A good response, not yet read. Any failure, then or while it is read, is `Spoiled`."""
+
+    def ask() -> requests.Response:
+        return requests.get(
+            url,
+            headers=HEADERS | dict(headers or {}),
+            timeout=(_CONNECT_S, patience_s),
+            stream=True,
+            verify=certificates.trust_for(url),
+        )
+
+    try:
+        try:
+            response = ask()
+        except requests.exceptions.SSLError:
+            if not certificates.complete_chain(url):
+                raise
+            response = ask()
+        with response:
+            _check_status(response)
+            yield response
+    except requests.exceptions.SSLError:
+        raise Spoiled(Message("web.bad_certificate"), retries=1) from None
+    except requests.RequestException as error:
+        # With no network, nobody should sit through every pause.
+        if isinstance(error, ValueError) or (error.args and isinstance(error.args[0], MaxRetryError)):
+            raise Spoiled(Message("web.unreachable"), retries=1) from None
+        raise Spoiled(Message("web.connection_cut")) from None
+
+
+def save(response: requests.Response, target: Path) -> None:
+    too_large = Spoiled(Message("web.answer_too_large", most_gb=MAX_BYTES / 1e9), retries=0)
+    if (length := response.headers.get("Content-Length", "")).isdecimal() and int(length) > MAX_BYTES:
+        raise too_large
+    with target.open("wb") as file:
+        for chunk in response.iter_content(1 << 16):
+            file.write(chunk)
+            if file.tell() > MAX_BYTES:
+                raise too_large
+
+
+def _check_status(response: requests.Response) -> None:
+    code, status = response.status_code, f"HTTP {response.status_code}"
+    if code in _PASSING_FAULTS:
+        asked = response.headers.get("Retry-After", "")
+        wait_s = max(int(asked) if asked.isdecimal() else 0, _AFTER_TOO_MANY_S if code == 429 else 0)
+        raise Spoiled(Message("web.busy", status=status), wait_s=wait_s, status=code)
+    if code == 403:
+        raise Spoiled(Message("web.forbidden"), retries=0, status=code)
+    if code != 200 and not (code == 206 and "Range" in response.request.headers):
+        with suppress(ValueError, KeyError, TypeError):
+            # PVGIS says what was wrong with the request.
+            status += f", {str(response.json()['message'])[:200]}"
+        raise Spoiled(Message("web.refused", status=status), retries=0, status=code)
