@@ -69,11 +69,7 @@ async def _visit(
         url.replace("http", "ws") + "/_stcore/stream", max_size=None, proxy=None
     ) as socket:
         visitor = Visitor(socket, urlencode({"roof": building_id, "lang": "en"}))
-        own_figure = [
-            ("make_it_mine", {"bool_value": True}),
-            ("my_source", {"string_value": t("roof.own.source.kwh")}),
-        ]
-        steps = [None, *own_figure, ("my_annual_demand_kwh", {"string_value": str(kwh)})]
+        steps = [None, ("more", {"bool_value": True}), ("my_annual_demand_kwh", {"string_value": str(kwh)})]
         waits, foreign, end = [], 0, time.monotonic() + seconds
         while (start := time.monotonic()) < end:
             settled = not steps
@@ -86,7 +82,7 @@ async def _visit(
             text = await visitor.rerun()
             waits.append(time.monotonic() - start)
             foreign += building_id not in text or (
-                settled and t("roof.demand", demand=t.energy(kwh)) not in text
+                settled and t("card.basis.kwh", demand=t.energy(kwh)) not in text
             )
             await asyncio.sleep(max(start + pause - time.monotonic(), 0))
         return waits, visitor.errors, foreign

@@ -15,6 +15,7 @@ from urbanpv_core.errors import DownloadError
 from urbanpv_core.features.add_town import FoundTown, Quality, build_uploaded, fetch, find_towns
 from urbanpv_core.features.serving import towns
 from urbanpv_core.i18n import Message, Texts
+from urbanpv_core.reports import prices_name
 from urbanpv_core.vocabulary import DEFAULT_ASSUMPTIONS
 
 _WIDTH = 760
@@ -32,7 +33,7 @@ def start(t: Texts, build: Callable[[jobs.Job], Town]) -> None:
 def choose_prices(t: Texts, key: str) -> str:
     names = bundled_names()
     return st.selectbox(
-        t("add_town.prices"), names, names.index(DEFAULT_ASSUMPTIONS), help=t("add_town.prices_help"), key=key
+        t("add_town.prices"), names, names.index(DEFAULT_ASSUMPTIONS), partial(prices_name, t), key=key
     )
 
 

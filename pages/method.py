@@ -7,6 +7,7 @@ from pages.widgets.frame import Visit, literal
 from pages.widgets.method.accuracy import accuracy_section, fit_section
 from pages.widgets.rules_of_thumb.section import rules_of_thumb_section
 from urbanpv_core.features.method import assumptions_in_words, real_world_table, views
+from urbanpv_core.reports import prices_name
 
 IGNORED = ("roof", "shade", "use", "prices", "bill", "weather", "permits")
 
@@ -40,7 +41,7 @@ def how_it_works(visit: Visit) -> None:
 
 def assumptions_section(visit: Visit) -> None:
     t, assumptions = visit.t, visit.town.assumptions
-    st.markdown(t("method.assumptions.intro", name=literal(assumptions.name)))
+    st.markdown(t("method.assumptions.intro", name=literal(prices_name(t, assumptions.name))))
     table = assumptions_in_words(t, assumptions)
     if st.toggle(t("method.assumptions.keys"), key="method_keys"):
         table["name"] += " (" + table.index + ")"

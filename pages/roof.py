@@ -1,78 +1,121 @@
-"""Find a roof, move the sliders, read the answer."""
+"""Find a roof, tell a little about it, and see the answer."""
 
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
-from pages.widgets import frame, link
+from pages.widgets import frame, link, parts
 from pages.widgets.map.town_map import fly_to, town_map
 from pages.widgets.memory import town_results
-from pages.widgets.roof import card, finder
+from pages.widgets.roof import finder, own
+from pages.widgets.roof.card import card
 from pages.widgets.roof.engineering import for_engineers
-from pages.widgets.roof.make_it_mine import make_it_mine, my_roof, take_away
-from pages.widgets.scenario import choice, other_settings, scenario_controls
-from urbanpv_core import roof
+from pages.widgets.roof.full_model import hour_by_hour
+from pages.widgets.roof.more import more_section
+from pages.widgets.roof.options import options_section
+from pages.widgets.roof.own import Owner
+from pages.widgets.roof.quote import quote_section
+from pages.widgets.scenario import billing_choice, choice, level_sliders
+from urbanpv_core.features import roof as roofs
 from urbanpv_core.features.map import outlines
+from urbanpv_core.features.roof import NO_ROOM, words
+from urbanpv_core.reports import file_stem
 from urbanpv_core.vocabulary import Status
 
-visit = frame.start_page("roof.title")
-t, _, town = visit
-state, scenario, selected = st.session_state, link.choices().scenario, link.choices().roof
-row = None if selected is None else town.row_of(selected)
-result, problem = (None, None) if selected is None else my_roof(visit, selected)
-if row is not None and "map" not in state:  # Arriving by a link, or from another page.
-    fly_to(outlines.building_view(town, row))
+_MAP_PX = 390
 
-left, right = st.columns([5, 4], gap="medium")
-with right:
-    with st.container(border=True, key="card"):
-        if result:
-            card.card(t, result)
+state = st.session_state
+
+
+def section(name: str, icon: str, show: Callable[[Owner], None], owner: Owner, changes: bool = True) -> None:
+    """Closed until it is wanted. The card is out of sight from there, so one that `changes` the answer repeats it."""
+    t = owner.t
+    panel = st.expander(t(f"card.section.{name}"), key=name, on_change="rerun", icon=f":material/{icon}:")
+    if panel.open:
+        with panel:
+            show(owner)
+            if changes and owner.problem:
+                st.error(frame.literal(t("card.not_used", problem=t.message(owner.problem))))
+            elif changes and not owner.entries.is_empty:
+                st.info(" ".join([words.sentence(t, owner.roof), *words.consequences(t, owner.roof)]))
+
+
+def take_away(owner: Owner) -> None:
+    t, roof, searched = owner.t, owner.roof, state.get("searched", "")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if roof.has_result:
+            name = f"solar-{file_stem(roof.figures['id'], 'roof')}.pdf"
+            parts.download(t("roof.own.download_report"), lambda: roofs.roof_report(t, roof, searched), name)
+        if own.has_entries():
+            st.button(t("card.clear"), on_click=own.clear, icon=":material/delete:")
+            st.caption(t("card.privacy"))
+    if roof.has_result:
+        st.caption(" ".join([frame.literal(words.about_the_use(t, roof)), *words.caveats(t, roof)]))
+
+
+def below(visit: frame.Visit, owner: Owner) -> None:
+    roof, status = owner.roof, owner.roof.figures["status"]
+    with st.container():
+        if roof.has_result and (roof.figures["over_power_limit"] or roof.scenario.limit_power):
+            st.toggle(owner.t("scenario.limit_power"), **choice("limit_power"))
+    with st.container():
+        if roof.has_result and state.get("physical_for") == roof.figures["id"]:
+            hour_by_hour(owner.t, roof)
+    with st.container(gap="xsmall"):
+        if status in (Status.OK, *NO_ROOM):
+            section("options", "compare_arrows", options_section, owner, changes=False)
+        if roof.has_result:
+            section("quote", "request_quote", quote_section, owner)
+        if status in (Status.OK, Status.NO_DEMAND, *NO_ROOM):
+            section("more", "edit", more_section, owner)
+        if roof.has_result:
+            for_engineers(visit, roof)
+    take_away(owner)
+
+
+def show(visit: frame.Visit) -> None:
+    (t, _, town), chosen = visit, link.choices()
+    own.keep_in_browser(visit)
+    owner = None if chosen.roof is None else own.owner_of(visit, chosen.roof)
+    if owner and "map" not in state:  # Arriving by a link, or from another page.
+        fly_to(outlines.building_view(town, owner.row))
+    left, right = st.columns(2, gap="medium")
+    with right, st.container(border=True, key="card", gap="xsmall"):
+        if owner:
+            card(owner)
         else:
             st.markdown(t("roof.welcome"))
-        if problem:
-            st.warning(t("roof.own.not_used"))
-    scenario_controls(t)
-    other_settings(t)
-    actions = st.container()
-with left:
-    with st.container():
-        if result is None and frame.on_a_phone():  # The card, which says the same, is out of sight.
-            st.markdown(t("roof.welcome"))
-    finder.search_box(visit)
-    town_map(visit, town_results(town, scenario, "regression"), row, partial(finder.select, town), result)
-
-pressed = False
-if result and result.has_result:
-    with actions:
-        with st.container():
-            if result.figures["over_power_limit"] or scenario.limit_power:
-                st.toggle(t("scenario.limit_power"), **choice("limit_power"))
-        if pressed := st.button(t("roof.run_physical"), type="primary", width="stretch"):
-            state["physical_for"] = selected
-        card.small_print(t, result)
-        take_away(t, result)
-with st.container():
-    if result and result.figures["status"] in (Status.OK, Status.NO_DEMAND):
-        make_it_mine(visit, result, problem)
-with st.container():
-    if result and result.has_result and state.get("physical_for") == selected:
-        physical = (
-            result
-            if result.figures["engine"] == "physical"
-            else roof(town, result.figures["id"], result.scenario)
+    with left:
+        finder.search_box(visit)
+        row, roof = (owner.row, owner.roof) if owner else (None, None)
+        town_map(
+            visit,
+            town_results(town, chosen.scenario, "regression"),
+            row,
+            partial(finder.select, town),
+            roof,
+            _MAP_PX,
         )
-        st.header(t("roof.physical_title"), anchor="hour-by-hour")
-        left, right = st.columns([5, 4], gap="medium")
-        with left:
-            card.roof_charts(t, physical)
-        with right:
-            card.side_by_side(t, result, physical)
-with st.container():
-    if result and result.has_result:
-        for_engineers(visit, result)
+    *levels, billing, button = st.columns([3, 3, 3, 6, 4], vertical_alignment="center")
+    level_sliders(t, levels)
+    with billing:
+        billing_choice(t)
+    if (
+        roof
+        and roof.has_result
+        and button.button(t("roof.run_physical"), type="primary", width="stretch", key="run_physical")
+    ):
+        state.update(physical_for=chosen.roof, just_run=True)
+    with st.container():
+        if owner:
+            below(visit, owner)
+
+
+visit = frame.start_page("roof.title")
+show(visit)
 frame.end_page(visit)
-if pressed:
+if state.pop("just_run", False):
     frame.scroll_to("#hour-by-hour")
 elif state.pop("just_selected", False):  # On a phone the card is below the map, out of sight.
-    frame.scroll_to(".st-key-card", block="nearest")
+    frame.scroll_to(".st-key-card", only_if_narrow=True)

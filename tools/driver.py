@@ -20,7 +20,7 @@ from urbanpv_core import Town
 from urbanpv_core.features.map import outlines
 
 LAPTOP, PHONE = {"width": 1366, "height": 860}, {"width": 390, "height": 844}
-WAIT_MS = 90_000
+WAIT_MS = 20_000
 
 _FLAGS = [
     *("--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-background-networking"),
@@ -79,12 +79,39 @@ def wait_for_port(process: subprocess.Popen[bytes], port: int) -> None:
 
 
 def open_page(browser: Browser, url: str, viewport: Any = LAPTOP, locale: str = "en-GB") -> Page:
-    page = browser.new_context(viewport=viewport, locale=locale).new_page()
+    return _opened(browser.new_context(viewport=viewport, locale=locale).new_page(), url)
+
+
+def open_on_a_phone(browser: Browser, url: str, locale: str = "es-ES") -> Page:
+    device: Any = {"viewport": PHONE, "has_touch": True, "is_mobile": True, "user_agent": "Mobile"}
+    return _opened(browser.new_context(locale=locale, **device).new_page(), url)
+
+
+def _opened(page: Page, url: str) -> Page:
     page.set_default_timeout(WAIT_MS)
     page.goto(url)
     expect(page.get_by_role("heading", level=1)).to_be_visible()
     settle(page)
     return page
+
+
+def swipe(page: Page, start: Locator, right: int, down: int) -> None:
+    """With a finger, from the middle of an element."""
+    start.evaluate("element => element.scrollIntoView({block: 'center'})")
+    page.wait_for_timeout(300)
+    box, screen = start.bounding_box(), page.context.new_cdp_session(page)
+    assert box is not None
+    for step in range(9):
+        point = {
+            "x": box["x"] + box["width"] / 2 + right * step / 8,
+            "y": box["y"] + box["height"] / 2 + down * step / 8,
+        }
+        screen.send(
+            "Input.dispatchTouchEvent",
+            {"type": "touchMove" if step else "touchStart", "touchPoints": [point]},
+        )
+    screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    settle(page)
 
 
 def settle(page: Page) -> None:

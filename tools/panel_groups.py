@@ -12,7 +12,7 @@ from urbanpv_core.features.roof.own_roof import OwnRoof, stored_roof
 from urbanpv_core.geometry import groups
 from urbanpv_core.vocabulary import HOUSES
 
-_LOOSE = 'based_on = "spain-2026"\n[roofs]\ngroup_modules = false\n'
+_LOOSE = 'format_version = 1\nbased_on = "spain-2026"\n[roofs]\ngroup_modules = false\n'
 
 
 def groups_at(roof: OwnRoof, count: int) -> list[int]:

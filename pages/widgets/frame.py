@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.widgets import link
+from pages.widgets import browser, link
 from urbanpv_core import InputError, Town
 from urbanpv_core.features.serving import towns
 from urbanpv_core.i18n import LANGUAGES, Texts, catalogue
-from urbanpv_core.reports import demand_sources
+from urbanpv_core.reports import demand_sources, prices_name
 from urbanpv_core.town import deduction_warnings
 
 
@@ -54,7 +54,7 @@ def start_page(title_key: str) -> Visit:
     t, chosen = link.texts(), link.choices()
     st.set_page_config(page_title=t("app.name"), page_icon="☀️", layout="wide")
     # These places are always there: an element that came and went would shift the page, and reset the map.
-    st.html("<style>.st-key-page_top { margin-top: -3.5rem }</style>")
+    browser.mend(t)
     heading, switches = st.container(key="page_top").columns([2, 1], vertical_alignment="center")
     progress, notices = st.empty(), st.container()
     with switches.container(horizontal=True, horizontal_alignment="right"):
@@ -64,6 +64,10 @@ def start_page(title_key: str) -> Visit:
     except InputError as error:
         complain(t, error)
         st.stop()
+    if (position := (town.manifest.latitude, town.manifest.longitude)) != chosen.position:
+        chosen.position = position
+        if link.texts().language != t.language:
+            st.rerun()
     badge = f" :orange-badge[{t('app.made_up')}]" if town.made_up else ""
     heading.title(t(title_key, town=literal(town.name)) + badge, anchor=False)
     if chosen.roof is not None and chosen.roof not in town.ids:
@@ -99,8 +103,9 @@ def _switches(t: Texts, chosen: link.Choices) -> None:
 
 def _change_language(language: str) -> None:
     """A list in the browser holds its choice by its wording, so each is sent again, to arrive in the new one."""
-    old, new = catalogue(link.choices().language), catalogue(language)
+    old = catalogue(link.texts().language)
     link.choices().language = language
+    new = catalogue(link.texts().language)
     state = st.session_state
     for key, value in state.to_dict().items():
         if key.endswith(("_tab", "_chart")):
@@ -110,7 +115,7 @@ def _change_language(language: str) -> None:
         elif isinstance(value, str) or (isinstance(value, list) and value and isinstance(value[0], str)):
             state[key] = value
     state["widgets_used"].clear()  # `bound` sends the rest.
-    for panel in {"make_it_mine", "engineers"} & set(state):
+    for panel in {"options", "quote", "more", "engineers"} & set(state):
         state[panel] = state[panel]
 
 
@@ -132,9 +137,13 @@ def _open_with_progress(t: Texts, key: str, place: DeltaGenerator) -> Town:
     return opening.result()
 
 
-def scroll_to(selector: str, block: str = "start") -> None:
-    """Bring an element into view. The script runs when its text changes, hence the clock in it."""
-    scroll = f"document.querySelector('{selector}')?.scrollIntoView({{behavior: 'smooth', block: '{block}'}})"
+def scroll_to(selector: str, only_if_narrow: bool = False) -> None:
+    """Bring an element to the top, or just into view if the screen is wide and it is `only_if_narrow`.
+
+    The script runs when its text changes, hence the clock in it.
+    """
+    block = "innerWidth > 640 ? 'nearest' : 'start'" if only_if_narrow else "'start'"
+    scroll = f"document.querySelector('{selector}')?.scrollIntoView({{behavior: 'smooth', block: {block}}})"
     st.html(
         f"<script>setTimeout(() => {scroll}, 300) // {time.time()}</script>", unsafe_allow_javascript=True
     )
@@ -152,5 +161,7 @@ def end_page(visit: Visit) -> None:
     source = t("app.made_up_help") if town.made_up else " · ".join(map(literal, town.manifest.credits))
     survey = map(t.message, _warnings(town, about_survey=True))
     demand = literal(" ".join([demand_sources(t, town, link.choices().scenario), *survey]))
-    st.caption(f"{t('app.footer', assumptions=literal(town.assumptions.name))} {demand} {source}")
+    st.caption(
+        f"{t('app.footer', assumptions=literal(prices_name(t, town.assumptions.name)))} {demand} {source}"
+    )
     link.show_in_address()

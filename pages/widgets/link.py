@@ -11,7 +11,7 @@ import streamlit as st
 
 from urbanpv_core import InputError, Scenario
 from urbanpv_core.features.serving import towns
-from urbanpv_core.i18n import LANGUAGES, Texts, language_for
+from urbanpv_core.i18n import LANGUAGES, Texts, language_for, variant_for
 
 #: The choices of a scenario that are short enough for a link.
 _IN_LINK = tuple(name for name in Scenario.model_fields if name != "local_demand")
@@ -23,6 +23,8 @@ class Choices:
     town: str
     roof: str | None = None
     scenario: Scenario = field(default_factory=Scenario)
+    #: The town's latitude and longitude, once it is open.
+    position: tuple[float, float] = (0, 0)
     #: Further parameters, which belong to one page.
     extras: dict[str, str] = field(default_factory=dict)
     #: The parameters of the address that were not understood, until the visitor has been told.
@@ -37,7 +39,7 @@ def choices() -> Choices:
 
 
 def texts() -> Texts:
-    return Texts(choices().language)
+    return Texts(variant_for(choices().language, *choices().position, st.context.locale))
 
 
 def change_scenario(**changes: object) -> None:

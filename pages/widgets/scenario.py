@@ -1,12 +1,13 @@
 """The sliders and the billing scheme."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.widgets import link
 from pages.widgets.frame import bound
-from urbanpv_core import Scenario
 from urbanpv_core.i18n import Texts
 from urbanpv_core.vocabulary import BILLING_SCHEMES, LEVEL_RANGES
 
@@ -35,9 +36,17 @@ def percent_slider(t: Texts, name: str, low: float, high: float) -> None:
 
 
 def scenario_controls(t: Texts) -> None:
-    for column, (name, limits) in zip(st.columns(len(LEVEL_RANGES)), LEVEL_RANGES.items(), strict=True):
-        with column:
+    level_sliders(t, st.columns(len(LEVEL_RANGES)))
+    billing_choice(t)
+
+
+def level_sliders(t: Texts, places: Sequence[DeltaGenerator]) -> None:
+    for place, (name, limits) in zip(places, LEVEL_RANGES.items(), strict=True):
+        with place:
             percent_slider(t, name, *limits)
+
+
+def billing_choice(t: Texts) -> None:
     labels = {scheme: t(f"scenario.billing.{scheme}.label") for scheme in BILLING_SCHEMES}
     st.selectbox(
         t("scenario.billing.label"),
@@ -48,18 +57,3 @@ def scenario_controls(t: Texts) -> None:
         ),
         **choice("billing"),
     )
-
-
-def other_settings(t: Texts) -> None:
-    """For a page with no controls for the rest of the scenario: say that some is in force, and offer to drop it."""
-    shown = {
-        name: getattr(link.choices().scenario, name) for name in ("billing", "limit_power", *LEVEL_RANGES)
-    }
-    with st.container(horizontal=True, vertical_alignment="center"):
-        if link.choices().scenario != Scenario(**shown):
-            st.caption(t("scenario.others"))
-            st.button(
-                t("scenario.drop_others"),
-                on_click=setattr,
-                args=(link.choices(), "scenario", Scenario(**shown)),
-            )

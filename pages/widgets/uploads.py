@@ -13,9 +13,9 @@ MOST_MB = 10
 
 
 def upload(
-    t: Texts, label: str, key: str, take: Callable[[bytes], object], help_text: str | None = None
+    t: Texts, label: str, key: str, take: Callable[[str, bytes], object], help_text: str | None = None
 ) -> None:
-    """Hand each new file to `take`, once. If that refuses it, say why; whatever was taken before stays."""
+    """Hand each new file's name and content to `take`, once. If refused, what was taken before stays."""
 
     def arrived() -> None:
         st.session_state[f"{key}_error"] = None
@@ -24,7 +24,7 @@ def upload(
                 with naming(file.name):
                     if file.size > MOST_MB * 2**20:
                         raise InputError.of("files.too_large", most_mb=MOST_MB)
-                    take(file.getvalue())
+                    take(file.name, file.getvalue())
             except InputError as error:
                 st.session_state[f"{key}_error"] = message_of(error)
 

@@ -49,8 +49,7 @@ def test_through_a_reverse_proxy(browser, hamlet, tmp_path, path):
         page.get_by_role("link", name="My roof").click()
         settle(page)
         click_roof(page, hamlet, "house")
-        page.get_by_text("Make it mine:").click()
-        page.get_by_text("From my meter's file").click()
+        page.get_by_text("My meter, home").click()
         upload(page, "meter_file", "mine.csv", roof(hamlet, "house").hourly["load_kwh"].to_csv().encode())
         expect(page.get_by_text("The file has")).to_contain_text("3,500 kWh")
         with page.expect_download() as download:

@@ -22,7 +22,7 @@ def upload(page, name, table):
 
 def enter_size(page, kwp):
     expect(page.get_by_text("Now enter the size")).to_be_visible()
-    page.get_by_role("spinbutton").fill(str(kwp))
+    page.locator(".st-key-monitoring_kwp input").fill(str(kwp))
     page.keyboard.press("Enter")
     settle(page)
 

@@ -1,4 +1,8 @@
+import pprint
+import re
+
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
@@ -8,14 +12,19 @@ from tools.driver import (
     choose,
     metric,
     move_slider,
+    open_on_a_phone,
     open_page,
     search,
     served,
     settle,
+    swipe,
+    the_map,
     type_number,
     upload,
 )
 from urbanpv_core import Offer, Pitch, Scenario, read_load, roof
+from urbanpv_core.features.roof import roof_options, sketches
+from urbanpv_core.i18n import Texts
 
 
 def check_shares(page, figures):
@@ -41,16 +50,16 @@ def test_from_search_to_upload_to_pdf_on_a_phone_in_spanish(browser, vilafranca)
         standard = roof(vilafranca, house, scenario, engine="regression").figures
         check_shares(page, standard)
 
-        tap(page, "Hazlo tuyo:")
-        tap(page, "Con el archivo de mi contador")
+        tap(page, "Mi contador, mi casa")
         upload(page, "meter_file", meter.name, meter.read_bytes())
         expect(page.get_by_text("del 1 ene 2022 al 31 dic 2022")).to_contain_text("2.262 kWh")
-        check_shares(page, standard)  # shown, and not yet used
-        tap(page, "Usar este consumo")
         mine = roof(vilafranca, house, scenario, load=read_load(meter)).figures
         check_shares(page, mine)
         assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
 
+        page.reload()
+        expect(page.locator(".st-key-card")).to_contain_text("archivo de tu contador")
+        check_shares(page, mine)
         with page.expect_download() as download:
             page.get_by_role("button", name="Informe (PDF)").click()
         first, _ = (
@@ -75,11 +84,9 @@ def test_bad_uploads_get_one_sentence_and_lose_nothing(browser, hamlet):
     }
     with served(hamlet.folder) as url:
         page = open_page(browser, f"{url}/?roof=house&cost_level=0.8")
-        tap(page, "Make it mine:")
-        tap(page, "From my meter's file")
+        tap(page, "My meter, home")
         upload(page, "meter_file", "good.csv", good)
-        tap(page, "Use this consumption")
-        expect(page.get_by_text("This consumption is in use.")).to_be_visible()
+        expect(page.locator(".st-key-card")).to_contain_text("By your meter's file")
         card = page.locator(".st-key-card").text_content()
         for cause, content in bad.items():
             upload(page, "meter_file", "bad.csv", content)
@@ -87,25 +94,107 @@ def test_bad_uploads_get_one_sentence_and_lose_nothing(browser, hamlet):
             assert page.locator(".st-key-card").text_content() == card
 
 
-def test_own_roof_offer_and_battery(browser, hamlet):
+def test_her_quote_her_options_and_her_entries_kept(browser, hamlet):
     with served(hamlet.folder) as url:
         page = open_page(browser, f"{url}/?roof=house")
-        tap(page, "Make it mine:")
-        page.get_by_role("tab", name="Roof").click()
-        choose(page, "my_shape", "Two slopes")
-        type_number(page, "my_panels", 6)
-        page.get_by_role("tab", name="Offer").click()
+        card = page.locator(".st-key-card")
+        tap(page, "Two slopes")
+        tap(page, "My quote")
+        type_number(page, "my_panels", 8)
+        type_number(page, "my_panel_watts", "450 W")
         type_number(page, "my_grant_eur", "90.000")
-        expect(page.get_by_test_id("stAlertContentError")).to_contain_text("must be less than the cost")
-        type_number(page, "my_grant_eur", "")
-        type_number(page, "my_quote_eur", "4.100")
-        page.get_by_role("tab", name="Battery").click()
-        type_number(page, "my_battery_kwh", 5)
-        options = {"pitch": Pitch(tilt=20, azimuth=180, gabled=True), "offer": Offer(quote_eur=4100)}
-        check_shares(page, roof(hamlet, "house", kwp=3, battery_kwh=5, **options).figures)
-        expect(page.get_by_role("row", name="Cost").locator("td")).to_have_text(["4,100 €", "7,200 €"])
-        tap(page, "Back to the typical figures")
-        check_shares(page, roof(hamlet, "house").figures)
+        expect(card).to_contain_text("must be less than the cost")
+        type_number(page, "my_grant_eur", "500")
+        type_number(page, "my_grant_eur", "50 %")
+        expect(page.get_by_text("was not used: type an amount in €")).to_be_visible()
+        type_number(page, "my_quote_eur", "8.150")
+        expect(page.locator(".st-key-quote_verdict")).to_contain_text("This price is high")
+        pitch = Pitch(tilt=20, azimuth=sketches.facings(hamlet, 0, "gabled")[0], gabled=True)
+        mine = roof(hamlet, "house", kwp=3.6, pitch=pitch, offer=Offer(quote_eur=8150, grant_eur=500))
+        check_shares(page, mine.figures)
+        expect(card).to_contain_text("8 panels")
+        expect(card).to_contain_text("Cost: 8,150 €, less 500 € of help: 7,650 €")
+
+        tap(page, "Other options")
+        for kind, figures in roof_options(mine):
+            if kind not in ("smaller", "larger"):  # Hers go by panels of 450 W.
+                expect(page.locator(f".st-key-option_{kind}")).to_contain_text(
+                    Texts().money(figures["savings_eur"])
+                )
+
+        search(page, "007")
+        move_slider(page, "cost_level", 2)
+        page.go_back()
+        expect(card).to_contain_text("7,650 €")
+        expect(page).to_have_url(re.compile("roof=house"))
+        page.reload()
+        expect(card).to_contain_text("7,650 €")
+        assert "8150" not in page.url
+        tap(page, "Clear my entries")
+        page.reload()
+        expect(card).to_contain_text("The roof's shape is a guess")
+        assert "8150" not in page.evaluate("JSON.stringify(localStorage)")
+
+
+def test_three_steps_on_a_phone_and_no_swipe_changes_a_figure(browser, hamlet):
+    with served(hamlet.folder) as url:
+        page = open_on_a_phone(browser, url)
+        card, bill = page.locator(".st-key-card"), page.locator(".st-key-bill input")
+        search(page, "house")
+        expect(card).to_be_in_viewport(ratio=1)
+        expect(bill).to_have_attribute("inputmode", "decimal")
+        bill.tap()
+        page.keyboard.type("95")
+        page.get_by_role("radio", name="Plano").tap()
+        mine = roof(hamlet, "house", monthly_bill_eur=95, pitch=Pitch(tilt=0, azimuth=180)).figures
+        expect(card).to_contain_text(f"Ahorro: {Texts('es').money(mine['savings_eur'])} al año")
+        expect(card).to_contain_text("Factura: de 95 € a")
+        expect(card).not_to_contain_text("suposición")
+        check_shares(page, mine)
+        expect(card).to_be_in_viewport(ratio=1)
+        expect(page.locator("html")).to_have_attribute("lang", "es")
+
+        answer, scrolled = card.text_content(), "document.querySelector('[data-testid=stMain]').scrollTop"
+        for level in ("demand_level", "price_level", "cost_level"):
+            thumb = page.locator(f".st-key-{level}").get_by_role("slider")
+            for start in (thumb, page.locator(f".st-key-{level} [data-orientation]").last):
+                swipe(page, start, 30, -120)
+        assert card.text_content() == answer and "level" not in page.url
+        swipe(page, the_map(page), 0, 0)
+        before = page.evaluate(scrolled)
+        swipe(page, the_map(page), 0, -150)
+        assert page.evaluate(scrolled) > before + 80
+
+        swipe(page, page.locator(".st-key-price_level").get_by_role("slider"), 100, 0)
+        expect(card).to_contain_text("No es lo de hoy: Precio de la luz")
+        page.get_by_role("button", name="Volver a hoy").tap()
+        expect(card).not_to_contain_text("No es lo de hoy")
+
+
+def test_axe_finds_nothing_serious_on_any_page(browser, demo):
+    with served(demo.folder) as url:
+        found = {}
+        for path in (
+            f"?roof={demo.ids[demo.usable[0]]}&price_level=1.2&",
+            "planning?",
+            "monitoring?",
+            "add_town?",
+            "method?",
+        ):
+            page = open_page(browser, f"{url}/{path}lang=es", {"width": 1366, "height": 2600})
+            for section in page.locator("summary").all()[:3] if "roof" in path else ():
+                section.click()
+                settle(page)
+            page.mouse.move(0, 0)
+            page.wait_for_timeout(1000)
+            for fault in Axe().run(page).response["violations"]:
+                if fault["impact"] in ("serious", "critical"):
+                    found[path, fault["id"]] = [
+                        (node["html"][:150], node["failureSummary"]) for node in fault["nodes"][:3]
+                    ]
+            assert not re.search("Upload|per file|spain-2026", page.locator("body").inner_text())
+            page.context.close()
+        assert not found, pprint.pformat(found, width=200)
 
 
 @pytest.mark.parametrize(
@@ -125,16 +214,13 @@ def test_choices_outlast_a_change_of_language(browser, hamlet):
         page = open_page(browser, f"{url}/?roof=house")
         choose(page, "billing", "feed-in")
         choose(page, "map_colour", "Yearly return")
-        tap(page, "Make it mine:")
-        page.get_by_role("tab", name="Roof").click()
-        choose(page, "my_shape", "One slope")
+        tap(page, "One slope")
         choose(page, "language", "Español")
         move_slider(page, "demand_level", 4)
         scenario = Scenario(billing="feed-in", demand_level=1.2)
         check_shares(page, roof(hamlet, "house", scenario, pitch=Pitch(tilt=20, azimuth=180)).figures)
         for key, label in (
             ("billing", "Te la pagan toda (venta)"),
-            ("map_colour", "Rentabilidad anual"),
-            ("my_shape", "A un agua"),
+            ("map_colour", "Color: Rentabilidad anual"),
         ):
             expect(page.locator(f".st-key-{key}").get_by_role("combobox")).to_have_value(label)

@@ -1,13 +1,15 @@
 import ast
 import datetime
 import re
+import tomllib
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support import product_code
-from urbanpv_core.i18n import LANGUAGES, Texts, catalogue, language_for, read_number
+from urbanpv_core.i18n import LANGUAGES, Texts, catalogue, language_for, read_number, variant_for
+from urbanpv_core.resources import DATA
 from urbanpv_core.vocabulary import BILLING_SCHEMES
 
 OTHERS = sorted(set(LANGUAGES) - {"en"})
@@ -107,3 +109,46 @@ def test_every_billing_scheme_has_its_words():
             f"scenario.billing.{scheme}.help",
             f"planning.billing.{scheme}",
         } <= set(catalogue("en"))
+
+
+@pytest.mark.parametrize(
+    ("text", "unit", "number"),
+    [
+        ("50 %", "€", None),
+        ("50 €", "%", None),
+        ("50 euros", "€", 50),
+        ("50%", "%", 50),
+        ("5 kWh", "MWh", None),
+    ],
+)
+def test_an_amount_in_another_unit_is_no_amount(text, unit, number):
+    assert read_number(text, unit) == number
+
+
+def test_catalan_and_valencian_are_each_consistent():
+    changes = tomllib.loads((DATA / "texts/ca-valencia.toml").read_text(encoding="utf-8"))
+    catalan, valencian = (
+        set(
+            re.findall(
+                r"\w+", " ".join([*catalogue(code).values(), *catalogue(code, "messages").values()]).lower()
+            )
+        )
+        for code in ("ca", "ca-valencia")
+    )
+    assert not catalan & set(changes.values()) and not valencian & set(changes)
+    assert {key: slots(text) for key, text in catalogue("ca-valencia").items()} == {
+        key: slots(text) for key, text in catalogue("ca").items()
+    }
+
+
+@pytest.mark.parametrize(
+    ("town", "locale", "variant"),
+    [
+        ((39.4, -0.4), "ca", "ca-valencia"),
+        ((40.47, 0.47), None, "ca-valencia"),
+        ((40.54, 0.48), "ca-ES", "ca"),
+        ((41.39, 1.93), "ca-ES-valencia", "ca-valencia"),
+    ],
+)
+def test_valencian_goes_by_the_town_or_the_browser(town, locale, variant):
+    assert (variant_for("ca", *town, locale), variant_for("es", *town, locale)) == (variant, "es")

@@ -38,6 +38,6 @@ def test_the_design_waits_to_be_asked_and_follows_the_visitors_size_and_demand(h
 def test_the_rules_give_the_papers_example_in_a_town_too_small_to_refit(hamlet):
     app = opened(hamlet)
     for name, value in {"eur_per_kwp": 1280, "shadow_loss": 10, "surplus_ratio": 4}.items():
-        app.number_input(f"rules_{name}_town").set_value(value)
+        app.text_input(f"rules_{name}_town").set_value(str(value))
     assert app.run().table[0].value.at["Paid back with interest in", "Published rule"] == "9.2\u00a0years"
     assert "needs 47 roofs" in app.caption[0].value

@@ -43,7 +43,8 @@ def has_content(app, key):
 @pytest.mark.parametrize("tab", tabs("roof.own"))
 def test_the_roof_page(opened, demo, tab):
     row = run(demo, engine="regression").iloc[demo.usable[0]]
-    app = opened("roof", {"make_it_mine": True, "mine_tab": t(tab)}, roof=row["id"])
+    sections = dict.fromkeys(("options", "quote", "more"), True)
+    app = opened("roof", sections | {"more_tab": t(tab)}, roof=row["id"])
     assert app.metric[0].value == f"{100 * row['self_sufficiency']:.0f}\u00a0%"
     assert has_content(app, tab)
 

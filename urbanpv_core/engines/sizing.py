@@ -24,6 +24,8 @@ WHOLE_ROOF = SIZING_CRITERIA.index("whole-roof")
 _MOST_TRIALS = 128
 _GROWTH = 1.5
 _NEARLY, _COMB = 0.002, 0.06
+#: On a small roof, each new group of modules makes a larger bump.
+_SMALL, _NEARLY_IF_SMALL = 20, 0.03
 _SIZE, _SCORE = range(2)
 
 
@@ -54,7 +56,8 @@ def propose(criterion: int, given: float, most: float, trials: np.ndarray, count
     for trial in range(count):
         if trials[trial, _SCORE] > trials[best, _SCORE]:
             best = trial
-    nearly_best = trials[best, _SCORE] - _NEARLY * abs(trials[best, _SCORE])
+    nearly = _NEARLY_IF_SMALL if trials[best, _SIZE] < _SMALL else _NEARLY
+    nearly_best = trials[best, _SCORE] - nearly * abs(trials[best, _SCORE])
     for left in range(count - 1 if count < _MOST_TRIALS else 0):
         size, gap = trials[left, _SIZE], trials[left + 1, _SIZE] - trials[left, _SIZE]
         # The top is flat and a little bumpy, so it is also combed in small steps.

@@ -12,12 +12,13 @@ from babel import Locale, dates, numbers
 
 #: Outside this range a number is written with an exponent.
 _SMALLEST, _LARGEST = 1e-9, 1e15
+_SIGNS = {"€": "€|eur(os?)?", "kWp": "kwp?", "W": "wp?"}
 
 
 @cache
 def locale_of(language: str) -> Locale:
     """Our English is British."""
-    return Locale.parse({"en": "en_GB"}.get(language, language))
+    return Locale.parse({"en": "en_GB", "ca-valencia": "ca_ES_VALENCIA"}.get(language, language))
 
 
 def write_number(value: float, language: str, rounding: str = "", *, grouped: bool = True) -> str:
@@ -32,13 +33,15 @@ def write_number(value: float, language: str, rounding: str = "", *, grouped: bo
     return numbers.format_decimal(digits or Decimal(0), pattern, locale_of(language))
 
 
-def read_number(text: str) -> float | None:
+def read_number(text: str, unit: str | None = None) -> float | None:
     """An amount of 0 or more, typed with a decimal point or a decimal comma; None if it is not one.
 
     People keep their own habit in any language, so both are tried. Where both fit, as in 6.500 and 6,500, it is
     thousands: no amount that is asked for has three decimals, except a price, which begins with 0.
+    Only the `unit` that is asked for may go with it, so that 50 % is never taken for 50 €.
     """
-    bare = re.sub(r"\s|[€$£%]|kwh", "", text.lower())
+    signs = _SIGNS.get(unit, re.escape(unit.lower())) if unit is not None else "[€$£%]|kwh"
+    bare = re.sub(rf"\s|{signs}", "", text.lower())
     if not re.fullmatch(r"[\d.,]*\d[.,]?", bare):
         return None
     readings = []

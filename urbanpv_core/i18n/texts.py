@@ -12,6 +12,10 @@ def significant(value: float, digits: int) -> float:
     return round(value, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0.0
 
 
+def rounded_money(eur: float) -> float:
+    return significant(eur, 2 if abs(eur) < 10_000 else 3)
+
+
 class Texts:
     """Call it with a key for a text. The other methods round a figure to what the model can know."""
 
@@ -61,7 +65,7 @@ class Texts:
         return self("format.money", value=self.money_alone(eur))
 
     def money_alone(self, eur: float) -> str:
-        return self.number(significant(eur, 2 if abs(eur) < 10_000 else 3))
+        return self.number(rounded_money(eur))
 
     def energy(self, kwh: float) -> str:
         return self("format.energy", value=self.number(significant(kwh, 2 if abs(kwh) < 10_000 else 3)))

@@ -1,5 +1,6 @@
 """One figure as people read it."""
 
+from urbanpv_core.assumptions import bundled_names
 from urbanpv_core.i18n import Texts, significant
 
 
@@ -16,3 +17,8 @@ def shown(t: Texts, figure: str, value: float | None) -> str:
     if figure.endswith("_kg"):
         return t("format.mass", value=t.number(significant(value, 2)))
     return t.power(value) if figure.endswith("kwp") else t.percent(value)
+
+
+def prices_name(t: Texts, name: str) -> str:
+    """A bundled set of assumptions in plain words. A user's own keeps its name."""
+    return t(f"app.prices.{name}") if name in bundled_names() else name

@@ -7,6 +7,7 @@ import numpy as np
 import streamlit as st
 
 from pages.widgets import link
+from pages.widgets.boxes import Limits, amount_box
 from pages.widgets.frame import Visit, bound, complain, literal
 from urbanpv_core import InputError, Town
 from urbanpv_core.errors import naming
@@ -165,14 +166,27 @@ def _suggest(town: Town, draft: Draft) -> None:
 
 
 def _settings(t: Texts, draft: Draft) -> None:
-    def number(name: str, low: float, high: float, step: float, **more: Any) -> None:
-        label, explained = t(f"community.{name}.label"), t(f"community.{name}.help")
-        st.number_input(label, low, high, step=step, help=explained, **more, **draft.bound(name))
+    def number(name: str, limits: Limits, **more: Any) -> None:
+        def store(value: float | None) -> None:
+            setattr(draft, name, value if value is None or limits.unit == "kWp" else round(value))
 
-    number("shops", 0, MOST_METERS, 1)
-    number("shop_kwh", 100, 10_000_000, 500, disabled=not draft.shops)
-    number("kwp", 0.1, 100_000.0, 1.0, value=None, format="%.1f", placeholder=t("community.kwp.best"))
-    number("distance_m", 1, 100_000, 500)
+        label, explained = t(f"community.{name}.label"), t(f"community.{name}.help")
+        amount_box(
+            t,
+            label,
+            f"community_{name}",
+            getattr(draft, name),
+            store,
+            limits,
+            "stretch",
+            help=explained,
+            **more,
+        )
+
+    number("shops", Limits("", MOST_METERS, required=True))
+    number("shop_kwh", Limits("kWh", 1e7, 100, required=True), disabled=not draft.shops)
+    number("kwp", Limits("kWp", 1e5, 0.1), placeholder=t("community.kwp.best"))
+    number("distance_m", Limits("m", 1e5, 1, required=True))
 
     def uploaded() -> None:
         draft.listed, draft.listed_in = [], ""

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from pages.widgets.boxes import Limits, amount
 from pages.widgets.frame import complain
 from urbanpv_core import InputError, Town
 from urbanpv_core.errors import naming
@@ -151,14 +152,9 @@ def _typed(
             )
             for name, decimals in fields.items()
         }
-        typed["price_eur"] = st.number_input(
-            t("design.price"),
-            1,
-            10**7,
-            None,
-            placeholder=t("design.usual"),
-            key=f"design_{kind}_price{of}",
-            width=250,
+        limits = Limits(t.currency, 1e7, 1)
+        typed["price_eur"] = amount(
+            t, t("design.price"), f"design_{kind}_price{of}", None, limits, placeholder=t("design.usual")
         )
     return typed
 
@@ -166,11 +162,11 @@ def _typed(
 def _loan(t: Texts, town: Town) -> dict[str, Any]:
     usual, lifetime = Financing(), len(town.terms.ageing)
     with st.container(horizontal=True):
-        share = st.number_input(
-            t("design.loan.share"), 0, 100, round(100 * usual.loan_share), 5, key="design_share"
+        share = amount(
+            t, t("design.loan.share"), "design_share", 100 * usual.loan_share, Limits("%", 100, required=True)
         )
-        rate = st.number_input(
-            t("design.loan.rate"), 0.0, 50.0, 100 * usual.loan_rate, 0.25, key="design_rate"
+        rate = amount(
+            t, t("design.loan.rate"), "design_rate", 100 * usual.loan_rate, Limits("%", 50, required=True)
         )
         years = st.number_input(
             t("design.loan.years"), 1, lifetime, min(usual.loan_years, lifetime), key="design_years"

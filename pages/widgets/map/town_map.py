@@ -37,18 +37,20 @@ def town_map(
     selected: int | None,
     on_click: Callable[[int], None],
     roof: Roof | None = None,
+    height_px: int = HEIGHT_PX,
 ) -> None:
     """The map with its legend and options. `on_click` gets the building's row; `roof`'s panels are drawn."""
     t, key, town = visit
-    canvas, legend = st.container(), st.container()
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    canvas, legend = st.container(key="map_frame"), st.container()
+    with st.container(horizontal=True, vertical_alignment="center"):
         figure = st.selectbox(
             t("map.colour_by"),
             colours.SCALES,
-            format_func=lambda name: t(f"figures.{name}.label"),
+            format_func=lambda name: t("map.colour", figure=t(f"figures.{name}.label")),
             key="map_colour",
             persist_state="session",
-            width=260,
+            width=250,
+            label_visibility="collapsed",
         )
         solid = st.toggle(t("map.solid"), key="map_solid")
         photo = aerial_photo(town)
@@ -72,7 +74,7 @@ def town_map(
 
     canvas.pydeck_chart(
         _deck(town, layers, flights, solid, base.style),
-        height=_PHONE_HEIGHT_PX if on_a_phone() else HEIGHT_PX,
+        height=_PHONE_HEIGHT_PX if on_a_phone() else height_px,
         on_select=clicked,
         key="map",
         alt=t("map.description"),

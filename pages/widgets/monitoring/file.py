@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from pages.widgets import frame
+from pages.widgets.boxes import Limits, amount_box
 from urbanpv_core import InputError, Town
 from urbanpv_core.errors import naming
 from urbanpv_core.features.monitoring import (
@@ -87,16 +88,18 @@ def ask_for_file(visit: frame.Visit) -> Upload:
             st.markdown(t("monitoring.in_use", name=frame.literal(_upload().name)))
             st.button(t("monitoring.forget"), on_click=_forget, icon=":material/close:")
     upload = _upload()
-    right.number_input(
-        t("monitoring.size"),
-        min_value=LEAST_KWP,
-        max_value=MOST_KWP,
-        value=None,
-        step=0.1,
-        format="%g",
-        help=t("monitoring.size_help"),
-        **frame.bound("monitoring_kwp", upload.kwp, partial(setattr, upload, "kwp")),
-    )
+    with right:
+        store, limits = partial(setattr, upload, "kwp"), Limits("kWp", MOST_KWP, LEAST_KWP)
+        amount_box(
+            t,
+            t("monitoring.size"),
+            "monitoring_kwp",
+            upload.kwp,
+            store,
+            limits,
+            "stretch",
+            help=t("monitoring.size_help"),
+        )
     return upload
 
 

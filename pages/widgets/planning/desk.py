@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
 
 from pages.widgets import link
+from pages.widgets.boxes import Limits, amount_box
 from pages.widgets.frame import bound
 from urbanpv_core import InputError, Scenario
+from urbanpv_core.i18n import Texts
 from urbanpv_core.vocabulary import Sector
 
 Answer = TypeVar("Answer")
@@ -31,11 +34,11 @@ class Desk:
     spread_figure: str = "simple_payback_years"
     experiment: str = "billing"
     experiment_figure: str = "savings_eur"
-    budget_eur: int | None = None
+    budget_eur: float | None = None
     goal: str = "co2_saved_kg"
     map_the_budget: bool = False
     target_years: int = 10
-    target_roofs: int | None = None
+    target_roofs: float | None = None
     profile_sector: Sector = "residential"
 
     #: What there is to say about the last thing done, by where it was done.
@@ -57,6 +60,10 @@ def widget_key(name: str) -> str:
 def kept(name: str) -> dict[str, Any]:
     """Arguments for a widget that shows and changes one thing on the desk."""
     return bound(widget_key(name), getattr(desk(), name), lambda value: setattr(desk(), name, value))
+
+
+def kept_amount(t: Texts, label: str, name: str, limits: Limits) -> None:
+    amount_box(t, label, widget_key(name), getattr(desk(), name), partial(setattr, desk(), name), limits)
 
 
 def remembered(question: Hashable, work: Callable[[], Answer]) -> Answer:

@@ -2,11 +2,13 @@
 
 import math
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from pages.widgets import link
+from pages.widgets.boxes import Limits, amount_box
 from pages.widgets.frame import Visit, bound
 from pages.widgets.planning.actions import unknown_ids, uploader
 from pages.widgets.planning.desk import desk, kept, widget_key
@@ -48,12 +50,13 @@ def _limit(name: str) -> float | None:
 
 
 def _in_link(name: str, value: object) -> dict[str, Any]:
-    def store(chosen: list[str] | float | None) -> None:
-        link.choices().extras.pop(name, None)
-        if chosen not in (None, []):
-            link.choices().extras[name] = ",".join(chosen) if isinstance(chosen, list) else f"{chosen:g}"
+    return bound(widget_key(name), value, partial(_store, name))
 
-    return bound(widget_key(name), value, store)
+
+def _store(name: str, chosen: list[str] | float | None) -> None:
+    link.choices().extras.pop(name, None)
+    if chosen not in (None, []):
+        link.choices().extras[name] = ",".join(chosen) if isinstance(chosen, list) else f"{chosen:.10g}"
 
 
 def filter_controls(visit: Visit) -> None:
@@ -69,15 +72,19 @@ def filter_controls(visit: Visit) -> None:
         )
     limits = _LIMITS[_limit(_LIMITS[0]) is None :]
     for column, name in zip(st.columns(len(limits), vertical_alignment="bottom"), limits, strict=True):
-        column.number_input(
-            t(f"planning.filter.{name}"),
-            min_value=0.0,
-            value=None,
-            step=1.0,
-            format="%g",
-            placeholder=t("planning.filter.any"),
-            **_in_link(name, _limit(name)),
-        )
+        with column:
+            unit = "kWp" if "kwp" in name else t("format.years", value="").strip()
+            label, store = t(f"planning.filter.{name}"), partial(_store, name)
+            amount_box(
+                t,
+                label,
+                widget_key(name),
+                _limit(name),
+                store,
+                Limits(unit),
+                "stretch",
+                placeholder=t("planning.filter.any"),
+            )
     _districts(visit)
     _protected(visit)
 

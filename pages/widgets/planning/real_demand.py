@@ -1,11 +1,12 @@
 """The tab that replaces typical demand by the town's own."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from pages.widgets import link
-from pages.widgets.frame import bound
+from pages.widgets.boxes import Limits, amount_box
 from pages.widgets.planning.actions import attempt, show_news, unknown_ids, uploader
 from pages.widgets.planning.desk import desk, kept
 from pages.widgets.planning.question import Question
@@ -48,28 +49,25 @@ def _totals(question: Question) -> None:
     typical, now = (sector_demand(town, s) for s in (scenario.replace(local_demand=LocalDemand()), scenario))
     given = dict(scenario.local_demand.sector_kwh)
 
-    def total_of(sector: str) -> dict[str, Any]:
-        def store(mwh: float | None) -> None:
-            others = {name: kwh for name, kwh in _local().sector_kwh if name != sector}
-            attempt(
-                "totals", lambda: _change(town, sector_kwh=others | ({sector: 1000 * mwh} if mwh else {}))
-            )
-
-        return bound(f"planning_total_{sector}", given[sector] / 1000 if sector in given else None, store)
+    def store(sector: str, mwh: float | None) -> None:
+        others = {name: kwh for name, kwh in _local().sector_kwh if name != sector}
+        attempt("totals", lambda: _change(town, sector_kwh=others | ({sector: 1000 * mwh} if mwh else {})))
 
     st.subheader(t("planning.demand.totals"), anchor=False, help=t("planning.demand.totals_help"))
     for column, sector in zip(st.columns(len(SECTORS)), typical.index, strict=False):
         usual = typical["demand_kwh"][sector]
-        column.number_input(
-            t(f"planning.use.{sector}"),
-            0.0,
-            None,
-            None,
-            100.0,
-            "%.10g",
-            placeholder="MWh",
-            **total_of(sector),
-        )
+        with column:
+            label, mwh = t(f"planning.use.{sector}"), given[sector] / 1000 if sector in given else None
+            amount_box(
+                t,
+                label,
+                f"planning_total_{sector}",
+                mwh,
+                partial(store, sector),
+                Limits("MWh"),
+                "stretch",
+                placeholder="MWh",
+            )
         per_m2 = t.number(now["kwh_per_m2"].get(sector, 0), 1)
         column.caption(t("planning.demand.sector", typical=t.number(usual / 1000), per_m2=per_m2))
         if not 1 / _LOOKS_WRONG < given.get(sector, usual) / usual < _LOOKS_WRONG:

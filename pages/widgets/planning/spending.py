@@ -4,8 +4,9 @@ import pandas as pd
 import streamlit as st
 
 from pages.widgets import parts
+from pages.widgets.boxes import Limits
 from pages.widgets.frame import complain
-from pages.widgets.planning.desk import desk, kept
+from pages.widgets.planning.desk import desk, kept, kept_amount
 from pages.widgets.planning.question import Question
 from urbanpv_core import InputError
 from urbanpv_core.features.planning import (
@@ -52,7 +53,7 @@ def with_a_budget(question: Question) -> None:
     t = question.t
     st.subheader(t("planning.budget.title"), anchor=False, help=t("planning.budget.help"))
     with st.container(horizontal=True):
-        st.number_input(t("planning.budget.amount"), 0, 10**10, None, 50_000, width=240, **kept("budget_eur"))
+        kept_amount(t, t("planning.budget.amount"), "budget_eur", Limits(t.currency, 1e10))
         st.selectbox(
             t("planning.budget.goal"),
             GOALS,
@@ -74,11 +75,9 @@ def _with_a_grant(question: Question) -> None:
     lifetime = town.assumptions.finance.lifetime_years
     desk().target_years = min(desk().target_years, lifetime)
     with st.container(horizontal=True):
-        count = st.number_input(
-            t("planning.grant.roofs"), 1, 10**7, None, 50, width=240, **kept("target_roofs")
-        )
+        kept_amount(t, t("planning.grant.roofs"), "target_roofs", Limits("", 1e7, 1))
         years = st.number_input(t("planning.grant.years"), 1, lifetime, width=300, **kept("target_years"))
-    if count is None:
+    if not (count := round(desk().target_roofs or 0)):
         return
     needs = question.worked_out(
         ("grants", years), lambda: grants_needed(town, question.results, scenario, years, simple=True)

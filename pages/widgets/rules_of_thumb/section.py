@@ -1,11 +1,10 @@
 """A calculator for someone who has no map: the published rules beside this town's own."""
 
-from typing import Any
-
 import pandas as pd
 import streamlit as st
 
 from pages.widgets import link, parts
+from pages.widgets.boxes import Limits, amount
 from pages.widgets.frame import Visit, literal
 from pages.widgets.memory import last_answer
 from urbanpv_core import InputError
@@ -20,13 +19,13 @@ from urbanpv_core.features.rules_of_thumb import (
 from urbanpv_core.i18n import Texts
 
 _EXAMPLE = {"kwp": 10.0, "eur_per_kwp": 1300.0, "shadow_loss": 0.05, "surplus_ratio": 0.4}
-_STEPS = {
-    "kwp": 0.5,
-    "eur_per_kwp": 50,
-    "shadow_loss": 1,
-    "surplus_ratio": 5,
-    "irradiation": 50,
-    "temperature": 0.5,
+_UNITS = {
+    "kwp": "kWp",
+    "eur_per_kwp": "€",
+    "shadow_loss": "%",
+    "surplus_ratio": "%",
+    "irradiation": "kWh",
+    "temperature": "°C",
 }
 _PERCENTAGES = ("shadow_loss", "surplus_ratio")
 _TERMS = {
@@ -75,20 +74,13 @@ def _refitted(visit: Visit) -> LocalRules | InputError:
 
 
 def _input(t: Texts, name: str, start: float, town_key: str) -> float:
-    scale, step = 100 if name in _PERCENTAGES else 1, _STEPS[name]
-    whole, (low, high) = isinstance(step, int), RANGES[name]
-    values = {"min_value": low, "max_value": high, "value": min(max(start, low), high)}
-    bounds: dict[str, Any] = {end: round(float(x) * scale, None if whole else 1) for end, x in values.items()}
-    shown = st.number_input(
-        t(f"rules_of_thumb.{name}.label"),
-        step=step,
-        format="%d" if whole else "%.1f",
-        help=t(f"rules_of_thumb.{name}.help"),
-        key=f"rules_{name}_{town_key}",
-        width=170,
-        **bounds,
+    scale, (low, high) = 100 if name in _PERCENTAGES else 1, RANGES[name]
+    start = round(min(max(start, low), high) * scale, 1 if name in ("kwp", "temperature") else 0)
+    limits = Limits(_UNITS[name], high * scale, low * scale, required=True)
+    label, explained = t(f"rules_of_thumb.{name}.label"), t(f"rules_of_thumb.{name}.help")
+    return float(
+        amount(t, label, f"rules_{name}_{town_key}", start, limits, width=170, help=explained) / scale
     )
-    return float(shown / scale)
 
 
 def _column(t: Texts, name: str, rules: Rules, given: dict[str, float], local: object) -> dict[str, str]:

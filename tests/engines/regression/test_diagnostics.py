@@ -75,7 +75,7 @@ def test_the_interval_holds_for_each_typology_with_100_buildings_left_out(reques
 
 def test_a_new_value_falls_beyond_the_tail_of_few_one_time_in_twenty():
     draws = np.random.default_rng(0).random((20_000, 41))
-    bound = np.quantile(draws[:, 1:], 1 - tail(40, 40, 0), axis=1)
+    bound = np.quantile(draws[:, 1:], 1 - tail(40, 0), axis=1)
     assert np.mean(draws[:, 0] > bound) == pytest.approx(0.05, abs=0.005)
 
 
@@ -83,7 +83,7 @@ def test_a_bound_fitted_on_few_cases_leaves_out_one_new_case_in_twenty():
     rng, beyond = np.random.default_rng(0), []
     for _ in range(150):
         design, error = np.column_stack([np.ones(2120), rng.normal(size=(2120, 3))]), rng.normal(size=2120)
-        bound = design[120:] @ fit_quantile(design[:120], error[:120], 1 - tail(120, 120, 3))
+        bound = design[120:] @ fit_quantile(design[:120], error[:120], 1 - tail(120, 3))
         beyond.append(np.mean(error[120:] > bound))
     print(np.mean(beyond))
     assert np.mean(beyond) == pytest.approx(0.05, abs=0.007)

@@ -11,9 +11,9 @@ def pages(path):
 @pytest.mark.parametrize(
     ("language", "cost", "heading"),
     [
-        ("en", "5,900 €", "ignores"),
-        ("es", "5.900 €", "no tiene en cuenta"),
-        ("ca", "5.900 €", "no té en compte"),
+        ("en", "6,900 €, less 1,300 € of help: 5,600 €", "ignores"),
+        ("es", "5.600 €", "no tiene en cuenta"),
+        ("ca", "5.600 €", "no té en compte"),
     ],
 )
 def test_the_fullest_report_is_two_pages_in_its_language(hamlet, tmp_path, language, cost, heading):

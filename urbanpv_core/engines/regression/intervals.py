@@ -9,6 +9,8 @@ from urbanpv_core.engines.regression.quantile import fit_quantile
 
 TAIL, _LEAST_TAIL = 0.05, 0.01
 _LEAST_CASES_A_GROUP = 80
+#: The bounds are fitted on the roofs that the curves were, and a new roof strays this much even at the right size.
+_LEAST_ERROR = 0.003
 #: Errors in payback are taken on its inverse, which goes on smoothly where payback becomes "never".
 _FIGURES = ("self_sufficiency", "self_consumption", "payback_rate", "irr")
 
@@ -31,14 +33,14 @@ def _unit(estimated: pd.DataFrame, figure: str) -> np.ndarray:
     return np.asarray(np.abs(estimated[figure].to_numpy()) + floor)
 
 
-def tail(buildings: int, cases: int, slopes: int) -> float:
+def tail(buildings: int, slopes: int) -> float:
     """The share of the fitted errors to leave out on each side, so that 5 % of a new building's fall there.
 
     Cases of one building err alike, so the sample is as large as its number of buildings, n. A new one exceeds
     the k-th largest of n with a chance of k / (n + 1), which is more than the (k - 1) / n seen to exceed it.
-    Each fitted slope also bends the bound towards the cases at hand, by about half a case.
+    Each fitted slope also bends the bound towards the cases at hand, by about half a building.
     """
-    return max(TAIL - (1 - TAIL) / buildings - (0.5 - TAIL) * slopes / cases, _LEAST_TAIL)
+    return max(TAIL - ((1 - TAIL) + (0.5 - TAIL) * slopes) / buildings, _LEAST_TAIL)
 
 
 def fit_intervals(
@@ -53,7 +55,7 @@ def fit_intervals(
         if rows.sum() <= 20:
             low, high = np.outer((-1, 1), np.eye(design.shape[1])[0])
         else:
-            outside = tail(len(np.unique(cases.building[rows])), int(rows.sum()), design.shape[1] - 1)
+            outside = tail(len(np.unique(cases.building[rows])), design.shape[1] - 1)
             low, high = (fit_quantile(design[rows], error[rows], q) for q in (outside, 1 - outside))
         return tuple(low), tuple(high)
 
@@ -80,8 +82,8 @@ def with_intervals(
         below, above = np.einsum("rt,ret->er", design, coefficients.reshape(-1, 2, design.shape[1])[group])
         value, unit = estimated[figure].to_numpy(), _unit(estimated, figure)
         ceiling = 1.0 if figure.startswith("self_") else np.inf
-        bounds[f"{figure}_low"] = value + unit * np.minimum(below, 0)
-        bounds[f"{figure}_high"] = np.minimum(value + unit * np.maximum(above, 0), ceiling)
+        bounds[f"{figure}_low"] = value + unit * np.minimum(below, -_LEAST_ERROR)
+        bounds[f"{figure}_high"] = np.minimum(value + unit * np.maximum(above, _LEAST_ERROR), ceiling)
     bounds["payback_years_low"] = payback_years(bounds["payback_rate_high"], lifetime_years)
     bounds["payback_years_high"] = payback_years(bounds["payback_rate_low"], lifetime_years)
     return pd.concat([estimated, pd.DataFrame(bounds, index=estimated.index)], axis=1)

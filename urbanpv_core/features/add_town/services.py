@@ -8,7 +8,7 @@ from urllib.parse import quote, urlencode
 
 from urbanpv_core.i18n import Message
 from urbanpv_core.io.surveys import headers
-from urbanpv_core.io.surveys.sources import Source, survey_sources
+from urbanpv_core.io.surveys.sources import OpenSurvey, survey_sources
 from urbanpv_core.io.web import buckets, catastro_feeds, ine
 from urbanpv_core.io.web.connection import Spoiled, asking
 from urbanpv_core.io.web.settings import address_of
@@ -91,7 +91,7 @@ def _try_photo(template: str) -> None:
         raise Spoiled
 
 
-def _try_survey(source: Source) -> None:
+def _try_survey(source: OpenSurvey) -> None:
     """The start of its raster, or of the first tile of each folder."""
     if source.raster and not headers.raster_driver(_head(source.raster, in_part=True)):
         raise Spoiled

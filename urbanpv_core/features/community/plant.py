@@ -33,13 +33,13 @@ class Plant:
             total += count * roof_hours(town.sky, town.system, town.places, row, count)[1]
         return total * self.terms.module_kwp
 
-    def places(self) -> tuple[np.ndarray, np.ndarray]:
-        """The room and the specific yield of all the roofs' places, in about the order in which they fill."""
+    def places(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """What `balanced_size` wants of all the roofs' places, in about the order in which they fill."""
         places = self.town.places
         each = [np.arange(places.start[row], places.start[row + 1]) for row in self.rows]
         filled = [places.modules[own].cumsum() / room for own, room in zip(each, self.room, strict=True)]
         order = np.concatenate(each)[np.argsort(np.concatenate(filled), kind="stable")]
-        return places.modules[order], places.specific_yield[order]
+        return places.modules[order], places.specific_yield[order], np.zeros(len(order), bool)
 
     def modules_for(self, kwp: float) -> float:
         most_kwp = self.most_modules * self.terms.module_kwp

@@ -20,7 +20,7 @@ _MOST_PANELS = 3000
 _RIM_M, _PANEL_GAP_M = 0.45, 0.06
 
 
-class Selection(NamedTuple):
+class PickedOut(NamedTuple):
     """The selected building's roofs, the edges of its sloping planes, and its panels."""
 
     roofs: list[outlines.Rings]
@@ -56,17 +56,17 @@ def _sunlight(town: Town) -> np.ndarray:
     return colours.sunlight_classes(mean / mean.max(initial=1))
 
 
-def selection(town: Town, row: int, roof: Roof | None, solid: bool) -> Selection:
+def selection(town: Town, row: int, roof: Roof | None, solid: bool) -> PickedOut:
     def drawn(shapes: np.ndarray, under: gpd.GeoDataFrame) -> list[outlines.Rings]:
         return outlines.rings(town, slopes.on_planes(shapes, under) if solid else shapes)
 
     prisms = town.tables.prisms[town.tables.prisms["building"] == row].assign(tilt=0.0, azimuth=0.0)
     if not (roof and roof.has_result):
-        return Selection(drawn(prisms.geometry.to_numpy(), prisms), [], [])
+        return PickedOut(drawn(prisms.geometry.to_numpy(), prisms), [], [])
     planes = roof.layout.planes
     sloping, laid = planes[planes["tilt"] > 0], roof.layout.panels(min(roof.figures["modules"], _MOST_PANELS))
     roofs = planes if solid and len(sloping) else prisms
-    return Selection(
+    return PickedOut(
         drawn(roofs.geometry.to_numpy(), roofs),
         drawn(sloping.geometry.to_numpy(), sloping),
         drawn(laid.buffer(-_PANEL_GAP_M, join_style="mitre").to_numpy(), planes.loc[laid["plane"]]),

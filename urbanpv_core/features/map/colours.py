@@ -13,7 +13,7 @@ _RAMP = ("#00382B", "#00614B", "#1B8A6B", "#4DAF8C", "#84CCAC", "#B5E0C8")
 NEVER, NO_RESULT = len(_RAMP), len(_RAMP) + 1
 PALETTE = (*_RAMP, "#C9B8B0", "#DADADA")
 #: A plane's sunlight, from the least, and where each class ends as a share of the town's sunniest.
-SUNLIGHT = ("#6F7C99", "#A99F9B", "#E3B97F", "#F7A23B", "#F26A1B")
+SUNLIGHT = ("#51648F", "#9AAACB", "#F3D9A4", "#F7A23B", "#F26A1B")
 _SUNLIGHT_BREAKS = (0.65, 0.78, 0.87, 0.94)
 
 

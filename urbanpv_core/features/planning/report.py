@@ -19,6 +19,7 @@ from urbanpv_core.geometry.shapes import polygons
 from urbanpv_core.i18n import Texts
 from urbanpv_core.reports import pdf, printing
 from urbanpv_core.reports.demand_source import demand_sources
+from urbanpv_core.reports.figures import prices_name
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town import totals
 from urbanpv_core.town.selection import Selection, rows_of
@@ -128,7 +129,7 @@ def _basis(t: Texts, town: Town, results: pd.DataFrame, scenario: Scenario) -> l
     homes = np.array(assumptions.tariffs[market.tariff["residential"]].prices) * scenario.price_level
     figures = t(
         "planning.brief.assumed",
-        name=assumptions.name,
+        name=prices_name(t, assumptions.name),
         low=t.number(homes.min(), 3),
         high=t.number(homes.max(), 3),
         surplus=t.number(market.surplus_price * scenario.price_level, 3),

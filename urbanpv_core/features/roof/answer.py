@@ -11,6 +11,7 @@ import pandas as pd
 from urbanpv_core.demand.household import Household
 from urbanpv_core.economics.emissions import carbon_payback_years, co2_saved_kg
 from urbanpv_core.errors import InputError
+from urbanpv_core.features.roof.bottom_line import bottom_line
 from urbanpv_core.features.roof.likely import Margins, likely_ranges, margins_of
 from urbanpv_core.features.roof.offer import Offer, Purchase, own_loan_flows
 from urbanpv_core.features.roof.own_roof import OwnRoof, Pitch, pitched_roof, stored_roof
@@ -65,6 +66,11 @@ class Roof:
     def project(self) -> Project:
         if not self.has_result:
             raise InputError.of("town.no_result", building=self.figures["id"], status=self.figures["status"])
+        return self._project()
+
+    @property
+    def owner(self) -> Project:
+        """The same as `project`; but a roof that takes no panels has one too, if it has a demand."""
         return self._project()
 
     @property
@@ -172,6 +178,8 @@ def roof(
     margins, values["likely"] = (
         _real_life(prepared()[0], consumption, values) if values["kwp"] else (None, None)
     )
+    if values["kwp"]:
+        values |= bottom_line(values, values["cash_flows_eur"], prepared()[0].bill_eur)
     if "physical" not in (engine, values["engine"]):
         del values["cash_flows_eur"]
     return Roof(
@@ -236,14 +244,18 @@ def _personal_figures(project: Project, kwp: float | None, engine: Engine) -> di
         "carbon_payback_years": carbon_payback_years(own_kwp, delivered, town.terms.ageing, emissions),
     }
     values |= _only_row(pd.DataFrame(own))
+    if purchase.offer.panel_watts:
+        values["panels"] = round(1000 * values["kwp"] / purchase.offer.panel_watts)
     if purchase.share < 1:
         values["share"] = purchase.share
     if purchase.battery_kwh:
         # A grant may have been for the battery too, so the panels alone get the same share of their cost.
-        without, _ = project.as_rates(values).without_battery().appraise([panels_alone])
+        without, its_flows = project.as_rates(values).without_battery().appraise([panels_alone])
         values["battery_kwh"] = purchase.battery_kwh
         values["battery_loss_kwh"] = values["production_kwh"] - float(delivered[0])
-        values["without_battery"] = _only_row(without[list(_BESIDE_THE_BATTERY)])
+        values["without_battery"] = _only_row(
+            without[list(_BESIDE_THE_BATTERY)].assign(lifetime_gain_eur=its_flows.sum())
+        )
     if purchase.offer.loan_eur:
         loan = own_loan_flows(purchase.offer, values["investment_eur"], len(town.terms.discount))
         values |= {

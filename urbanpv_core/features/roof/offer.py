@@ -25,6 +25,8 @@ class Offer(Options):
     #: For the panels, installed, and for the battery. The cost level does not apply to a quote.
     quote_eur: Annotated[float, Field(gt=0, le=1e9)] | None = None
     battery_quote_eur: Money | None = None
+    #: Of the panels quoted, if they are not ours. It changes only how many the size is said to be.
+    panel_watts: Annotated[float, Field(ge=100, le=1000)] | None = None
     grant_eur: Money = 0.0
     #: Off the property tax each year, in place of any rebate of the scenario.
     rebate_eur: Money = 0.0

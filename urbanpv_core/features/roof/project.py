@@ -59,6 +59,12 @@ class Project:
     def _fixed_eur(self) -> float:
         return self.meters * self.town.assumptions.household.fixed_bill_eur
 
+    @property
+    def bill_eur(self) -> float:
+        """The first year's bills without panels, with the taxes that the owner bears and the fixed part."""
+        energy_eur = self.supply.load_kwh @ self.supply.price * self.scenario.price_level
+        return float(energy_eur * self.case.tax_factor[0] + 12 * self._fixed_eur)
+
     def without_battery(self) -> "Project":
         return replace(self, purchase=self.purchase._replace(battery_kwh=0.0))
 

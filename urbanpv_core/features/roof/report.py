@@ -11,12 +11,14 @@ from reportlab.platypus import Flowable, KeepInFrame, PageBreak
 from shapely.plotting import patch_from_polygon
 
 from urbanpv_core.errors import InputError
-from urbanpv_core.features.roof import charts, words
+from urbanpv_core.features.roof import charts, money_words, words
 from urbanpv_core.features.roof.answer import Roof
 from urbanpv_core.helpers.files import replacing
-from urbanpv_core.i18n import LANGUAGES, Texts
+from urbanpv_core.i18n import LANGUAGES, Texts, variant_for
 from urbanpv_core.reports import pdf
+from urbanpv_core.reports.figures import prices_name
 from urbanpv_core.reports.printing import redraw, sheet
+from urbanpv_core.scenario import Scenario
 from urbanpv_core.vocabulary import LEADING_FIGURES, LEVEL_RANGES
 
 _HALF_MM = pdf.WIDTH_MM / 2 - 3
@@ -26,6 +28,7 @@ def write_report(roof: Roof, path: str | Path, *, language: str = "en") -> None:
     """Write a two-page PDF in `en`, `es` or `ca`."""
     if language not in LANGUAGES:
         raise InputError.of("settings.not_one_of", name="language", value=language, options=LANGUAGES)
+    language = variant_for(language, roof.town.manifest.latitude, roof.town.manifest.longitude)
     content = roof_report(Texts(language, roof.town.assumptions.market.currency), roof)
     with replacing(Path(path)) as draft:
         draft.write_bytes(content)
@@ -36,7 +39,7 @@ def roof_report(t: Texts, roof: Roof, searched: str = "") -> bytes:
     town = roof.town
     title = t("roof.own.report.title", town=town.name)
     source = t("app.made_up_help") if town.made_up else " · ".join(town.manifest.credits)
-    footer = f"{t('app.footer', assumptions=town.assumptions.name)} {source}"
+    footer = f"{t('app.footer', assumptions=prices_name(t, town.assumptions.name))} {source}"
     # Each page shrinks a little if a long address or many remarks would push it onto a third.
     first, second = (
         KeepInFrame(0, 0, page) for page in (_answer(t, roof, title, searched), _background(t, roof))
@@ -45,16 +48,24 @@ def roof_report(t: Texts, roof: Roof, searched: str = "") -> bytes:
 
 
 def _answer(t: Texts, roof: Roof, title: str, searched: str) -> list[Flowable]:
-    plan, figures = _plan(t, roof), words.table_of_figures(t, roof)
-    likely = (words.likely_range(t, name, roof.figures) or "" for name in LEADING_FIGURES + words.DETAILS)
-    listed = [
-        ["", "", t("roof.own.report.likely")],
-        *map(list, zip(figures, figures.values(), likely, strict=True)),
-    ]
+    plan, figures, listed = _plan(t, roof), roof.figures, [["", "", t("roof.own.report.likely")]]
+    for name in (
+        *LEADING_FIGURES,
+        "payback_years",
+        "kwp",
+        "production_kwh",
+        "co2_saved_kg",
+        "carbon_payback_years",
+    ):
+        likely = words.likely_range(t, name, figures) or ""
+        listed.append([t(f"figures.{name}.label"), words.shown(t, name, figures[name]), likely])
+    changed = words.not_todays(t, Scenario(**roof.scenario.model_dump(include={"billing", *LEVEL_RANGES})))
+    terms = [*money_words.terms(t, roof), *money_words.how_it_adds_up(t, roof)] if figures["kwp"] else []
     page = [
         pdf.text(title, "title"),
         pdf.text(f"{words.name_of(t, roof, searched)} · {t.date(datetime.date.today())}", "small"),
-        pdf.prose(" ".join([words.sentence(t, roof), *words.consequences(t, roof)]), "lead"),
+        pdf.prose(words.sentence(t, roof), "lead"),
+        *(pdf.prose(line) for line in (changed, *terms, *words.consequences(t, roof)) if line),
         pdf.columns([pdf.picture(plan)], [pdf.table(listed, [_HALF_MM - 50, 21, 29], header=True)]),
         pdf.columns(_chart(t, roof, "months"), _chart(t, roof, "cash")),
     ]
@@ -62,7 +73,7 @@ def _answer(t: Texts, roof: Roof, title: str, searched: str) -> list[Flowable]:
         table = words.battery_table(t, roof)
         rows = [[name, *(column[name] for column in table.values())] for name in next(iter(table.values()))]
         page += [
-            pdf.text(t("roof.own.tab.battery"), "heading"),
+            pdf.text(t("roof.own.battery"), "heading"),
             pdf.table([["", *table], *rows], [70, 35, 35], header=True),
         ]
     engine = (
@@ -84,6 +95,9 @@ def _background(t: Texts, roof: Roof) -> list[Flowable]:
         for name in (*LEADING_FIGURES, "payback_years")
     ]
     return [
+        pdf.text(t("card.step.title"), "heading"),
+        *([pdf.prose(money_words.about_the_quote(t, roof))] if roof.figures["kwp"] else []),
+        *(pdf.text(f"{number}. {step}") for number, step in enumerate(money_words.next_steps(t, roof), 1)),
         pdf.columns(_chart(t, roof, "day"), _chart(t, roof, "skyline")),
         pdf.text(t("roof.own.report.assumptions"), "heading"),
         pdf.table(list(_assumptions(t, roof).items()), [pdf.WIDTH_MM - 100, 98]),

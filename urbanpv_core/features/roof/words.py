@@ -1,16 +1,17 @@
 """A roof's figures in plain words, for the page and for print."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from urbanpv_core.economics.consumers import HOME
 from urbanpv_core.features.roof.answer import Roof
-from urbanpv_core.i18n import Texts
+from urbanpv_core.i18n import Texts, rounded_money
 from urbanpv_core.reports.demand_source import home_demand_source
 from urbanpv_core.reports.figures import shown
-from urbanpv_core.town.relief import property_tax_eur
+from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.results import fitted_for
 from urbanpv_core.town.search import address_of
-from urbanpv_core.vocabulary import HEADLINE_FIGURES, LEADING_FIGURES, Status
+from urbanpv_core.vocabulary import HEADLINE_FIGURES, LEADING_FIGURES, LEVEL_RANGES, Status
 
 #: The rows of a table of figures, after the leading ones.
 DETAILS = (
@@ -68,15 +69,38 @@ def sentence(t: Texts, roof: Roof) -> str:
     if not figures["kwp"]:
         return t("roof.no_panels")
     values = {
-        "panels": t.counted("roof.panels", figures["modules"]),
+        "panels": panels(t, figures),
         "share": t.percent(figures["self_sufficiency"]),
         "years": t.years(figures["simple_payback_years"]),
         "lifetime": roof.town.assumptions.finance.lifetime_years,
     }
     outcome = "never_pays" if figures["simple_payback_years"] is None else "pays"
+    verdict = t(f"card.verdict.{figures['verdict']}")
     if "share" in figures:
-        return t(f"roof.own.flat_{outcome}", part=t.percent(figures["share"], 1), **values)
-    return t(f"roof.{outcome}", **values)
+        return f"{verdict} {t(f'roof.own.flat_{outcome}', part=t.percent(figures['share'], 1), **values)}"
+    return f"{verdict} {t(f'roof.{outcome}', **values)}"
+
+
+def panels(t: Texts, figures: Mapping[str, Any]) -> str:
+    return t.counted("roof.panels", figures.get("panels", figures["modules"]))
+
+
+def not_todays(t: Texts, scenario: Scenario) -> str:
+    """Which levels and rules are not today's; nothing if all are."""
+    today = Scenario()
+    changes = [
+        f"{t(f'scenario.{name}.label')} {t.percent(getattr(scenario, name))}"
+        for name in LEVEL_RANGES
+        if getattr(scenario, name) != 1
+    ]
+    if scenario.billing != today.billing:
+        changes.append(t(f"scenario.billing.{scenario.billing}.label"))
+    if (
+        scenario.replace(**{name: getattr(today, name) for name in ("billing", "limit_power", *LEVEL_RANGES)})
+        != today
+    ):
+        changes.append(t("card.other_settings"))
+    return t("card.changed", changes=" · ".join(changes)) if changes else ""
 
 
 def name_of(t: Texts, roof: Roof, searched: str = "") -> str:
@@ -93,29 +117,19 @@ def name_of(t: Texts, roof: Roof, searched: str = "") -> str:
 
 
 def consequences(t: Texts, roof: Roof) -> list[str]:
-    """A sentence each on what the owner's grant, tax relief, battery and loan do."""
+    """A sentence each on what the owner's battery and loan do, and on what is not produced."""
     figures, said = roof.figures, []
-    if figures["grant_eur"]:
-        said.append(t("roof.own.after_grant", grant=t.money(figures["grant_eur"])))
-    if figures["deduction_eur"]:
-        said.append(t("roof.own.deducted", amount=t.money(figures["deduction_eur"])))
-    if figures["rebate_eur"]:
-        bill = property_tax_eur(roof.town, roof.project.case.building, roof.scenario)[0]
-        wording = "roof.own.rebated" if roof.project.purchase.offer.rebate_eur else "roof.own.rebated_on"
-        said.append(
-            t(wording, amount=t.money(figures["rebate_eur"]), bill=t("format.money", value=t.number(bill)))
-        )
     if figures["curtailed_kwh"]:
         lost = figures["curtailed_kwh"] / (figures["curtailed_kwh"] + figures["production_kwh"])
         said.append(t("roof.held_back", share=t.percent(lost)))
     if without := figures.get("without_battery"):
-        gain = figures["npv_eur"] - without["npv_eur"]
+        gain = rounded_money(figures["lifetime_gain_eur"]) - rounded_money(without["lifetime_gain_eur"])
         size = t("format.energy", value=t.trimmed(figures["battery_kwh"]))
         said.append(
             t(
                 "roof.own.battery_gains" if gain > 0 else "roof.own.battery_loses",
                 size=size,
-                amount=t.money(abs(gain)),
+                amount=t("format.money", value=t.number(abs(gain))),
             )
         )
     if figures.get("loan_eur"):
@@ -151,13 +165,20 @@ def table_of_estimates(t: Texts, roof: Roof) -> dict[str, str]:
     return table
 
 
-def about_the_figures(t: Texts, roof: Roof) -> str:
-    """What the ranges are, and the discounted payback."""
+def with_interest(t: Texts, roof: Roof) -> str:
+    """The discounted payback, beside the simple one."""
     figures, discount = roof.figures, t.percent(roof.town.assumptions.finance.discount_rate)
     if figures["simple_payback_years"] is None:
-        return t("roof.likely") if figures["likely"] else ""
+        return ""
     wording = "roof.never_with_interest" if figures["payback_years"] is None else "roof.with_interest"
-    return f"{t('roof.likely')} {t(wording, discount=discount, years=t.years(figures['payback_years']))}"
+    return t(wording, discount=discount, years=t.years(figures["payback_years"]))
+
+
+def basis(t: Texts, roof: Roof, use_comes_from: str | None) -> str:
+    """What the answer rests on, and what is still a guess."""
+    demand, guesses = t.energy(roof.figures["demand_kwh"]), "roof-assumed-flat" in roof.figures["notes"]
+    source = use_comes_from or ("metered" if roof.figures["demand_source"] == "metered" else "guess")
+    return " ".join([t(f"card.basis.{source}", demand=demand), *[t("card.basis.shape")] * guesses])
 
 
 def about_the_use(t: Texts, roof: Roof) -> str:

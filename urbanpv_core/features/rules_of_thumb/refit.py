@@ -1,4 +1,4 @@
-"""The rules of thumb refitted to one town's full roofs, and scored there beside the published ones."""
+"""The rules of thumb refitted to one town's flat roofs, filled, and scored there beside the published ones."""
 
 import itertools
 from dataclasses import dataclass
@@ -70,7 +70,11 @@ def _full_roofs(town: Town, scenario: Scenario, sector: Sector) -> pd.DataFrame:
     if sector not in SECTORS:
         raise InputError.of("settings.not_one_of", name="sector", value=sector, options=SECTORS)
     full, buildings = scenario.replace(sizing="whole-roof", limit_power=False), town.buildings
-    rows = np.flatnonzero((town.status_for(full) == Status.OK) & (buildings["sector"] == sector))
+    planes = town.tables.planes
+    pitched = buildings.index.isin(
+        planes["building"][planes["tilt"] >= town.assumptions.roofs.flat_below_deg]
+    )
+    rows = np.flatnonzero((town.status_for(full) == Status.OK) & (buildings["sector"] == sector) & ~pitched)
     roofs = answer(town, town.cases(rows, full), full, "physical")
     return roofs.assign(
         shadow_loss=buildings["shading_loss"],

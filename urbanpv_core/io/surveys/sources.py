@@ -26,7 +26,7 @@ _PAST_THE_ZONE_DEG = 2.5
 _MARGIN_M, _DEEPEST_NAME = 50, 5
 
 
-class Source(Record):
+class OpenSurvey(Record):
     """One `raster`, or a `bucket` whose `folders` hold tiles of point clouds, by the EPSG code of their system."""
 
     name: str
@@ -49,18 +49,20 @@ class Source(Record):
         return west <= longitude <= east and south <= latitude <= north
 
 
-def survey_sources() -> list[Source]:
+def survey_sources() -> list[OpenSurvey]:
     """None if the setting URBANPV_SURVEYS is off."""
     if not (path := address_of("SURVEYS")):
         return []
     with naming(path):
         try:
-            return [Source(**row) for row in tomllib.loads(Path(path).read_text(encoding="utf-8"))["source"]]
+            return [
+                OpenSurvey(**row) for row in tomllib.loads(Path(path).read_text(encoding="utf-8"))["source"]
+            ]
         except (ValidationError, ValueError, KeyError, TypeError):
             raise InputError.of("surveys.sources_unreadable") from None
 
 
-def files_over(source: Source, footprints: gpd.GeoSeries, longitude: float) -> SurveyFiles:
+def files_over(source: OpenSurvey, footprints: gpd.GeoSeries, longitude: float) -> SurveyFiles:
     if source.raster:
         return SurveyFiles((), (Remote(source.raster),), (), (), None, _credit(source, []), is_open=True)
     tiles = []
@@ -91,7 +93,7 @@ def _squares(footprints: gpd.GeoSeries) -> set[tuple[int, int]]:
     return set(map(tuple, corners.tolist()))
 
 
-def _tiles(source: Source, folder: str, squares: set[tuple[int, int]]) -> list[str]:
+def _tiles(source: OpenSurvey, folder: str, squares: set[tuple[int, int]]) -> list[str]:
     """One key for each tile of each flight. A tile may be there twice, in true and in infrared colours."""
     steps = range(source.tile_km)
     corners = {(x - east, y + 1 + south) for x, y in squares for east in steps for south in steps}
@@ -105,6 +107,6 @@ def _tiles(source: Source, folder: str, squares: set[tuple[int, int]]) -> list[s
     return sorted(found.values())
 
 
-def _credit(source: Source, tiles: list[Remote]) -> str:
+def _credit(source: OpenSurvey, tiles: list[Remote]) -> str:
     years = sorted({year for tile in tiles for year in re.findall(r"_(20\d\d)_", tile.name)})
     return source.credit.replace("{years}", "–".join(dict.fromkeys(years[:1] + years[-1:])) or source.flown)

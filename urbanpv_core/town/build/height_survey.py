@@ -43,8 +43,8 @@ def brought_here(
     def report(come: int, total: int) -> None:
         nonlocal told
         if (tenths := 10 * come // total) > told:
-            told, sizes = tenths, {"done": come / 1e6, "total": max(total / 1e6, 0.1)}
-            progress(0.02 * come / total, Message("surveys.downloading", **sizes))
+            told, total_mb = tenths, max(total / 1e6, 0.1)
+            progress(0.02 * come / total, Message("surveys.downloading", done=come / 1e6, total=total_mb))
 
     site = _area(files, _footprints(stock), stock, buildings_crs, remote.NEAR_M)
     here = remote.downloaded(files, site, report)

@@ -1,0 +1,40 @@
+"""What runs in the visitor's browser: mends to Streamlit's own elements, and the keeping of her entries."""
+
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from urbanpv_core.i18n import Texts, catalogue
+
+
+@cache
+def _source(name: str) -> str:
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
+
+
+def mend(t: Texts) -> None:
+    st.html(f"<style>{_source('mends.css')}</style>")
+    words = {
+        key.rpartition(".")[2]: text
+        for key, text in catalogue(t.language).items()
+        if key.startswith("browser.")
+    }
+    run("mends", {"language": t.language, "words": words})
+
+
+def run(name: str, data: dict[str, Any], **listeners: Callable[[Any], object]) -> None:
+    """Run the script of that name. Each listener gets what it sends under that name, before the page is drawn."""
+
+    def heard(event: str) -> Callable[[], None]:
+        def hand_over() -> None:
+            if (value := st.session_state[f"script_{name}"].get(event)) is not None:
+                listeners[event](value)
+
+        return hand_over
+
+    script = st.components.v2.component(f"urbanpv_{name}", js=_source(f"{name}.js"))
+    callbacks: dict[str, Any] = {f"on_{event}_change": heard(event) for event in listeners}
+    script(key=f"script_{name}", data=data, **callbacks)

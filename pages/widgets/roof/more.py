@@ -1,0 +1,134 @@
+"""What else an owner may know: her kWh or her meter's file, her home, her roof's slope and her prices."""
+
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from pages.widgets import parts
+from pages.widgets.boxes import BOX_PX, Limits, amount_box
+from pages.widgets.frame import literal
+from pages.widgets.roof.own import Owner
+from pages.widgets.uploads import upload
+from urbanpv_core import InputError
+from urbanpv_core.features.roof import USUAL_TILT, FileRole, Load, charts
+
+_HIGHEST_PRICE, _PRICE_PX = 2, 150
+
+
+def more_section(owner: Owner) -> None:
+    parts.lazy_tabs(
+        owner.t, "roof.own.tab", "more_tab", {"consumption": _use, "home": _home, "prices": _prices}, owner
+    )
+
+
+def _use(owner: Owner) -> None:
+    t = owner.t
+    if "meter" not in owner.entries.files:
+        owner.box(t("roof.own.kwh"), "annual_demand_kwh", Limits("kWh", least=1), help=t("roof.own.kwh_help"))
+    else:
+        st.empty()
+    _upload(owner, "meter", t("roof.own.meter.label"), t("roof.own.meter.where"))
+    with suppress(InputError):  # The card says what is wrong with it.
+        if load := owner.entries.file(owner.town, "meter"):
+            _read_back(owner, load)
+
+
+def _read_back(owner: Owner, load: Load) -> None:
+    t, hourly = owner.t, load.hourly
+    words, picture = st.columns(2)
+    period = {"start": t.date(hourly.index[0]), "end": t.date(hourly.index[-1])}
+    gaps = (
+        t.counted("roof.own.meter.gaps", hourly.isna().sum())
+        if hourly.hasnans
+        else t("roof.own.meter.no_gaps")
+    )
+    total = t("format.energy", value=t.number(load.total_kwh))
+    words.markdown(f"{t('roof.own.meter.understood', total=total, **period)} {gaps}")
+    picture.caption(t("roof.own.meter.typical_day"))
+    picture.plotly_chart(charts.metered_day(t, load), config={"displayModeBar": False})
+
+
+def _home(owner: Owner) -> None:
+    t, entries = owner.t, owner.entries
+    with st.container(horizontal=True):
+        if entries.whose == "flat":
+            look: dict[str, Any] = {
+                "placeholder": t.number(100 / owner.homes, 1),
+                "help": t("roof.own.share_help"),
+            }
+            owner.box(t("roof.own.share"), "share_percent", Limits("%", 99, 0.1), **look)
+        if entries.shape in ("sloped", "gabled"):
+            look = {"placeholder": t.number(USUAL_TILT), "help": t("roof.own.tilt_help")}
+            owner.box(t("roof.own.tilt"), "tilt", Limits("°", 60), **look)
+    if entries.use_comes_from == "meter":
+        st.caption(t("roof.own.meter.says_it_all"))
+    elif st.toggle(
+        t("roof.own.describe"),
+        disabled=owner.homes != 1 and entries.whose != "flat" and not entries.describes_home,
+        **owner.widget("describes_home"),
+    ):
+        _household(owner)
+
+
+def _household(owner: Owner) -> None:
+    t = owner.t
+    presence = {answer: t(f"roof.own.presence.{answer}") for answer in ("rarely", "sometimes", "usually")}
+    with st.container(horizontal=True):
+        st.number_input(t("roof.own.people"), 1, 20, width=BOX_PX, **owner.widget("people"))
+        label = t("roof.own.presence.label")
+        st.selectbox(
+            label, presence, format_func=presence.__getitem__, width=BOX_PX, **owner.widget("at_home_by_day")
+        )
+    st.checkbox(t("roof.own.heat_pump"), **owner.widget("heat_pump"))
+    st.checkbox(t("roof.own.electric_car"), **owner.widget("electric_car"))
+
+
+def _prices(owner: Owner) -> None:
+    t, town, row, entries, *_ = owner
+
+    def priced(period: int, price: float | None) -> None:
+        entries.period_prices.pop(period, None)
+        entries.period_prices |= {} if price is None else {period: price}
+
+    market, limits = town.assumptions.market, Limits(t.currency, _HIGHEST_PRICE)
+    usual = town.assumptions.tariffs[market.tariff[town.buildings["sector"].iloc[row]]].prices
+    numbered = [t("roof.own.period", number=number + 1) for number in range(len(usual))]
+    st.caption(t("roof.own.prices_help"))
+    with st.container(horizontal=True):
+        for period, label in enumerate(t("roof.own.three_periods").split() if len(usual) == 3 else numbered):
+            look: dict[str, Any] = {
+                "placeholder": t.number(usual[period], 3),
+                "disabled": "hourly_price" in entries.files,
+            }
+            own = entries.period_prices.get(period)
+            amount_box(
+                t, label, f"my_price_{period}", own, partial(priced, period), limits, _PRICE_PX, **look
+            )
+        look = {
+            "placeholder": t.number(market.surplus_price, 3),
+            "disabled": "hourly_surplus_price" in entries.files,
+        }
+        owner.box(t("roof.own.surplus"), "surplus_price", limits, width=_PRICE_PX, **look)
+    roles: tuple[FileRole, ...] = ("hourly_price", "hourly_surplus_price")
+    for column, role in zip(st.columns(2), roles, strict=True):
+        with column, suppress(InputError):
+            _upload(owner, role, t(f"roof.own.{role}"), t("roof.own.hourly_help"))
+            if (prices := entries.file(town, role)) is not None:
+                start, end = map(t.date, prices.index[[0, -1]].tz_convert(town.manifest.timezone))
+                st.caption(
+                    t("roof.own.prices_understood", start=start, end=end, mean=t.number(prices.mean(), 3))
+                )
+
+
+def _upload(owner: Owner, role: FileRole, label: str, explained: str) -> None:
+    """A file is used at once."""
+    t, town, _, entries, *_ = owner
+    upload(t, label, f"{role}_file", partial(entries.attach, town, role), explained)
+    if role in entries.files:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(t("roof.own.file_in_use", name=literal(entries.files[role][0])), width="content")
+            st.button(
+                t("roof.own.drop_file"), key=f"drop_{role}", on_click=entries.files.pop, args=(role, None)
+            )

@@ -1,0 +1,30 @@
+"""What else she could buy, side by side."""
+
+import streamlit as st
+
+from pages.widgets.roof.own import Owner
+from urbanpv_core.features.roof import money_words, roof_options
+
+_OPTION_PX = 215
+
+
+def options_section(owner: Owner) -> None:
+    t, roof = owner.t, owner.roof
+    options = roof_options(roof)
+    yours = next((option for option in options if option.kind == "yours"), None)
+    with st.container(horizontal=True):
+        for option in options:
+            title, what, *figures, compared = money_words.option_lines(t, roof, option, yours)
+            with st.container(
+                border=True, width=_OPTION_PX, height="stretch", key=f"option_{option.kind}", gap="xsmall"
+            ):
+                st.markdown(f"**{title}**  \n{what}")
+                st.markdown("  \n".join(figures))
+                st.markdown(compared)
+    notes = [option.kind for option in options if option.kind in ("virtual-battery", "community")]
+    said = [t(f"card.option.{kind}.note") for kind in notes] if options else [t("card.option.none")]
+    if roof.figures["engine"] == "regression" and yours:
+        said.append(t("card.option.hourly"))
+    if owner.entries.quote_eur and yours:
+        said.append(t("card.option.at_your_price"))
+    st.caption(" ".join(said))

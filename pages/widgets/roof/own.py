@@ -1,0 +1,95 @@
+"""The visitor's entries for each roof: in her session while she is here, and in her own browser after that."""
+
+import uuid
+from functools import partial
+from typing import Any, NamedTuple
+from urllib.parse import parse_qs
+
+import streamlit as st
+
+from pages.widgets import browser, link
+from pages.widgets.boxes import Limits, amount_box
+from pages.widgets.frame import Visit, bound, complain
+from pages.widgets.roof import finder
+from urbanpv_core import InputError, Roof, Town
+from urbanpv_core.features.roof import Entries, entries_from_json, entries_json
+from urbanpv_core.i18n import Texts
+
+state = st.session_state
+
+
+class Owner(NamedTuple):
+    """One roof's answer, and the boxes that change it. With a `problem`, the answer is the typical one."""
+
+    t: Texts
+    town: Town
+    row: int
+    entries: Entries
+    roof: Roof
+    problem: InputError | None
+
+    @property
+    def homes(self) -> float:
+        return float(self.town.buildings["homes"].iloc[self.row])
+
+    def widget(self, name: str) -> dict[str, Any]:
+        """Arguments for the widget that shows and changes one entry."""
+        return bound(f"my_{name}", getattr(self.entries, name), partial(setattr, self.entries, name))
+
+    def box(self, label: str, name: str, limits: Limits, key: str = "", **look: Any) -> None:
+        """The box that shows and changes one amount."""
+        store = partial(setattr, self.entries, name)
+        amount_box(self.t, label, key or f"my_{name}", getattr(self.entries, name), store, limits, **look)
+
+
+def owner_of(visit: Visit, building_id: str) -> Owner:
+    t, _, town = visit
+    entries = _by_roof().setdefault(building_id, Entries())
+    return Owner(
+        t,
+        town,
+        town.row_of(building_id),
+        entries,
+        *entries.answer(town, building_id, link.choices().scenario),
+    )
+
+
+def keep_in_browser(visit: Visit) -> None:
+    def restore(stored: object) -> None:
+        state["restored"] = True
+        try:
+            told_since = {name: each for name, each in _by_roof().items() if not each.is_empty}
+            state["entries"] = entries_from_json(str(stored)) | told_since
+        except InputError as error:
+            state["not_restored"] = error
+
+    def go_back(query: object) -> None:
+        building_id = parse_qs(str(query).lstrip("?")).get("roof", [""])[0]
+        link.choices().roof = None
+        if building_id in visit.town.ids:
+            finder.select(visit.town, visit.town.row_of(building_id), fly=True)
+
+    data = {
+        "name": f"urbanpv/{visit.key}",
+        "visit": state.setdefault("visit", uuid.uuid4().hex),
+        "entries": entries_json(_by_roof()),
+        "restored": "restored" in state,
+    }
+    browser.run("keeper", data, stored=restore, back=go_back)
+    with st.container():
+        if error := state.pop("not_restored", None):
+            complain(visit.t, error)
+
+
+def has_entries() -> bool:
+    return not all(each.is_empty for each in _by_roof().values())
+
+
+def clear() -> None:
+    """For every roof of the town, since the next person at this computer may be a neighbour."""
+    state["entries"] = {}
+
+
+def _by_roof() -> dict[str, Entries]:
+    entries: dict[str, Entries] = state.setdefault("entries", {})
+    return entries

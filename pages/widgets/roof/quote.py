@@ -1,0 +1,94 @@
+"""Her quote, the help that she chooses, and what to do next."""
+
+import streamlit as st
+
+from pages.widgets.boxes import BOX_PX, Limits, amount_box
+from pages.widgets.roof.own import Owner
+from pages.widgets.tax_relief import tax_relief_controls
+from urbanpv_core import Offer
+from urbanpv_core.features.roof import money_words, usual_battery_price
+
+_NARROW_PX = 170
+
+
+def quote_section(owner: Owner) -> None:
+    t, roof = owner.t, owner.roof
+    with st.container(horizontal=True):
+        _price_and_panels(owner)
+    with st.container(key="quote_verdict"):
+        if not owner.problem:
+            st.markdown(money_words.about_the_quote(t, roof))
+    with st.container(horizontal=True):
+        _battery(owner)
+        _money(owner, "grant_eur")
+        _loan(owner)
+    tax_relief_controls(t, owner.town, roof.scenario, owner.entries.relief.update, "my_")
+    steps = (f"{number}. {step}" for number, step in enumerate(money_words.next_steps(t, roof), 1))
+    st.markdown("\n".join([f"**{t('card.step.title')}**\n", *steps]))
+
+
+def _price_and_panels(owner: Owner) -> None:
+    t, town, _, entries, roof, _ = owner
+
+    def quoted(eur: float | None) -> None:
+        """A quote is for one size, which must not follow the sliders from then on."""
+        entries.quote_eur = eur
+        if eur and not entries.panels:
+            entries.panels = max(round(1000 * roof.figures["kwp"] / (entries.panel_watts or watts)), 1)
+
+    def counted(panels: float | None) -> None:
+        entries.panels = panels
+        quoted(entries.quote_eur)
+
+    watts, price = 1000 * town.terms.module_kwp, t("roof.own.quote_eur.label")
+    limits, explained = Limits(t.currency, least=100), t("roof.own.quote_eur.help")
+    amount_box(t, price, "my_quote_eur", entries.quote_eur, quoted, limits, help=explained)
+    room = t("card.room", count=t.number(1000 * roof.figures["max_kwp"] // (entries.panel_watts or watts)))
+    amount_box(
+        t,
+        t("card.panels"),
+        "my_panels",
+        entries.panels,
+        counted,
+        Limits("", 1e5, 1),
+        _NARROW_PX,
+        placeholder=room,
+    )
+    owner.box(
+        t("card.watts"), "panel_watts", Limits("W", 1000, 100), width=_NARROW_PX, placeholder=t.number(watts)
+    )
+
+
+def _money(owner: Owner, name: str, placeholder: str = "0") -> None:
+    t = owner.t
+    label, explained = t(f"roof.own.{name}.label"), t(f"roof.own.{name}.help")
+    owner.box(label, name, Limits(t.currency), width=_NARROW_PX, placeholder=placeholder, help=explained)
+
+
+def _battery(owner: Owner) -> None:
+    t, battery, size = owner.t, owner.town.assumptions.battery, owner.entries.battery_kwh
+    explained = t(
+        "roof.own.battery_kwh.help",
+        loss=t.percent(1 - battery.round_trip_efficiency),
+        years=battery.lifetime_years,
+    )
+    owner.box(
+        t("roof.own.battery_kwh.label"), "battery_kwh", Limits("kWh", 1e4), placeholder="0", help=explained
+    )
+    if size:
+        _money(
+            owner,
+            "battery_quote_eur",
+            t.number(usual_battery_price(size, battery, owner.roof.scenario.cost_level)),
+        )
+
+
+def _loan(owner: Owner) -> None:
+    t = owner.t
+    _money(owner, "loan_eur")
+    if owner.entries.loan_eur:
+        usual = t.trimmed(100 * Offer().loan_rate)
+        owner.box(
+            t("roof.own.loan_percent"), "loan_percent", Limits("%", 30), width=_NARROW_PX, placeholder=usual
+        )
+        st.number_input(t("roof.own.loan_years"), 1, 25, width=BOX_PX, **owner.widget("loan_years"))

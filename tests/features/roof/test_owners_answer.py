@@ -1,0 +1,135 @@
+import base64
+import re
+import zlib
+
+import pytest
+import shapely
+from pypdf import PdfReader
+
+from tests.support import scene
+from urbanpv_core import InputError, Offer, Scenario, roof, write_report
+from urbanpv_core.features.roof import (
+    Entries,
+    entries_from_json,
+    entries_json,
+    money_words,
+    roof_options,
+    sketches,
+    words,
+)
+from urbanpv_core.i18n import Texts
+
+t = Texts()
+
+
+def amounts(line):
+    return [float(number.replace(",", "")) for number in re.findall(r"([\d,]+)\s€", line)]
+
+
+def test_her_bill_before_is_the_one_that_she_gave(hamlet):
+    figures = roof(hamlet, "house", monthly_bill_eur=95).figures
+    assert figures["bill_eur"] == pytest.approx(12 * 95)
+    assert figures["bill_after_eur"] == pytest.approx(12 * 95 - figures["savings_eur"])
+    dearer = roof(hamlet, "house", Scenario(price_level=2), monthly_bill_eur=95).figures
+    assert dearer["bill_eur"] == pytest.approx(12 * (2 * 95 - hamlet.assumptions.household.fixed_bill_eur))
+
+
+@pytest.mark.parametrize("bill", [35, 60, 95, 240])
+@pytest.mark.parametrize("offer", [Offer(), Offer(grant_eur=1234, rebate_eur=150), Offer(quote_eur=7777)])
+def test_whatever_she_can_divide_comes_out_right(hamlet, bill, offer):
+    mine = roof(hamlet, "house", monthly_bill_eur=bill, offer=offer)
+    (before, after), (saving, *_), costs, _ = map(amounts, money_words.terms(t, mine))
+    assert before == bill and 12 * (before - after) == pytest.approx(saving, abs=6)
+    assert len(costs) == 1 or costs[0] - costs[1] == costs[2]
+    (net,) = amounts(" ".join(money_words.how_it_adds_up(t, mine))) or [saving]
+    if (years := mine.figures["simple_payback_years"]) is None:
+        assert costs[-1] / net > 24.5 and mine.figures["verdict"] == "not-worth-it"
+    else:
+        assert costs[-1] / net == pytest.approx(years, abs=0.5, rel=0.04)
+
+
+def test_the_verdict_follows_the_figures(hamlet):
+    answers = [
+        roof(hamlet, "house", Scenario(price_level=level), annual_demand_kwh=4000) for level in (0.4, 0.75, 2)
+    ]
+    assert [each.figures["verdict"] for each in answers] == ["not-worth-it", "doubtful", "worth-it"]
+    assert [each.figures["lifetime_gain_eur"] > 0 for each in answers] == [False, True, True]
+    assert [each.figures["npv_eur"] > 0 for each in answers] == [False, False, True]
+
+
+def test_each_option_is_what_asking_for_it_gives(hamlet):
+    options = dict(roof_options(roof(hamlet, "house", monthly_bill_eur=95)))
+    assert list(options) == ["yours", "smaller", "larger", "battery", "virtual-battery"]
+    assert options["smaller"]["kwp"] < options["yours"]["kwp"] < options["larger"]["kwp"]
+    for kind, figures in options.items():
+        scenario = Scenario(billing="virtual-battery" if kind == "virtual-battery" else "net-billing")
+        asked = roof(
+            hamlet,
+            "house",
+            scenario,
+            monthly_bill_eur=95,
+            kwp=figures["kwp"],
+            battery_kwh=figures["battery_kwh"],
+        )
+        for name in ("cost_after_help_eur", "savings_eur", "simple_payback_years", "lifetime_gain_eur"):
+            assert figures[name] == pytest.approx(asked.figures[name])
+
+
+def test_a_roof_with_no_room_is_offered_a_share_of_a_large_one():
+    home = {"geometry": shapely.box(0, 0, 1.9, 40), "floors": 2, "use": "residential"}
+    town = scene(home, {"geometry": shapely.box(100, 0, 160, 50), "height": 8, "use": "industrial"})
+    ((kind, figures),) = roof_options(roof(town, "a", annual_demand_kwh=3000))
+    assert (kind, figures["host"], figures["kwp"] * figures["share"]) == ("community", "b", pytest.approx(1))
+    whole = roof(town, "b", kwp=figures["kwp"]).figures
+    assert figures["production_kwh"] == pytest.approx(figures["share"] * whole["production_kwh"])
+    # A home bears the VAT that the factory would reclaim.
+    assert figures["investment_eur"] == pytest.approx(figures["share"] * whole["investment_eur"] * 1.21)
+
+
+@pytest.mark.parametrize(("factor", "said"), [(0.7, "is low"), (1.1, "is usual"), (1.4, "is high")])
+def test_a_quote_is_judged_and_the_pdf_says_what_the_card_does(hamlet, tmp_path, factor, said):
+    typical = roof(hamlet, "house", kwp=4).figures["investment_eur"]
+    mine = roof(
+        hamlet, "house", Scenario(price_level=1.7), kwp=4, offer=Offer(quote_eur=round(factor * typical))
+    )
+    write_report(mine, tmp_path / "r.pdf")
+    printed = " ".join(" ".join(page.extract_text() for page in PdfReader(tmp_path / "r.pdf").pages).split())
+    assert said in printed and "Electricity price 170 %" in printed and "Get three quotes" in printed
+    for line in (words.sentence(t, mine), *money_words.terms(t, mine)):
+        assert " ".join(line.replace("**", "").split()) in printed
+
+
+def test_the_default_ridge_runs_along_the_longer_side():
+    town = scene({"geometry": shapely.affinity.rotate(shapely.box(0, 0, 8, 16), -20), "floors": 2})
+    assert sketches.facings(town, 0, "gabled") == [110, 200]
+    assert sketches.facings(town, 0, "sloped") == [200, 110, 290, 20]
+
+
+def test_entries_come_back_whole_with_their_file(hamlet):
+    told = Entries(monthly_bill_eur=95, shape="sloped", period_prices={1: 0.2}, relief={"rebate_share": 0.5})
+    told.attach(hamlet, "meter", "mine.csv", roof(hamlet, "house").hourly["load_kwh"].to_csv().encode())
+    restored = entries_from_json(entries_json({"house": told, "007": Entries()}))
+    (first, problem), (again, _) = (
+        each.answer(hamlet, "house", Scenario()) for each in (told, restored["house"])
+    )
+    assert (list(restored), problem, again.figures) == (["house"], None, first.figures)
+
+
+def test_entries_of_format_1_open(hamlet):
+    stored = '{"format_version": 1, "roofs": {"house": {"annual_demand_kwh": 2500.0, "panels": 6.0, "shape": "flat"}}}'
+    figures = entries_from_json(stored)["house"].answer(hamlet, "house", Scenario())[0].figures
+    assert (figures["demand_kwh"], figures["kwp"]) == (pytest.approx(2500), 3)
+
+
+@pytest.mark.parametrize(
+    "stored", ["", "[]", '{"format_version": 2}', '{"format_version": 1, "roofs": {"a": {"tilt": "x"}}}']
+)
+def test_what_a_browser_sends_may_be_anything(stored):
+    with pytest.raises(InputError, match="enter it again"):
+        entries_from_json(stored)
+
+
+def test_a_kept_file_cannot_swell_past_the_limit(hamlet):
+    swollen = Entries(files={"meter": ("a.csv", base64.b64encode(zlib.compress(bytes(20 << 20))).decode())})
+    typical, problem = swollen.answer(hamlet, "house", Scenario())
+    assert str(problem).startswith("a.csv: ") and not typical.personal

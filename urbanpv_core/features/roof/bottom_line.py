@@ -1,0 +1,28 @@
+"""What a system comes to for its owner: her bill, her cost after help, her gain, and whether it is worth it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
+
+Verdict = Literal["worth-it", "probably", "doubtful", "not-worth-it"]
+
+
+def bottom_line(figures: Mapping[str, Any], flows: Sequence[float], bill_eur: float) -> dict[str, Any]:
+    """Bills are the first year's. The gain is the sum of the nominal cash `flows`."""
+    gain_eur = float(sum(flows))
+    return {
+        "bill_eur": bill_eur,
+        "bill_after_eur": bill_eur - figures["savings_eur"],
+        "cost_after_help_eur": figures["investment_eur"] - figures["deduction_eur"] - figures["rebate_eur"],
+        "lifetime_gain_eur": gain_eur,
+        "verdict": verdict(figures, gain_eur),
+    }
+
+
+def verdict(figures: Mapping[str, Any], gain_eur: float) -> Verdict:
+    """Doubtful if it returns less than the discount rate; only probable if the likely range reaches "never"."""
+    if figures["simple_payback_years"] is None or gain_eur <= 0:
+        return "not-worth-it"
+    if figures["npv_eur"] < 0:
+        return "doubtful"
+    likely = figures.get("likely")
+    return "probably" if likely and likely["simple_payback_years"][1] is None else "worth-it"

@@ -1,0 +1,175 @@
+"""What an owner has told about a roof. Her own browser keeps it, as JSON, from one visit to the next."""
+
+import base64
+import json
+import zlib
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, PrivateAttr
+
+from urbanpv_core.demand.household import Household
+from urbanpv_core.economics.consumers import KINDS
+from urbanpv_core.errors import InputError, naming
+from urbanpv_core.features.roof.answer import Roof, roof
+from urbanpv_core.features.roof.offer import Offer
+from urbanpv_core.features.roof.own_files import read_own_meter, read_own_prices
+from urbanpv_core.features.roof.own_roof import Pitch, shape_is_unknown
+from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.town import Town
+
+FORMAT_VERSION = 1
+USUAL_TILT = 20
+MOST_FILE_BYTES = 10 * 2**20
+
+Amount = Annotated[float, Field(ge=0, le=1e9)] | None
+FileRole = Literal["meter", "hourly_price", "hourly_surplus_price"]
+ReliefChoice = Literal["deduction", "rebate_share", "rebate_years", "property_tax_eur"]
+
+_READERS = {"meter": read_own_meter, "hourly_price": read_own_prices, "hourly_surplus_price": read_own_prices}
+
+
+class Entries(BaseModel):
+    """None is a box left empty, or a question not answered. Percentages are as typed."""
+
+    model_config = ConfigDict(allow_inf_nan=False)
+
+    whose: Literal["flat", "building"] | None = None
+    share_percent: Amount = None
+    monthly_bill_eur: Amount = None
+    annual_demand_kwh: Amount = None
+    describes_home: bool = False
+    people: Annotated[int, Field(ge=1, le=20)] = 3
+    at_home_by_day: Literal["rarely", "sometimes", "usually"] = "sometimes"
+    heat_pump: bool = False
+    electric_car: bool = False
+
+    shape: Literal["flat", "sloped", "gabled"] | None = None
+    tilt: Amount = None
+    azimuth: Annotated[int, Field(ge=0, lt=360)] = 180
+
+    panels: Amount = None
+    panel_watts: Amount = None
+    quote_eur: Amount = None
+    grant_eur: Amount = None
+    #: The choices of tax relief in which this roof differs from the scenario.
+    relief: dict[ReliefChoice, str | float | None] = Field(default_factory=dict)
+    loan_eur: Amount = None
+    loan_percent: Amount = None
+    loan_years: Annotated[int, Field(ge=1, le=25)] = 8
+    battery_kwh: Amount = None
+    battery_quote_eur: Amount = None
+
+    period_prices: dict[int, Annotated[float, Field(ge=0)]] = Field(default_factory=dict)
+    surplus_price: Amount = None
+    #: Each file's name, and its content, compressed and in base 64.
+    files: dict[FileRole, tuple[str, str]] = Field(default_factory=dict)
+    _read: dict[FileRole, Any] = PrivateAttr(default_factory=dict)
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.model_dump(exclude_defaults=True)
+
+    @property
+    def use_comes_from(self) -> Literal["meter", "kwh", "bill", "household"] | None:
+        """The best of what she has given."""
+        if "meter" in self.files:
+            return "meter"
+        if self.annual_demand_kwh:
+            return "kwh"
+        return "bill" if self.monthly_bill_eur is not None else "household" if self.describes_home else None
+
+    def attach(self, town: Town, role: FileRole, name: str, content: bytes) -> None:
+        """A file that cannot be read is refused, and the one before it stays."""
+        self._read[role] = _READERS[role](town, content)
+        self.files[role] = name, base64.b64encode(zlib.compress(content)).decode()
+
+    def file(self, town: Town, role: FileRole) -> Any:
+        """What its reader makes of a file; None if there is none."""
+        if role not in self.files:
+            return None
+        if role not in self._read:
+            name, packed = self.files[role]
+            with naming(name):
+                self._read[role] = _READERS[role](town, _unpacked(packed))
+        return self._read[role]
+
+    def answer(self, town: Town, building_id: str, scenario: Scenario) -> tuple[Roof, InputError | None]:
+        """Her own answer; or, if what she gave cannot be used, the typical one and the reason."""
+        try:
+            own = scenario.replace(**self.relief)
+            return roof(town, building_id, own, engine="regression", **self._options(town, building_id)), None
+        except InputError as error:
+            return roof(town, building_id, scenario, engine="regression"), error
+
+    def _options(self, town: Town, building_id: str) -> dict[str, Any]:
+        row, source = town.row_of(building_id), self.use_comes_from
+        homes, share = town.buildings["homes"].iloc[row], 1.0
+        if self.whose == "flat" and homes > 1:
+            share = (self.share_percent or 100 / homes) / 100
+        home = Household(**{name: getattr(self, name) for name in Household.model_fields})
+        tariff = town.assumptions.tariffs[town.assumptions.market.tariff[KINDS[town.kinds[row]]]]
+        panel_kwp = self.panel_watts / 1000 if self.panel_watts else town.terms.module_kwp
+        bought, sold = self.file(town, "hourly_price"), self.file(town, "hourly_surplus_price")
+        return {
+            "monthly_bill_eur": self.monthly_bill_eur if source == "bill" else None,
+            "annual_demand_kwh": self.annual_demand_kwh if source == "kwh" else None,
+            "load": self.file(town, "meter") if source == "meter" else home if self.describes_home else None,
+            "share": share,
+            "pitch": self._pitch() if shape_is_unknown(town, row) else None,
+            "kwp": self.panels * panel_kwp if self.panels else None,
+            "price": self._prices(len(tariff.prices)) if bought is None else bought,
+            "surplus_price": self.surplus_price if sold is None else sold,
+            "battery_kwh": self.battery_kwh or 0.0,
+            "offer": self._offer(),
+        }
+
+    def _pitch(self) -> Pitch | None:
+        tilt = 0 if self.shape == "flat" else USUAL_TILT if self.tilt is None else self.tilt
+        return Pitch(tilt=tilt, azimuth=self.azimuth, gabled=self.shape == "gabled") if self.shape else None
+
+    def _offer(self) -> Offer:
+        amounts = (
+            "quote_eur",
+            "battery_quote_eur",
+            "grant_eur",
+            "loan_eur",
+            *["panel_watts"] * bool(self.panels),
+        )
+        offer = {name: getattr(self, name) for name in amounts if getattr(self, name)}
+        if self.loan_eur:
+            offer["loan_years"] = self.loan_years
+            if self.loan_percent is not None:
+                offer["loan_rate"] = self.loan_percent / 100
+        return Offer(**offer)
+
+    def _prices(self, periods: int) -> list[float] | None:
+        """A period left empty costs what the first one given does, so one box is enough for a flat price."""
+        if not (given := self.period_prices):
+            return None
+        return [given.get(period, given[min(given)]) for period in range(periods)]
+
+
+def entries_json(by_roof: Mapping[str, Entries]) -> str:
+    """Empty if she has told nothing."""
+    roofs = {
+        name: each.model_dump(exclude_defaults=True) for name, each in by_roof.items() if not each.is_empty
+    }
+    return json.dumps({"format_version": FORMAT_VERSION, "roofs": roofs}) if roofs else ""
+
+
+def entries_from_json(text: str) -> dict[str, Entries]:
+    """It comes from a browser, so it may be anything."""
+    with suppress(ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        if (stored := json.loads(text))["format_version"] == FORMAT_VERSION:
+            return {name: Entries.model_validate(each) for name, each in stored["roofs"].items()}
+    raise InputError.of("roof.entries_unreadable")
+
+
+def _unpacked(packed: str) -> bytes:
+    with suppress(ValueError, zlib.error):
+        content = (unpacker := zlib.decompressobj()).decompress(base64.b64decode(packed), MOST_FILE_BYTES + 1)
+        if unpacker.eof:
+            return content
+    raise InputError.of("roof.entries_unreadable")

@@ -1,0 +1,143 @@
+"""An owner's money in her own terms. Amounts are rounded together, so that those shown side by side add up."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from urbanpv_core.economics.finance import list_price
+from urbanpv_core.features.roof.answer import Roof
+from urbanpv_core.features.roof.options import Option
+from urbanpv_core.features.roof.words import likely_range, panels
+from urbanpv_core.i18n import Texts, rounded_money
+from urbanpv_core.town.relief import property_tax_eur
+
+#: How far from the typical price a quote may be and still be called usual. It is our own guess.
+_USUAL = (0.8, 1.2)
+#: Cost over saving may be this many years off the payback before the difference is explained.
+_CLOSE_YEARS = 0.5
+#: Two options whose gains differ by less than this share of the cost are alike.
+_ALIKE = 0.04
+
+
+def terms(t: Texts, roof: Roof) -> list[str]:
+    """A line each for her bill, her cost and her gain."""
+    figures = roof.figures
+    before, after = _monthly_bills(figures)
+    saving = {
+        "saving": t.money(figures["savings_eur"]),
+        "likely": likely_range(t, "savings_eur", figures) or "",
+    }
+    bill = t(
+        "card.bill" if after >= 0 else "card.bill_paid", before=_whole(t, before), after=_whole(t, abs(after))
+    )
+    if figures["demand_source"] not in ("owner", "metered"):
+        bill = t("card.guessed", line=bill)
+    price, help_eur = _price_and_help(figures, _is_quoted(roof))
+    size = t.power(figures["kwp"] * figures.get("share", 1))
+    cost = t("card.cost", cost=_whole(t, price), size=size)
+    if help_eur:
+        cost = t(
+            "card.cost_with_help",
+            cost=_whole(t, price),
+            help=_whole(t, help_eur),
+            left=_whole(t, price - help_eur),
+        )
+    return [bill, t("card.saves", **saving), cost, _gain(t, roof, figures)]
+
+
+def how_it_adds_up(t: Texts, roof: Roof) -> list[str]:
+    """Why the cost over the saving is not the payback, where it is not; and what a rebate rests on."""
+    figures, said = roof.figures, []
+    price, help_eur = _price_and_help(figures, _is_quoted(roof))
+    cost, years, saving = (
+        price - help_eur,
+        figures["simple_payback_years"],
+        rounded_money(figures["savings_eur"]),
+    )
+    lifetime = roof.town.assumptions.finance.lifetime_years
+    if years is None:
+        if cost < saving * lifetime:
+            said.append(
+                t("card.left_in_life", net=t.money(max(cost + figures["lifetime_gain_eur"], 0) / lifetime))
+            )
+    elif abs(cost - saving * years) > _CLOSE_YEARS * saving and cost > 0:
+        said.append(t("card.left_until_then", net=t.money(cost / years)))
+    if figures["rebate_eur"] and not roof.project.purchase.offer.rebate_eur:
+        bill = property_tax_eur(roof.town, roof.project.case.building, roof.scenario)[0]
+        said.append(t("card.rebated_on", bill=_whole(t, bill)))
+    return said
+
+
+def about_the_quote(t: Texts, roof: Roof) -> str:
+    """The usual price of a system of this size, and where her quote stands."""
+    figures, quote = roof.figures, roof.project.purchase.offer.quote_eur
+    low, high = (rounded_money(factor * list_price(roof.town.terms, figures["kwp"])) for factor in _USUAL)
+    stands = "none" if quote is None else "low" if quote < low else "high" if quote > high else "usual"
+    usual = t(
+        "card.quote.range",
+        panels=panels(t, figures),
+        size=t.power(figures["kwp"]),
+        low=t.number(low),
+        high=_whole(t, high),
+    )
+    return f"{t(f'card.quote.{stands}')} {usual}"
+
+
+def next_steps(t: Texts, roof: Roof) -> list[str]:
+    steps = ["quotes", "council", "papers", "supplier"]
+    if roof.figures.get("verdict") == "not-worth-it":
+        steps = ["check", "community"]
+    elif roof.town.buildings["homes"].iloc[roof.project.case.building[0]] > 1:
+        steps.insert(0, "owners")
+    return [t(f"card.step.{step}") for step in steps]
+
+
+def option_lines(t: Texts, roof: Roof, option: Option, yours: Option | None) -> list[str]:
+    """Its title, what it is, its figures, and how it compares."""
+    kind, figures = option
+    what = {
+        "panels": panels(t, figures),
+        "battery": t("format.energy", value=t.trimmed(figures["battery_kwh"])),
+        "size": t.power(figures["kwp"] * figures.get("share", 1)),
+    }
+    price, help_eur = _price_and_help(figures, _is_quoted(roof) and kind in ("yours", "virtual-battery"))
+    years = figures["simple_payback_years"]
+    lines = [
+        t(f"card.option.{kind}.title"),
+        t(f"card.option.{kind}.what", **what),
+        t("card.option.cost", cost=_whole(t, price - help_eur)),
+        t("card.option.saves", saving=t.money(figures["savings_eur"])),
+        t("card.option.never") if years is None else t("card.option.back", years=t.years(years)),
+        _gain(t, roof, figures),
+    ]
+    if yours is None or option is yours:
+        return [*lines, t("card.option.against_nothing")]
+    more = rounded_money(figures["lifetime_gain_eur"]) - rounded_money(yours.figures["lifetime_gain_eur"])
+    stands = (
+        "same" if abs(more) < _ALIKE * yours.figures["investment_eur"] else "better" if more > 0 else "worse"
+    )
+    return [*lines, t(f"card.option.{stands}", amount=_whole(t, abs(more)))]
+
+
+def _gain(t: Texts, roof: Roof, figures: Mapping[str, Any]) -> str:
+    gain, years = figures["lifetime_gain_eur"], roof.town.assumptions.finance.lifetime_years
+    return t("card.gain" if gain >= 0 else "card.loss", amount=t.money(abs(gain)), years=years)
+
+
+def _monthly_bills(figures: Mapping[str, Any]) -> tuple[float, float]:
+    before = round(figures["bill_eur"] / 12)
+    return before, before - round(rounded_money(figures["savings_eur"]) / 12)
+
+
+def _is_quoted(roof: Roof) -> bool:
+    return roof.has_result and roof.project.purchase.offer.quote_eur is not None
+
+
+def _price_and_help(figures: Mapping[str, Any], is_quoted: bool) -> tuple[float, float]:
+    """A quote is shown as it was given, and our own price only roughly."""
+    price = figures["investment_eur"] + figures["grant_eur"]
+    help_eur = price - figures["cost_after_help_eur"]
+    return round(price) if is_quoted else rounded_money(price), round(help_eur, 0 if is_quoted else -1)
+
+
+def _whole(t: Texts, eur: float) -> str:
+    return t("format.money", value=t.number(eur))
