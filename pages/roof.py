@@ -14,12 +14,13 @@ from pages.widgets.roof.engineering import for_engineers
 from pages.widgets.roof.full_model import hour_by_hour
 from pages.widgets.roof.more import more_section
 from pages.widgets.roof.options import options_section
-from pages.widgets.roof.own import Owner
+from pages.widgets.roof.own import MyRoof
 from pages.widgets.roof.quote import quote_section
 from pages.widgets.scenario import billing_choice, choice, level_sliders
-from urbanpv_core.features import roof as roofs
+from urbanpv_core import Roof
 from urbanpv_core.features.map import outlines
 from urbanpv_core.features.roof import NO_ROOM, words
+from urbanpv_core.i18n import Texts
 from urbanpv_core.reports import file_stem
 from urbanpv_core.vocabulary import Status
 
@@ -28,7 +29,9 @@ _MAP_PX = 390
 state = st.session_state
 
 
-def section(name: str, icon: str, show: Callable[[Owner], None], owner: Owner, changes: bool = True) -> None:
+def section(
+    name: str, icon: str, show: Callable[[MyRoof], None], owner: MyRoof, changes: bool = True
+) -> None:
     """Closed until it is wanted. The card is out of sight from there, so one that `changes` the answer repeats it."""
     t = owner.t
     panel = st.expander(t(f"card.section.{name}"), key=name, on_change="rerun", icon=f":material/{icon}:")
@@ -41,12 +44,18 @@ def section(name: str, icon: str, show: Callable[[Owner], None], owner: Owner, c
                 st.info(" ".join([words.sentence(t, owner.roof), *words.consequences(t, owner.roof)]))
 
 
-def take_away(owner: Owner) -> None:
+def _report(t: Texts, roof: Roof, searched: str) -> bytes:
+    from urbanpv_core.features.roof import roof_report  # It brings the libraries for print.
+
+    return roof_report(t, roof, searched)
+
+
+def take_away(owner: MyRoof) -> None:
     t, roof, searched = owner.t, owner.roof, state.get("searched", "")
     with st.container(horizontal=True, vertical_alignment="center"):
         if roof.has_result:
             name = f"solar-{file_stem(roof.figures['id'], 'roof')}.pdf"
-            parts.download(t("roof.own.download_report"), lambda: roofs.roof_report(t, roof, searched), name)
+            parts.download(t("roof.own.download_report"), partial(_report, t, roof, searched), name)
         if own.has_entries():
             st.button(t("card.clear"), on_click=own.clear, icon=":material/delete:")
             st.caption(t("card.privacy"))
@@ -54,7 +63,7 @@ def take_away(owner: Owner) -> None:
         st.caption(" ".join([frame.literal(words.about_the_use(t, roof)), *words.caveats(t, roof)]))
 
 
-def below(visit: frame.Visit, owner: Owner) -> None:
+def below(visit: frame.Visit, owner: MyRoof) -> None:
     roof, status = owner.roof, owner.roof.figures["status"]
     with st.container():
         if roof.has_result and (roof.figures["over_power_limit"] or roof.scenario.limit_power):

@@ -20,7 +20,7 @@ from urbanpv_core import Town
 from urbanpv_core.features.map import outlines
 
 LAPTOP, PHONE = {"width": 1366, "height": 860}, {"width": 390, "height": 844}
-WAIT_MS = 20_000
+WAIT_MS = 90_000
 
 _FLAGS = [
     *("--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-background-networking"),

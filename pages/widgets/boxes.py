@@ -12,7 +12,7 @@ from urbanpv_core.i18n import Texts, read_number
 BOX_PX = 260
 
 
-class Limits(NamedTuple):
+class Takes(NamedTuple):
     """What a box takes. Its `unit` may be typed too, and no other; with none, it takes whole numbers."""
 
     unit: str
@@ -32,7 +32,7 @@ def amount_box(
     key: str,
     value: float | None,
     store: Callable[[Any], object],
-    limits: Limits,
+    limits: Takes,
     width: Any = BOX_PX,
     **look: Any,
 ) -> None:
@@ -53,7 +53,7 @@ def amount_box(
             st.error(literal(_refusal(t, refused, limits)))
 
 
-def _refusal(t: Texts, typed: str, limits: Limits) -> str:
+def _refusal(t: Texts, typed: str, limits: Takes) -> str:
     ends = {"least": t.trimmed(limits.least), "most": t.trimmed(limits.most)}
     if not limits.unit:
         return t("app.box.whole", typed=typed, **ends)
@@ -61,7 +61,7 @@ def _refusal(t: Texts, typed: str, limits: Limits) -> str:
     return t(wording, typed=typed, unit=limits.unit, **ends)
 
 
-def amount(t: Texts, label: str, key: str, start: float | None, limits: Limits, **look: Any) -> Any:
+def amount(t: Texts, label: str, key: str, start: float | None, limits: Takes, **look: Any) -> Any:
     """An `amount_box` that keeps its own value for the visit, and gives it."""
     store = partial(st.session_state.__setitem__, f"{key}_value")
     amount_box(t, label, key, value := st.session_state.get(f"{key}_value", start), store, limits, **look)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from pages.widgets.boxes import BOX_PX, Limits, amount_box
+from pages.widgets.boxes import BOX_PX, Takes, amount_box
 from pages.widgets.frame import bound
 from urbanpv_core import Scenario, Town
 from urbanpv_core.i18n import Texts
@@ -35,7 +35,7 @@ def tax_relief_controls(
             f"{prefix}rebate_share",
             100 * scenario.rebate_share or None,
             lambda percent: change(rebate_share=(percent or 0) / 100),
-            Limits("%", 100),
+            Takes("%", 100),
             placeholder="0",
             help=t("scenario.rebate.help"),
         )
@@ -55,6 +55,6 @@ def tax_relief_controls(
                 f"{prefix}property_tax_eur",
                 scenario.property_tax_eur,
                 lambda eur: change(property_tax_eur=eur),
-                Limits(t.currency),
+                Takes(t.currency),
                 placeholder=t("scenario.rebate.typical", **bills),
             )

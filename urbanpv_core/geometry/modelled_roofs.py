@@ -21,7 +21,7 @@ _STEEPEST_DEG, _SEAM_M = 65, 0.01
 
 
 @dataclass
-class _Sheet:
+class _Slope:
     #: z = rise · (x, y) + level
     rise: np.ndarray
     level: float
@@ -30,7 +30,7 @@ class _Sheet:
     def height_at(self, shape: shapely.Geometry) -> float:
         return float(shapely.get_coordinates(shape.centroid)[0] @ self.rise + self.level)
 
-    def holds(self, other: "_Sheet") -> bool:
+    def holds(self, other: "_Slope") -> bool:
         apart_m = abs(self.height_at(other.outline) - other.height_at(other.outline))
         return bool(np.abs(self.rise - other.rise).max() < _SAME_SLOPE and apart_m < _SAME_LEVEL_M)
 
@@ -52,7 +52,7 @@ def with_modelled_roofs(
 
 def _faces(surfaces: np.ndarray) -> list[Face]:
     """Where two overlap in plan, the higher one has the sky."""
-    planes: list[_Sheet] = []
+    planes: list[_Slope] = []
     for plane in map(_fitted, surfaces):
         if plane.outline.is_empty:
             continue
@@ -79,9 +79,9 @@ def _faces(surfaces: np.ndarray) -> list[Face]:
     return faces
 
 
-def _fitted(surface: shapely.Polygon) -> _Sheet:
+def _fitted(surface: shapely.Polygon) -> _Slope:
     corners = shapely.get_coordinates(surface, include_z=True)
     centre = corners.mean(axis=0)
     rise = np.linalg.lstsq((corners - centre)[:, :2], (corners - centre)[:, 2])[0]
     outline = shapely.make_valid(shapely.force_2d(surface), method="structure", keep_collapsed=False)
-    return _Sheet(rise, centre[2] - centre[:2] @ rise, outline)
+    return _Slope(rise, centre[2] - centre[:2] @ rise, outline)

@@ -36,7 +36,6 @@ function watchHistory() {
   history.pushState = history.replaceState = (state, title, address) => {
     const [from, to] = [new URL(location.href), new URL(address ?? "", location.href)]
     const isStep = from.pathname !== to.pathname || (from.search && to.search && roofIn(from) !== roofIn(to))
-    console.log("H", from.search, to.search)
     ;(isStep ? push : replace)(state, title, address)
   }
   addEventListener(
@@ -44,7 +43,6 @@ function watchHistory() {
     (event) => {
       if (location.pathname !== kept.path || !document.querySelector(".st-key-script_keeper")) return
       event.stopImmediatePropagation()
-      console.log("POP", location.search)
       kept.send("back", location.search)
     },
     true,

@@ -7,7 +7,7 @@ import numpy as np
 import streamlit as st
 
 from pages.widgets import link
-from pages.widgets.boxes import Limits, amount_box
+from pages.widgets.boxes import Takes, amount_box
 from pages.widgets.frame import Visit, bound, complain, literal
 from urbanpv_core import InputError, Town
 from urbanpv_core.errors import naming
@@ -166,7 +166,7 @@ def _suggest(town: Town, draft: Draft) -> None:
 
 
 def _settings(t: Texts, draft: Draft) -> None:
-    def number(name: str, limits: Limits, **more: Any) -> None:
+    def number(name: str, limits: Takes, **more: Any) -> None:
         def store(value: float | None) -> None:
             setattr(draft, name, value if value is None or limits.unit == "kWp" else round(value))
 
@@ -183,10 +183,10 @@ def _settings(t: Texts, draft: Draft) -> None:
             **more,
         )
 
-    number("shops", Limits("", MOST_METERS, required=True))
-    number("shop_kwh", Limits("kWh", 1e7, 100, required=True), disabled=not draft.shops)
-    number("kwp", Limits("kWp", 1e5, 0.1), placeholder=t("community.kwp.best"))
-    number("distance_m", Limits("m", 1e5, 1, required=True))
+    number("shops", Takes("", MOST_METERS, required=True))
+    number("shop_kwh", Takes("kWh", 1e7, 100, required=True), disabled=not draft.shops)
+    number("kwp", Takes("kWp", 1e5, 0.1), placeholder=t("community.kwp.best"))
+    number("distance_m", Takes("m", 1e5, 1, required=True))
 
     def uploaded() -> None:
         draft.listed, draft.listed_in = [], ""

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from pages.widgets.boxes import Limits, amount
+from pages.widgets.boxes import Takes, amount
 from pages.widgets.frame import complain
 from urbanpv_core import InputError, Town
 from urbanpv_core.errors import naming
@@ -152,7 +152,7 @@ def _typed(
             )
             for name, decimals in fields.items()
         }
-        limits = Limits(t.currency, 1e7, 1)
+        limits = Takes(t.currency, 1e7, 1)
         typed["price_eur"] = amount(
             t, t("design.price"), f"design_{kind}_price{of}", None, limits, placeholder=t("design.usual")
         )
@@ -163,10 +163,10 @@ def _loan(t: Texts, town: Town) -> dict[str, Any]:
     usual, lifetime = Financing(), len(town.terms.ageing)
     with st.container(horizontal=True):
         share = amount(
-            t, t("design.loan.share"), "design_share", 100 * usual.loan_share, Limits("%", 100, required=True)
+            t, t("design.loan.share"), "design_share", 100 * usual.loan_share, Takes("%", 100, required=True)
         )
         rate = amount(
-            t, t("design.loan.rate"), "design_rate", 100 * usual.loan_rate, Limits("%", 50, required=True)
+            t, t("design.loan.rate"), "design_rate", 100 * usual.loan_rate, Takes("%", 50, required=True)
         )
         years = st.number_input(
             t("design.loan.years"), 1, lifetime, min(usual.loan_years, lifetime), key="design_years"

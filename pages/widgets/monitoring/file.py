@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from pages.widgets import frame
-from pages.widgets.boxes import Limits, amount_box
+from pages.widgets.boxes import Takes, amount_box
 from urbanpv_core import InputError, Town
 from urbanpv_core.errors import naming
 from urbanpv_core.features.monitoring import (
@@ -89,7 +89,7 @@ def ask_for_file(visit: frame.Visit) -> Upload:
             st.button(t("monitoring.forget"), on_click=_forget, icon=":material/close:")
     upload = _upload()
     with right:
-        store, limits = partial(setattr, upload, "kwp"), Limits("kWp", MOST_KWP, LEAST_KWP)
+        store, limits = partial(setattr, upload, "kwp"), Takes("kWp", MOST_KWP, LEAST_KWP)
         amount_box(
             t,
             t("monitoring.size"),

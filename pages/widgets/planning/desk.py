@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from pages.widgets import link
-from pages.widgets.boxes import Limits, amount_box
+from pages.widgets.boxes import Takes, amount_box
 from pages.widgets.frame import bound
 from urbanpv_core import InputError, Scenario
 from urbanpv_core.i18n import Texts
@@ -62,7 +62,7 @@ def kept(name: str) -> dict[str, Any]:
     return bound(widget_key(name), getattr(desk(), name), lambda value: setattr(desk(), name, value))
 
 
-def kept_amount(t: Texts, label: str, name: str, limits: Limits) -> None:
+def kept_amount(t: Texts, label: str, name: str, limits: Takes) -> None:
     amount_box(t, label, widget_key(name), getattr(desk(), name), partial(setattr, desk(), name), limits)
 
 

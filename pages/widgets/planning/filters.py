@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from pages.widgets import link
-from pages.widgets.boxes import Limits, amount_box
+from pages.widgets.boxes import Takes, amount_box
 from pages.widgets.frame import Visit, bound
 from pages.widgets.planning.actions import unknown_ids, uploader
 from pages.widgets.planning.desk import desk, kept, widget_key
@@ -81,7 +81,7 @@ def filter_controls(visit: Visit) -> None:
                 widget_key(name),
                 _limit(name),
                 store,
-                Limits(unit),
+                Takes(unit),
                 "stretch",
                 placeholder=t("planning.filter.any"),
             )

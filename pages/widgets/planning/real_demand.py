@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from pages.widgets import link
-from pages.widgets.boxes import Limits, amount_box
+from pages.widgets.boxes import Takes, amount_box
 from pages.widgets.planning.actions import attempt, show_news, unknown_ids, uploader
 from pages.widgets.planning.desk import desk, kept
 from pages.widgets.planning.question import Question
@@ -64,7 +64,7 @@ def _totals(question: Question) -> None:
                 f"planning_total_{sector}",
                 mwh,
                 partial(store, sector),
-                Limits("MWh"),
+                Takes("MWh"),
                 "stretch",
                 placeholder="MWh",
             )

@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.widgets import parts
-from pages.widgets.boxes import Limits
+from pages.widgets.boxes import Takes
 from pages.widgets.frame import complain
 from pages.widgets.planning.desk import desk, kept, kept_amount
 from pages.widgets.planning.question import Question
@@ -53,7 +53,7 @@ def with_a_budget(question: Question) -> None:
     t = question.t
     st.subheader(t("planning.budget.title"), anchor=False, help=t("planning.budget.help"))
     with st.container(horizontal=True):
-        kept_amount(t, t("planning.budget.amount"), "budget_eur", Limits(t.currency, 1e10))
+        kept_amount(t, t("planning.budget.amount"), "budget_eur", Takes(t.currency, 1e10))
         st.selectbox(
             t("planning.budget.goal"),
             GOALS,
@@ -75,7 +75,7 @@ def _with_a_grant(question: Question) -> None:
     lifetime = town.assumptions.finance.lifetime_years
     desk().target_years = min(desk().target_years, lifetime)
     with st.container(horizontal=True):
-        kept_amount(t, t("planning.grant.roofs"), "target_roofs", Limits("", 1e7, 1))
+        kept_amount(t, t("planning.grant.roofs"), "target_roofs", Takes("", 1e7, 1))
         years = st.number_input(t("planning.grant.years"), 1, lifetime, width=300, **kept("target_years"))
     if not (count := round(desk().target_roofs or 0)):
         return

@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.widgets import link
 from pages.widgets.frame import literal
-from pages.widgets.roof.own import Owner
+from pages.widgets.roof.own import MyRoof
 from pages.widgets.roof.questions import questions
 from urbanpv_core import Roof, Scenario
 from urbanpv_core.features.roof import NO_ROOM, money_words, words
@@ -12,7 +12,7 @@ from urbanpv_core.i18n import Texts
 from urbanpv_core.vocabulary import LEADING_FIGURES, Status
 
 
-def card(owner: Owner) -> None:
+def card(owner: MyRoof) -> None:
     """Its places are always there, so that a box keeps the cursor while notices come and go."""
     t, roof = owner.t, owner.roof
     st.caption(literal(words.name_of(t, roof, st.session_state.get("searched", ""))))
@@ -39,7 +39,7 @@ def card(owner: Owner) -> None:
         st.warning(literal(t.message(warning)))
 
 
-def _notices(owner: Owner) -> None:
+def _notices(owner: MyRoof) -> None:
     t, chosen = owner.t, link.choices()
     if owner.problem:
         st.error(literal(t("card.not_used", problem=t.message(owner.problem))))

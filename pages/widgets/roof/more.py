@@ -7,9 +7,9 @@ from typing import Any
 import streamlit as st
 
 from pages.widgets import parts
-from pages.widgets.boxes import BOX_PX, Limits, amount_box
+from pages.widgets.boxes import BOX_PX, Takes, amount_box
 from pages.widgets.frame import literal
-from pages.widgets.roof.own import Owner
+from pages.widgets.roof.own import MyRoof
 from pages.widgets.uploads import upload
 from urbanpv_core import InputError
 from urbanpv_core.features.roof import USUAL_TILT, FileRole, Load, charts
@@ -17,16 +17,16 @@ from urbanpv_core.features.roof import USUAL_TILT, FileRole, Load, charts
 _HIGHEST_PRICE, _PRICE_PX = 2, 150
 
 
-def more_section(owner: Owner) -> None:
+def more_section(owner: MyRoof) -> None:
     parts.lazy_tabs(
         owner.t, "roof.own.tab", "more_tab", {"consumption": _use, "home": _home, "prices": _prices}, owner
     )
 
 
-def _use(owner: Owner) -> None:
+def _use(owner: MyRoof) -> None:
     t = owner.t
     if "meter" not in owner.entries.files:
-        owner.box(t("roof.own.kwh"), "annual_demand_kwh", Limits("kWh", least=1), help=t("roof.own.kwh_help"))
+        owner.box(t("roof.own.kwh"), "annual_demand_kwh", Takes("kWh", least=1), help=t("roof.own.kwh_help"))
     else:
         st.empty()
     _upload(owner, "meter", t("roof.own.meter.label"), t("roof.own.meter.where"))
@@ -35,7 +35,7 @@ def _use(owner: Owner) -> None:
             _read_back(owner, load)
 
 
-def _read_back(owner: Owner, load: Load) -> None:
+def _read_back(owner: MyRoof, load: Load) -> None:
     t, hourly = owner.t, load.hourly
     words, picture = st.columns(2)
     period = {"start": t.date(hourly.index[0]), "end": t.date(hourly.index[-1])}
@@ -50,7 +50,7 @@ def _read_back(owner: Owner, load: Load) -> None:
     picture.plotly_chart(charts.metered_day(t, load), config={"displayModeBar": False})
 
 
-def _home(owner: Owner) -> None:
+def _home(owner: MyRoof) -> None:
     t, entries = owner.t, owner.entries
     with st.container(horizontal=True):
         if entries.whose == "flat":
@@ -58,10 +58,10 @@ def _home(owner: Owner) -> None:
                 "placeholder": t.number(100 / owner.homes, 1),
                 "help": t("roof.own.share_help"),
             }
-            owner.box(t("roof.own.share"), "share_percent", Limits("%", 99, 0.1), **look)
+            owner.box(t("roof.own.share"), "share_percent", Takes("%", 99, 0.1), **look)
         if entries.shape in ("sloped", "gabled"):
             look = {"placeholder": t.number(USUAL_TILT), "help": t("roof.own.tilt_help")}
-            owner.box(t("roof.own.tilt"), "tilt", Limits("°", 60), **look)
+            owner.box(t("roof.own.tilt"), "tilt", Takes("°", 60), **look)
     if entries.use_comes_from == "meter":
         st.caption(t("roof.own.meter.says_it_all"))
     elif st.toggle(
@@ -72,7 +72,7 @@ def _home(owner: Owner) -> None:
         _household(owner)
 
 
-def _household(owner: Owner) -> None:
+def _household(owner: MyRoof) -> None:
     t = owner.t
     presence = {answer: t(f"roof.own.presence.{answer}") for answer in ("rarely", "sometimes", "usually")}
     with st.container(horizontal=True):
@@ -85,14 +85,14 @@ def _household(owner: Owner) -> None:
     st.checkbox(t("roof.own.electric_car"), **owner.widget("electric_car"))
 
 
-def _prices(owner: Owner) -> None:
+def _prices(owner: MyRoof) -> None:
     t, town, row, entries, *_ = owner
 
     def priced(period: int, price: float | None) -> None:
         entries.period_prices.pop(period, None)
         entries.period_prices |= {} if price is None else {period: price}
 
-    market, limits = town.assumptions.market, Limits(t.currency, _HIGHEST_PRICE)
+    market, limits = town.assumptions.market, Takes(t.currency, _HIGHEST_PRICE)
     usual = town.assumptions.tariffs[market.tariff[town.buildings["sector"].iloc[row]]].prices
     numbered = [t("roof.own.period", number=number + 1) for number in range(len(usual))]
     st.caption(t("roof.own.prices_help"))
@@ -122,7 +122,7 @@ def _prices(owner: Owner) -> None:
                 )
 
 
-def _upload(owner: Owner, role: FileRole, label: str, explained: str) -> None:
+def _upload(owner: MyRoof, role: FileRole, label: str, explained: str) -> None:
     """A file is used at once."""
     t, town, _, entries, *_ = owner
     upload(t, label, f"{role}_file", partial(entries.attach, town, role), explained)

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from pages.widgets.roof.own import Owner
+from pages.widgets.roof.own import MyRoof
 from urbanpv_core.features.roof import money_words, roof_options
 
 _OPTION_PX = 215
 
 
-def options_section(owner: Owner) -> None:
+def options_section(owner: MyRoof) -> None:
     t, roof = owner.t, owner.roof
     options = roof_options(roof)
     yours = next((option for option in options if option.kind == "yours"), None)

@@ -8,7 +8,7 @@ from urllib.parse import parse_qs
 import streamlit as st
 
 from pages.widgets import browser, link
-from pages.widgets.boxes import Limits, amount_box
+from pages.widgets.boxes import Takes, amount_box
 from pages.widgets.frame import Visit, bound, complain
 from pages.widgets.roof import finder
 from urbanpv_core import InputError, Roof, Town
@@ -18,7 +18,7 @@ from urbanpv_core.i18n import Texts
 state = st.session_state
 
 
-class Owner(NamedTuple):
+class MyRoof(NamedTuple):
     """One roof's answer, and the boxes that change it. With a `problem`, the answer is the typical one."""
 
     t: Texts
@@ -36,16 +36,16 @@ class Owner(NamedTuple):
         """Arguments for the widget that shows and changes one entry."""
         return bound(f"my_{name}", getattr(self.entries, name), partial(setattr, self.entries, name))
 
-    def box(self, label: str, name: str, limits: Limits, key: str = "", **look: Any) -> None:
+    def box(self, label: str, name: str, limits: Takes, key: str = "", **look: Any) -> None:
         """The box that shows and changes one amount."""
         store = partial(setattr, self.entries, name)
         amount_box(self.t, label, key or f"my_{name}", getattr(self.entries, name), store, limits, **look)
 
 
-def owner_of(visit: Visit, building_id: str) -> Owner:
+def owner_of(visit: Visit, building_id: str) -> MyRoof:
     t, _, town = visit
     entries = _by_roof().setdefault(building_id, Entries())
-    return Owner(
+    return MyRoof(
         t,
         town,
         town.row_of(building_id),

@@ -4,13 +4,13 @@ from typing import Literal
 
 import streamlit as st
 
-from pages.widgets.boxes import Limits
+from pages.widgets.boxes import Takes
 from pages.widgets.frame import bound
-from pages.widgets.roof.own import Owner
+from pages.widgets.roof.own import MyRoof
 from urbanpv_core.features.roof import shape_is_unknown, sketches
 
 
-def questions(owner: Owner) -> None:
+def questions(owner: MyRoof) -> None:
     t, entries = owner.t, owner.entries
     if owner.homes > 1:
         labels = {
@@ -24,7 +24,7 @@ def questions(owner: Owner) -> None:
         owner.box(
             label,
             "monthly_bill_eur",
-            Limits(t.currency, 1e7),
+            Takes(t.currency, 1e7),
             "bill",
             width="stretch",
             placeholder=t.currency,
@@ -33,7 +33,7 @@ def questions(owner: Owner) -> None:
         _shape(owner)
 
 
-def _shape(owner: Owner) -> None:
+def _shape(owner: MyRoof) -> None:
     t, town, row, entries, *_ = owner
 
     def shaped(shape: Literal["flat", "sloped", "gabled"] | None) -> None:

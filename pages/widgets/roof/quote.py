@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from pages.widgets.boxes import BOX_PX, Limits, amount_box
-from pages.widgets.roof.own import Owner
+from pages.widgets.boxes import BOX_PX, Takes, amount_box
+from pages.widgets.roof.own import MyRoof
 from pages.widgets.tax_relief import tax_relief_controls
 from urbanpv_core import Offer
 from urbanpv_core.features.roof import money_words, usual_battery_price
@@ -11,7 +11,7 @@ from urbanpv_core.features.roof import money_words, usual_battery_price
 _NARROW_PX = 170
 
 
-def quote_section(owner: Owner) -> None:
+def quote_section(owner: MyRoof) -> None:
     t, roof = owner.t, owner.roof
     with st.container(horizontal=True):
         _price_and_panels(owner)
@@ -27,7 +27,7 @@ def quote_section(owner: Owner) -> None:
     st.markdown("\n".join([f"**{t('card.step.title')}**\n", *steps]))
 
 
-def _price_and_panels(owner: Owner) -> None:
+def _price_and_panels(owner: MyRoof) -> None:
     t, town, _, entries, roof, _ = owner
 
     def quoted(eur: float | None) -> None:
@@ -41,7 +41,7 @@ def _price_and_panels(owner: Owner) -> None:
         quoted(entries.quote_eur)
 
     watts, price = 1000 * town.terms.module_kwp, t("roof.own.quote_eur.label")
-    limits, explained = Limits(t.currency, least=100), t("roof.own.quote_eur.help")
+    limits, explained = Takes(t.currency, least=100), t("roof.own.quote_eur.help")
     amount_box(t, price, "my_quote_eur", entries.quote_eur, quoted, limits, help=explained)
     room = t("card.room", count=t.number(1000 * roof.figures["max_kwp"] // (entries.panel_watts or watts)))
     amount_box(
@@ -50,22 +50,22 @@ def _price_and_panels(owner: Owner) -> None:
         "my_panels",
         entries.panels,
         counted,
-        Limits("", 1e5, 1),
+        Takes("", 1e5, 1),
         _NARROW_PX,
         placeholder=room,
     )
     owner.box(
-        t("card.watts"), "panel_watts", Limits("W", 1000, 100), width=_NARROW_PX, placeholder=t.number(watts)
+        t("card.watts"), "panel_watts", Takes("W", 1000, 100), width=_NARROW_PX, placeholder=t.number(watts)
     )
 
 
-def _money(owner: Owner, name: str, placeholder: str = "0") -> None:
+def _money(owner: MyRoof, name: str, placeholder: str = "0") -> None:
     t = owner.t
     label, explained = t(f"roof.own.{name}.label"), t(f"roof.own.{name}.help")
-    owner.box(label, name, Limits(t.currency), width=_NARROW_PX, placeholder=placeholder, help=explained)
+    owner.box(label, name, Takes(t.currency), width=_NARROW_PX, placeholder=placeholder, help=explained)
 
 
-def _battery(owner: Owner) -> None:
+def _battery(owner: MyRoof) -> None:
     t, battery, size = owner.t, owner.town.assumptions.battery, owner.entries.battery_kwh
     explained = t(
         "roof.own.battery_kwh.help",
@@ -73,7 +73,7 @@ def _battery(owner: Owner) -> None:
         years=battery.lifetime_years,
     )
     owner.box(
-        t("roof.own.battery_kwh.label"), "battery_kwh", Limits("kWh", 1e4), placeholder="0", help=explained
+        t("roof.own.battery_kwh.label"), "battery_kwh", Takes("kWh", 1e4), placeholder="0", help=explained
     )
     if size:
         _money(
@@ -83,12 +83,12 @@ def _battery(owner: Owner) -> None:
         )
 
 
-def _loan(owner: Owner) -> None:
+def _loan(owner: MyRoof) -> None:
     t = owner.t
     _money(owner, "loan_eur")
     if owner.entries.loan_eur:
         usual = t.trimmed(100 * Offer().loan_rate)
         owner.box(
-            t("roof.own.loan_percent"), "loan_percent", Limits("%", 30), width=_NARROW_PX, placeholder=usual
+            t("roof.own.loan_percent"), "loan_percent", Takes("%", 30), width=_NARROW_PX, placeholder=usual
         )
         st.number_input(t("roof.own.loan_years"), 1, 25, width=BOX_PX, **owner.widget("loan_years"))

@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.widgets import link, parts
-from pages.widgets.boxes import Limits, amount
+from pages.widgets.boxes import Takes, amount
 from pages.widgets.frame import Visit, literal
 from pages.widgets.memory import last_answer
 from urbanpv_core import InputError
@@ -76,7 +76,7 @@ def _refitted(visit: Visit) -> LocalRules | InputError:
 def _input(t: Texts, name: str, start: float, town_key: str) -> float:
     scale, (low, high) = 100 if name in _PERCENTAGES else 1, RANGES[name]
     start = round(min(max(start, low), high) * scale, 1 if name in ("kwp", "temperature") else 0)
-    limits = Limits(_UNITS[name], high * scale, low * scale, required=True)
+    limits = Takes(_UNITS[name], high * scale, low * scale, required=True)
     label, explained = t(f"rules_of_thumb.{name}.label"), t(f"rules_of_thumb.{name}.help")
     return float(
         amount(t, label, f"rules_{name}_{town_key}", start, limits, width=170, help=explained) / scale
