@@ -32,7 +32,7 @@ class Visitor:
     errors: int = 0
 
     def set(self, key: str, **value: object) -> None:
-        self.states[key] = WidgetState(id=self.widget_ids[key], **value)  # type: ignore[arg-type]
+        self.states[key] = WidgetState(id=self.widget_ids[key], **value)
 
     async def rerun(self) -> str:
         """All the text that the page then shows."""

@@ -30,7 +30,7 @@ def grouping_cost(grouped: Town, loose: Town) -> pd.DataFrame:
     ):
         count, roofs = (
             int(results["modules"].iloc[row]),
-            [stored_roof(town, row) for town in (grouped, loose)],
+            [stored_roof(town, int(row)) for town in (grouped, loose)],
         )
         ours, best = (
             np.repeat(roof.places.specific_yield, roof.places.modules)[:count].mean() for roof in roofs

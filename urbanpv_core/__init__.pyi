@@ -11,6 +11,7 @@ from .features.roof import Pitch as Pitch
 from .features.roof import Roof as Roof
 from .features.roof import roof as roof
 from .features.roof import write_report as write_report
+from .features.roof.options import roof_options as roof_options
 from .io.inspection import inspect as inspect
 from .io.meters.reader import read_load as read_load
 from .io.scenario_file import read_scenario as read_scenario

@@ -98,7 +98,7 @@ def test_what_cannot_be_used_is_refused(cli, census, hamlet_file, weather_file, 
 def test_the_command_takes_a_code_without_its_zero(cli, census, hamlet_file, weather_file, tmp_path):
     flags = "--census", census, "--census-code", "8184", "--out", tmp_path / "town"
     assert "census (08184 Rubí)" in cli("build", hamlet_file, "--weather", weather_file, *flags)[2]
-    assert "Census: INE" in open_town(tmp_path / "town").manifest.credits
+    assert "© INE" in open_town(tmp_path / "town").manifest.credits
 
 
 @pytest.mark.filterwarnings("ignore:Workbook contains no default style")

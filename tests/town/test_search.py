@@ -1,10 +1,11 @@
 import pytest
+import shapely
 from shapely import box
 
 from tests.support import scene
 from urbanpv_core import InputError
 from urbanpv_core.io.web import nominatim
-from urbanpv_core.town.search import find
+from urbanpv_core.town.search import address_of, find
 
 
 @pytest.fixture(scope="module")
@@ -73,3 +74,12 @@ def test_the_geocoder_is_the_last_resort_and_selects_only_what_it_hits(town, mon
         1,
     ]
     assert find(town, "high street").point is not None
+
+
+def test_a_building_with_several_addresses_shows_the_one_searched_for():
+    town = scene({"geometry": shapely.box(0, 0, 9, 9), "address": "Calle Major 8; Plaza de España 1"})
+    ((row, label),) = find(town, "plaza espana 1").matches
+    assert (address_of(town, row, label), address_of(town, row, "elsewhere")) == (
+        "Plaza de España 1",
+        "Calle Major 8",
+    )

@@ -171,7 +171,8 @@ def summary(arguments: Namespace) -> None:
     town, results, scenario, selection = _asked(arguments)
     if arguments.report:
         reports.check_suffix(arguments.report, (".pdf",))
-        t = i18n.Texts(arguments.language, town.assumptions.market.currency)
+        language = i18n.variant_for(arguments.language, town.manifest.latitude, town.manifest.longitude)
+        t = i18n.Texts(language, town.assumptions.market.currency)
         with replacing(Path(arguments.report)) as draft:
             draft.write_bytes(planning.town_brief(t, town, results, scenario, selection))
     warn_about(town)

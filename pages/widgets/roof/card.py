@@ -7,7 +7,7 @@ from pages.widgets.frame import literal
 from pages.widgets.roof.own import MyRoof
 from pages.widgets.roof.questions import questions
 from urbanpv_core import Roof, Scenario
-from urbanpv_core.features.roof import NO_ROOM, money_words, words
+from urbanpv_core.features.roof import NO_ROOM, is_poor, money_words, words
 from urbanpv_core.i18n import Texts
 from urbanpv_core.vocabulary import LEADING_FIGURES, Status
 
@@ -25,6 +25,8 @@ def card(owner: MyRoof) -> None:
         st.markdown(words.sentence(t, roof))
         if roof.figures["kwp"]:
             st.markdown("  \n".join([*money_words.terms(t, roof), *words.consequences(t, roof)]))
+        if is_poor(roof):
+            st.markdown(t("card.see_community"))
     if roof.figures["kwp"]:
         with st.container(key="figures"):
             for figure in LEADING_FIGURES:

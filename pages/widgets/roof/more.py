@@ -124,11 +124,12 @@ def _prices(owner: MyRoof) -> None:
 
 def _upload(owner: MyRoof, role: FileRole, label: str, explained: str) -> None:
     """A file is used at once."""
-    t, town, _, entries, *_ = owner
-    upload(t, label, f"{role}_file", partial(entries.attach, town, role), explained)
+    t, town, row, entries, *_ = owner
+    # A box under a new key is empty, so that it never shows a file that is not in use.
+    with st.container(key=f"{role}_file"):
+        key = f"file_{role}_{row}_{role in entries.files}"
+        upload(t, label, key, partial(entries.attach, town, role), explained)
     if role in entries.files:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(t("roof.own.file_in_use", name=literal(entries.files[role][0])), width="content")
-            st.button(
-                t("roof.own.drop_file"), key=f"drop_{role}", on_click=entries.files.pop, args=(role, None)
-            )
+            st.button(t("roof.own.drop_file"), key=f"drop_{role}", on_click=entries.detach, args=(role,))

@@ -18,7 +18,7 @@ def questions(owner: MyRoof) -> None:
             "building": t("card.ask.whole_building", homes=t.number(owner.homes)),
         }
         st.pills(t("card.ask.whose"), labels, format_func=labels.__getitem__, **owner.widget("whose"))
-    for_all = owner.homes > 1 and entries.whose != "flat"
+    for_all = entries.whose == "building"
     if entries.use_comes_from not in ("meter", "kwh"):
         label = t("card.ask.all_bills" if for_all else "card.ask.bill")
         owner.box(

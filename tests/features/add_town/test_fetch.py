@@ -56,7 +56,7 @@ def test_a_name_gives_a_town_through_every_failure_and_then_needs_no_network(ser
     assert town.manifest.credits == (
         "© Dirección General del Catastro",
         "PVGIS © European Union",
-        "Census: INE",
+        "© INE",
     )
     assert town.buildings["address"][0] == "Calle Major 8; Calle Major 10; Plaza de España"
     site = services.asked("tmy")[0]

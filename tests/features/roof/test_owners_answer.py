@@ -17,6 +17,7 @@ from urbanpv_core.features.roof import (
     sketches,
     words,
 )
+from urbanpv_core.features.roof.bottom_line import bottom_line
 from urbanpv_core.i18n import Texts
 
 t = Texts()
@@ -133,3 +134,27 @@ def test_a_kept_file_cannot_swell_past_the_limit(hamlet):
     swollen = Entries(files={"meter": ("a.csv", base64.b64encode(zlib.compress(bytes(20 << 20))).decode())})
     typical, problem = swollen.answer(hamlet, "house", Scenario())
     assert str(problem).startswith("a.csv: ") and not typical.personal
+
+
+def test_a_bill_in_a_block_is_her_flats_until_she_says_otherwise(hamlet):
+    flat, whole = Entries(monthly_bill_eur=600), Entries(monthly_bill_eur=600, whose="building")
+    assert [each.answer(hamlet, "=1+1", Scenario())[0].figures.get("share") for each in (flat, whole)] == [
+        0.05,
+        None,
+    ]
+
+
+def test_a_replacement_that_undoes_the_payback_is_named():
+    figures = {
+        "savings_eur": 60,
+        "investment_eur": 100,
+        "deduction_eur": 0,
+        "rebate_eur": 0,
+        "npv_eur": 1,
+        "simple_payback_years": 1.7,
+    }
+    years = [
+        bottom_line(figures, flows, 500)["in_the_red_again_year"]
+        for flows in ([-100, 60, 60, -30, 60], [-100, 60, 60, -10])
+    ]
+    assert years == [3, None]

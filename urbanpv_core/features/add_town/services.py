@@ -23,6 +23,17 @@ _QUESTIONS = {
     "OVERPASS": (f"/interpreter?{urlencode({'data': '[out:xml][timeout:10];node(1);out ids;'})}", b"<osm"),
     "BASE_MAP": ("", b'"version"'),
 }
+#: The messages for what each gives, and for what to do without it.
+_WORDS = {
+    "CATASTRO": ("services.gives.catastro", "services.instead.catastro"),
+    "INE": ("services.gives.ine", "services.instead.ine"),
+    "PVGIS": ("services.gives.pvgis", "services.instead.pvgis"),
+    "GEOCODER": ("services.gives.geocoder", "services.instead.geocoder"),
+    "OVERPASS": ("services.gives.overpass", "services.instead.overpass"),
+    "BASE_MAP": ("services.gives.base_map", "services.instead.base_map"),
+    "AERIAL": ("services.gives.aerial", "services.instead.aerial"),
+    "SURVEYS": ("services.gives.surveys", "services.instead.surveys"),
+}
 #: A tile of the aerial photo, over Valencia.
 _TILE = {"{z}": "15", "{x}": "16349", "{y}": "12467"}
 _PICTURES = (b"\xff\xd8", b"\x89PNG", b"RIFF")
@@ -55,16 +66,15 @@ def _trials() -> Iterator[tuple[str, str, str | None, Callable[[], None]]]:
 
 
 def _check(service: str, kind: str, address: str | None, trial: Callable[[], None]) -> Check:
-    setting = f"URBANPV_{kind}"
+    setting, (gives, advice) = f"URBANPV_{kind}", map(Message, _WORDS[kind])
     if address is None:
         return Check(service, "off", None, setting, Message("services.off", setting=setting))
     try:
         trial()
     except Spoiled as fault:
-        advice = Message(f"services.instead.{kind.lower()}")
         said = Message("services.failed", problem=fault, advice=advice, setting=setting)
         return Check(service, "failed", address, setting, said)
-    return Check(service, "ok", address, setting, Message(f"services.gives.{kind.lower()}"))
+    return Check(service, "ok", address, setting, gives)
 
 
 def _head(url: str, in_part: bool = False) -> bytes:

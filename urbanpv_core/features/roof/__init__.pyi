@@ -15,6 +15,7 @@ from .offer import Offer as Offer
 from .offer import usual_battery_price as usual_battery_price
 from .options import NO_ROOM as NO_ROOM
 from .options import Option as Option
+from .options import is_poor as is_poor
 from .options import roof_options as roof_options
 from .own_files import Load as Load
 from .own_files import meter_warnings as meter_warnings

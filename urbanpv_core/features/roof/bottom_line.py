@@ -1,6 +1,7 @@
 """What a system comes to for its owner: her bill, her cost after help, her gain, and whether it is worth it."""
 
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 from typing import Any, Literal
 
 Verdict = Literal["worth-it", "probably", "doubtful", "not-worth-it"]
@@ -15,6 +16,7 @@ def bottom_line(figures: Mapping[str, Any], flows: Sequence[float], bill_eur: fl
         "cost_after_help_eur": figures["investment_eur"] - figures["deduction_eur"] - figures["rebate_eur"],
         "lifetime_gain_eur": gain_eur,
         "verdict": verdict(figures, gain_eur),
+        "in_the_red_again_year": _in_the_red_again(figures["simple_payback_years"], flows),
     }
 
 
@@ -26,3 +28,11 @@ def verdict(figures: Mapping[str, Any], gain_eur: float) -> Verdict:
         return "doubtful"
     likely = figures.get("likely")
     return "probably" if likely and likely["simple_payback_years"][1] is None else "worth-it"
+
+
+def _in_the_red_again(payback_years: float | None, flows: Sequence[float]) -> int | None:
+    """The year in which a new battery or inverter undoes the payback, if one does."""
+    totals = enumerate(accumulate(flows))
+    return next(
+        (year for year, total in totals if payback_years and year > payback_years and total < 0), None
+    )

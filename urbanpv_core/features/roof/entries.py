@@ -85,6 +85,9 @@ class Entries(BaseModel):
         self._read[role] = _READERS[role](town, content)
         self.files[role] = name, base64.b64encode(zlib.compress(content)).decode()
 
+    def detach(self, role: FileRole) -> None:
+        self.files.pop(role, None)
+
     def file(self, town: Town, role: FileRole) -> Any:
         """What its reader makes of a file; None if there is none."""
         if role not in self.files:
@@ -97,6 +100,14 @@ class Entries(BaseModel):
 
     def answer(self, town: Town, building_id: str, scenario: Scenario) -> tuple[Roof, InputError | None]:
         """Her own answer; or, if what she gave cannot be used, the typical one and the reason."""
+        if (
+            self.whose is None
+            and self.use_comes_from
+            and town.buildings["homes"].iloc[town.row_of(building_id)] > 1
+        ):
+            self.whose = (
+                "flat"  # Whoever has a bill or a meter file at hand has her own, until she says otherwise.
+            )
         try:
             own = scenario.replace(**self.relief)
             return roof(town, building_id, own, engine="regression", **self._options(town, building_id)), None

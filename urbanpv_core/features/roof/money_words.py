@@ -45,7 +45,7 @@ def terms(t: Texts, roof: Roof) -> list[str]:
 
 
 def how_it_adds_up(t: Texts, roof: Roof) -> list[str]:
-    """Why the cost over the saving is not the payback, where it is not; and what a rebate rests on."""
+    """Why the cost over the saving is not the payback, where it is not; what the help is, and what the gain is."""
     figures, said = roof.figures, []
     price, help_eur = _price_and_help(figures, _is_quoted(roof))
     cost, years, saving = (
@@ -61,17 +61,29 @@ def how_it_adds_up(t: Texts, roof: Roof) -> list[str]:
             )
     elif abs(cost - saving * years) > _CLOSE_YEARS * saving and cost > 0:
         said.append(t("card.left_until_then", net=t.money(cost / years)))
+    if year := figures["in_the_red_again_year"]:
+        said.append(t("card.red_again", year=year))
+    if figures["deduction_eur"]:
+        said.append(t("card.deducted", amount=_whole(t, figures["deduction_eur"])))
     if figures["rebate_eur"] and not roof.project.purchase.offer.rebate_eur:
-        bill = property_tax_eur(roof.town, roof.project.case.building, roof.scenario)[0]
-        said.append(t("card.rebated_on", bill=_whole(t, bill)))
-    return said
+        scenario = roof.scenario
+        bill = _whole(t, property_tax_eur(roof.town, roof.project.case.building, scenario)[0])
+        said.append(
+            t(
+                "card.rebated_on",
+                share=t.percent(scenario.rebate_share),
+                bill=bill,
+                years=scenario.rebate_years,
+            )
+        )
+    return [*said, t("card.gain_is", inflation=t.percent(roof.town.assumptions.finance.inflation))]
 
 
 def about_the_quote(t: Texts, roof: Roof) -> str:
     """The usual price of a system of this size, and where her quote stands."""
     figures, quote = roof.figures, roof.project.purchase.offer.quote_eur
     low, high = (rounded_money(factor * list_price(roof.town.terms, figures["kwp"])) for factor in _USUAL)
-    stands = "none" if quote is None else "low" if quote < low else "high" if quote > high else "usual"
+    stands = "low" if (quote or low) < low else "high" if (quote or high) > high else "usual"
     usual = t(
         "card.quote.range",
         panels=panels(t, figures),
@@ -79,7 +91,8 @@ def about_the_quote(t: Texts, roof: Roof) -> str:
         low=t.number(low),
         high=_whole(t, high),
     )
-    return f"{t(f'card.quote.{stands}')} {usual}"
+    said = [t(f"card.quote.{stands}")] if quote else []
+    return " ".join([*said, usual, *[t("card.quote.whole_building")] * ("share" in figures)])
 
 
 def next_steps(t: Texts, roof: Roof) -> list[str]:
@@ -88,6 +101,8 @@ def next_steps(t: Texts, roof: Roof) -> list[str]:
         steps = ["check", "community"]
     elif roof.town.buildings["homes"].iloc[roof.project.case.building[0]] > 1:
         steps.insert(0, "owners")
+    if roof.figures.get("verdict") == "doubtful":
+        steps = ["check", "community", *steps]
     return [t(f"card.step.{step}") for step in steps]
 
 
@@ -100,13 +115,19 @@ def option_lines(t: Texts, roof: Roof, option: Option, yours: Option | None) -> 
         "size": t.power(figures["kwp"] * figures.get("share", 1)),
     }
     price, help_eur = _price_and_help(figures, _is_quoted(roof) and kind in ("yours", "virtual-battery"))
-    years = figures["simple_payback_years"]
+    if "share" in roof.figures:
+        what["panels"] = t("card.your_part", part=t.percent(roof.figures["share"], 1), whole=what["panels"])
+    years, red = figures["simple_payback_years"], figures["in_the_red_again_year"]
     lines = [
         t(f"card.option.{kind}.title"),
         t(f"card.option.{kind}.what", **what),
-        t("card.option.cost", cost=_whole(t, price - help_eur)),
+        t(
+            "card.option.cost_after_help" if help_eur else "card.option.cost",
+            cost=_whole(t, price - help_eur),
+        ),
         t("card.option.saves", saving=t.money(figures["savings_eur"])),
         t("card.option.never") if years is None else t("card.option.back", years=t.years(years)),
+        *[t("card.red_again", year=red)] * bool(red),
         _gain(t, roof, figures),
     ]
     if yours is None or option is yours:

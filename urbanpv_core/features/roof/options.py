@@ -32,8 +32,12 @@ class Option(NamedTuple):
 def roof_options(roof: Roof) -> list[Option]:
     """The system shown, as `yours`, and then the others. Her quote and grant count in proportion to the cost."""
     options = _own_options(roof) if roof.has_result and roof.figures["kwp"] else []
-    poor = roof.figures["status"] in NO_ROOM or roof.figures.get("verdict") in ("doubtful", "not-worth-it")
-    return options + (_community(roof) if poor else [])
+    return options[:1] + (_community(roof) if is_poor(roof) else []) + options[1:]
+
+
+def is_poor(roof: Roof) -> bool:
+    """Whether her own roof gives her little or nothing."""
+    return roof.figures["status"] in NO_ROOM or roof.figures.get("verdict") in ("doubtful", "not-worth-it")
 
 
 def suggested_battery_kwh(roof: Roof) -> float:

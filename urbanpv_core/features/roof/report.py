@@ -58,7 +58,8 @@ def _answer(t: Texts, roof: Roof, title: str, searched: str) -> list[Flowable]:
         "carbon_payback_years",
     ):
         likely = words.likely_range(t, name, figures) or ""
-        listed.append([t(f"figures.{name}.label"), words.shown(t, name, figures[name]), likely])
+        value = figures[name] * figures.get("share", 1) if name == "kwp" else figures[name]
+        listed.append([t(f"figures.{name}.label"), words.shown(t, name, value), likely])
     changed = words.not_todays(t, Scenario(**roof.scenario.model_dump(include={"billing", *LEVEL_RANGES})))
     terms = [*money_words.terms(t, roof), *money_words.how_it_adds_up(t, roof)] if figures["kwp"] else []
     page = [
@@ -125,6 +126,7 @@ def _assumptions(t: Texts, roof: Roof) -> dict[str, str]:
         mean = np.average(hourly, weights=weights + 1e-12) * scenario.price_level
         return t("format.money", value=t.number(mean, 3)) + "/kWh"
 
+    watts = offer.panel_watts or 1000 * given.module.power_kwp
     rows = {
         "demand": t.energy(roof.figures["demand_kwh"]),
         "price": price(supply.price, supply.load_kwh),
@@ -132,12 +134,20 @@ def _assumptions(t: Texts, roof: Roof) -> dict[str, str]:
         "billing": t(f"scenario.billing.{scenario.billing}.label"),
         "levels": " / ".join(t.percent(getattr(scenario, level)) for level in LEVEL_RANGES),
         "cost": t("roof.own.report.quoted") if offer.quote_eur else t("roof.own.report.typical"),
-        "module": f"{t.number(1000 * given.module.power_kwp)} W / {t.percent(given.module.degradation, 1)}",
+        "module": f"{t.number(watts)} W / {t.percent(given.module.degradation, 1)}",
         "shade": t.percent(roof.figures["shading_loss"]),
         "upkeep": t("format.money", value=t.trimmed(given.costs.upkeep_eur_per_kwp)) + "/kWp",
         "money": f"{t.percent(given.finance.inflation, 1)} / {t.percent(given.finance.discount_rate, 1)}",
         "lifetime": t.years(given.finance.lifetime_years),
     }
+    if not roof.layout.as_built:
+        planes = roof.layout.planes
+        ways = dict.fromkeys(t.compass[round(azimuth / 45) % 8] for azimuth in planes["azimuth"])
+        rows["roof"] = (
+            f"{t.number(tilt)}° · {' / '.join(ways)}"
+            if (tilt := planes["tilt"].max())
+            else t("card.ask.flat")
+        )
     if given.costs.inverter_replacement_share:
         rows["inverter"] = (
             f"{given.costs.inverter_replacement_year} / {t.percent(given.costs.inverter_replacement_share)}"

@@ -9,7 +9,7 @@ from urbanpv_core.helpers.names import simplify
 from urbanpv_core.io.tables.table import Table, read_table
 from urbanpv_core.io.text import read_bytes
 
-CREDIT = "Census: INE"
+CREDIT = "© INE"
 _TOWN, _QUANTITY, _VALUE = "municipios", "consumo_electrico", "total"
 _QUANTITIES = {
     "viviendas_totales": "dwellings",

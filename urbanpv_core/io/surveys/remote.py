@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from urbanpv_core.errors import InputError, naming
 from urbanpv_core.helpers.files import replacing
@@ -45,7 +46,7 @@ def downloaded(files: SurveyFiles, site: SurveyArea, progress: Callable[[int, in
         with _about(remote):
             file.bring(plan.spans, arrived)
             kept[remote] = [_written(file, plan, remote)] if plan.spans else []
-    local = {
+    local: dict[str, Any] = {
         role: tuple(
             path for each in given for path in (kept.get(each, []) if isinstance(each, Remote) else [each])
         )

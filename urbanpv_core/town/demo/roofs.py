@@ -15,11 +15,11 @@ def roof_faces(
 ) -> gpd.GeoDataFrame:
     """Parts for a stock. Each house is a rectangle whose first side is on the street, and keeps its mean height."""
     kinds = rng.choice(list(shapes["shares"]), len(houses), p=list(shapes["shares"].values()))
-    slopes = np.tan(np.radians(rng.uniform(*shapes["tilt"], len(houses))))
+    slopes = np.tan(np.radians(rng.uniform(*shapes["tilt"], size=len(houses))))
     parts = []
     for house, kind, slope in zip(houses.itertuples(), kinds, slopes, strict=True):
         corners = shapely.get_coordinates(house.geometry)[:4]
-        turns = {"gabled": 0, "gable_to_street": 1, "sloped": rng.integers(4), "flat": 0}
+        turns = {"gabled": 0, "gable_to_street": 1, "sloped": int(rng.integers(4)), "flat": 0}
         if kind in turns:
             faces = _faces(np.roll(corners, turns[kind], axis=0), kind, slope, house.height)
             parts += [{"building": house.Index, "height": house.height, "geometry": face} for face in faces]
