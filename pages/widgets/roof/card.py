@@ -9,6 +9,7 @@ from pages.widgets.roof.questions import questions
 from urbanpv_core import Roof, Scenario
 from urbanpv_core.features.roof import NO_ROOM, is_poor, money_words, words
 from urbanpv_core.i18n import Texts
+from urbanpv_core.town import deduction_warnings
 from urbanpv_core.vocabulary import LEADING_FIGURES, Status
 
 
@@ -45,6 +46,8 @@ def _notices(owner: MyRoof) -> None:
     t, chosen = owner.t, link.choices()
     if owner.problem:
         st.error(literal(t("card.not_used", problem=t.message(owner.problem))))
+    for expired in deduction_warnings(owner.town, owner.roof.scenario):  # Her browser may have kept one.
+        st.warning(literal(t.message(expired)))
     if changed := words.not_todays(t, chosen.scenario):
         with st.container(key="changed", horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.markdown(changed)

@@ -158,3 +158,10 @@ def test_a_replacement_that_undoes_the_payback_is_named():
         for flows in ([-100, 60, 60, -30, 60], [-100, 60, 60, -10])
     ]
     assert years == [3, None]
+
+
+def test_a_bad_bill_is_named_under_a_roof_with_no_room_too(hamlet):
+    typical, problem = Entries(monthly_bill_eur=5).answer(hamlet, "shed", Scenario())
+    assert "fixed" in str(problem) and roof_options(typical) == []
+    mine, _ = Entries(monthly_bill_eur=60).answer(hamlet, "shed", Scenario())
+    assert [option.kind for option in roof_options(mine)] == ["community"]

@@ -14,6 +14,7 @@ from urbanpv_core.economics.consumers import KINDS
 from urbanpv_core.errors import InputError, naming
 from urbanpv_core.features.roof.answer import Roof, roof
 from urbanpv_core.features.roof.offer import Offer
+from urbanpv_core.features.roof.options import NO_ROOM
 from urbanpv_core.features.roof.own_files import read_own_meter, read_own_prices
 from urbanpv_core.features.roof.own_roof import Pitch, shape_is_unknown
 from urbanpv_core.scenario import Scenario
@@ -110,7 +111,10 @@ class Entries(BaseModel):
             )
         try:
             own = scenario.replace(**self.relief)
-            return roof(town, building_id, own, engine="regression", **self._options(town, building_id)), None
+            mine = roof(town, building_id, own, engine="regression", **self._options(town, building_id))
+            if mine.figures["status"] in NO_ROOM and mine.personal:
+                _ = mine.owner  # Her options rest on it, so what is wrong with it must be said now.
+            return mine, None
         except InputError as error:
             return roof(town, building_id, scenario, engine="regression"), error
 

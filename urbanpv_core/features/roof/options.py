@@ -75,7 +75,7 @@ def _community(roof: Roof) -> list[Option]:
     """A share of the sunniest large roof nearby, filled to the legal limit, at cost and with no help."""
     town, row = roof.town, roof.town.row_of(roof.figures["id"])
     buildings, module_kwp = town.buildings, town.terms.module_kwp
-    if not town.demand_for(roof.scenario)[row] > 0 or roof.owner.meters > 1:
+    if not roof.owner.supply.load_kwh.sum() > 0 or roof.owner.meters > 1:
         return []
     near = buildings.iloc[
         buildings.sindex.query(buildings.geometry.iloc[row], "dwithin", distance=_NEAR_M, sort=True)
