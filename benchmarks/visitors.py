@@ -32,7 +32,7 @@ class Visitor:
     errors: int = 0
 
     def set(self, key: str, **value: object) -> None:
-        self.states[key] = WidgetState(id=self.widget_ids[key], **value)
+        self.states[key] = WidgetState(id=self.widget_ids[key], **value)  # type: ignore[arg-type]
 
     async def rerun(self) -> str:
         """All the text that the page then shows."""
@@ -74,7 +74,7 @@ async def _visit(
         while (start := time.monotonic()) < end:
             settled = not steps
             if steps and (step := steps.pop(0)):
-                visitor.set(step[0], **step[1])  # type: ignore[arg-type]
+                visitor.set(step[0], **step[1])
             elif settled:
                 name = rng.choice(["price_level", "cost_level"])
                 low, high = (round(100 * limit) for limit in LEVEL_RANGES[name])

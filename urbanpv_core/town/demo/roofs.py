@@ -15,7 +15,7 @@ def roof_faces(
 ) -> gpd.GeoDataFrame:
     """Parts for a stock. Each house is a rectangle whose first side is on the street, and keeps its mean height."""
     kinds = rng.choice(list(shapes["shares"]), len(houses), p=list(shapes["shares"].values()))
-    slopes = np.tan(np.radians(rng.uniform(*shapes["tilt"], size=len(houses))))
+    slopes = np.tan(np.radians(rng.uniform(shapes["tilt"][0], shapes["tilt"][1], len(houses))))
     parts = []
     for house, kind, slope in zip(houses.itertuples(), kinds, slopes, strict=True):
         corners = shapely.get_coordinates(house.geometry)[:4]
