@@ -5,6 +5,14 @@ from itertools import accumulate
 from typing import Any, Literal
 
 Verdict = Literal["worth-it", "probably", "doubtful", "not-worth-it"]
+BOTTOM_LINE = (
+    "bill_eur",
+    "bill_after_eur",
+    "cost_after_help_eur",
+    "lifetime_gain_eur",
+    "verdict",
+    "in_the_red_again_year",
+)
 
 
 def bottom_line(figures: Mapping[str, Any], flows: Sequence[float], bill_eur: float) -> dict[str, Any]:
