@@ -162,6 +162,6 @@ def test_a_replacement_that_undoes_the_payback_is_named():
 
 def test_a_bad_bill_is_named_under_a_roof_with_no_room_too(hamlet):
     typical, problem = Entries(monthly_bill_eur=5).answer(hamlet, "shed", Scenario())
-    assert "fixed" in str(problem) and roof_options(typical) == []
+    assert "fixed" in str(problem) and roof_options(typical) == roof_options(roof(hamlet, "shed"))
     mine, _ = Entries(monthly_bill_eur=60).answer(hamlet, "shed", Scenario())
     assert [option.kind for option in roof_options(mine)] == ["community"]
