@@ -9,7 +9,7 @@ from tests.support import scene
 from urbanpv_core import InputError, Offer, Scenario, design, read_scenario, roof, run
 from urbanpv_core.economics import tax_relief
 from urbanpv_core.features.planning import grants_needed, save_scenario
-from urbanpv_core.features.roof import words
+from urbanpv_core.features.roof import money_words
 from urbanpv_core.i18n import Texts, catalogue
 from urbanpv_core.town import open_deductions
 
@@ -107,8 +107,10 @@ def test_the_flags_the_file_and_the_words(hamlet, cli, tmp_path):
     scenario = Scenario(deduction=TEN, rebate_share=0.4, property_tax_eur=625)
     (tmp_path / "scenario.json").write_bytes(save_scenario(scenario, ""))
     assert read_scenario(tmp_path / "scenario.json") == scenario
-    said = " ".join(words.consequences(Texts(), roof(hamlet, "house", scenario))).replace("\u00a0", " ")
-    assert "750 € off the property tax in all, on a bill of 625 €" in said
+    said = " ".join(money_words.how_it_adds_up(Texts(), roof(hamlet, "house", scenario))).replace(
+        "\u00a0", " "
+    )
+    assert "40 % off a property tax of 625 €, for 3 years" in said
     assert all(f"scenario.deduction.{name}" in catalogue("en") for name in tax_relief.deductions())
 
 
