@@ -115,7 +115,7 @@ def test_her_quote_her_options_and_her_entries_kept(browser, hamlet):
         expect(card).to_contain_text("8 panels")
         expect(card).to_contain_text("Cost: 8,150 €, less 500 € of help: 7,650 €")
 
-        tap(page, "Other options")
+        tap(page, "Other options: size")
         for kind, figures in roof_options(mine):
             if kind not in ("smaller", "larger"):  # Hers go by panels of 450 W.
                 expect(page.locator(f".st-key-option_{kind}")).to_contain_text(
