@@ -60,7 +60,8 @@ def take_away(owner: MyRoof) -> None:
             st.button(t("card.clear"), on_click=own.clear, icon=":material/delete:")
             st.caption(t("card.privacy"))
     if roof.has_result:
-        st.caption(" ".join([frame.literal(words.about_the_use(t, roof)), *words.caveats(t, roof)]))
+        engine = [words.why_physical(t, roof)] if roof.figures["engine"] == "physical" else []
+        st.caption(" ".join([frame.literal(words.about_the_use(t, roof)), *words.caveats(t, roof), *engine]))
 
 
 def below(visit: frame.Visit, owner: MyRoof) -> None:

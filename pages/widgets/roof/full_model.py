@@ -20,7 +20,8 @@ def hour_by_hour(t: Texts, shown: Roof) -> None:
     with right:
         columns = {t("roof.estimate_column"): words.table_of_estimates(t, shown)} if estimated else {}
         parts.table(pd.DataFrame(columns | {t("roof.physical_column"): words.table_of_figures(t, physical)}))
-        st.caption(t("roof.estimate") if estimated else words.why_physical(t, shown))
+        if estimated:
+            st.caption(t("roof.estimate"))
         name = f"solar-{file_stem(shown.figures['id'], 'roof')}.csv"
         parts.download(t("roof.own.download_hours"), lambda: csv_bytes(physical.hourly.reset_index()), name)
 
