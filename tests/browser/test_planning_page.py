@@ -12,6 +12,11 @@ from urbanpv_core import Scenario, run
 from urbanpv_core.features.map.outlines import town_view
 
 
+def in_use(results):
+    """The sums, with each roof weighed by the chance that its building is in use."""
+    return results.select_dtypes("number").mul(results["in_use"], axis=0).sum()
+
+
 def keep(page, name):
     page.get_by_role("textbox", name="A name for the present settings").fill(name)
     press(page, "Keep this scenario")
@@ -22,7 +27,7 @@ def keep(page, name):
 def test_compare_two_scenarios_and_check_the_workbook(request, browser, town_name, tmp_path):
     town = request.getfixturevalue(town_name)
     scenarios = {"=1+1": Scenario(), "<b>Grant</b>": Scenario(grant_share=0.4, price_level=1.05)}
-    sums = {name: run(town, s, engine="regression").sum(numeric_only=True) for name, s in scenarios.items()}
+    sums = {name: in_use(run(town, s, engine="regression")) for name, s in scenarios.items()}
     with served(town.folder) as url:
         page = open_page(browser, f"{url}/planning")
         page.wait_for_load_state("networkidle")
@@ -43,12 +48,12 @@ def test_compare_two_scenarios_and_check_the_workbook(request, browser, town_nam
         assert sheets["scenarios"]["savings_eur"].to_dict() == pytest.approx(
             {n: s["savings_eur"] for n, s in sums.items()}
         )
-        assert sheets["roofs"]["grant_eur"].sum() == pytest.approx(sums["<b>Grant</b>"]["grant_eur"])
+        assert in_use(sheets["roofs"])["grant_eur"] == pytest.approx(sums["<b>Grant</b>"]["grant_eur"])
         brief = pypdf.PdfReader(download(page, "Brief for councillors", tmp_path))
         assert any("<b>Grant</b>" in sheet.extract_text() for sheet in brief.pages)
 
         press(page, "Run the full model")
-        physical = run(town, scenarios["<b>Grant</b>"])["savings_eur"].sum()
+        physical = in_use(run(town, scenarios["<b>Grant</b>"]))["savings_eur"]
         error = 100 * (sums["<b>Grant</b>"]["savings_eur"] / physical - 1)
         difference = page.locator(".st-key-engines tr", has_text="Saving a year").locator("td").last
         expect(difference).to_have_text(f"{round(error, 1) + 0:.1f} %".replace("-", "−"))
