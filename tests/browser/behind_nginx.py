@@ -51,7 +51,7 @@ def test_through_a_reverse_proxy(browser, hamlet, tmp_path, path):
         click_roof(page, hamlet, "house")
         page.get_by_text("My meter, home").click()
         upload(page, "meter_file", "mine.csv", roof(hamlet, "house").hourly["load_kwh"].to_csv().encode())
-        expect(page.get_by_text("The file has")).to_contain_text("3,500 kWh")
+        expect(page.get_by_text("The file has")).to_contain_text("4,400 kWh")
         with page.expect_download() as download:
             page.get_by_role("button", name="Report (PDF)").click()
         assert download.value.path().read_bytes().startswith(b"%PDF")

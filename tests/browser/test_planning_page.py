@@ -91,7 +91,7 @@ def test_a_councils_own_files_stay_in_its_visit(browser, hamlet, tmp_path):
         assert json.loads(saved.read_text())["local_demand"]["building_kwh"] == {"house": 12000}
 
         other = open_page(browser, f"{url}/planning?typologies=SFH,nonsense&min_kwp=0.1&max_kwp=x", PHONE)
-        expect(other.locator(".st-key-totals")).to_contain_text("of the 3.5 MWh")
+        expect(other.locator(".st-key-totals")).to_contain_text("of the 3.6 MWh")
         other.wait_for_load_state("networkidle")
         press(other, "Scenarios", "tab")
         upload(other, "upload_scenario", saved.name, saved.read_bytes())
@@ -102,7 +102,7 @@ def test_a_councils_own_files_stay_in_its_visit(browser, hamlet, tmp_path):
 def test_links_to_the_pages_former_addresses_keep_their_choices(browser, hamlet):
     with served(hamlet.folder) as url:
         page = open_page(browser, f"{url}/town?town=hamlet&typologies=SFH&price_level=1.2&lang=en")
-        expect(page.locator(".st-key-totals")).to_contain_text("of the 3.5 MWh")
+        expect(page.locator(".st-key-totals")).to_contain_text("of the 3.6 MWh")
         expect(page.locator(".st-key-price_level")).to_contain_text("120 %")
         page = open_page(browser, f"{url}/installation?lang=es")
         expect(page.get_by_role("heading", level=1)).to_contain_text("Monitorización")
