@@ -45,6 +45,7 @@ def test_with_no_choices_it_is_near_the_town_model_and_adds_up(hamlet, building_
     result, plain = design(hamlet, building_id), roof(hamlet, building_id)
     figures = json.loads(json.dumps(result.figures, allow_nan=False))
     assert set(figures) > set(plain.figures)
+    assert figures["bill_eur"] - figures["bill_after_eur"] == pytest.approx(figures["savings_eur"])
     assert (figures["engine"], result.warnings) == ("detailed", ())
     assert figures["kwp"] == pytest.approx(plain.figures["kwp"], rel=0.01)
     for name in ("production_kwh", "savings_eur", "investment_eur"):

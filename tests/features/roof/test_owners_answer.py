@@ -17,7 +17,7 @@ from urbanpv_core.features.roof import (
     sketches,
     words,
 )
-from urbanpv_core.features.roof.bottom_line import bottom_line
+from urbanpv_core.features.roof.bottom_line import bottom_line_of
 from urbanpv_core.i18n import Texts
 
 t = Texts()
@@ -154,7 +154,7 @@ def test_a_replacement_that_undoes_the_payback_is_named():
         "simple_payback_years": 1.7,
     }
     years = [
-        bottom_line(figures, flows, 500)["in_the_red_again_year"]
+        bottom_line_of(figures, flows, 500)["in_the_red_again_year"]
         for flows in ([-100, 60, 60, -30, 60], [-100, 60, 60, -10])
     ]
     assert years == [3, None]

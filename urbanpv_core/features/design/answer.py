@@ -29,7 +29,7 @@ from urbanpv_core.features.design.electrical.wiring import extremes_of
 from urbanpv_core.features.design.equipment import find_inverter, find_module
 from urbanpv_core.features.design.hourly_files import DIRTIEST_KG_PER_KWH
 from urbanpv_core.features.design.search import OBJECTIVES, Brief, Candidate, Objective, Search
-from urbanpv_core.features.roof import BOTTOM_LINE, Roof, likely_ranges, roof
+from urbanpv_core.features.roof import Roof, bottom_line_of, likely_ranges, roof
 from urbanpv_core.helpers.clock import typical_values
 from urbanpv_core.helpers.json_values import json_ready
 from urbanpv_core.helpers.parameters import parameters
@@ -133,8 +133,7 @@ def design(
     module_sheets = _sheets(modules, find_module) or [generic_module(town.assumptions.module)]
     inverter_sheets = _sheets(inverters, find_inverter) or generic_inverters()
     simple = roof(town, building_id, scenario, kwp=kwp, annual_demand_kwh=annual_demand_kwh)
-    # The owner's bottom line is that of the plain system, and would not agree with the design's own figures.
-    plain = {name: value for name, value in simple.figures.items() if name not in BOTTOM_LINE}
+    plain = simple.figures
     if plain["status"] != Status.OK:
         return Design(plain | dict.fromkeys((*OWN_COLUMNS, *_OWN_DETAIL)), town, scenario)
     row = town.row_of(building_id)
@@ -160,10 +159,14 @@ def design(
         *_warnings(best, plain["kwp"]),
         *dict.fromkeys([*passed_over, *part_year_warnings(*series)]),
     )
+    figures = plain | json_ready(tried[0] | own)
+    figures |= bottom_line_of(figures, figures["cash_flows_eur"], plain["bill_eur"])
+    if purchase_prices is not None:  # That bill was at the town's prices.
+        figures |= {"bill_eur": None, "bill_after_eur": None}
     # As objects, the names stay messages.
     names = {name: pd.Series([each[name] for each in tried], dtype=object) for name in ("module", "inverter")}
     return Design(
-        plain | json_ready(tried[0] | own),
+        figures,
         town,
         scenario,
         warnings,

@@ -4,7 +4,7 @@ from . import sketches as sketches
 from . import words as words
 from .answer import Roof as Roof
 from .answer import roof as roof
-from .bottom_line import BOTTOM_LINE as BOTTOM_LINE
+from .bottom_line import bottom_line_of as bottom_line_of
 from .entries import MOST_FILE_BYTES as MOST_FILE_BYTES
 from .entries import USUAL_TILT as USUAL_TILT
 from .entries import Entries as Entries

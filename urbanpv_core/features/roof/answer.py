@@ -11,7 +11,7 @@ import pandas as pd
 from urbanpv_core.demand.household import Household
 from urbanpv_core.economics.emissions import carbon_payback_years, co2_saved_kg
 from urbanpv_core.errors import InputError
-from urbanpv_core.features.roof.bottom_line import BOTTOM_LINE, bottom_line
+from urbanpv_core.features.roof.bottom_line import BOTTOM_LINE, bottom_line_of
 from urbanpv_core.features.roof.likely import Margins, likely_ranges, margins_of
 from urbanpv_core.features.roof.offer import Offer, Purchase, own_loan_flows
 from urbanpv_core.features.roof.own_roof import OwnRoof, Pitch, pitched_roof, stored_roof
@@ -180,7 +180,7 @@ def roof(
     )
     values |= dict.fromkeys(BOTTOM_LINE)
     if values["kwp"]:
-        values |= bottom_line(values, values["cash_flows_eur"], prepared()[0].bill_eur)
+        values |= bottom_line_of(values, values["cash_flows_eur"], prepared()[0].bill_eur)
     if "physical" not in (engine, values["engine"]):
         del values["cash_flows_eur"]
     return Roof(

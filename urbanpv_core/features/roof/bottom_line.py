@@ -15,7 +15,7 @@ BOTTOM_LINE = (
 )
 
 
-def bottom_line(figures: Mapping[str, Any], flows: Sequence[float], bill_eur: float) -> dict[str, Any]:
+def bottom_line_of(figures: Mapping[str, Any], flows: Sequence[float], bill_eur: float) -> dict[str, Any]:
     """Bills are the first year's. The gain is the sum of the nominal cash `flows`."""
     gain_eur = float(sum(flows))
     return {

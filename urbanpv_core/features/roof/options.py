@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from urbanpv_core.features.roof.answer import Roof
-from urbanpv_core.features.roof.bottom_line import bottom_line
+from urbanpv_core.features.roof.bottom_line import bottom_line_of
 from urbanpv_core.features.roof.offer import Offer, usual_battery_price
 from urbanpv_core.features.roof.own_roof import stored_roof
 from urbanpv_core.features.roof.project import Project
@@ -104,4 +104,4 @@ def _option(kind: Kind, project: Project, modules: float) -> Option:
     figures = json_ready(table.to_dict("records")[0]) | {"battery_kwh": project.purchase.battery_kwh}
     if watts := project.purchase.offer.panel_watts:
         figures["panels"] = round(1000 * figures["kwp"] / watts)
-    return Option(kind, figures | bottom_line(figures, flows[0], project.bill_eur))
+    return Option(kind, figures | bottom_line_of(figures, flows[0], project.bill_eur))
