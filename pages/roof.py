@@ -39,7 +39,7 @@ def section(
         with panel:
             show(owner)
             if changes and owner.problem:
-                st.error(frame.literal(t("card.not_used", problem=t.message(owner.problem))))
+                owner.say_problem()
             elif changes and not owner.entries.is_empty:
                 st.info(" ".join([words.sentence(t, owner.roof), *words.consequences(t, owner.roof)]))
 
@@ -77,7 +77,7 @@ def below(visit: frame.Visit, owner: MyRoof) -> None:
             section("options", "compare_arrows", options_section, owner, changes=False)
         if roof.has_result:
             section("quote", "request_quote", quote_section, owner)
-        if status in (Status.OK, Status.NO_DEMAND, *NO_ROOM):
+        if owner.may_tell_use:
             section("more", "edit", more_section, owner)
         if roof.has_result:
             for_engineers(visit, roof)

@@ -7,9 +7,8 @@ import streamlit as st
 from pages.widgets.frame import literal
 from urbanpv_core import InputError
 from urbanpv_core.errors import naming
+from urbanpv_core.features.roof import MOST_FILE_MB
 from urbanpv_core.i18n import Texts, message_of
-
-MOST_MB = 10
 
 
 def upload(
@@ -22,14 +21,17 @@ def upload(
         if file := st.session_state[key]:
             try:
                 with naming(file.name):
-                    if file.size > MOST_MB * 2**20:
-                        raise InputError.of("files.too_large", most_mb=MOST_MB)
+                    if file.size > MOST_FILE_MB * 2**20:
+                        raise InputError.of("files.too_large", most_mb=MOST_FILE_MB)
                     take(file.name, file.getvalue())
             except InputError as error:
                 st.session_state[f"{key}_error"] = message_of(error)
 
     st.file_uploader(
-        label, key=key, on_change=arrived, help=f"{help_text or ''} {t('app.upload_limit', size=MOST_MB)}"
+        label,
+        key=key,
+        on_change=arrived,
+        help=f"{help_text or ''} {t('app.upload_limit', size=MOST_FILE_MB)}",
     )
     with st.container():
         if error := st.session_state.get(f"{key}_error"):

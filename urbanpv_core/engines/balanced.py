@@ -42,7 +42,7 @@ def balanced_size(
     demand_kwh: float,
     terms: Terms,
 ) -> float:
-    """The number of modules, which never leaves one alone. The arrays after the first are by place, as in `Places`."""
+    """The number of modules, never ending on a new group's first. The arrays after the first are as in `Places`."""
     slopes = np.empty(len(log_merits) - 1)
     for step in range(len(slopes)):
         slope = log_merits[step + 1] - log_merits[step]

@@ -51,6 +51,10 @@ class Texts:
         """Its eight points, clockwise from north."""
         return self("format.compass").split()
 
+    def facing(self, azimuth: float) -> str:
+        """The nearest point of the compass."""
+        return self.compass[round(azimuth / 45) % 8]
+
     def number(self, value: float, decimals: int = 0) -> str:
         return formats.write_number(value, self.language, f".{decimals}f").replace("-", "−")
 
@@ -63,6 +67,10 @@ class Texts:
 
     def money(self, eur: float) -> str:
         return self("format.money", value=self.money_alone(eur))
+
+    def whole_money(self, eur: float) -> str:
+        """To the euro: for an amount that was given, or is rounded already."""
+        return self("format.money", value=self.number(eur))
 
     def money_alone(self, eur: float) -> str:
         return self.number(rounded_money(eur))

@@ -15,14 +15,15 @@ def _source(name: str) -> str:
     return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
 
+@cache
+def _words(language: str) -> dict[str, str]:
+    texts = catalogue(language).items()
+    return {key.removeprefix("browser."): text for key, text in texts if key.startswith("browser.")}
+
+
 def mend(t: Texts) -> None:
     st.html(f"<style>{_source('mends.css')}</style>")
-    words = {
-        key.rpartition(".")[2]: text
-        for key, text in catalogue(t.language).items()
-        if key.startswith("browser.")
-    }
-    run("mends", {"language": t.language, "words": words})
+    run("mends", {"language": t.language, "words": _words(t.language)})
 
 
 def run(name: str, data: dict[str, Any], **listeners: Callable[[Any], object]) -> None:

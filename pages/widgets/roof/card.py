@@ -7,10 +7,10 @@ from pages.widgets.frame import literal
 from pages.widgets.roof.own import MyRoof
 from pages.widgets.roof.questions import questions
 from urbanpv_core import Roof, Scenario
-from urbanpv_core.features.roof import NO_ROOM, is_poor, money_words, words
+from urbanpv_core.features.roof import is_poor, money_words, words
 from urbanpv_core.i18n import Texts
 from urbanpv_core.town import deduction_warnings
-from urbanpv_core.vocabulary import LEADING_FIGURES, Status
+from urbanpv_core.vocabulary import LEADING_FIGURES
 
 
 def card(owner: MyRoof) -> None:
@@ -18,7 +18,7 @@ def card(owner: MyRoof) -> None:
     t, roof = owner.t, owner.roof
     st.caption(literal(words.name_of(t, roof, st.session_state.get("searched", ""))))
     with st.container(gap="xsmall"):
-        if roof.figures["status"] in (Status.OK, Status.NO_DEMAND, *NO_ROOM):
+        if owner.may_tell_use:
             questions(owner)
     with st.container(gap="xsmall"):
         _notices(owner)
@@ -32,7 +32,7 @@ def card(owner: MyRoof) -> None:
         with st.container(key="figures"):
             for figure in LEADING_FIGURES:
                 _headline(t, roof, figure)
-        basis = words.basis(t, roof, None if owner.problem else owner.entries.use_comes_from)
+        basis = words.basis(t, roof, owner.use_comes_from)
         st.caption(
             " ".join(
                 [basis, t("roof.likely"), *money_words.how_it_adds_up(t, roof), words.with_interest(t, roof)]
@@ -44,8 +44,7 @@ def card(owner: MyRoof) -> None:
 
 def _notices(owner: MyRoof) -> None:
     t, chosen = owner.t, link.choices()
-    if owner.problem:
-        st.error(literal(t("card.not_used", problem=t.message(owner.problem))))
+    owner.say_problem()
     for expired in deduction_warnings(owner.town, owner.roof.scenario):  # Her browser may have kept one.
         st.warning(literal(t.message(expired)))
     if changed := words.not_todays(t, chosen.scenario):

@@ -24,10 +24,8 @@ def options_section(owner: MyRoof) -> None:
     notes = [option.kind for option in options if option.kind in ("virtual-battery", "community")]
     said = [t(f"card.option.{kind}.note") for kind in notes] if options else [t("card.option.none")]
     if options and not yours:
-        source = None if owner.problem else owner.entries.use_comes_from
-        said.insert(
-            0, t(f"card.basis.{source or 'guess'}", demand=t.energy(options[0].figures["demand_kwh"]))
-        )
+        demand = t.energy(options[0].figures["demand_kwh"])
+        said.insert(0, t(f"card.basis.{owner.use_comes_from or 'guess'}", demand=demand))
     if roof.figures["engine"] == "regression" and yours:
         said.append(t("card.option.hourly"))
     if owner.entries.quote_eur and yours:

@@ -9,11 +9,12 @@ import streamlit as st
 
 from pages.widgets import browser, link
 from pages.widgets.boxes import Takes, amount_box
-from pages.widgets.frame import Visit, bound, complain
+from pages.widgets.frame import Visit, bound, complain, literal
 from pages.widgets.roof import finder
 from urbanpv_core import InputError, Roof, Town
-from urbanpv_core.features.roof import Entries, entries_from_json, entries_json
+from urbanpv_core.features.roof import NO_ROOM, Entries, entries_from_json, entries_json
 from urbanpv_core.i18n import Texts
+from urbanpv_core.vocabulary import Status
 
 state = st.session_state
 
@@ -31,6 +32,20 @@ class MyRoof(NamedTuple):
     @property
     def homes(self) -> float:
         return float(self.town.buildings["homes"].iloc[self.row])
+
+    @property
+    def may_tell_use(self) -> bool:
+        """Whether her use can change the answer, or her options."""
+        return self.roof.figures["status"] in (Status.OK, Status.NO_DEMAND, *NO_ROOM)
+
+    @property
+    def use_comes_from(self) -> str | None:
+        """Which of her entries the answer's use rests on."""
+        return None if self.problem else self.entries.use_comes_from
+
+    def say_problem(self) -> None:
+        if self.problem:
+            st.error(literal(self.t("card.not_used", problem=self.t.message(self.problem))))
 
     def widget(self, name: str) -> dict[str, Any]:
         """Arguments for the widget that shows and changes one entry."""

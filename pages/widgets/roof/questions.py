@@ -42,7 +42,7 @@ def _shape(owner: MyRoof) -> None:
 
     def faces(azimuth: int) -> str:
         ways = (azimuth, azimuth + 180) if entries.shape == "gabled" else (azimuth,)
-        names = " / ".join(t.compass[round(way / 45) % 8] for way in ways)
+        names = " / ".join(map(t.facing, ways))
         return f"![]({sketches.from_above(town, row, entries.shape or '', azimuth)}) {names}"
 
     st.pills(

@@ -75,9 +75,7 @@ def strings_table(t: Texts, design: Design) -> pd.DataFrame:
             t("design.strings.inverter"): str(tracker["inverter"]),
             t("design.strings.tracker"): str(tracker["tracker"]),
             t("design.strings.wiring"): f"{tracker['strings']} × {tracker['modules']}",
-            t(
-                "design.strings.facing"
-            ): f"{t.compass[round(tracker['azimuth'] / 45) % 8]}, {tracker['tilt']:.0f}°",
+            t("design.strings.facing"): f"{t.facing(tracker['azimuth'])}, {tracker['tilt']:.0f}°",
         }
         for tracker in design.figures["strings"]
     )

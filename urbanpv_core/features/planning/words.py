@@ -65,7 +65,7 @@ def amount(t: Texts, figure: str, value: float, in_column: bool = False) -> str:
     for size, name in _UNITS[unit]:
         if name in _UNITS_OF_COLUMNS if in_column else abs(rounded) >= size:
             return t(f"planning.unit.{name}", value=t.trimmed(rounded / size))
-    return t("format.money", value=t.number(rounded)) if unit == "eur" else shown(t, figure, rounded)
+    return t.whole_money(rounded) if unit == "eur" else shown(t, figure, rounded)
 
 
 def label(t: Texts, figure: str) -> str:

@@ -5,7 +5,7 @@ from . import words as words
 from .answer import Roof as Roof
 from .answer import roof as roof
 from .bottom_line import bottom_line_of as bottom_line_of
-from .entries import MOST_FILE_BYTES as MOST_FILE_BYTES
+from .entries import MOST_FILE_MB as MOST_FILE_MB
 from .entries import USUAL_TILT as USUAL_TILT
 from .entries import Entries as Entries
 from .entries import FileRole as FileRole
@@ -15,13 +15,9 @@ from .likely import likely_ranges as likely_ranges
 from .offer import Offer as Offer
 from .offer import usual_battery_price as usual_battery_price
 from .options import NO_ROOM as NO_ROOM
-from .options import Option as Option
 from .options import is_poor as is_poor
 from .options import roof_options as roof_options
 from .own_files import Load as Load
-from .own_files import meter_warnings as meter_warnings
-from .own_files import read_own_meter as read_own_meter
-from .own_files import read_own_prices as read_own_prices
 from .own_roof import Pitch as Pitch
 from .own_roof import shape_is_unknown as shape_is_unknown
 from .report import roof_report as roof_report

@@ -245,8 +245,7 @@ def _personal_figures(project: Project, kwp: float | None, engine: Engine) -> di
         "carbon_payback_years": carbon_payback_years(own_kwp, delivered, town.terms.ageing, emissions),
     }
     values |= _only_row(pd.DataFrame(own))
-    if purchase.offer.panel_watts:
-        values["panels"] = round(1000 * values["kwp"] / purchase.offer.panel_watts)
+    values |= purchase.quoted_panels(values["kwp"])
     if purchase.share < 1:
         values["share"] = purchase.share
     if purchase.battery_kwh:

@@ -22,7 +22,7 @@ from urbanpv_core.town.town import Town
 
 FORMAT_VERSION = 1
 USUAL_TILT = 20
-MOST_FILE_BYTES = 10 * 2**20
+MOST_FILE_MB = 10
 
 Amount = Annotated[float, Field(ge=0, le=1e9)] | None
 FileRole = Literal["meter", "hourly_price", "hourly_surplus_price"]
@@ -184,7 +184,9 @@ def entries_from_json(text: str) -> dict[str, Entries]:
 
 def _unpacked(packed: str) -> bytes:
     with suppress(ValueError, zlib.error):
-        content = (unpacker := zlib.decompressobj()).decompress(base64.b64decode(packed), MOST_FILE_BYTES + 1)
+        content = (unpacker := zlib.decompressobj()).decompress(
+            base64.b64decode(packed), MOST_FILE_MB * 2**20 + 1
+        )
         if unpacker.eof:
             return content
     raise InputError.of("roof.entries_unreadable")

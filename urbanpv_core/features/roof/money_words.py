@@ -27,19 +27,21 @@ def terms(t: Texts, roof: Roof) -> list[str]:
         "likely": likely_range(t, "savings_eur", figures) or "",
     }
     bill = t(
-        "card.bill" if after >= 0 else "card.bill_paid", before=_whole(t, before), after=_whole(t, abs(after))
+        "card.bill" if after >= 0 else "card.bill_paid",
+        before=t.whole_money(before),
+        after=t.whole_money(abs(after)),
     )
     if figures["demand_source"] not in ("owner", "metered"):
         bill = t("card.guessed", line=bill)
     price, help_eur = _price_and_help(figures, _is_quoted(roof))
     size = t.power(figures["kwp"] * figures.get("share", 1))
-    cost = t("card.cost", cost=_whole(t, price), size=size)
+    cost = t("card.cost", cost=t.whole_money(price), size=size)
     if help_eur:
         cost = t(
             "card.cost_with_help",
-            cost=_whole(t, price),
-            help=_whole(t, help_eur),
-            left=_whole(t, price - help_eur),
+            cost=t.whole_money(price),
+            help=t.whole_money(help_eur),
+            left=t.whole_money(price - help_eur),
         )
     return [bill, t("card.saves", **saving), cost, _gain(t, roof, figures)]
 
@@ -64,10 +66,10 @@ def how_it_adds_up(t: Texts, roof: Roof) -> list[str]:
     if year := figures["in_the_red_again_year"]:
         said.append(t("card.red_again", year=year))
     if figures["deduction_eur"]:
-        said.append(t("card.deducted", amount=_whole(t, figures["deduction_eur"])))
+        said.append(t("card.deducted", amount=t.whole_money(figures["deduction_eur"])))
     if figures["rebate_eur"] and not roof.project.purchase.offer.rebate_eur:
         scenario = roof.scenario
-        bill = _whole(t, property_tax_eur(roof.town, roof.project.case.building, scenario)[0])
+        bill = t.whole_money(property_tax_eur(roof.town, roof.project.case.building, scenario)[0])
         said.append(
             t(
                 "card.rebated_on",
@@ -89,7 +91,7 @@ def about_the_quote(t: Texts, roof: Roof) -> str:
         panels=panels(t, figures),
         size=t.power(figures["kwp"]),
         low=t.number(low),
-        high=_whole(t, high),
+        high=t.whole_money(high),
     )
     said = [t(f"card.quote.{stands}")] if quote else []
     return " ".join([*said, usual, *[t("card.quote.whole_building")] * ("share" in figures)])
@@ -123,7 +125,7 @@ def option_lines(t: Texts, roof: Roof, option: Option, yours: Option | None) -> 
         t(f"card.option.{kind}.what", **what),
         t(
             "card.option.cost_after_help" if help_eur else "card.option.cost",
-            cost=_whole(t, price - help_eur),
+            cost=t.whole_money(price - help_eur),
         ),
         t("card.option.saves", saving=t.money(figures["savings_eur"])),
         t("card.option.never") if years is None else t("card.option.back", years=t.years(years)),
@@ -136,7 +138,7 @@ def option_lines(t: Texts, roof: Roof, option: Option, yours: Option | None) -> 
     stands = (
         "same" if abs(more) < _ALIKE * yours.figures["investment_eur"] else "better" if more > 0 else "worse"
     )
-    return [*lines, t(f"card.option.{stands}", amount=_whole(t, abs(more)))]
+    return [*lines, t(f"card.option.{stands}", amount=t.whole_money(abs(more)))]
 
 
 def _gain(t: Texts, roof: Roof, figures: Mapping[str, Any]) -> str:
@@ -158,7 +160,3 @@ def _price_and_help(figures: Mapping[str, Any], is_quoted: bool) -> tuple[float,
     price = figures["investment_eur"] + figures["grant_eur"]
     help_eur = price - figures["cost_after_help_eur"]
     return round(price) if is_quoted else rounded_money(price), round(help_eur, 0 if is_quoted else -1)
-
-
-def _whole(t: Texts, eur: float) -> str:
-    return t("format.money", value=t.number(eur))

@@ -43,6 +43,10 @@ class Purchase(NamedTuple):
     battery_kwh: float
     battery: Battery
 
+    def quoted_panels(self, kwp: float) -> dict[str, int]:
+        """The figure `panels`, if those that were quoted are not ours."""
+        return {"panels": round(1000 * kwp / watts)} if (watts := self.offer.panel_watts) else {}
+
     def battery_price(self, cost_level: float) -> float:
         """Euros with VAT: the quote, or else the usual price."""
         quote = self.offer.battery_quote_eur

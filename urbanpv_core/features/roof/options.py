@@ -102,6 +102,5 @@ def _community(roof: Roof) -> list[Option]:
 def _option(kind: Kind, project: Project, modules: float) -> Option:
     table, flows = project.appraise(project.operate([float(modules)]))
     figures = json_ready(table.to_dict("records")[0]) | {"battery_kwh": project.purchase.battery_kwh}
-    if watts := project.purchase.offer.panel_watts:
-        figures["panels"] = round(1000 * figures["kwp"] / watts)
+    figures |= project.purchase.quoted_panels(figures["kwp"])
     return Option(kind, figures | bottom_line_of(figures, flows[0], project.bill_eur))

@@ -48,9 +48,7 @@ class OwnRoof(NamedTuple):
             for u, v in ((-1, -1), (1, -1), (1, 1), (-1, 1))
         ]
         shapes = shapely.polygons(np.stack(corners, axis=1))
-        return gpd.GeoDataFrame(
-            {"plane": planes.index, "height": planes["height"].to_numpy()}, geometry=shapes
-        )
+        return gpd.GeoDataFrame({"plane": planes.index}, geometry=shapes)
 
 
 def shape_is_unknown(town: Town, row: int) -> bool:

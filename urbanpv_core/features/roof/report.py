@@ -142,7 +142,7 @@ def _assumptions(t: Texts, roof: Roof) -> dict[str, str]:
     }
     if not roof.layout.as_built:
         planes = roof.layout.planes
-        ways = dict.fromkeys(t.compass[round(azimuth / 45) % 8] for azimuth in planes["azimuth"])
+        ways = dict.fromkeys(map(t.facing, planes["azimuth"]))
         rows["roof"] = (
             f"{t.number(tilt)}° · {' / '.join(ways)}"
             if (tilt := planes["tilt"].max())

@@ -5,6 +5,7 @@ from typing import Any
 
 from urbanpv_core.economics.consumers import HOME
 from urbanpv_core.features.roof.answer import Roof
+from urbanpv_core.geometry.modelled_roofs import MODELLED
 from urbanpv_core.i18n import Texts, rounded_money
 from urbanpv_core.reports.demand_source import home_demand_source
 from urbanpv_core.reports.figures import shown
@@ -129,7 +130,7 @@ def consequences(t: Texts, roof: Roof) -> list[str]:
             t(
                 "roof.own.battery_gains" if gain > 0 else "roof.own.battery_loses",
                 size=size,
-                amount=t("format.money", value=t.number(abs(gain))),
+                amount=t.whole_money(abs(gain)),
             )
         )
     if figures.get("loan_eur"):
@@ -204,7 +205,7 @@ def caveats(t: Texts, roof: Roof) -> list[str]:
     remarks += [t(f"survey.note.{note}") for note in figures["notes"].split() if note.endswith("-survey")]
     building = roof.town.buildings.iloc[roof.town.row_of(figures["id"])]
     if isinstance(building.get("roof_type"), str):
-        wording = "roof.modelled" if "roof-from-model" in figures["notes"] else "roof.surveyed"
+        wording = "roof.modelled" if MODELLED in figures["notes"] else "roof.surveyed"
         remarks.append(t(wording, kind=t(f"survey.roof_type.{building['roof_type']}").lower()))
     if building["homes"] > 2 and assumptions.demand.home_variability and "share" not in figures:
         remarks.append(t("roof.fixed_shares"))

@@ -10,12 +10,12 @@ from scipy.signal import correlate
 from urbanpv_core.geometry.groups import groups_of
 from urbanpv_core.geometry.surveys.cloud import Cloud
 from urbanpv_core.geometry.surveys.ground import SEARCH_M, Ground
+from urbanpv_core.geometry.surveys.measuring import LOWEST_ROOF_M
 from urbanpv_core.io.surveys.points import PointKind, plan
 
 #: Buildings move together with those that they touch, and with the others of a square this wide.
 _NEIGHBOURHOOD_M = 125
 _CELL_M, _FARTHEST_CELLS = 0.5, 12
-_LOWEST_ROOF_M = 1.5
 #: A shift is clear if it is this long; takes this share of the footprints, and half of what was there, off bare ground;
 #: leaves no more than that share on it; and moves this many points off it.
 _LEAST_M, _LEAST_GAIN, _MOST_BARE, _LEAST_POINTS = 1.0, 0.05, 0.2, 15
@@ -52,7 +52,7 @@ def _shift(footprints: np.ndarray, cloud: Cloud) -> np.ndarray:
         np.add.at(counts, (rows, columns), 1)
         return np.asarray(correlate(counts, built, "valid", "fft").round())
 
-    bare, raised = under_footprints(above_m < _LOWEST_ROOF_M), under_footprints(above_m >= _LOWEST_ROOF_M)
+    bare, raised = under_footprints(above_m < LOWEST_ROOF_M), under_footprints(above_m >= LOWEST_ROOF_M)
     share, here = bare / np.maximum(bare + raised, 1), (_FARTHEST_CELLS, _FARTHEST_CELLS)
     # Eaves reach past the walls, so several shifts may fit alike. The middle one is taken.
     best = np.argwhere(share <= share.min() + 0.1 * (share[here] - share.min())).mean(axis=0)

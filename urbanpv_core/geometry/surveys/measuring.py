@@ -21,7 +21,7 @@ NOT_COVERED, NEWER, UNCLEAR = "not-in-survey", "newer-than-survey", "unclear-in-
 
 _LEAST_COVERED = 0.8
 #: A point lower than this above the ground is on no roof.
-_LOWEST_ROOF_M = 1.5
+LOWEST_ROOF_M = 1.5
 #: Under a roof higher than this, the ground is a raster's unmarked gap.
 _HIGHEST_ROOF_M = 300
 #: Where this share of the raised points is classed as building, the others are trees or clutter.
@@ -67,7 +67,7 @@ def measure(
             top = reading.points[:, 2].mean()
             if not guessed[row] and stated > max(2 * (top - base), top - base + _REBUILT_M):
                 reading = Reading(NEWER)
-            elif _LOWEST_ROOF_M <= top - base <= _HIGHEST_ROOF_M:
+            elif LOWEST_ROOF_M <= top - base <= _HIGHEST_ROOF_M:
                 measured[row] = True
                 height[mine] = [_height(shape, reading.points, base) for shape in shapes[mine]]
             else:  # With no ground to measure from, the roof is put at the stated height.
@@ -114,7 +114,7 @@ def _read(footprint: shapely.Geometry, scan: _Scan, ground: Ground) -> Reading:
     if not len(points := scan.within(footprint)):
         return Reading(UNCLEAR)
     classed = points["kind"] == PointKind.BUILDING
-    low = (points["z_mm"] / 1000 - ground.at(plan(points))).round(6) < _LOWEST_ROOF_M
+    low = (points["z_mm"] / 1000 - ground.at(plan(points))).round(6) < LOWEST_ROOF_M
     bare = (points["kind"] == PointKind.GROUND) | (low & ~classed)
     if bare.mean() > 0.5:
         return Reading(NEWER)
@@ -149,4 +149,4 @@ def _height(part: shapely.Polygon, roof: np.ndarray, base: float) -> float:
     inside = shapely.contains_xy(part, roof[:, 0], roof[:, 1])
     if not inside.any():
         inside[np.hypot(*(roof[:, :2] - shapely.get_coordinates(part.centroid)).T).argmin()] = True
-    return max(round(roof[inside, 2].mean() - base + 1e-9, 2), _LOWEST_ROOF_M)
+    return max(round(roof[inside, 2].mean() - base + 1e-9, 2), LOWEST_ROOF_M)

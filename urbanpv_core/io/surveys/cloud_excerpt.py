@@ -6,7 +6,6 @@ A COPC file (copc.io) is an octree whose nodes are compressed one by one, with a
 import io
 import struct
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -17,7 +16,6 @@ import numpy as np
 import pyproj
 from laspy.copc import CopcInfoVlr
 
-from urbanpv_core.errors import InputError
 from urbanpv_core.io.surveys import lidar
 from urbanpv_core.io.surveys.points import Bounds, Excerpt, SurveyArea
 from urbanpv_core.io.web.ranges import RemoteFile
@@ -37,7 +35,7 @@ class _Node(NamedTuple):
 
 def cloud_excerpt(file: RemoteFile, site: SurveyArea, assumed_crs: str | None) -> Excerpt:
     """A cloud that has no index is wanted whole, if any of it is."""
-    with _reading():
+    with lidar.naming_damage():
         head = file.read(0, lidar.HEADER_BYTES)
         lidar.check_record_counts(head, file.size)
         header = laspy.LasHeader.read_from(
@@ -52,16 +50,6 @@ def cloud_excerpt(file: RemoteFile, site: SurveyArea, assumed_crs: str | None) -
             return Excerpt([(0, file.size)], ".laz", file.copy_to)
         nodes = sorted(_nodes(file, header.vlrs.get("CopcInfoVlr")[0], reaches))
     return Excerpt([node[:2] for node in nodes], ".laz", partial(_write, file, header, stated, nodes))
-
-
-@contextmanager
-def _reading() -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except (*lidar.DAMAGE, IndexError):
-        raise InputError.of("surveys.cloud_damaged") from None
 
 
 def _nodes(file: RemoteFile, info: CopcInfoVlr, reaches: Callable[[Bounds], bool]) -> Iterator[_Node]:
@@ -89,7 +77,7 @@ def _write(
     header.scales, header.offsets = source.scales, source.offsets
     if crs:
         header.add_crs(crs)
-    with _reading(), laspy.open(path, "w", header=header) as writer:
+    with lidar.naming_damage(), laspy.open(path, "w", header=header) as writer:
         compression = source.vlrs.get("LasZipVlr")[0].record_data
         for start, end, count in nodes:
             points = np.zeros(count * header.point_format.size, np.uint8)

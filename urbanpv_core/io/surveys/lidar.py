@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import laspy
@@ -25,11 +26,12 @@ _KINDS = np.full(256, PointKind.OTHER, np.uint8)
 _KINDS[[2, 8, 11, 75]] = PointKind.GROUND
 _KINDS[[3, 4, 5]], _KINDS[6] = PointKind.VEGETATION, PointKind.BUILDING
 _VERTICAL_UNITS_KEY, _UNITS_M = 4099, {9001: 1.0, 9002: 0.3048, 9003: 1200 / 3937}
-DAMAGE = (
+_DAMAGE = (
     laspy.LaspyException,
     lazrs.LazrsError,
     ValueError,
     EOFError,
+    IndexError,
     OverflowError,
     MemoryError,
     struct.error,
@@ -41,13 +43,20 @@ def read_lidar(path: Path, site: SurveyArea) -> Iterator[np.ndarray]:
     head = read_bytes(path, HEADER_BYTES)
     if not head.startswith(b"LASF"):
         raise InputError.of("surveys.not_a_cloud")
-    try:
+    with naming_damage():
         check_record_counts(head, path.stat().st_size)
         with laspy.open(path) as reader:
             yield from _chunks(reader, site)
+
+
+@contextmanager
+def naming_damage() -> Iterator[None]:
+    """Whatever the libraries raise over a broken cloud, as our one message."""
+    try:
+        yield
     except InputError:
         raise
-    except DAMAGE:
+    except _DAMAGE:
         raise InputError.of("surveys.cloud_damaged") from None
 
 
