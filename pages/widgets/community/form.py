@@ -58,10 +58,13 @@ class Draft:
         return [*(name for name in self.members if name not in in_file), *shops, *self.listed]
 
 
-def draft_of(town: Town) -> Draft:
+def draft_of(town: Town, host: str | None) -> Draft:
     """It starts as an example: the roof that the visitor last chose, or a public one, with its neighbours."""
+    if host is not None and host != st.session_state.get("community_host"):
+        st.session_state["community_host"] = host
+        st.session_state.pop("community", None)
     if "community" not in st.session_state:
-        own = link.choices().roof
+        own = host or link.choices().roof
         usable = own is not None and town.row_of(own) in town.usable
         roofs = [own] if own and usable else public_roofs(town, 1)
         draft = st.session_state["community"] = Draft(roofs)

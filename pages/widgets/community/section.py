@@ -12,9 +12,9 @@ from urbanpv_core.i18n import Texts
 from urbanpv_core.reports import csv_bytes
 
 
-def community_section(visit: Visit) -> None:
-    """Draws into the current container, under the visitor's scenario."""
-    t, draft = visit.t, draft_of(visit.town)
+def community_section(visit: Visit, host: str | None = None) -> None:
+    """Draws into the current container, under the visitor's scenario. A new `host` starts afresh on its roof."""
+    t, draft = visit.t, draft_of(visit.town, host)
     st.markdown(t("community.intro"))
     try:
         community_form(visit, draft)

@@ -1,4 +1,4 @@
-"""The map's layers for the selected building: its roofs picked out, and the panels on them."""
+"""The map's layers for the buildings that are picked out: the selected one with its panels, and dots on others."""
 
 from typing import Any
 
@@ -23,6 +23,24 @@ def selection_layers(town: Town, row: int, roof: Roof | None, solid: bool, bare:
         _lines("outline", shapes.roofs, _OUTLINE, 2),
         _fills("panels", shapes.panels, _PANEL),
     ]
+
+
+def dot_layer(name: str, points: list[list[float]], colour: str) -> pydeck.Layer:
+    """The dots keep their size on the screen at any zoom, and clicks go through to the roofs."""
+    return pydeck.Layer(
+        "ScatterplotLayer",
+        [{"p": point} for point in points],
+        id=name,
+        get_position="p",
+        get_fill_color=list(bytes.fromhex(colour[1:])),
+        get_line_color=[255, 255, 255],
+        stroked=True,
+        radius_min_pixels=6,
+        radius_max_pixels=6,
+        line_width_min_pixels=1.5,
+        line_width_max_pixels=1.5,
+        **_ON_TOP,
+    )
 
 
 def _fills(name: str, shapes: list[outlines.Rings], colour: list[int]) -> pydeck.Layer:

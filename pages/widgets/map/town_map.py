@@ -2,7 +2,8 @@
 
 import html
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from itertools import cycle
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ import streamlit as st
 
 from pages.widgets.frame import Visit, on_a_phone
 from pages.widgets.map import tiles
-from pages.widgets.map.selected import UNFADED, selection_layers
+from pages.widgets.map.selected import UNFADED, dot_layer, selection_layers
 from urbanpv_core import Roof, Town
 from urbanpv_core.features.map import aerial_photo, close_up, colours, outlines, street_map
 from urbanpv_core.i18n import Texts
@@ -38,11 +39,17 @@ def town_map(
     on_click: Callable[[int], None],
     roof: Roof | None = None,
     height_px: int = HEIGHT_PX,
+    marks: Mapping[str, Sequence[int] | np.ndarray] | None = None,
+    controls_on_top: bool = False,
 ) -> None:
-    """The map with its legend and options. `on_click` gets the building's row; `roof`'s panels are drawn."""
+    """The map with its legend and options. `on_click` gets the building's row; `roof`'s panels are drawn.
+
+    `marks` gives groups of rows by their label in the legend. Each gets dots of a colour, the first group on top.
+    """
     t, key, town = visit
+    above = st.container(horizontal=True, vertical_alignment="center") if controls_on_top else None
     canvas, legend = st.container(key="map_frame"), st.container()
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with above or st.container(horizontal=True, vertical_alignment="center"):
         figure = st.selectbox(
             t("map.colour_by"),
             colours.SCALES,
@@ -67,6 +74,9 @@ def town_map(
     ]
     if selected is not None:
         layers += selection_layers(town, selected, roof, solid, bare)
+    groups = list(zip((marks or {}).items(), cycle(colours.MARKS)))
+    for number, ((_, rows), colour) in reversed(list(enumerate(groups))):
+        layers.append(dot_layer(f"marks-{number}", outlines.dots(town, rows), colour))
 
     def clicked() -> None:
         for picked in st.session_state["map"]["selection"]["objects"].get(layer_id, []):
@@ -79,7 +89,8 @@ def town_map(
         key="map",
         alt=t("map.description"),
     )
-    legend.html(_legend(t, figure, base.credit))
+    marked = [(colour, label) for (label, rows), colour in groups if len(rows)]
+    legend.html(_legend(t, marked, figure, base.credit))
 
 
 def _deck(town: Town, layers: list[pydeck.Layer], flights: int, solid: bool, style: str) -> pydeck.Deck:
@@ -88,7 +99,12 @@ def _deck(town: Town, layers: list[pydeck.Layer], flights: int, solid: bool, sty
     # through a slider move; so a flight nudges every value, in case one is the same as last time.
     longitude, latitude, zoom = (value + flights % 2 * 1e-9 for value in view)
     start = pydeck.ViewState(
-        longitude=longitude, latitude=latitude, zoom=zoom, pitch=50 if solid else 0, min_zoom=9, max_zoom=21
+        longitude=longitude,
+        latitude=latitude,
+        zoom=zoom,
+        pitch=50 if solid else 0,
+        min_zoom=outlines.FARTHEST_ZOOM,
+        max_zoom=21,
     )
     return pydeck.Deck(
         layers,
@@ -145,12 +161,13 @@ def _rgba(palette: tuple[str, ...], faint: bool) -> list[list[int]]:
     return [[*bytes.fromhex(colour[1:]), _OVER_A_PHOTO if faint else 255] for colour in palette]
 
 
-def _legend(t: Texts, figure: str, credit: str) -> str:
-    def swatch(colour: str, space: str = ".3em") -> str:
-        size = "display:inline-block;width:.9em;height:.9em;vertical-align:-.1em"
+def _legend(t: Texts, marked: list[tuple[str, str]], figure: str, credit: str) -> str:
+    def swatch(colour: str, space: str = ".3em", corners: str = "0") -> str:
+        size = f"display:inline-block;width:.9em;height:.9em;vertical-align:-.1em;border-radius:{corners}"
         return f'<span style="{size};margin-right:{space};background:{colour}"></span>'
 
-    items = [swatch(colour) + html.escape(label) for colour, label in colours.legend(t, figure)]
+    items = [swatch(colour, corners="50%") + html.escape(label) for colour, label in marked]
+    items += [swatch(colour) + html.escape(label) for colour, label in colours.legend(t, figure)]
     ramp = "".join(swatch(colour, "0") for colour in colours.SUNLIGHT)
     items += [f"{t('map.less_sun')} {ramp} {t('map.more_sun')}", *filter(None, [html.escape(credit)])]
     listed = "".join(f'<span role="listitem">{item}</span>' for item in items)

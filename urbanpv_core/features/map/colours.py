@@ -15,6 +15,8 @@ PALETTE = (*_RAMP, "#C9B8B0", "#DADADA")
 #: A plane's sunlight, from the least, and where each class ends as a share of the town's sunniest.
 SUNLIGHT = ("#51648F", "#9AAACB", "#F3D9A4", "#F7A23B", "#F26A1B")
 _SUNLIGHT_BREAKS = (0.65, 0.78, 0.87, 0.94)
+#: The dots on marked groups of buildings, which must stand out from the roofs' greens.
+MARKS = ("#D55E00", "#0072B2", "#AA3377", "#222222")
 
 
 class Scale(NamedTuple):

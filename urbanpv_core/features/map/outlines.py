@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -24,6 +25,9 @@ _MAP_PIXELS = 600
 _FEW_BLOCKS_M = 250
 #: Closer than this, a small town would lose its context; farther, a house could not be clicked.
 _ZOOM_RANGE = (15.0, 19.0)
+FARTHEST_ZOOM = 9
+#: A set of buildings is fitted into a square of this side, which leaves a margin even on a phone's map.
+_FITTED_PIXELS = 310
 
 
 class View(NamedTuple):
@@ -117,14 +121,30 @@ def building_view(town: Town, row: int) -> View | None:
     return _view(town, (bounds[:2] + bounds[2:]) / 2, 3 * max(bounds[2:] - bounds[:2]))
 
 
+def view_of_rows(town: Town, rows: Sequence[int] | np.ndarray) -> View:
+    """With all of these buildings in sight, however far apart. The town's own view if none has a footprint."""
+    bounds = town.buildings.geometry.iloc[np.asarray(rows, int)].bounds.dropna().to_numpy()
+    if not len(bounds):
+        return town_view(town)
+    low, high = bounds[:, :2].min(axis=0), bounds[:, 2:].max(axis=0)
+    width_m = max(high - low) * _MAP_PIXELS / _FITTED_PIXELS
+    return _view(town, (low + high) / 2, max(width_m, _FEW_BLOCKS_M), FARTHEST_ZOOM)
+
+
+def dots(town: Town, rows: Sequence[int] | np.ndarray) -> list[list[float]]:
+    """A point on each of these buildings that has a footprint."""
+    points = shapely.point_on_surface(town.buildings.geometry.to_numpy()[np.asarray(rows, int)])
+    return list(to_degrees(town, shapely.get_coordinates(points)).tolist())
+
+
 def point_view(town: Town, point: tuple[float, float]) -> View:
     """A few blocks around a point of the town's plane."""
     return _view(town, np.array(point), _FEW_BLOCKS_M)
 
 
-def _view(town: Town, centre: np.ndarray, width_m: float) -> View:
+def _view(town: Town, centre: np.ndarray, width_m: float, farthest: float = _ZOOM_RANGE[0]) -> View:
     longitude, latitude = to_degrees(town, centre[None])[0].tolist()
     zoom = math.log2(
         _METRES_A_PIXEL_AT_ZOOM_0 * math.cos(math.radians(latitude)) * _MAP_PIXELS / max(width_m, 1)
     )
-    return View(longitude, latitude, round(float(np.clip(zoom, *_ZOOM_RANGE)), 2))
+    return View(longitude, latitude, round(float(np.clip(zoom, farthest, _ZOOM_RANGE[1])), 2))
