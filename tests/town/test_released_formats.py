@@ -3,9 +3,10 @@
 import json
 import shutil
 
+import pandas as pd
 import pytest
 
-from urbanpv_core import Scenario, build, open_town, read_scenario, roof, run
+from urbanpv_core import Scenario, build, export, open_town, read_scenario, roof, run
 from urbanpv_core.i18n import Texts, catalogue
 from urbanpv_core.io.assumptions_file import read_assumptions
 from urbanpv_core.resources import ROOT
@@ -27,6 +28,18 @@ def test_a_town_folder_of_format_1():
         3860,
         4,
     )
+
+
+def test_format_1_has_its_addresses_and_says_that_public_buildings_need_a_rebuild(hamlet, tmp_path):
+    town = open_town(FORMAT_1 / "town")
+    house = roof(town, "H03").figures
+    assert (house["address"], house["public"]) == ("Carrer Nou 4", None)
+    assert not town.buildings["public"].any() and run(town)["public"].isna().all()
+    assert "Build it again" in town.needs_rebuild and town.warnings == ()
+    assert open_town(hamlet.folder).needs_rebuild is None
+    for suffix in (".csv", ".xlsx", ".gpkg", ".geojson", ".parquet"):
+        export(town, run(town), tmp_path / f"roofs{suffix}")
+    assert pd.read_csv(tmp_path / "roofs.csv")["public"].isna().all()
 
 
 def test_a_scenario_file_of_format_1():

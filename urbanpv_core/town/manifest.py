@@ -51,4 +51,6 @@ class Manifest(Record):
     credits: tuple[str, ...] = ()
     warnings: tuple[StoredMessage, ...] = ()
     home_demand: HomeDemand = HomeDemand()
+    #: Format 1 kept only each building's sector, from which the public ones cannot be told.
+    marks_public: bool = False
     assumptions: Assumptions

@@ -3,6 +3,8 @@
 import re
 from typing import Any
 
+import geopandas as gpd
+
 from urbanpv_core.engines.regression.model import Regressions
 from urbanpv_core.i18n import Message, to_stored
 from urbanpv_core.io.assumptions_file import territory_at
@@ -43,6 +45,11 @@ def upgraded(manifest: dict[str, Any]) -> dict[str, Any]:
     as_study = assumptions["costs"]["inverter_replacement_share"] == 0
     assumptions = assumptions | {"finance": assumptions["finance"] | {"size_as_study": as_study}}
     return manifest | {"warnings": warnings, "assumptions": assumptions}
+
+
+def with_later_columns(buildings: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """In a town that does not mark its public buildings, none counts as one. `Town.needs_rebuild` says so."""
+    return buildings if "public" in buildings else buildings.assign(public=False)
 
 
 def regressions_of(manifest: Manifest, stored: bytes) -> Regressions | None:

@@ -32,6 +32,7 @@ COLUMNS = (
     *("savings_eur", "payback_years", "irr", "npv_eur", "co2_saved_kg"),
     *("carbon_payback_years", "grant_eur", "modules", "over_power_limit", "notes"),
     *("simple_payback_years", "in_use", "demand_source", "curtailed_kwh", "deduction_eur", "rebate_eur"),
+    *("address", "public"),
 )
 INTERVAL_COLUMNS = tuple(f"{figure}_{end}" for figure in HEADLINE_FIGURES for end in ("low", "high"))
 _SECTOR_OF_KIND = np.array(KINDS)
@@ -122,7 +123,12 @@ def tabulate(
 ) -> pd.DataFrame:
     """The result columns of these buildings. One that `answers` lacks keeps only what describes it."""
     assumptions = town.assumptions
-    described = {name: town.buildings[name] for name in ("id", "typology", "notes", "shading_loss")}
+    described = {
+        name: town.buildings[name] for name in ("id", "address", "typology", "notes", "shading_loss")
+    }
+    described["public"] = town.buildings["public"].astype("boolean")
+    if town.needs_rebuild:
+        described["public"] = pd.Series(pd.NA, town.buildings.index, "boolean")
     described["status"] = town.status_for(scenario)
     columns = {name: column.array[rows] for name, column in described.items()}
     columns |= {name: column.array for name, column in answers.reindex(rows).items()}

@@ -21,7 +21,7 @@ from urbanpv_core.helpers.records import check_version
 from urbanpv_core.solar.production import IAM_STEPS
 from urbanpv_core.solar.sky import Sky
 from urbanpv_core.town.manifest import FORMAT_VERSION, Manifest
-from urbanpv_core.town.migrations import regressions_of, upgraded
+from urbanpv_core.town.migrations import regressions_of, upgraded, with_later_columns
 from urbanpv_core.town.tables import TownTables
 from urbanpv_core.town.town import Town
 
@@ -90,6 +90,7 @@ def open_town(folder: str | Path) -> Town:
             # Copy-on-write: the pages are shared and loaded on demand, and numba sees an ordinary array.
             skylines=_load(folder / "skylines.npy", lambda path: np.load(path, mmap_mode="c")),
         )
+        tables = replace(tables, buildings=with_later_columns(tables.buildings))
         regressions = _load(folder / REGRESSIONS, lambda path: regressions_of(manifest, path.read_bytes()))
         weather, light = (
             _load(folder / "weather.parquet", pd.read_parquet),

@@ -19,6 +19,7 @@ from urbanpv_core.engines.regression.model import Regressions
 from urbanpv_core.engines.regression.predict import RoofSums
 from urbanpv_core.errors import InputError
 from urbanpv_core.geometry.shapes import offsets
+from urbanpv_core.i18n import Message
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.solar.production import Places, System, system_of
 from urbanpv_core.solar.sky import Sky, split_sky
@@ -30,7 +31,7 @@ from urbanpv_core.vocabulary import SECTORS, SPANISH_ZONES, LoadProfile, Status
 
 @dataclass(frozen=True, eq=False)
 class Town:
-    """Only `name`, `made_up`, `warnings` and `ids` are public; the rest serves the engines."""
+    """Only `name`, `made_up`, `warnings`, `needs_rebuild` and `ids` are public; the rest serves the engines."""
 
     manifest: Manifest
     tables: TownTables = field(repr=False)
@@ -56,6 +57,11 @@ class Town:
     @property
     def warnings(self) -> tuple[str, ...]:
         return self.manifest.warnings
+
+    @property
+    def needs_rebuild(self) -> Message | None:
+        """What to say where public buildings are asked for, if this town was built before they were marked."""
+        return None if self.manifest.marks_public else Message("town.public_not_marked")
 
     @cached_property
     def ids(self) -> pd.Index:

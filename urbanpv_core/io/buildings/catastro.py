@@ -15,7 +15,7 @@ from urbanpv_core.io import archives, limits
 from urbanpv_core.io.buildings import gdal, town_names
 from urbanpv_core.io.buildings.catastro_addresses import with_addresses
 from urbanpv_core.io.buildings.stock import Stock, make_stock
-from urbanpv_core.io.buildings.uses import sectors
+from urbanpv_core.io.buildings.uses import are_public, sectors
 from urbanpv_core.vocabulary import Status
 
 CREDIT = "© Dirección General del Catastro"
@@ -77,7 +77,9 @@ def describe(features: pd.DataFrame) -> pd.DataFrame:
     """Our columns from Catastro's."""
     raw = features.reindex(columns=list(FIELDS)).rename(columns=FIELDS)
     return raw.assign(
-        use=sectors(raw["use"]), status=np.where(raw["condition"] == "ruin", Status.RUIN, Status.OK)
+        use=sectors(raw["use"]),
+        public=are_public(raw["use"]),
+        status=np.where(raw["condition"] == "ruin", Status.RUIN, Status.OK),
     )
 
 

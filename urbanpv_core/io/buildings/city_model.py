@@ -10,7 +10,7 @@ import shapely
 from urbanpv_core.errors import InputError
 from urbanpv_core.io import limits
 from urbanpv_core.io.buildings.stock import Stock, make_stock
-from urbanpv_core.io.buildings.uses import sectors
+from urbanpv_core.io.buildings.uses import are_public, sectors
 
 #: Rings of x, y and z: the outline, and then the holes.
 Surface = list[np.ndarray]
@@ -57,7 +57,7 @@ class CityModel:
             raise InputError.of("buildings.city_model_in_degrees")
         frame = gpd.GeoDataFrame(self._buildings, crs=crs)
         parts = gpd.GeoDataFrame(self._parts, crs=crs) if self._parts else None
-        return make_stock(frame.assign(use=sectors(frame["use"])), parts)
+        return make_stock(frame.assign(use=sectors(frame["use"]), public=are_public(frame["use"])), parts)
 
 
 def _parts_of(body: Body, foot: float) -> list[dict[str, Any]]:

@@ -12,12 +12,12 @@ import pandas as pd
 from urbanpv_core.helpers.names import simplify
 from urbanpv_core.io.buildings import catastro, osm
 from urbanpv_core.io.buildings.stock import RANGES
-from urbanpv_core.io.buildings.uses import sectors
+from urbanpv_core.io.buildings.uses import are_public, sectors
 from urbanpv_core.vocabulary import Status
 
 OVERTURE_CREDIT = "© OpenStreetMap contributors, Overture Maps Foundation"
 
-_OURS = ("id", "use", "address", *RANGES)
+_OURS = ("id", "use", "public", "address", *RANGES)
 _OVERTURE = ("subtype", "class", "num_floors", "is_underground", "has_parts")
 _OSM_IDS = ("osm_id", "osm_way_id", "full_id")
 #: A whole OpenStreetMap extract also has these kinds of area.
@@ -90,6 +90,8 @@ def describe(features: gpd.GeoDataFrame) -> Described:
             _from_overture(table),
             OVERTURE_CREDIT if "class" in table or "has_parts" in table else "",
         )
+    if "use" in table:
+        raw["public"] = are_public(table["use"]).where(table["use"].notna(), raw.get("public", False))
     for column in set(_OURS) & set(table):
         ours = sectors(table[column]) if column == "use" else table[column]
         raw[column] = ours.astype(object).where(ours.notna(), raw[column]) if column in raw else ours
@@ -154,6 +156,6 @@ def _from_overture(table: pd.DataFrame) -> pd.DataFrame:
     table = table.reindex(columns=list(_OVERTURE))
     below = table["is_underground"].astype("str").str.lower().isin(["true", "1", "1.0"])
     use = sectors(table["class"]).astype("str").fillna(sectors(table["subtype"]).astype("str"))
-    return pd.DataFrame(
-        {"floors": table["num_floors"], "use": use, "status": np.where(below, Status.UNDERGROUND, Status.OK)}
-    )
+    public = are_public(table["class"].fillna(table["subtype"]))
+    status = np.where(below, Status.UNDERGROUND, Status.OK)
+    return pd.DataFrame({"floors": table["num_floors"], "use": use, "public": public, "status": status})

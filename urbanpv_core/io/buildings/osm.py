@@ -17,7 +17,7 @@ import shapely
 from urbanpv_core.errors import InputError
 from urbanpv_core.io import archives, limits
 from urbanpv_core.io.buildings.stock import Stock, join_addresses, make_stock
-from urbanpv_core.io.buildings.uses import sectors
+from urbanpv_core.io.buildings.uses import are_public, sectors
 from urbanpv_core.vocabulary import Status
 
 CREDIT = "© OpenStreetMap contributors"
@@ -25,8 +25,20 @@ CREDIT = "© OpenStreetMap contributors"
 TAGS = {"height": "height", "building:levels": "floors", "building:flats": "dwellings"}
 _USE_TAGS = ("building:use", "building", "disused:building")
 ADDRESS_KEYS = ("addr:street", "addr:place", "addr:housenumber")
+_PURPOSE_TAGS, _OWNER_TAGS = ("amenity", "office", "leisure", "tourism"), ("operator:type", "ownership")
+_PUBLIC_OWNERS = ("public", "government", "municipal", "council", "county", "state", "national")
 #: Every tag that is read.
-KEYS = (*TAGS, *_USE_TAGS, *ADDRESS_KEYS, "building:part", "abandoned:building", "ruins", "location")
+KEYS = (
+    *TAGS,
+    *_USE_TAGS,
+    *ADDRESS_KEYS,
+    *_PURPOSE_TAGS,
+    *_OWNER_TAGS,
+    "building:part",
+    "abandoned:building",
+    "ruins",
+    "location",
+)
 
 
 class _Element(NamedTuple):
@@ -69,7 +81,14 @@ def describe(tags: pd.DataFrame) -> pd.DataFrame:
     status = np.select(
         [ruin, tags["location"] == "underground"], [Status.RUIN, Status.UNDERGROUND], Status.OK
     )
-    return tags[list(TAGS)].rename(columns=TAGS).assign(use=use, status=status)
+    return tags[list(TAGS)].rename(columns=TAGS).assign(use=use, public=_are_public(tags), status=status)
+
+
+def _are_public(tags: pd.DataFrame) -> pd.Series:
+    """By the owner where one is tagged, and else by the use."""
+    by_use = pd.concat([are_public(tags[key]) for key in (*_USE_TAGS, *_PURPOSE_TAGS)], axis=1).any(axis=1)
+    owners = tags[list(_OWNER_TAGS)].astype("str")
+    return owners.isin(_PUBLIC_OWNERS).any(axis=1) | (by_use & owners.fillna("").eq("").all(axis=1))
 
 
 def address_of(tags: Any) -> str:

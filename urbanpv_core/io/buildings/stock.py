@@ -25,6 +25,8 @@ RANGES = {
 }
 _FARTHEST, _SAMPLED_EDGES = 1e9, 200
 _FEET = r"\s*(?:ft|feet|')$"
+_YES = ("true", "t", "1", "yes", "y", "x", "sí", "si", "s", "oui", "verdadero", "public", "público", "públic")
+_NO = ("", "false", "f", "0", "no", "n", "non", "falso", "private", "privado", "privat")
 _GROUPED = r"[1-9]\d{0,2}(?:[.,]\d{3})+"
 
 
@@ -33,7 +35,7 @@ class Stock:
     """Buildings and their parts, in the file's own CRS and not yet repaired.
 
     `buildings` has a row for every building of the file: `id`, `use` (a sector, or null), `status`, `notes`,
-    `address` (or null), the columns of `RANGES` (NaN where unknown) and the footprint. `parts` has `height`,
+    `address` (or null), `public`, the columns of `RANGES` (NaN where unknown) and the footprint. `parts` has `height`,
     `floors`, a shape, and `building`: the row that it belongs to, or -1. A part that `is_roof_face` is one plane of a
     city model's roof, and its corners hold their heights above the building's foot.
     """
@@ -67,6 +69,9 @@ def make_stock(
     buildings["status"] = buildings["status"].fillna(Status.OK.value)
     buildings["id"] = _unique_ids(raw, buildings)
     buildings["address"] = _addresses(raw)
+    buildings["public"], unreadable = _yes_or_no(raw, "public")
+    add_note(buildings, unreadable, "bad-public")
+    buildings["use"] = buildings["use"].mask(buildings["use"].isna() & buildings["public"], "tertiary")
     for column in RANGES:
         buildings[column], unreadable = _measure(raw, column)
         add_note(buildings, unreadable, f"bad-{column.replace('_', '-')}")
@@ -121,6 +126,13 @@ def join_addresses(addresses: Iterable[str]) -> str:
 def _addresses(raw: pd.DataFrame) -> pd.Series:
     given = raw["address"] if "address" in raw else [None] * len(raw)
     return pd.Series([" ".join(_as_text(value).split()) or None for value in given], dtype="str")
+
+
+def _yes_or_no(frame: pd.DataFrame, column: str) -> tuple[pd.Series, pd.Series]:
+    """A column as booleans, with an empty cell for no; and which values are neither."""
+    given = frame[column] if column in frame else [None] * len(frame)
+    words = pd.Series([_as_text(value).lower() for value in given], dtype="str")
+    return words.isin(_YES), ~words.isin((*_YES, *_NO))
 
 
 def _measure(frame: pd.DataFrame, column: str) -> tuple[pd.Series, pd.Series]:

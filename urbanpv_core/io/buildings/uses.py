@@ -20,6 +20,11 @@ _WORDS = {
         outbuilding toilets transformer_tower water_tower tower bunker guardhouse container construction""",
 }
 _SECTORS = {word: sector for sector, words in _WORDS.items() for word in words.split()}
+#: The uses that are mostly a public body's. Catastro's own word takes in churches and private schools too.
+_PUBLIC = """4_3_publicservices public civic government townhall courthouse school college university kindergarten
+    education hospital library museum fire_station police community_centre social_facility arts_centre sports_hall
+    sports_centre"""
+_GERMAN_PUBLIC = "31001_3"
 #: By the start of a code for a building's function in Germany's cadastre, ALKIS. The first that fits counts.
 _GERMAN_CODES = {
     "31001_1": "residential",
@@ -29,6 +34,12 @@ _GERMAN_CODES = {
     "31001_2": "other",
     "510": "other",
 }
+
+
+def are_public(words: pd.Series) -> pd.Series:
+    """Whether each word is a public use."""
+    plain = words.astype("str").fillna("").map(simplify).astype("str")
+    return plain.isin(_PUBLIC.split()) | plain.str.startswith(_GERMAN_PUBLIC)
 
 
 def sectors(words: pd.Series) -> pd.Series:

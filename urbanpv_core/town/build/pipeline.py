@@ -148,6 +148,7 @@ def assemble(
         credits=tuple(filter(None, credits)),
         warnings=tuple(warnings),
         home_demand=home_demand,
+        marks_public=True,
         assumptions=assumptions,
     )
     town = Town(manifest, tables, hourly, None)

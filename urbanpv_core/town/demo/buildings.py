@@ -60,6 +60,7 @@ def _draw(name: str, kind: dict[str, Any], rng: np.random.Generator) -> pd.DataF
             "height": (floors * kind.get("floor_height_m", 3) + rng.uniform(0, 1, count)).round(1),
             "floor_area": built,
             "dwellings": np.maximum(built // _HOME_M2, 3) if flats else int(kind["use"] == "residential"),
+            "public": np.arange(count) < kind.get("public", 0),
             "well": flats & (roof > _WELL_FROM_M2),
             "rank": kind["ring"][0] + kind["ring"][1] * rng.standard_normal(count),
             **{column: kind[column] for column in ("use", "district", "depth", "gap")},
