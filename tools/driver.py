@@ -95,10 +95,12 @@ def _opened(page: Page, url: str) -> Page:
     return page
 
 
-def swipe(page: Page, start: Locator, right: int, down: int) -> None:
-    """With a finger, from the middle of an element."""
+def swipe(page: Page, start: Locator, right: int, down: int) -> float:
+    """With a finger, from the middle of an element. Gives the pixels by which the page scrolled down."""
     start.evaluate("element => element.scrollIntoView({block: 'center'})")
     page.wait_for_timeout(300)
+    scrolled = "document.querySelector('[data-testid=stMain]').scrollTop"
+    before = page.evaluate(scrolled)
     box, screen = start.bounding_box(), page.context.new_cdp_session(page)
     assert box is not None
     for step in range(9):
@@ -112,12 +114,16 @@ def swipe(page: Page, start: Locator, right: int, down: int) -> None:
         )
     screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
     settle(page)
+    return float(page.evaluate(scrolled) - before)
 
 
 def settle(page: Page) -> None:
     """Wait until the script has run and the page is drawn."""
     page.wait_for_timeout(400)
     expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+    expect(page.get_by_test_id("stSkeleton")).to_have_count(
+        0
+    )  # A widget's code comes when it is first needed.
     page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
 
 

@@ -15,7 +15,7 @@ def services(request):
 def upload(page, key, path):
     page.locator(f".st-key-{key} input[type=file]").set_input_files(path)
     expect(page.locator(f".st-key-{key}")).to_contain_text(path.suffix)
-    page.wait_for_load_state("networkidle")
+    expect(page.locator(f".st-key-{key}").get_by_test_id("stFileChipIconSpinner")).to_have_count(0)
     driver.settle(page)
 
 

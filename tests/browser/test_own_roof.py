@@ -154,16 +154,13 @@ def test_three_steps_on_a_phone_and_no_swipe_changes_a_figure(browser, hamlet):
         expect(card).to_be_in_viewport(ratio=1)
         expect(page.locator("html")).to_have_attribute("lang", "es")
 
-        answer, scrolled = card.text_content(), "document.querySelector('[data-testid=stMain]').scrollTop"
+        answer = card.text_content()
         for level in ("demand_level", "price_level", "cost_level"):
             thumb = page.locator(f".st-key-{level}").get_by_role("slider")
             for start in (thumb, page.locator(f".st-key-{level} [data-orientation]").last):
                 swipe(page, start, 30, -120)
         assert card.text_content() == answer and "level" not in page.url
-        swipe(page, the_map(page), 0, 0)
-        before = page.evaluate(scrolled)
-        swipe(page, the_map(page), 0, -150)
-        assert page.evaluate(scrolled) > before + 80
+        assert swipe(page, the_map(page), 0, -150) > 80
 
         swipe(page, page.locator(".st-key-price_level").get_by_role("slider"), 100, 0)
         expect(card).to_contain_text("No es lo de hoy: Precio de la luz")

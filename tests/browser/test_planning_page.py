@@ -30,7 +30,6 @@ def test_compare_two_scenarios_and_check_the_workbook(request, browser, town_nam
     sums = {name: in_use(run(town, s, engine="regression")) for name, s in scenarios.items()}
     with served(town.folder) as url:
         page = open_page(browser, f"{url}/planning")
-        page.wait_for_load_state("networkidle")
         press(page, "Scenarios", "tab")
         keep(page, "=1+1")
         page.locator(".st-key-planning_story").get_by_text("grant").click()
@@ -65,7 +64,6 @@ def test_a_councils_own_files_stay_in_its_visit(browser, hamlet, tmp_path):
     west = frame({"name": "<i>West</i>", "geometry": shapely.box(-50, -5, 30, 90)}).to_crs(4326).to_json()
     with served(hamlet.folder) as url:
         page = open_page(browser, f"{url}/planning")
-        page.wait_for_load_state("networkidle")
         totals = page.locator(".st-key-totals")
         expect(totals).to_contain_text("4 roofs")
         expect(totals).to_contain_text("1 building has no result")
@@ -92,7 +90,6 @@ def test_a_councils_own_files_stay_in_its_visit(browser, hamlet, tmp_path):
 
         other = open_page(browser, f"{url}/planning?typologies=SFH,nonsense&min_kwp=0.1&max_kwp=x", PHONE)
         expect(other.locator(".st-key-totals")).to_contain_text("of the 3.6 MWh")
-        other.wait_for_load_state("networkidle")
         press(other, "Scenarios", "tab")
         upload(other, "upload_scenario", saved.name, saved.read_bytes())
         expect(other.locator(".st-key-totals")).to_contain_text("of the 12 MWh")
