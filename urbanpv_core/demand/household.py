@@ -50,9 +50,11 @@ def household_load(
     return np.asarray(load)
 
 
-def demand_from_bill(monthly_eur: float, mean_price: float, assumptions: Assumptions) -> float:
-    """Yearly kWh from a month's whole bill in euros, taxes included. `mean_price` is in €/kWh before tax."""
-    fixed, market = assumptions.household.fixed_bill_eur, assumptions.market
+def demand_from_bill(
+    monthly_eur: float, mean_price: float, assumptions: Assumptions, meters: float = 1
+) -> float:
+    """Yearly kWh from a month's whole bills in euros, taxes included. `mean_price` is in €/kWh before tax."""
+    fixed, market = meters * assumptions.household.fixed_bill_eur, assumptions.market
     if not fixed < monthly_eur < np.inf or mean_price <= 0:
         raise InputError.of("demand.bill_below_fixed_part", fixed=fixed)
     vat = market.electricity_vat.get("residential", market.vat)

@@ -24,7 +24,9 @@ def card(owner: MyRoof) -> None:
         _notices(owner)
     with st.container(key="answer", gap="xsmall"):
         st.markdown(words.sentence(t, roof))
-        if roof.figures["kwp"]:
+        if roof.figures["kwp"] and owner.has_to_choose:
+            st.markdown(t("card.choose_first"))
+        elif roof.figures["kwp"]:
             st.markdown("  \n".join([*money_words.terms(t, roof), *words.consequences(t, roof)]))
         if is_poor(roof):
             st.markdown(t("card.see_community"))
@@ -33,11 +35,8 @@ def card(owner: MyRoof) -> None:
             for figure in LEADING_FIGURES:
                 _headline(t, roof, figure)
         basis = words.basis(t, roof, owner.use_comes_from)
-        st.caption(
-            " ".join(
-                [basis, t("roof.likely"), *money_words.how_it_adds_up(t, roof), words.with_interest(t, roof)]
-            )
-        )
+        sums = [] if owner.has_to_choose else money_words.how_it_adds_up(t, roof)
+        st.caption(" ".join([basis, t("roof.likely"), *sums, words.with_interest(t, roof)]))
     for warning in roof.warnings:
         st.warning(literal(t.message(warning)))
 

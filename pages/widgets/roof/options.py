@@ -14,13 +14,15 @@ def options_section(owner: MyRoof) -> None:
     yours = next((option for option in options if option.kind == "yours"), None)
     with st.container(horizontal=True):
         for option in options:
-            title, what, *figures, compared = money_words.option_lines(t, roof, option, yours)
+            title, what, *figures, remark, compared = money_words.option_lines(t, roof, option, yours)
             with st.container(
                 border=True, width=_OPTION_PX, height="stretch", key=f"option_{option.kind}", gap="xsmall"
             ):
                 st.markdown(f"**{title}**  \n{what}")
                 st.markdown("  \n".join(figures))
                 st.markdown(compared)
+                if remark:
+                    st.caption(remark)
     notes = [option.kind for option in options if option.kind in ("virtual-battery", "community")]
     said = [t(f"card.option.{kind}.note") for kind in notes] if options else [t("card.option.none")]
     if options and not yours:

@@ -34,6 +34,11 @@ class MyRoof(NamedTuple):
         return float(self.town.buildings["homes"].iloc[self.row])
 
     @property
+    def has_to_choose(self) -> bool:
+        """Between her flat and the whole building, whose money she could take for her own."""
+        return self.homes > 1 and self.entries.whose is None
+
+    @property
     def may_tell_use(self) -> bool:
         """Whether her use can change the answer, or her options."""
         return self.roof.figures["status"] in (Status.OK, Status.NO_DEMAND, *NO_ROOM)

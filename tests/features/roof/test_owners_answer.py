@@ -28,6 +28,7 @@ def amounts(line):
 
 
 def test_her_bill_before_is_the_one_that_she_gave(hamlet):
+    assert roof(hamlet, "=1+1", monthly_bill_eur=1200).figures["bill_eur"] == pytest.approx(12 * 1200)
     figures = roof(hamlet, "house", monthly_bill_eur=95).figures
     assert figures["bill_eur"] == pytest.approx(12 * 95)
     assert figures["bill_after_eur"] == pytest.approx(12 * 95 - figures["savings_eur"])
@@ -153,11 +154,12 @@ def test_a_replacement_that_undoes_the_payback_is_named():
         "npv_eur": 1,
         "simple_payback_years": 1.7,
     }
-    years = [
-        bottom_line_of(figures, flows, 500)["in_the_red_again_year"]
-        for flows in ([-100, 60, 60, -30, 60], [-100, 60, 60, -10])
+    lines = [
+        bottom_line_of(figures, flows, 500)
+        for flows in ([-100, 60, 60, -90, 60, 60], [-100, 60, 60, -10], [-100, 60, 60, -30])
     ]
-    assert years == [3, None]
+    years = [(line["in_the_red_again_year"], line["ahead_for_good_year"]) for line in lines]
+    assert years == [(3, 5), (None, None), (3, None)]
 
 
 def test_a_bad_bill_is_named_under_a_roof_with_no_room_too(hamlet):
@@ -165,3 +167,13 @@ def test_a_bad_bill_is_named_under_a_roof_with_no_room_too(hamlet):
     assert "fixed" in str(problem) and roof_options(typical) == roof_options(roof(hamlet, "shed"))
     mine, _ = Entries(monthly_bill_eur=60).answer(hamlet, "shed", Scenario())
     assert [option.kind for option in roof_options(mine)] == ["community"]
+
+
+def test_each_option_explains_a_payback_that_is_not_cost_over_saving(hamlet):
+    mine = roof(hamlet, "house", Scenario(price_level=1.6), monthly_bill_eur=140)
+    options = roof_options(mine)
+    for option in options:
+        _, _, cost, saving, _, _, remark, _ = money_words.option_lines(t, mine, option, options[0])
+        (net,) = amounts(remark) or amounts(saving)
+        years = option.figures["simple_payback_years"]
+        assert amounts(cost)[0] / net == pytest.approx(years, abs=0.5, rel=0.04)

@@ -12,19 +12,21 @@ BOTTOM_LINE = (
     "lifetime_gain_eur",
     "verdict",
     "in_the_red_again_year",
+    "ahead_for_good_year",
 )
 
 
 def bottom_line_of(figures: Mapping[str, Any], flows: Sequence[float], bill_eur: float) -> dict[str, Any]:
     """Bills are the first year's. The gain is the sum of the nominal cash `flows`."""
-    gain_eur = float(sum(flows))
+    gain_eur, red = float(sum(flows)), _years_in_the_red_again(figures["simple_payback_years"], flows)
     return {
         "bill_eur": bill_eur,
         "bill_after_eur": bill_eur - figures["savings_eur"],
         "cost_after_help_eur": figures["investment_eur"] - figures["deduction_eur"] - figures["rebate_eur"],
         "lifetime_gain_eur": gain_eur,
         "verdict": verdict(figures, gain_eur),
-        "in_the_red_again_year": _in_the_red_again(figures["simple_payback_years"], flows),
+        "in_the_red_again_year": red[0] if red else None,
+        "ahead_for_good_year": red[-1] + 1 if red and gain_eur >= 0 else None,
     }
 
 
@@ -38,9 +40,7 @@ def verdict(figures: Mapping[str, Any], gain_eur: float) -> Verdict:
     return "probably" if likely and likely["simple_payback_years"][1] is None else "worth-it"
 
 
-def _in_the_red_again(payback_years: float | None, flows: Sequence[float]) -> int | None:
-    """The year in which a new battery or inverter undoes the payback, if one does."""
+def _years_in_the_red_again(payback_years: float | None, flows: Sequence[float]) -> list[int]:
+    """Those that end with a loss after the payback, because of a new battery or inverter."""
     totals = enumerate(accumulate(flows))
-    return next(
-        (year for year, total in totals if payback_years and year > payback_years and total < 0), None
-    )
+    return [year for year, total in totals if payback_years and year > payback_years and total < 0]

@@ -33,6 +33,9 @@ def terms(t: Texts, roof: Roof) -> list[str]:
     )
     if figures["demand_source"] not in ("owner", "metered"):
         bill = t("card.guessed", line=bill)
+    sector = roof.town.buildings["sector"].iloc[roof.project.case.building[0]]
+    if sector in roof.town.assumptions.market.reclaims_vat:
+        bill = t("card.without_vat", line=bill)
     price, help_eur = _price_and_help(figures, _is_quoted(roof))
     size = t.power(figures["kwp"] * figures.get("share", 1))
     cost = t("card.cost", cost=t.whole_money(price), size=size)
@@ -48,23 +51,9 @@ def terms(t: Texts, roof: Roof) -> list[str]:
 
 def how_it_adds_up(t: Texts, roof: Roof) -> list[str]:
     """Why the cost over the saving is not the payback, where it is not; what the help is, and what the gain is."""
-    figures, said = roof.figures, []
+    figures = roof.figures
     price, help_eur = _price_and_help(figures, _is_quoted(roof))
-    cost, years, saving = (
-        price - help_eur,
-        figures["simple_payback_years"],
-        rounded_money(figures["savings_eur"]),
-    )
-    lifetime = roof.town.assumptions.finance.lifetime_years
-    if years is None:
-        if cost < saving * lifetime:
-            said.append(
-                t("card.left_in_life", net=t.money(max(cost + figures["lifetime_gain_eur"], 0) / lifetime))
-            )
-    elif abs(cost - saving * years) > _CLOSE_YEARS * saving and cost > 0:
-        said.append(t("card.left_until_then", net=t.money(cost / years)))
-    if year := figures["in_the_red_again_year"]:
-        said.append(t("card.red_again", year=year))
+    said = _about_the_payback(t, roof, figures, price - help_eur)
     if figures["deduction_eur"]:
         said.append(t("card.deducted", amount=t.whole_money(figures["deduction_eur"])))
     if figures["rebate_eur"] and not roof.project.purchase.offer.rebate_eur:
@@ -109,7 +98,7 @@ def next_steps(t: Texts, roof: Roof) -> list[str]:
 
 
 def option_lines(t: Texts, roof: Roof, option: Option, yours: Option | None) -> list[str]:
-    """Its title, what it is, its figures, and how it compares."""
+    """Its title, what it is, its figures, any remark on the payback, and how it compares."""
     kind, figures = option
     what = {
         "panels": panels(t, figures),
@@ -119,7 +108,7 @@ def option_lines(t: Texts, roof: Roof, option: Option, yours: Option | None) -> 
     price, help_eur = _price_and_help(figures, _is_quoted(roof) and kind in ("yours", "virtual-battery"))
     if "share" in roof.figures:
         what["panels"] = t("card.your_part", part=t.percent(roof.figures["share"], 1), whole=what["panels"])
-    years, red = figures["simple_payback_years"], figures["in_the_red_again_year"]
+    years = figures["simple_payback_years"]
     lines = [
         t(f"card.option.{kind}.title"),
         t(f"card.option.{kind}.what", **what),
@@ -129,8 +118,8 @@ def option_lines(t: Texts, roof: Roof, option: Option, yours: Option | None) -> 
         ),
         t("card.option.saves", saving=t.money(figures["savings_eur"])),
         t("card.option.never") if years is None else t("card.option.back", years=t.years(years)),
-        *[t("card.red_again", year=red)] * bool(red),
         _gain(t, roof, figures),
+        " ".join(_about_the_payback(t, roof, figures, price - help_eur)),
     ]
     if yours is None or option is yours:
         return [*lines, t("card.option.against_nothing")]
@@ -139,6 +128,23 @@ def option_lines(t: Texts, roof: Roof, option: Option, yours: Option | None) -> 
         "same" if abs(more) < _ALIKE * yours.figures["investment_eur"] else "better" if more > 0 else "worse"
     )
     return [*lines, t(f"card.option.{stands}", amount=t.whole_money(abs(more)))]
+
+
+def _about_the_payback(t: Texts, roof: Roof, figures: Mapping[str, Any], cost: float) -> list[str]:
+    """Why the cost over the saving is not the payback, where it is not; and whether the payback lasts."""
+    years, saving, said = figures["simple_payback_years"], rounded_money(figures["savings_eur"]), []
+    lifetime = roof.town.assumptions.finance.lifetime_years
+    if years is None:
+        if cost < saving * lifetime:
+            said.append(
+                t("card.left_in_life", net=t.money(max(cost + figures["lifetime_gain_eur"], 0) / lifetime))
+            )
+    elif abs(cost - saving * years) > _CLOSE_YEARS * saving and cost > 0:
+        said.append(t("card.left_until_then", net=t.money(cost / years)))
+    if red := figures["in_the_red_again_year"]:
+        ahead = figures["ahead_for_good_year"]
+        said.append(t("card.red_again", year=red, ahead=ahead) if ahead else t("card.red_for_good", year=red))
+    return said
 
 
 def _gain(t: Texts, roof: Roof, figures: Mapping[str, Any]) -> str:

@@ -63,7 +63,7 @@ def own_supply(
     kind, demand_kwh = case.kind[0], case.demand_kwh[0] / scenario.demand_level
     homes = town.buildings["homes"].iloc[case.building[0]]
     home_kwh = demand_kwh / town.meters[case.building[0]]
-    demand_kwh = home_kwh if one_flat else demand_kwh
+    demand_kwh, meters = (home_kwh, 1) if one_flat else (demand_kwh, town.meters[case.building[0]])
     shape, priced_at, warnings, share_read = (
         town.loads_for(scenario)[kind],
         town.hours,
@@ -98,7 +98,9 @@ def own_supply(
         if not 0 < demand_kwh < _MOST_KWH:
             raise InputError.of("roof.demand_not_positive", kwh=demand_kwh)
     elif consumption.monthly_bill_eur is not None:
-        demand_kwh = demand_from_bill(consumption.monthly_bill_eur, float(shape @ bought), town.assumptions)
+        demand_kwh = demand_from_bill(
+            consumption.monthly_bill_eur, float(shape @ bought), town.assumptions, meters
+        )
     if (
         homes > 2
         and not one_flat
