@@ -18,6 +18,7 @@ from .io.scenario_file import read_scenario as read_scenario
 from .reports.export import export as export
 from .scenario import Scenario as Scenario
 from .town.build.pipeline import build as build
+from .town.build.repricing import reprice as reprice
 from .town.demo.town import build_demo as build_demo
 from .town.results import run as run
 from .town.store import open_town as open_town

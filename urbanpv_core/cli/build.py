@@ -1,4 +1,4 @@
-"""`build` and `demo`."""
+"""`build`, `demo` and `reprice`."""
 
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
@@ -41,6 +41,11 @@ def add_commands(commands: Commands) -> None:
     add_build_options(parser)
 
     add_target(add_command(commands, "demo", demo))
+
+    parser = add_command(commands, "reprice", reprice)
+    parser.add_argument("town", metavar="TOWN_DIR")
+    parser.add_argument("--assumptions", required=True, metavar="NAME|FILE")
+    parser.add_argument("--out", required=True, metavar="TOWN_DIR", help="it may be the same folder")
 
 
 def add_target(parser: ArgumentParser) -> None:
@@ -95,6 +100,11 @@ def build(arguments: Namespace) -> None:
 def demo(arguments: Namespace) -> None:
     """make the demo town's folder"""
     announce(api.build_demo(arguments.out, assumptions=arguments.assumptions, progress=report_progress))
+
+
+def reprice(arguments: Namespace) -> None:
+    """apply new prices, costs or demand to a built town, without its source files"""
+    announce(api.reprice(arguments.town, arguments.assumptions, arguments.out))
 
 
 def announce(town: "Town") -> None:

@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from urbanpv_core.assumptions import BUNDLED, Assumptions, bundled_names
 from urbanpv_core.errors import InputError, naming
 from urbanpv_core.helpers.records import check_version, complaint
+from urbanpv_core.i18n import Message
 from urbanpv_core.io.text import read_toml
 from urbanpv_core.resources import DATA
 from urbanpv_core.vocabulary import DEFAULT_ASSUMPTIONS
@@ -60,6 +61,12 @@ def for_position(assumptions: Assumptions, latitude: float, longitude: float) ->
             values["units"][name], values["sources"][name] = entry["unit"], entry["source"]
     values["market"]["territory"] = territory
     return Assumptions.model_validate(values)
+
+
+def warn_if_foreign(assumptions: Assumptions, timezone: str) -> list[str]:
+    if assumptions.market.timezones and timezone not in assumptions.market.timezones:
+        return [Message("build.prices_of_elsewhere", assumptions=assumptions.name, zone=timezone)]
+    return []
 
 
 def _at(values: dict[str, Any], keys: Sequence[str]) -> Any:

@@ -1,4 +1,5 @@
 from . import totals as totals
+from .build.repricing import repriced as repriced
 from .relief import deduction_warnings as deduction_warnings
 from .relief import open_deductions as open_deductions
 from .search import find as find

@@ -1,4 +1,4 @@
-"""Set the demand of a town's homes from what is known of the town."""
+"""Set each building's demand: by its own size, and then the homes' by what is known of the town."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -6,18 +6,20 @@ from typing import NamedTuple
 
 import geopandas as gpd
 
-from urbanpv_core.assumptions import Assumptions
+from urbanpv_core.assumptions import Assumptions, Demand
 from urbanpv_core.demand import homes
-from urbanpv_core.demand.annual import is_estimated_home
+from urbanpv_core.demand.annual import annual_demand_kwh, is_estimated_home, is_negligible
 from urbanpv_core.demand.calibration import is_standing
 from urbanpv_core.errors import InputError, naming
+from urbanpv_core.geometry.prisms import set_reason
 from urbanpv_core.helpers.parameters import parameters
 from urbanpv_core.i18n import Message
 from urbanpv_core.io.buildings.provinces import province_of
+from urbanpv_core.io.buildings.stock import add_note
 from urbanpv_core.io.census import matching
 from urbanpv_core.io.census.reader import CensusRow, read_census
 from urbanpv_core.town.manifest import HomeDemand
-from urbanpv_core.vocabulary import HOUSES
+from urbanpv_core.vocabulary import HOUSES, Status
 
 #: Outside these, the population is not that of the buildings: they are a district, or a digit is wrong.
 _PEOPLE_PER_DWELLING = (0.1, 6)
@@ -69,6 +71,20 @@ def town_facts(
     return TownFacts(
         population, found[0] if found else rows.get(f"{province}999"), next(filter(None, names), "")
     )
+
+
+def with_guessed_demand(buildings: gpd.GeoDataFrame, rules: Demand) -> gpd.GeoDataFrame:
+    """The buildings with `demand_kwh`, and the note and status of those that have none, in place of any earlier."""
+    buildings = buildings.assign(
+        demand_kwh=annual_demand_kwh(buildings, rules),
+        status=buildings["status"].replace(Status.NO_DEMAND.value, Status.OK.value),
+        notes=buildings["notes"].str.removesuffix("use-negligible").str.strip(),
+    )
+    negligible = is_negligible(buildings, rules)
+    add_note(buildings, negligible, "use-negligible")
+    buildings.loc[negligible, "demand_kwh"] = 0.0
+    set_reason(buildings, ~(buildings["demand_kwh"] > 0), Status.NO_DEMAND)
+    return buildings
 
 
 def with_home_demand(

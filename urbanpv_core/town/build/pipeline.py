@@ -13,7 +13,7 @@ from urbanpv_core.geometry.site import distance_km, localise, source_crs
 from urbanpv_core.helpers.clock import model_year
 from urbanpv_core.helpers.progress import Progress, silent
 from urbanpv_core.i18n import Message
-from urbanpv_core.io.assumptions_file import for_position, read_assumptions
+from urbanpv_core.io.assumptions_file import for_position, read_assumptions, warn_if_foreign
 from urbanpv_core.io.buildings.reader import read_buildings
 from urbanpv_core.io.buildings.stock import Stock
 from urbanpv_core.io.census.reader import CREDIT as CENSUS_CREDIT
@@ -112,8 +112,7 @@ def assemble(
             warnings += check_against_sun(hourly, *origin)
         elif (away := distance_km(weather.site, origin)) > _FAR_WEATHER_KM:
             warnings.append(Message("weather.far_away", km=away))
-    if assumptions.market.timezones and timezone not in assumptions.market.timezones:
-        warnings.append(Message("build.prices_of_elsewhere", assumptions=assumptions.name, zone=timezone))
+    warnings += warn_if_foreign(assumptions, timezone)
     sky = split_sky(hourly, *origin, assumptions.production)
     sources = {kind: Path(source).name for kind, source in inputs.items()}
     if heights:

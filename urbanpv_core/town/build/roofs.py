@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from urbanpv_core.assumptions import Assumptions, RoofRules
-from urbanpv_core.demand.annual import annual_demand_kwh, homes, is_negligible
+from urbanpv_core.demand.annual import homes
 from urbanpv_core.geometry import groups, layout, planes
 from urbanpv_core.geometry.places import group_into_places, viewpoints
 from urbanpv_core.geometry.prisms import raise_prisms, set_reason, with_sizes
@@ -18,6 +18,7 @@ from urbanpv_core.io.buildings.stock import Stock, add_note
 from urbanpv_core.solar import yearly
 from urbanpv_core.solar.production import System, system_of
 from urbanpv_core.solar.sky import Sky
+from urbanpv_core.town.build.home_demand import with_guessed_demand
 from urbanpv_core.town.tables import compiled_places
 from urbanpv_core.vocabulary import HOUSES, Status
 
@@ -63,7 +64,6 @@ def furnish(
     rules, prisms = assumptions.roofs, around.prisms
     buildings = classify(around.buildings, assumptions.buildings).loc[rows]
     buildings["homes"] = homes(buildings)
-    buildings["demand_kwh"] = annual_demand_kwh(buildings, assumptions.demand)
     add_note(
         buildings,
         buildings[["roof_tilt", "roof_azimuth"]].isna().any(axis=1)
@@ -86,10 +86,7 @@ def furnish(
     set_reason(buildings, buildings["shading_loss"].isna(), Status.ROOF_TOO_SMALL)
     buildings["max_modules"] = buildings["max_modules"].fillna(0).astype(int)
     set_reason(buildings, buildings["max_modules"] == 0, Status.TOO_SHADED)
-    negligible = is_negligible(buildings, assumptions.demand)
-    add_note(buildings, negligible, "use-negligible")
-    buildings.loc[negligible, "demand_kwh"] = 0.0
-    set_reason(buildings, ~(buildings["demand_kwh"] > 0), Status.NO_DEMAND)
+    buildings = with_guessed_demand(buildings, assumptions.demand)
     return buildings, equipped.planes, equipped.places, equipped.modules, equipped.skylines
 
 

@@ -1,0 +1,106 @@
+"""New assumptions for a built town, from its folder alone."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+
+from urbanpv_core.assumptions import Assumptions
+from urbanpv_core.demand.annual import is_estimated_home
+from urbanpv_core.errors import InputError, naming
+from urbanpv_core.i18n import Message
+from urbanpv_core.io.assumptions_file import for_position, read_assumptions, warn_if_foreign
+from urbanpv_core.io.census.reader import CREDIT as CENSUS_CREDIT
+from urbanpv_core.town import store
+from urbanpv_core.town.build.home_demand import with_guessed_demand
+from urbanpv_core.town.manifest import FORMAT_VERSION, HomeDemand
+from urbanpv_core.town.town import Town
+
+#: These decided the roofs' shapes, the modules' tilt and which places are filled first.
+_BUILT_IN = ("buildings.", "roofs.", "module.", "production.", "market.calendar_year")
+_PER_DWELLING = "demand.kwh_per_dwelling"
+#: The built-in values of format 1 whose defaults have changed since. Nobody chose them, so they refuse nothing.
+_FORMER_DEFAULTS = {"roofs.unknown_shape_loss": 0, "roofs.group_modules": False, _PER_DWELLING: 3500}
+
+
+def reprice(folder: str | Path, assumptions: str | Path, out: str | Path) -> Town:
+    """Write the town of `folder` to `out`, which may be the same, as `build` would with other `assumptions`.
+
+    Prices, taxes, costs, finance, emissions and demand may change. What would move a module is refused.
+    """
+    store.check_target(Path(out))
+    town, chosen = store.open_town(folder), read_assumptions(assumptions)
+    with naming(assumptions):
+        town = repriced(town, chosen)
+    return store.save(replace(town, fitted=town.regressions), Path(out))
+
+
+def repriced(town: Town, assumptions: Assumptions) -> Town:
+    """The town under other assumptions, in memory and with no folder. It shares the roofs of `town`.
+
+    For 5,000 buildings this takes 0.02 s. The regressions are fitted anew when they are first needed, which takes
+    about 15 s of one core, so keep the result.
+    """
+    old = town.manifest
+    assumptions, kept = _within_reach(town, for_position(assumptions, old.latitude, old.longitude))
+    outdated = {"build.prices_of_elsewhere", "build.kept_as_built" * bool(kept)}
+    if assumptions.market.territory:
+        outdated.add("build.mainland_rules")
+    added = warn_if_foreign(assumptions, old.timezone)
+    if kept:
+        added.append(Message("build.kept_as_built", names=kept))
+    changes: dict[str, Any] = {"format_version": FORMAT_VERSION, "assumptions": assumptions, "made_from": ""}
+    if assumptions.demand.kwh_per_dwelling is not None:
+        changes["home_demand"] = HomeDemand()
+        changes["credits"] = tuple(credit for credit in old.credits if credit != CENSUS_CREDIT)
+        if old.home_demand.source not in ("assumptions", "national"):
+            added.append(Message("census.overruled", assumptions=assumptions.name))
+    changes["warnings"] = (
+        *(each for each in old.warnings if getattr(each, "key", None) not in outdated),
+        *added,
+    )
+    tables = replace(town.tables, buildings=_with_demand(town.buildings, assumptions))
+    return Town(old.model_copy(update=changes), tables, town.weather, None, light=town.light)
+
+
+def _within_reach(town: Town, wanted: Assumptions) -> tuple[Assumptions, list[str]]:
+    """`wanted`, but for the former defaults that an older town keeps; and their names. Refuses any other rebuild."""
+    built, new = _settings(town.assumptions), _settings(wanted)
+    beyond = [name for name in built if built[name] != new[name] and _needs_the_sources(name, new[name])]
+    default = _settings(read_assumptions()) if town.needs_rebuild else {}
+    kept = [
+        name
+        for name in beyond
+        if name in default and (built[name], new[name]) == (_FORMER_DEFAULTS.get(name, ...), default[name])
+    ]
+    if refused := [name for name in beyond if name not in kept]:
+        raise InputError.of("build.cannot_reprice", names=refused)
+    values = wanted.model_dump()
+    for name in kept:
+        section, key = name.split(".")
+        values[section][key], values["sources"][name] = built[name], town.assumptions.sources.get(name, "")
+    return Assumptions.model_validate(values), kept
+
+
+def _settings(assumptions: Assumptions) -> dict[str, Any]:
+    sections = assumptions.model_dump(exclude={"name", "tariffs", "units", "sources"})
+    return {f"{name}.{key}": value for name, section in sections.items() for key, value in section.items()}
+
+
+def _needs_the_sources(name: str, value: object) -> bool:
+    """Homes with no figure for a dwelling go by the census, which the folder does not hold."""
+    return (
+        value is None
+        if name == _PER_DWELLING
+        else name.startswith(_BUILT_IN) and name != "module.degradation"
+    )
+
+
+def _with_demand(buildings: gpd.GeoDataFrame, assumptions: Assumptions) -> gpd.GeoDataFrame:
+    guessed = with_guessed_demand(buildings, assumptions.demand)
+    if assumptions.demand.kwh_per_dwelling is not None:
+        return guessed.assign(in_use=1.0, homes_in_use=guessed["homes"])
+    return guessed.assign(
+        demand_kwh=guessed["demand_kwh"].mask(is_estimated_home(guessed), buildings["demand_kwh"])
+    )
