@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from pages.widgets import frame, parts
+from pages.widgets import frame, link, parts
 from pages.widgets.community.section import community_section
 from pages.widgets.planning import breakdown, filters, overview, real_demand, scenarios, spending, take_away
 from pages.widgets.planning.desk import desk
@@ -14,6 +14,10 @@ from urbanpv_core.town import totals
 
 visit = frame.start_page("planning.title")
 t, question = visit.t, question_of(visit, filters.selection())
+if link.choices().extras.get("view") == "community":  # It has a map of its own, and a page holds only one.
+    community_section(visit)
+    frame.end_page(visit)
+    st.stop()
 
 overview.story_buttons(visit)
 left, right = st.columns([4, 5], gap="medium")
@@ -44,7 +48,7 @@ if totals.with_result(question.results).empty:
 sections = about_roofs | {
     "scenarios": scenarios.scenarios,
     "demand": real_demand.real_demand,
-    "community": lambda _: community_section(visit),
+    "community": lambda _: st.link_button(t("planning.tab.community"), f"{link.address()}&view=community"),
     "share": take_away.downloads_and_link,
 }
 parts.lazy_tabs(t, "planning.tab", "planning_tab", sections, question)

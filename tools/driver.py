@@ -18,6 +18,7 @@ from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
 
 from urbanpv_core import Town
 from urbanpv_core.features.map import outlines
+from urbanpv_core.town.search import address_of
 
 LAPTOP, PHONE = {"width": 1366, "height": 860}, {"width": 390, "height": 844}
 WAIT_MS = 90_000
@@ -158,22 +159,24 @@ def large_roofs_in_view(town: Town, count: int) -> list[str]:
     return list(buildings["id"][points.distance(buildings.boundary)[central].nlargest(count).index])
 
 
-def click_roof(page: Page, town: Town, building_id: str, view: outlines.View | None = None) -> None:
+def click_roof(
+    page: Page, town: Town, building_id: str, view: outlines.View | None = None, card: str = "card"
+) -> None:
     """The tooltip shows when the page has stopped moving, the shapes have come, and the pointer is on the right one.
 
     On a busy machine a click can last long enough to count as a hold, so it is tried again, as a person would.
     """
-    card = page.locator(".st-key-card")
+    shown, label = page.locator(f".st-key-{card}"), address_of(town, town.row_of(building_id)) or building_id
     for attempt in range(100):
         x, y = pixel_of(page, town, building_id, view)
         page.mouse.move(x + attempt % 2 / 2, y)
         page.wait_for_timeout(300)
-        if page.locator(".deck-tooltip").get_by_text(building_id, exact=True).is_visible():
+        if page.locator(".deck-tooltip").get_by_text(label, exact=True).is_visible():
             page.mouse.click(x, y)
             with suppress(AssertionError):
-                expect(card).to_contain_text(building_id, timeout=10_000)
+                expect(shown).to_contain_text(building_id, timeout=10_000)
                 break
-    expect(card).to_contain_text(building_id, timeout=1000)
+    expect(shown).to_contain_text(building_id, timeout=1000)
     settle(page)
 
 

@@ -116,3 +116,9 @@ def census_table(*towns: tuple[str, str, str, int, int, int, int, int]) -> bytes
         for quantity, value in zip(quantities, values, strict=True)
     ]
     return "\r\n".join([*lines, ""]).encode("utf-8-sig")
+
+
+def supply_code(number: int) -> str:
+    """A CUPS with the right check letters, of the distributor 9999."""
+    digits, letters = f"9999{number:012d}", "TRWAGMYFPDXBNJZSQVHLCKE"
+    return f"ES{digits}{letters[int(digits) % 529 // 23]}{letters[int(digits) % 23]}"

@@ -1,11 +1,13 @@
 """`community`."""
 
+import datetime
 import json
 from argparse import Namespace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import urbanpv_core as api
-from urbanpv_core import reports
+from urbanpv_core import i18n, reports
 from urbanpv_core.cli.common import (
     Commands,
     add_command,
@@ -16,10 +18,14 @@ from urbanpv_core.cli.common import (
     show,
     warn_about,
 )
+from urbanpv_core.errors import InputError
 from urbanpv_core.features import community
+from urbanpv_core.helpers.files import replacing
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_SUFFIXES = {"out": ".csv", "coefficients": ".csv", "distributor_file": ".txt", "sheets": ".pdf"}
 
 
 def add_commands(commands: Commands) -> None:
@@ -28,7 +34,11 @@ def add_commands(commands: Commands) -> None:
     ids: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "ID", "default": []}
     parser.add_argument("--roof", required=True, help="the buildings that carry the panels", **ids)
     parser.add_argument("--member", help="the buildings that share their output", **ids)
-    parser.add_argument("--members", metavar="FILE", help="a table: id, name, use, meters, annual_demand_kwh")
+    parser.add_argument(
+        "--members",
+        metavar="FILE",
+        help="a table: id or address, name, use, meters, annual_demand_kwh, cups, meter_file",
+    )
     parser.add_argument(
         "--suggest", action="store_true", help="add as many neighbours as the roofs can serve"
     )
@@ -42,6 +52,11 @@ def add_commands(commands: Commands) -> None:
     )
     parser.add_argument("--out", metavar="FILE", help="write the members to a .csv")
     parser.add_argument("--coefficients", metavar="FILE", help="write every hour's shares to a .csv")
+    parser.add_argument(
+        "--distributor-file", metavar="FILE", help="write the shares for the distributor, to <CAU>_<year>.txt"
+    )
+    parser.add_argument("--sheets", metavar="FILE", help="write a page for each member to a .pdf")
+    parser.add_argument("--language", choices=("en", "es", "ca"), default="en", help="of the sheets")
     add_json(parser)
     add_scenario(parser)
 
@@ -49,13 +64,13 @@ def add_commands(commands: Commands) -> None:
 def community_command(arguments: Namespace) -> None:
     """share roofs among members, and compare the ways of sharing"""
     sharing = community.check_sharing(arguments.sharing)
-    for path in filter(None, (arguments.out, arguments.coefficients)):
-        reports.check_suffix(path, (".csv",))
+    for flag, suffix in _SUFFIXES.items():
+        if path := getattr(arguments, flag):
+            reports.check_suffix(path, (suffix,))
     result = _work_out(arguments)
-    if arguments.out:
-        reports.write_csv(result.members[sharing], arguments.out)
-    if arguments.coefficients:
-        reports.write_csv(community.views.coefficient_table(result, sharing), arguments.coefficients)
+    for path, content in _files(arguments, result, sharing).items():
+        with replacing(Path(path)) as draft:
+            draft.write_bytes(content)
     warn_about(result.town)
     if result.figures["over_power_limit"]:
         say("warning: the system is too large for net billing; --limit-power keeps it within the limit.")
@@ -66,15 +81,50 @@ def community_command(arguments: Namespace) -> None:
 
 
 def _work_out(arguments: Namespace) -> "community.Community":
-
     scenario, town = scenario_of(arguments), api.open_town(arguments.town)
     distance_m = community.LEGAL_DISTANCE_M if arguments.distance is None else arguments.distance
-    members = [*arguments.member, *(community.read_members(arguments.members) if arguments.members else ())]
+    listed = community.read_members(arguments.members, town) if arguments.members else []
+    members = [*arguments.member, *listed]
     if arguments.suggest:
         invited = community.suggest_members(town, arguments.roof, members, scenario, distance_m=distance_m)
         say(f"Neighbours suggested: {len(invited)}")
         members += invited
-    return api.community(town, arguments.roof, members, scenario, kwp=arguments.kwp, distance_m=distance_m)
+    year = _year_of(Path(arguments.distributor_file).name) if arguments.distributor_file else None
+    result = api.community(
+        town, arguments.roof, members, scenario, kwp=arguments.kwp, distance_m=distance_m, year=year
+    )
+    for member, label in zip(listed, community.views.member_labels(town, listed), strict=True):
+        for warning in community.load_warnings(town, member):
+            say(f"warning: {label}: {warning}")
+    return result
+
+
+def _year_of(name: str) -> int:
+    """The year in the distributor's file's name, or else this one."""
+    try:
+        community.check_distributor_file_name(name)
+    except InputError as error:
+        say(f"warning: rename {name} before you send it: {error}.")
+    return community.year_in_name(name) or datetime.date.today().year
+
+
+def _files(
+    arguments: Namespace, result: "community.Community", sharing: "community.Sharing"
+) -> dict[str, bytes]:
+    """All are made before any is written, so that a refusal leaves none."""
+    town = result.town
+    language = i18n.variant_for(arguments.language, town.manifest.latitude, town.manifest.longitude)
+    t = i18n.Texts(language, town.assumptions.market.currency)
+    makers = (
+        (arguments.distributor_file, lambda: community.distributor_file(result, sharing)),
+        (arguments.out, lambda: reports.csv_bytes(result.members[sharing])),
+        (
+            arguments.coefficients,
+            lambda: reports.csv_bytes(community.views.coefficient_table(result, sharing)),
+        ),
+        (arguments.sheets, lambda: community.member_sheets(t, result, sharing)),
+    )
+    return {path: make() for path, make in makers if path}
 
 
 def _records(table: "pd.DataFrame") -> list[dict[str, Any]]:

@@ -55,8 +55,8 @@ def on_calendar(profile: SectorProfile, hours: pd.DatetimeIndex) -> np.ndarray:
     """Each hour's share of the year. A day is read from the nearest date that fell on the same day of the week."""
     weekdays, days = np.array(list(profile.weekdays), int), np.arange(365)
     apart = np.abs(days[:, None] - days)
-    source = np.where((days[:, None] + hours[0].day_of_week) % 7 == weekdays, apart, 365).argmin(axis=1)
-    load = np.reshape(profile.hourly, (365, 24))[source[hours.day_of_year - 1], hours.hour]
+    source = np.where(hours[12::24].day_of_week.to_numpy()[:, None] == weekdays, apart, 365).argmin(axis=1)
+    load = np.reshape(profile.hourly, (365, 24))[source[pd.factorize(hours.day_of_year)[0]], hours.hour]
     if not load.any():
         raise InputError.of("demand.profile_unused")
     return np.asarray(load / load.sum())

@@ -49,7 +49,7 @@ def find(town: Town, query: str) -> Found:
         return Found([Match(row, town.ids[row])])
     if position := _coordinates(query):
         return _at(town, *position, surely=True)
-    if matches := _by_address(town, query):
+    if matches := by_address(town, query):
         return Found(matches[:MOST_MATCHES], more=len(matches) > MOST_MATCHES)
     if neighbours := _same_street(town, query):
         return Found(neighbours, more=True)
@@ -132,7 +132,7 @@ def _address_book(town: Town) -> tuple[list[Match], dict[str, set[int]]]:
     return entries, index
 
 
-def _by_address(town: Town, query: str) -> list[Match]:
+def by_address(town: Town, query: str) -> list[Match]:
     """Every word typed must be in the address: numbers exactly, names give or take a slip."""
     entries, index = _address_book(town)
     # People add their postcode, and their floor or town after a further comma.
@@ -159,5 +159,5 @@ def _same_street(town: Town, query: str) -> list[Match]:
     def number(text: str) -> int:
         return int(found[0]) if (found := re.search(r"\d+", text)) else 0
 
-    street = _by_address(town, re.sub(r"\d.*", "", query))
+    street = by_address(town, re.sub(r"\d.*", "", query))
     return sorted(street, key=lambda match: abs(number(match.label) - number(query)))[:MOST_MATCHES]

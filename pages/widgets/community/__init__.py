@@ -1,1 +1,1 @@
-"""The planning page's tab on energy communities."""
+"""The planning page's view of an energy community."""

@@ -1,98 +1,138 @@
-"""Energy communities: choose roofs and members, and compare the ways of sharing."""
+"""An energy community: the answer beside the map, and then the steps that lead to filing it."""
 
 import streamlit as st
 
-from pages.widgets import link, parts
-from pages.widgets.community.form import Draft, community_form, draft_of
-from pages.widgets.frame import Visit, bound, complain
+from pages.widgets import parts
+from pages.widgets.boxes import Takes, amount, amount_box
+from pages.widgets.community.draft import Draft, draft_of, refusals, show_refusal
+from pages.widgets.community.filing import filing_step, sheets_step
+from pages.widgets.community.members import members_step
+from pages.widgets.community.picker import building_picker, community_map
+from pages.widgets.frame import Visit, complain, literal
 from pages.widgets.memory import last_answer
 from urbanpv_core import InputError
-from urbanpv_core.features.community import SHARINGS, Community, community, views
+from urbanpv_core.features.community import (
+    SHARINGS,
+    Community,
+    Member,
+    community,
+    place_of,
+    renamed,
+    views,
+    words,
+)
 from urbanpv_core.i18n import Texts
-from urbanpv_core.reports import csv_bytes
 
 
 def community_section(visit: Visit, host: str | None = None) -> None:
     """Draws into the current container, under the visitor's scenario. A new `host` starts afresh on its roof."""
     t, draft = visit.t, draft_of(visit.town, host)
-    st.markdown(t("community.intro"))
+    left, right = st.columns([4, 5], gap="medium")
+    with right:
+        community_map(visit, draft)
+    with left:
+        building_picker(t, draft)
+        with st.container(border=True, key="community_answer", gap="xsmall"):
+            result = _answer(t, draft)
+        _sharing_and_size(t, draft)
+        st.markdown(t("community.next"))
+        _way_back(t, draft)
+    members_step(t, draft, result)
+    with st.container():
+        if result:
+            filing_step(t, draft, result)
+            sheets_step(t, draft, result)
+            with st.expander(t("community.ways")):
+                parts.table(views.ways_table(t, result), "community_ways")
+                st.caption(t("community.ways_note"))
+    with st.expander(t("community.more")):
+        _settings(t, draft)
+
+
+def _result(draft: Draft) -> Community:
+    nameless = [member._replace(name="", cups="") for member in draft.members]
+    question = (list(draft.roofs), nameless, draft.scenario)
+    result = last_answer(
+        "community",
+        (question, draft.kwp, draft.distance_m, draft.year),
+        lambda: community(draft.town, *question, kwp=draft.kwp, distance_m=draft.distance_m, year=draft.year),
+    )
+    return renamed(result, draft.members)
+
+
+def _answer(t: Texts, draft: Draft) -> Community | None:
+    places = "; ".join(place_of(draft.town, roof) for roof in draft.roofs)
+    st.markdown(
+        t.counted("community.on_roofs", len(draft.roofs), roofs=literal(places)), help=t("community.intro")
+    )
     try:
-        community_form(visit, draft)
-        if not (draft.roofs and draft.all_members()):
-            st.info(t("community.empty"))
-            return
-        result = _result(visit, draft)
+        result = _result(draft)
     except InputError as error:
         complain(t, error)
-        return
-    _answer(t, result, draft)
-    _ways(t, result)
-    _members(t, result, draft)
+        return None
+    st.markdown(f"{words.sentence(t, result, draft.sharing)} {words.mean_home(t, result, draft.sharing)}")
+    if too_large := words.over_the_limit(t, result):
+        st.warning(too_large)
+    st.caption(words.remarks(t, result, draft.sharing))
+    return result
 
 
-def _result(visit: Visit, draft: Draft) -> Community:
-    question = (list(draft.roofs), draft.all_members(), link.choices().scenario)
-    return last_answer(
-        "community",
-        (question, draft.kwp, draft.distance_m),
-        lambda: community(visit.town, *question, kwp=draft.kwp, distance_m=draft.distance_m),
-    )
-
-
-def _answer(t: Texts, result: Community, draft: Draft) -> None:
-    system, total = result.figures, result.totals.loc[draft.sharing]
-    with st.container(border=True, key="community_answer"):
-        st.markdown(
-            t.counted(
-                "community.answer",
-                system["meters"],
-                panels=t.number(system["modules"]),
-                power=t.power(system["kwp"]),
-                share=t.percent(total["self_sufficiency"]),
-                cost=t.money(total["investment_eur"]),
-                saving=t.money(total["savings_eur"]),
-            )
-            + " "
-            + t("community.payback", years=t.years(total["simple_payback_years"]))
-        )
-        if (scenario := link.choices().scenario).deduction or scenario.rebate_share:
-            st.caption(t("community.no_tax_relief"))
-        limited = link.choices().scenario.limit_power
-        if system["over_power_limit"]:
-            st.warning(t("community.too_large", power=t.power(result.town.assumptions.limit_kwp)))
-        if system["over_power_limit"] or limited:
-            switch = bound("community_limit", limited, lambda on: link.change_scenario(limit_power=on))
-            st.toggle(t("scenario.limit_power"), **switch)
-
-
-def _ways(t: Texts, result: Community) -> None:
-    explained = "\n\n".join(
-        f"**{t(f'community.sharing.{way}.label')}.** {t(f'community.sharing.{way}.help')}" for way in SHARINGS
-    )
-    st.subheader(t("community.ways"), anchor=False, help=explained)
-    parts.table(views.ways_table(t, result), "community_ways")
-    st.caption(t("community.ways_note"))
-
-
-def _members(t: Texts, result: Community, draft: Draft) -> None:
-    st.subheader(t("community.each"), anchor=False)
-    st.selectbox(
+def _sharing_and_size(t: Texts, draft: Draft) -> None:
+    sharing, size = st.columns([3, 2])
+    sharing.selectbox(
         t("community.sharing.label"),
         SHARINGS,
         format_func=lambda way: t(f"community.sharing.{way}.label"),
-        width=320,
+        help="\n\n".join(
+            f"**{t(f'community.sharing.{way}.label')}.** {t(f'community.sharing.{way}.help')}"
+            for way in SHARINGS
+        ),
         **draft.bound("sharing"),
     )
-    sharing = draft.sharing
-    members = result.members[sharing]
-    if worse := int((members["gain_over_alone_eur"] < -0.5).sum()):
-        st.markdown(t.counted("community.worse_off", worse))
-    st.dataframe(views.members_table(t, result, sharing), hide_index=True)
-    st.caption(t("community.each_note"))
-    with st.container(horizontal=True):
-        parts.download(t("community.download.members"), lambda: csv_bytes(members), "community-members.csv")
-        parts.download(
-            t("community.download.coefficients"),
-            lambda: csv_bytes(views.coefficient_table(result, sharing)),
-            "community-coefficients.csv",
+    with size:
+        amount_box(
+            t,
+            t("community.kwp.label"),
+            "community_kwp",
+            draft.kwp,
+            lambda kwp: setattr(draft, "kwp", kwp),
+            Takes("kWp", 1e5, 0.1),
+            "stretch",
+            help=t("community.kwp.help"),
+            placeholder=t("community.kwp.best"),
         )
+
+
+def _way_back(t: Texts, draft: Draft) -> None:
+    with st.container():
+        if (before := draft.before) and before.roofs:
+            st.button(
+                t("community.back", roof=literal(place_of(draft.town, before.roofs[0]))),
+                key="community_back",
+                on_click=lambda: st.session_state.update(community=before),
+                icon=":material/undo:",
+                type="tertiary",
+            )
+
+
+def _settings(t: Texts, draft: Draft) -> None:
+    def add_shop(kwh: float) -> None:
+        with refusals("settings"):
+            draft.admit([*draft.members, Member(draft.roofs[0], "tertiary", 1, kwh)])
+            draft.opened = len(draft.members) - 1
+
+    st.toggle(t("scenario.limit_power"), **draft.bound("limited"))
+    amount_box(
+        t,
+        t("community.distance_m.label"),
+        "community_distance_m",
+        draft.distance_m,
+        lambda metres: setattr(draft, "distance_m", round(metres)),
+        Takes("m", 1e5, 1, required=True),
+        help=t("community.distance_m.help"),
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        label, explained = t("community.shop.label"), t("community.shop.help")
+        kwh = amount(t, label, "community_shop_kwh", None, Takes("kWh", 1e7, 100), help=explained)
+        st.button(t("community.shop.add"), on_click=add_shop, args=(kwh,), disabled=not (kwh and draft.roofs))
+    show_refusal(t, "settings")

@@ -32,6 +32,12 @@ def fly_to(view: outlines.View | None) -> None:
         st.session_state["map_view"] = view
 
 
+def keep_on(view: outlines.View) -> None:
+    """Fly there unless that was the last flight, so that a map comes back from wherever another page sent it."""
+    if st.session_state.get("map_view") is not view:
+        fly_to(view)
+
+
 def town_map(
     visit: Visit,
     results: pd.DataFrame,

@@ -224,9 +224,9 @@ def test_what_cannot_be_a_community_is_refused(street, roofs, members, settings,
         community(street, roofs, members, **settings)
 
 
-def test_a_list_of_members_in_a_spanish_spreadsheet():
+def test_a_list_of_members_in_a_spanish_spreadsheet(hamlet):
     content = "ID;Name;Use;Meters;Annual demand (kWh);Notas\n007;Panadería;comercial;;9.000,5\n007;;;4;\n"
-    assert parse_members(content.encode("cp1252")) == [
+    assert parse_members(content.encode("cp1252"), hamlet, {}.get) == [
         Member("007", "tertiary", None, 9000.5, "Panadería"),
         Member("007", meters=4),
     ]
@@ -240,12 +240,14 @@ def test_a_list_of_members_in_a_spanish_spreadsheet():
         ("id,use\na,palace", "line 2: 'palace' is not a valid use"),
         ("id,meters\na,1.5", "line 2: '1.5' is not a valid meters"),
         ("id,annual_demand_kwh\na,-1", "line 2: '-1' is not a valid"),
+        ("id,codigo cups\nhouse,", "the column codigo_cups is not one of"),
+        ("id,cups\nhouse,\n007,ES0987543210987654ZG", "line 3: 'ES0987543210987654ZG' has a slip"),
         ("id,name\n,nobody", "line 2: '' is not a valid id"),
     ],
 )
-def test_a_doubtful_list_of_members_is_refused(content, cause):
+def test_a_doubtful_list_of_members_is_refused(hamlet, content, cause):
     with pytest.raises(InputError, match=cause):
-        parse_members(content.encode())
+        parse_members(content.encode(), hamlet, {}.get)
 
 
 def test_the_command_on_a_building_with_homes_and_shops(cli, hamlet, tmp_path):

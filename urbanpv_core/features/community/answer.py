@@ -1,7 +1,7 @@
 """An energy community: roofs whose output is shared among members, under each way of sharing it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -15,11 +15,12 @@ from urbanpv_core.engines.balanced import RATIOS, balanced_size, log_merit
 from urbanpv_core.engines.cases import Cases, Outcomes, figures
 from urbanpv_core.errors import InputError
 from urbanpv_core.features.community import members as membership
-from urbanpv_core.features.community.coefficients import Sharing, all_shares, by_demand, check_sharing
+from urbanpv_core.features.community.coefficients import Sharing, by_demand, check_sharing, shares_among_alike
 from urbanpv_core.features.community.member_list import Member
-from urbanpv_core.features.community.meters import pool_of
+from urbanpv_core.features.community.meters import in_year, pool_of
 from urbanpv_core.features.community.plant import Plant
 from urbanpv_core.features.community.sharing import MemberBills, Pool, bill
+from urbanpv_core.features.community.supplies import identities
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import CAPPED_SCHEMES, SIZING_CRITERIA
@@ -41,7 +42,13 @@ class Community:
     #: For each way of sharing, a row a member.
     members: dict[Sharing, pd.DataFrame] = field(repr=False)
     town: Town = field(repr=False)
+    scenario: Scenario = field(repr=False)
     _shares: dict[Sharing, np.ndarray] = field(repr=False)
+
+    @property
+    def year(self) -> int:
+        """Whose calendar the hours follow."""
+        return int(self.town.hours[0].year)
 
     def coefficients(self, sharing: Sharing = "optimised") -> pd.DataFrame:
         """A row for each hour of the year and a column a member, in order. Every row sums to 1."""
@@ -52,6 +59,14 @@ class Community:
         return pd.DataFrame(table, index=self.town.hours)
 
 
+def renamed(community: Community, members: Sequence[Member]) -> Community:
+    """With these members' names and codes. They change no figure, so nothing is worked out again."""
+    known = dict(identities(community.town, members).items())
+    return replace(
+        community, members={way: table.assign(**known) for way, table in community.members.items()}
+    )
+
+
 def community(
     town: Town,
     roofs: Sequence[str],
@@ -60,20 +75,22 @@ def community(
     *,
     kwp: float | None = None,
     distance_m: float = membership.LEGAL_DISTANCE_M,
+    year: int | None = None,
 ) -> Community:
     """Share the `roofs` among `members`, each a building's id or a `Member`, and bill them all hour by hour.
 
     The size is `kwp`, or else the best by the scenario's criterion when shares go by demand. Tax relief is not
-    counted, together or alone, since it depends on who owns the system and where it stands.
+    counted, together or alone, since it depends on who owns the system and where it stands. Hourly shares follow
+    the weekdays of `year`, or else of the assumptions' year.
     """
-    scenario = scenario or Scenario()
+    town, scenario = in_year(town, year), scenario or Scenario()
     plant = Plant(town, roofs, scenario)
     table = _admitted(plant, membership.describe(town, members, scenario), distance_m)
     pool, outlook = pool_of(town, table, scenario)
     cases = _cases(town, table, scenario)
     modules = _best_size(plant, pool, cases, scenario) if kwp is None else plant.modules_for(kwp)
     production = plant.output(modules)
-    shares = all_shares(pool, outlook, production)
+    shares = shares_among_alike(pool, outlook, production, _alike(table))
     alone = membership.going_alone(town, table, scenario).add_prefix("alone_")
     totals, tables = {}, {}
     for sharing, coefficients in shares.items():
@@ -83,31 +100,37 @@ def community(
         totals[sharing] = _figures(_as_one(cases), together, plant, scenario).iloc[0]
         share = {"share": bills.received_kwh / production.sum(), "received_kwh": bills.received_kwh}
         own = (
-            table.drop(columns="row")
+            table[["id", "name", "use", "meters", "demand_kwh", "distance_m"]]
             .assign(**share)
             .join([_figures(cases, outcomes, plant, scenario), alone])
         )
         # Nobody has to install a system that loses money, so going alone is never worth less than nothing.
         tables[sharing] = own.assign(
             gain_over_alone_eur=own["npv_eur"] - own["alone_npv_eur"].fillna(0).clip(lower=0)
-        )
+        ).join(table[["address", "cups", "demand_source"]])
     # What may not be exported is not produced, and that depends on the sharing: this is the most of any.
     produced = max(each["self_consumed_kwh"] + each["exported_kwh"] for each in totals.values())
     system = _system(plant, modules, float(produced), table, scenario)
-    return Community(system, pd.DataFrame(totals).T.rename_axis("sharing"), tables, town, shares)
+    return Community(system, pd.DataFrame(totals).T.rename_axis("sharing"), tables, town, scenario, shares)
 
 
 def _admitted(plant: Plant, table: pd.DataFrame, distance_m: float) -> pd.DataFrame:
     membership.check_distance(distance_m)
-    if (meters := table["meters"].sum()) > membership.MOST_METERS:
-        raise InputError.of("community.too_many_meters", most=membership.MOST_METERS, meters=meters)
+    membership.check_count(table["meters"].sum())
     distance = membership.distances_m(plant.town, plant.rows, table["row"].to_numpy())
-    for name, metres in zip(table["id"], distance, strict=True):
+    for name, metres in zip(table["address"], distance, strict=True):
         if np.isnan(metres):
             raise InputError.of("community.member_without_footprint", member=name)
         if metres >= distance_m:
             raise InputError.of("community.member_too_far", member=name, distance=metres, most=distance_m)
     return table.assign(distance_m=distance)
+
+
+def _alike(table: pd.DataFrame) -> np.ndarray:
+    """Each member's group: the meters of one building with the same use and demand, and no file of their own."""
+    own_file = np.where(table["hourly_kwh"].isna(), -1, table.index)
+    each_kwh = (table["demand_kwh"] / table["meters"]).round(6)
+    return np.asarray(table.groupby(["row", "use", each_kwh, own_file], sort=False).ngroup())
 
 
 def _cases(town: Town, table: pd.DataFrame, scenario: Scenario) -> Cases:

@@ -18,6 +18,7 @@ from urbanpv_core.features.community.sharing import Pool, bill
 
 Sharing = Literal["equal", "by-demand", "best-fixed", "hourly", "optimised"]
 SHARINGS: tuple[Sharing, ...] = get_args(Sharing)
+FIXED_SHARINGS: tuple[Sharing, ...] = ("equal", "by-demand", "best-fixed")
 
 #: The fixed shares are tried at these multiples of the share by demand, then ever closer around the best.
 _FIRST_MULTIPLES = np.concatenate([[0], 2.0 ** np.arange(-3, 6.1, 0.75), [np.inf]])
@@ -27,7 +28,10 @@ _SLICES, _ROUNDS = 16, 20
 
 
 class Outlook(NamedTuple):
-    """What is known in advance. Members of one sector differ only in the size of their load."""
+    """What is known in advance. Members of one sector differ only in the size of their load.
+
+    A member with a meter file is a sector of its own.
+    """
 
     sector_of: np.ndarray
     #: One row for each sector that has members, for a demand of 1 kWh a year. Money includes taxes.
@@ -62,6 +66,22 @@ def all_shares(pool: Pool, outlook: Outlook, production: np.ndarray) -> dict[Sha
         if table is not optimised:
             optimised = _best_blend(optimised, table, worth)
     return dict(zip(SHARINGS, (equal, proportional, fixed, hourly, optimised), strict=True))
+
+
+def shares_among_alike(
+    pool: Pool, outlook: Outlook, production: np.ndarray, group_of: np.ndarray
+) -> dict[Sharing, np.ndarray]:
+    """`all_shares`, in which the meters of a group get the same. Only their made-up spikes tell them apart."""
+    first, meters = np.unique(group_of, return_index=True)[1], np.bincount(group_of, pool.meter_count)
+    groups = pool._replace(
+        member_of=group_of[pool.member_of],
+        demand_kwh=np.bincount(group_of, pool.demand_kwh),
+        meter_count=meters.astype(np.int64),
+        tax_factor=pool.tax_factor[first],
+    )
+    found = all_shares(groups, outlook._replace(sector_of=outlook.sector_of[first]), production)
+    part = pool.meter_count / meters[group_of]
+    return {sharing: shares[group_of] * part[:, None] for sharing, shares in found.items()}
 
 
 def by_demand(pool: Pool) -> np.ndarray:

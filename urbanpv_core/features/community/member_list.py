@@ -1,19 +1,24 @@
 """Who takes part in an energy community, and the table that lists them."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
 
 from urbanpv_core.errors import InputError, naming
+from urbanpv_core.features.community.codes import check_cups
 from urbanpv_core.io.buildings.uses import sectors
+from urbanpv_core.io.meters.reader import Load, read_load
 from urbanpv_core.io.tables.table import Table, read_table
+from urbanpv_core.town.search import by_address
+from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import Sector
 
 MOST_BYTES = 1_000_000
-_COLUMNS = ("id", "name", "use", "meters", "annual_demand_kwh")
-_LOOKS_MEANT = r"kwh|dem|an+ual|consum|met|co[nm]p?tador|^us|sector"
+_COLUMNS = ("id", "address", "name", "use", "meters", "annual_demand_kwh", "cups", "meter_file")
+_LOOKS_MEANT = r"kwh|dem|an+ual|consum|met|co[nm]p?tador|^us|sector|cups"
 
 
 class Member(NamedTuple):
@@ -25,45 +30,68 @@ class Member(NamedTuple):
     #: Of each meter.
     annual_demand_kwh: float | None = None
     name: str = ""
+    #: The supply's code and its readings. Either makes the member a single meter.
+    cups: str = ""
+    load: Load | None = None
 
 
-def read_members(path: str | Path) -> list[Member]:
-    """From a CSV or xlsx table with the column `id`, and any of `name`, `use`, `meters`, `annual_demand_kwh`."""
+def read_members(path: str | Path, town: Town) -> list[Member]:
+    """From a CSV or xlsx table; docs/community.md lists its columns. Meter files are looked for beside it."""
     with naming(path), Path(path).open("rb") as file:
-        return parse_members(file.read(MOST_BYTES + 1))
+        content, folder = file.read(MOST_BYTES + 1), Path(path).parent
+        return parse_members(content, town, lambda name: read_load(folder / name, town.manifest.timezone))
 
 
-def parse_members(content: bytes) -> list[Member]:
+def parse_members(content: bytes, town: Town, load_of: Callable[[str], Load | None]) -> list[Member]:
+    """`load_of` gives the readings of a meter file that the list names."""
     if len(content) > MOST_BYTES:
         raise InputError.of("community.list_too_large")
-    table = read_table(content, lambda names: "id" in names)
+    table = read_table(content, lambda names: "id" in names or "address" in names)
     if table is None:
         raise InputError.of("community.list_without_id")
     # A misspelt column would leave the member with the building's typical figures, and nobody would notice.
     if unknown := [name for name in table.cells if name not in _COLUMNS and re.search(_LOOKS_MEANT, name)]:
         raise InputError.of("community.unknown_column", column=unknown[0], options=_COLUMNS)
-    ids, words, names = (_text(table, name) for name in ("id", "use", "name"))
+    cells = pd.DataFrame({name: _text(table, name) for name in _COLUMNS})
     meters, demand = (_numbers(table, name) for name in ("meters", "annual_demand_kwh"))
-    uses = sectors(words)
+    uses = sectors(cells["use"])
     for wrong, column in (
-        (ids == "", "id"),
-        ((words != "") & uses.isna(), "use"),
+        (cells["id"] + cells["address"] == "", "id" if "id" in table.cells else "address"),
+        ((cells["use"] != "") & uses.isna(), "use"),
         ((meters < 1) | (meters % 1 > 0), "meters"),
         (demand <= 0, "annual_demand_kwh"),
     ):
         if wrong.any():
             line = wrong.idxmax()
-            raise InputError.of("community.bad_cell", line=line, cell=table.text(column)[line], column=column)
-    return [
-        Member(
-            ids[line],
-            None if pd.isna(uses[line]) else uses[line],
-            None if pd.isna(meters[line]) else int(meters[line]),
-            None if pd.isna(demand[line]) else float(demand[line]),
-            names[line],
+            raise InputError.of("community.bad_cell", line=line, cell=cells[column][line], column=column)
+
+    def member(line: int, row: pd.Series) -> Member:
+        try:
+            return Member(
+                row["id"] or _building_at(town, row["address"]),
+                None if pd.isna(uses[line]) else uses[line],
+                None if pd.isna(meters[line]) else int(meters[line]),
+                None if pd.isna(demand[line]) else float(demand[line]),
+                row["name"],
+                row["cups"] and check_cups(row["cups"]),
+                load_of(row["meter_file"]) if row["meter_file"] else None,
+            )
+        except InputError as error:
+            raise InputError.of("community.on_line", line=line, problem=error) from error
+
+    return [member(line, row) for line, row in cells.iterrows()]
+
+
+def _building_at(town: Town, address: str) -> str:
+    """By the town's own addresses: a member's is never sent to the geocoder."""
+    found = by_address(town, address)
+    if not found:
+        raise InputError.of("community.address_unknown", address=address)
+    if len(found) > 1:
+        raise InputError.of(
+            "community.address_shared", address=address, buildings=len(found), example=found[0].label
         )
-        for line in ids.index
-    ]
+    return str(town.ids[found[0].row])
 
 
 def _text(table: Table, column: str) -> pd.Series:

@@ -12,6 +12,8 @@ from urbanpv_core.engines.cases import figures
 from urbanpv_core.engines.physical import simulate
 from urbanpv_core.errors import InputError
 from urbanpv_core.features.community.member_list import Member
+from urbanpv_core.features.community.meters import metered_kwh
+from urbanpv_core.features.community.supplies import identities, labels
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import SECTORS
@@ -44,47 +46,81 @@ def check_distance(distance_m: float) -> None:
 
 
 def describe(town: Town, members: Sequence[Member | str], scenario: Scenario) -> pd.DataFrame:
-    """One row a member: `id`, `name`, `use`, `meters`, their `demand_kwh` together, and the building's `row`."""
+    """One row a member: who it is, its `use` and `meters`, their `demand_kwh` together and its `demand_source`.
+
+    The building's `row` and the `hourly_kwh` of a meter file are for working with.
+    """
     if not len(members):
         raise InputError.of("community.no_members")
-    given = [Member(member) if isinstance(member, str) else member for member in members]
-    rows = np.array([town.row_of(member.building_id) for member in given])
-    own = zip(
-        town.buildings["sector"].to_numpy()[rows],
-        town.meters[rows],
-        town.demand_for(scenario)[rows],
-        strict=True,
-    )
-    table = pd.DataFrame(
-        [_completed(member, *about, scenario.demand_level) for member, about in zip(given, own, strict=True)],
-        columns=["id", "name", "use", "meters", "demand_kwh"],
-    )
+    given = as_members(members)
+    table, rows = identities(town, given), np.array([town.row_of(member.building_id) for member in given])
+    hourly = [None if member.load is None else metered_kwh(town, member, member.load) for member in given]
+    given = [_single(*each) for each in zip(given, labels(table), hourly, strict=True)]
     typical = np.array([member.annual_demand_kwh is None for member in given])
-    whole = typical & (
-        np.array([member.meters is None for member in given]) | (table["use"] != "residential")
-    )
+    whole = typical & np.array([member.meters is None for member in given])
     if (twice := whole & (np.bincount(rows, typical)[rows] > 1)).any():
-        raise InputError.of("community.member_twice", building=table["id"][twice].iloc[0])
-    return table.assign(row=rows)
+        raise InputError.of("community.member_twice", building=table["address"][twice].iloc[0])
+    sector, homes = town.buildings["sector"].to_numpy()[rows], town.meters[rows].round()
+    counts = [
+        usual if member.meters is None else member.meters for member, usual in zip(given, homes, strict=True)
+    ]
+    # Some of a block's homes can join without the rest. Any other building's demand is split among its meters.
+    among = np.where(sector == "residential", homes, np.bincount(rows, typical * counts)[rows].clip(min=1))
+    own = zip(table["address"], sector, homes, town.demand_for(scenario)[rows] / among, strict=True)
+    table[["use", "meters", "demand_kwh"]] = pd.DataFrame(
+        [_completed(member, *about, scenario.demand_level) for member, about in zip(given, own, strict=True)]
+    )
+    known = ~typical | (town.demand_sources(rows, scenario) == "metered")
+    source = np.select([[kwh is not None for kwh in hourly], known], ["meter-file", "given"], "guess")
+    return table.assign(demand_source=source, row=rows, hourly_kwh=pd.Series(hourly, dtype=object))
+
+
+def as_members(members: Sequence[Member | str]) -> list[Member]:
+    return [Member(member) if isinstance(member, str) else member for member in members]
+
+
+def one_by_one(town: Town, members: Sequence[Member | str], scenario: Scenario) -> list[Member]:
+    """The same members, with each flat or shop as a member of its own, which can be given its name and code."""
+    counts = describe(town, members, scenario)["meters"]
+    check_count(counts.sum())
+    return [
+        member._replace(meters=1)
+        for member, count in zip(as_members(members), counts, strict=True)
+        for _ in range(count)
+    ]
+
+
+def check_count(meters: int) -> None:
+    if meters > MOST_METERS:
+        raise InputError.of("community.too_many_meters", most=MOST_METERS, meters=meters)
+
+
+def _single(member: Member, label: str, hourly_kwh: np.ndarray | None) -> Member:
+    """A code or a meter file is that of one meter, and the file gives its demand unless that is given too."""
+    if not member.cups and hourly_kwh is None:
+        return member
+    if member.meters not in (None, 1):
+        raise InputError.of("community.code_of_many", member=label, meters=member.meters)
+    if hourly_kwh is not None and member.annual_demand_kwh is None:
+        member = member._replace(annual_demand_kwh=float(hourly_kwh.sum()))
+    return member._replace(meters=1)
 
 
 def _completed(
-    member: Member, sector: str, homes: float, demand_kwh: float, demand_level: float
-) -> tuple[str, str, str, int, float]:
-    name, use, own_kwh = member.building_id, member.use or sector, member.annual_demand_kwh
+    member: Member, name: str, sector: str, homes: float, typical_kwh: float, demand_level: float
+) -> tuple[str, int, float]:
+    use, own_kwh = member.use or sector, member.annual_demand_kwh
     if use not in SECTORS:
         raise InputError.of("community.member_without_use", member=name, options=SECTORS)
-    if own_kwh is None and (use != sector or not demand_kwh > 0):
+    if own_kwh is None and (use != sector or not typical_kwh > 0):
         raise InputError.of("community.member_without_demand", member=name)
     if own_kwh is not None:
         meters, each_kwh = 1 if member.meters is None else member.meters, own_kwh * demand_level
     else:
-        meters = round(homes) if member.meters is None else member.meters
-        # Some of a block's homes can join without the rest. Any other building's demand is split among its meters.
-        each_kwh = demand_kwh / (round(homes) if sector == "residential" else max(meters, 1))
+        meters, each_kwh = round(homes) if member.meters is None else member.meters, typical_kwh
     if not (meters >= 1 and meters % 1 == 0 and 0 < each_kwh < math.inf):
         raise InputError.of("community.bad_meters_or_demand", member=name)
-    return name, member.name, use, int(meters), meters * each_kwh
+    return use, int(meters), meters * each_kwh
 
 
 def kinds_of(members: pd.DataFrame) -> np.ndarray:

@@ -1,17 +1,63 @@
 """The hourly load and prices of every meter in an energy community."""
 
+import dataclasses
 import zlib
 
 import numpy as np
 import pandas as pd
 
+from urbanpv_core.demand.calibration import on_calendar
+from urbanpv_core.demand.metered import MeteredYear, metered_year
 from urbanpv_core.demand.profiles import spiky_profile
 from urbanpv_core.economics import consumers
+from urbanpv_core.errors import InputError
 from urbanpv_core.features.community.coefficients import Outlook
+from urbanpv_core.features.community.member_list import Member
 from urbanpv_core.features.community.sharing import Pool
+from urbanpv_core.helpers.clock import is_holiday
+from urbanpv_core.io.meters.reader import Load, load_from_bytes
+from urbanpv_core.local_demand import SectorProfile
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import SECTORS
+
+_YEARS = range(2000, 2100)
+
+
+def read_meter(town: Town, content: bytes) -> Load:
+    return load_from_bytes(content, town.manifest.timezone)
+
+
+def in_year(town: Town, year: int | None) -> Town:
+    """Under the same weather, with that year's weekdays and clock changes. A leap year goes without 29 February."""
+    if year in (None, town.hours[0].year):
+        return town
+    if year not in _YEARS:
+        raise InputError.of("community.year_out_of_range", year=year, first=_YEARS[0], last=_YEARS[-1])
+    hours = pd.date_range(f"{year}-01-01", f"{year}-12-31 23:00", freq="h", tz=town.hours.tz, name="time")
+    weather = town.weather.set_axis(hours[(hours.month != 2) | (hours.day != 29)])
+    return dataclasses.replace(town, weather=weather, light=(town.sky, town.system.iam))
+
+
+def _year_read(town: Town, member: Member, load: Load) -> MeteredYear:
+    """What the readings lack follows the profile of the member's use."""
+    use = member.use or town.buildings["sector"].iloc[town.row_of(member.building_id)]
+    return metered_year(load, town.hours, town.loads()[SECTORS.index(use) if use in SECTORS else 0])
+
+
+def load_warnings(town: Town, member: Member) -> tuple[str, ...]:
+    """What is to be said of how a member's readings become a year."""
+    return () if member.load is None else _year_read(town, member, member.load).warnings
+
+
+def metered_kwh(town: Town, member: Member, load: Load) -> np.ndarray:
+    """In each of the town's hours. Days are moved to their own weekday, which prices and hourly shares go by."""
+    read, hours = _year_read(town, member, load), town.hours
+    by_clock = np.zeros((365, 24))
+    np.add.at(by_clock, (pd.factorize(hours.day_of_year)[0], hours.hour), read.kwh)
+    weekdays = "".join(map(str, read.metered_at[12::24].day_of_week))
+    profile = SectorProfile(weekdays=weekdays, hourly=tuple(by_clock.ravel().tolist()))
+    return np.asarray(on_calendar(profile, hours) * read.kwh.sum())
 
 
 def pool_of(town: Town, table: pd.DataFrame, scenario: Scenario) -> tuple[Pool, Outlook]:
@@ -26,6 +72,20 @@ def pool_of(town: Town, table: pd.DataFrame, scenario: Scenario) -> tuple[Pool, 
     loads = meter_loads(
         smooth[sector[member_of]], variability[sector[member_of]], table["id"].iloc[member_of], town.hours
     )
+    # The shapes to be expected are the sectors', and then the habits of each member with a meter file.
+    shape_of, shapes, strays, sectors = (
+        sector.copy(),
+        list(smooth),
+        list(variability),
+        list(range(len(smooth))),
+    )
+    for member, kwh in enumerate(table["hourly_kwh"]):
+        if kwh is not None:
+            loads[member_of == member] = own = kwh / kwh.sum()
+            shape_of[member], habits = len(shapes), _habits(town, own)
+            shapes.append(habits)
+            strays.append((own - habits).std() / own.mean())
+            sectors.append(sector[member])
     surplus_price = np.full(len(town.hours), assumptions.market.surplus_price)
     pool = Pool(
         meters=consumers.make_consumers(
@@ -40,11 +100,12 @@ def pool_of(town: Town, table: pd.DataFrame, scenario: Scenario) -> tuple[Pool, 
         price_level=scenario.price_level,
         scheme=scenario.billing,
     )
-    present, sector_of = np.unique(sector, return_inverse=True)
-    taxed = tax_factor[present, None]
+    present, sector_of = np.unique(shape_of, return_inverse=True)
+    billed_as = np.array(sectors)[present]
+    taxed = tax_factor[billed_as, None]
     paid = taxed * surplus_price * (scenario.billing != "no-export")
     expected = consumers.make_consumers(
-        smooth[present], taxed * prices[present], surplus_price, town.hours, daylight
+        np.array(shapes)[present], taxed * prices[billed_as], surplus_price, town.hours, daylight
     )
     return pool, Outlook(
         sector_of,
@@ -52,8 +113,15 @@ def pool_of(town: Town, table: pd.DataFrame, scenario: Scenario) -> tuple[Pool, 
         expected.price,
         paid[:, daylight],
         expected.month_charge,
-        variability[present],
+        np.array(strays)[present],
     )
+
+
+def _habits(town: Town, load: np.ndarray) -> np.ndarray:
+    """Each hour's mean over that month's working days, or its days off: what can be expected of another year."""
+    hours = town.hours
+    day_off = (hours.day_of_week >= 5) | is_holiday(hours, town.assumptions.market.holidays)
+    return np.asarray(pd.Series(load).groupby([hours.month, day_off, hours.hour]).transform("mean"))
 
 
 def meter_loads(

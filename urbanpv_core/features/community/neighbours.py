@@ -27,6 +27,11 @@ _LEAST_KWH = 1000
 _NOT_LIVED_IN = (Status.RUIN, Status.NO_FOOTPRINT, Status.FAR_FROM_TOWN)
 
 
+def within_the_limit(scenario: Scenario) -> Scenario:
+    """Held to the power limit, if its billing scheme has one."""
+    return scenario.replace(limit_power=scenario.limit_power or scenario.billing in CAPPED_SCHEMES)
+
+
 def within_reach(town: Town, roofs: np.ndarray, scenario: Scenario, distance_m: float) -> pd.Series:
     """The distance of each building that has a demand and may join, by its row, nearest first."""
     rows = np.flatnonzero((town.demand_for(scenario) > 0) & ~town.buildings["status"].isin(_NOT_LIVED_IN))
@@ -48,9 +53,7 @@ def suggest_members(
     """
     check_distance(distance_m)
     scenario = scenario or Scenario()
-    plant = Plant(
-        town, roofs, scenario.replace(limit_power=scenario.limit_power or scenario.billing in CAPPED_SCHEMES)
-    )
+    plant = Plant(town, roofs, within_the_limit(scenario))
     room_kwh, room_meters = plant.output(plant.most_modules).sum() / PRODUCTION_OVER_DEMAND, MOST_METERS
     near = within_reach(town, plant.rows, scenario, distance_m).index
     in_use = town.demand_for(scenario)[near] >= _LEAST_KWH * scenario.demand_level
@@ -76,11 +79,17 @@ def suggest_members(
 def public_roofs(town: Town, count: int) -> list[str]:
     """Roofs worth sharing, those with most to spare within the net-billing limit first.
 
-    Offices, shops and public services lead; the data does not tell them apart.
+    Public buildings lead, and then offices and shops.
     """
     buildings, places = town.buildings, town.tables.places
     kwh = np.bincount(places["building"], places["modules"] * places["specific_yield"], len(buildings))
     kwp = (buildings["max_modules"] * town.terms.module_kwp).clip(upper=town.assumptions.limit_kwp)
     spare = kwh / buildings["max_modules"] * kwp - PRODUCTION_OVER_DEMAND * buildings["demand_kwh"].fillna(0)
-    ranked = buildings[["id"]].assign(public=(buildings["sector"] == "tertiary") & (spare > 0), spare=spare)
-    return list(ranked.dropna().sort_values(["public", "spare"], ascending=False)["id"][:count])
+    fit = (spare > 0) & (buildings["status"] == Status.OK)
+    order = {
+        "public": fit & buildings["public"],
+        "shop": fit & (buildings["sector"] == "tertiary"),
+        "spare": spare,
+    }
+    ranked = buildings[["id"]].assign(**order).dropna()
+    return list(ranked.sort_values(list(order), ascending=False)["id"][:count])

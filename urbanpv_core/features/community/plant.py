@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from urbanpv_core.errors import InputError
+from urbanpv_core.features.community.supplies import place_of
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.solar.production import roof_hours
 from urbanpv_core.town.town import Town
@@ -20,7 +21,8 @@ class Plant:
         self.room = town.buildings["max_modules"].to_numpy()[self.rows]
         if not self.room.all():
             raise InputError.of(
-                "community.roof_takes_no_panels", building=town.ids[self.rows[self.room.argmin()]]
+                "community.roof_takes_no_panels",
+                building=place_of(town, town.ids[self.rows[self.room.argmin()]]),
             )
         self.most_modules = int(town.allowed_modules(self.room.sum(), scenario))
         #: One order for all the modules, but scaffolding, inverter and papers for every roof.

@@ -1,27 +1,23 @@
-"""An energy community as tables for people, and as a plan to pick its buildings on."""
+"""An energy community as tables for people."""
 
-import html
+from collections.abc import Mapping, Sequence
 
-import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
-import shapely
 
 from urbanpv_core.features.community.answer import Community
 from urbanpv_core.features.community.coefficients import Sharing
-from urbanpv_core.geometry.shapes import polygons
+from urbanpv_core.features.community.member_list import Member
+from urbanpv_core.features.community.supplies import identities, labels
 from urbanpv_core.i18n import Texts
-from urbanpv_core.reports.chart_style import GRID, SUN, styled
+from urbanpv_core.io.meters.reader import Load
+from urbanpv_core.town.search import by_address
 from urbanpv_core.town.town import Town
 
-_OTHERS = "#C9C9C9"
-_CLOSE_M = 100
 
-
-def coefficient_table(community: Community, sharing: Sharing) -> pd.DataFrame:
-    """`time`, then a column a member, headed by its number in the list and its id."""
-    ids = community.members[sharing]["id"]
-    names = [f"{number}: {name}" for number, name in enumerate(ids, start=1)]
+def coefficient_table(community: Community, sharing: Sharing, by: str = "id") -> pd.DataFrame:
+    """`time`, then a column a member, headed by its number in the list and its `id` or `address`."""
+    places = community.members[sharing][by]
+    names = [f"{number}: {place}" for number, place in enumerate(places, start=1)]
     return community.coefficients(sharing).set_axis(names, axis=1).rename_axis("time").reset_index()
 
 
@@ -52,62 +48,44 @@ def members_table(t: Texts, community: Community, sharing: Sharing) -> pd.DataFr
 
     kinds = [t.counted(f"community.use.{use}", count) for use, count in members[["use", "meters"]].to_numpy()]
     columns = {
-        "member": (members["name"] + " " + members["id"]).str.strip(),
+        "member": labels(members),
+        "cups": members["cups"].replace("", t("community.unknown_code")),
         "kind": kinds,
+        "demand": [
+            t(f"community.demand.{source}", energy=t.energy(kwh / meters))
+            for source, kwh, meters in members[["demand_source", "demand_kwh", "meters"]].to_numpy()
+        ],
         "share": members["share"].map(lambda share: t.percent(share, 1)),
         "cost": each("investment_eur"),
         "saving": each("savings_eur"),
         "payback": members["simple_payback_years"].map(t.years).where(takes_part, "–"),
-        "alone_cost": each("alone_investment_eur").where(has_roof, t("community.no_roof")),
-        "alone_saving": each("alone_savings_eur").where(has_roof, "–"),
-        "alone_payback": members["alone_simple_payback_years"].map(t.years).where(has_roof, "–"),
+        "alone_payback": members["alone_simple_payback_years"]
+        .map(t.years)
+        .where(has_roof, t("community.no_roof")),
         "gain": each("gain_over_alone_eur"),
     }
     return pd.DataFrame({t(f"community.column.{name}"): column for name, column in columns.items()})
 
 
-def plan(
-    t: Texts, town: Town, roofs: np.ndarray, members: np.ndarray, others: np.ndarray, close: bool
-) -> go.Figure:
-    """The footprints of these rows. The last trace has a point to click on each, with its row as `customdata`.
+def member_labels(town: Town, members: Sequence[Member]) -> list[str]:
+    return labels(identities(town, members))
 
-    `close` shows only the surroundings of the first roof, where single houses are large enough to hit.
-    """
-    shapes, rows = town.buildings.geometry.to_numpy(), np.unique(np.concatenate([roofs, members, others]))
-    rows = rows[~(shapely.is_missing(shapes[rows]) | shapely.is_empty(shapes[rows]))]
-    traces: list[object] = [
-        _footprints(
-            shapes[np.setdiff1d(rows, np.append(roofs, members))], t("community.plan.others"), _OTHERS
-        ),
-        _footprints(shapes[members], t("community.members"), GRID),
-        _footprints(shapes[roofs], t("community.roofs"), SUN),
+
+def member_list(town: Town, members: Sequence[Member], meter_files: Mapping[str, Load]) -> bytes:
+    """A workbook to fill in, which `parse_members` reads back. What is taken from the building stays empty."""
+    from urbanpv_core.reports.spreadsheet import workbook_bytes
+
+    file_of = {load: name for name, load in meter_files.items()}
+    table = identities(town, members).assign(
+        annual_demand_kwh=pd.Series([member.annual_demand_kwh for member in members], dtype=float),
+        use=[member.use for member in members],
+        meters=[member.meters for member in members],
+        meter_file=[member.load and file_of[member.load] for member in members],
+    )
+    # An id would overrule an address that is edited, so it is there only where the address does not say enough.
+    found = [[match.row for match in by_address(town, address)] for address in table["address"]]
+    table["id"] = [
+        "" if rows == [town.row_of(name)] else name for name, rows in zip(table["id"], found, strict=True)
     ]
-    x, y = shapely.get_coordinates(shapely.point_on_surface(shapes[rows])).T
-    traces.append(
-        go.Scatter(
-            x=x,
-            y=y,
-            customdata=rows.tolist(),
-            text=[html.escape(name) for name in town.ids[rows]],
-            hovertemplate="%{text}<extra></extra>",
-            mode="markers",
-            marker={"size": 12, "color": "rgba(0,0,0,0)"},
-            showlegend=False,
-        )
-    )
-    hidden: dict[str, object] = {"visible": False, "fixedrange": False}
-    across, up = dict(hidden), hidden | {"scaleanchor": "x"}
-    if close and len(roofs) and roofs[0] in rows:
-        at = np.searchsorted(rows, roofs[0])
-        across["range"], up["range"] = ([middle - _CLOSE_M, middle + _CLOSE_M] for middle in (x[at], y[at]))
-    return styled(t, traces, across, up, height=440, hovermode="closest", dragmode="pan")
-
-
-def _footprints(shapes: np.ndarray, name: str, colour: str) -> go.Scatter:
-    rings = shapely.get_exterior_ring(polygons(shapely.simplify(shapes, 0.5))[0])
-    points, ring = shapely.get_coordinates(rings, return_index=True)
-    x, y = np.insert(points, np.flatnonzero(np.diff(ring)) + 1, np.nan, axis=0).T.astype(np.float32)
-    line = {"color": "white", "width": 0.5}
-    return go.Scatter(
-        x=x, y=y, name=name, mode="lines", fill="toself", fillcolor=colour, line=line, hoverinfo="skip"
-    )
+    first = ["address", "name", "cups"]
+    return workbook_bytes({"members": table[[*first, *table.columns.drop([*first, "id"]), "id"]]})

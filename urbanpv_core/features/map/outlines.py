@@ -80,16 +80,19 @@ def within_tile(town: Town, table: gpd.GeoDataFrame, x: int, y: int, zoom: int) 
 
 
 def tile_json(town: Town, x: int, y: int) -> bytes:
-    """The roofs of one tile at `TILE_ZOOM`, with their walls' height `h`, their building's row `i` and its `label`."""
+    """The roofs of one tile at `TILE_ZOOM`, with their walls' height `h`, their building's row `i` and its `label`.
+
+    That is its first address, or else its id.
+    """
     prisms = town.tables.prisms.iloc[within_tile(town, town.tables.prisms, x, y, TILE_ZOOM)]
     prisms = prisms[prisms["building"] >= 0]
     # Each is drawn a little inside its walls, and the gaps tell the houses of a terrace apart.
     inset = shapely.buffer(prisms.geometry.to_numpy(), -_INSET_M, join_style="mitre")
     pieces, source = polygons(shapely.simplify(inset, _INSET_M))
     rows, heights = prisms["building"].to_numpy()[source], prisms["height"].to_numpy()[source]
-    return collection(
-        town, pieces, h=_up_to_the_eaves(town, pieces, rows, heights), i=rows, label=town.ids[rows]
-    )
+    named = town.buildings[["id", "address"]].iloc[rows].astype("str")
+    labels = named["address"].str.replace("; .*", "", regex=True).fillna(named["id"])
+    return collection(town, pieces, h=_up_to_the_eaves(town, pieces, rows, heights), i=rows, label=labels)
 
 
 def _up_to_the_eaves(town: Town, shapes: np.ndarray, rows: np.ndarray, heights: np.ndarray) -> np.ndarray:

@@ -1,0 +1,195 @@
+"""The members: one at a time, or all at once in a spreadsheet."""
+
+import zlib
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from pages.widgets import parts
+from pages.widgets.boxes import Takes, amount_box
+from pages.widgets.community.draft import Draft, refusals, show_refusal
+from pages.widgets.frame import bound, complain, literal
+from urbanpv_core import InputError
+from urbanpv_core.errors import naming
+from urbanpv_core.features.community import (
+    MOST_BYTES,
+    Community,
+    check_cups,
+    load_warnings,
+    member_sheets,
+    parse_members,
+    read_meter,
+    views,
+)
+from urbanpv_core.i18n import Texts
+
+_TABLE_ROWS, _ROW_PX = 7, 35
+state = st.session_state
+
+
+def members_step(t: Texts, draft: Draft, result: Community | None) -> None:
+    st.subheader(t("community.step.members"), anchor="members")
+    with st.container():
+        if result:
+            rows = views.members_table(t, result, draft.sharing)
+            st.dataframe(rows, hide_index=True, height=_ROW_PX * (min(len(rows), _TABLE_ROWS) + 1) + 3)
+            st.caption(t("community.each_note"))
+    one, everyone = st.columns([3, 2], gap="medium", border=True)
+    with one:
+        if draft.members:
+            _one_member(t, draft, result)
+    with everyone:
+        _whole_list(t, draft)
+
+
+def _one_member(t: Texts, draft: Draft, result: Community | None) -> None:
+    labels, number = views.member_labels(draft.town, draft.members), draft.opened
+    member, sharing = draft.members[number], draft.sharing
+    # The browser holds a choice by its wording, so a list whose wording has changed must be a new one.
+    key = f"community_member_{zlib.crc32(repr(labels).encode())}"
+    choice = bound(key, number, lambda chosen: setattr(draft, "opened", chosen))
+    st.markdown(t("community.one.title"))
+    st.selectbox(
+        t("community.column.member"),
+        range(len(labels)),
+        format_func=labels.__getitem__,
+        label_visibility="collapsed",
+        **choice,
+    )
+
+    def change(**details: Any) -> None:
+        with refusals("member"):
+            draft.change(number, **details)
+
+    code, name, use = st.columns([5, 4, 4])
+    typed, problem = draft.mistyped.get(number, (member.cups, None))
+    box = bound("community_cups", typed, lambda text: _give_code(draft, number, text))
+    code.text_input(t("community.column.cups"), help=t("community.one.cups_help"), max_chars=40, **box)
+    box = bound("community_name", member.name, lambda text: change(name=text.strip()))
+    name.text_input(t("community.one.name"), max_chars=80, autocomplete="off", **box)
+    with use:
+        amount_box(
+            t,
+            t("community.one.demand"),
+            "community_kwh",
+            member.annual_demand_kwh,
+            lambda kwh: change(annual_demand_kwh=kwh),
+            Takes("kWh", 1e8, 1),
+            "stretch",
+            placeholder=t("community.one.from_file" if member.load else "community.one.guessed"),
+        )
+    with st.container():
+        if problem:
+            complain(t, problem)
+    _meter_file(t, draft, number)
+    show_refusal(t, "member")
+    with st.container(horizontal=True):
+        if result:
+            sheet = t("community.one.sheet")
+            parts.download(sheet, lambda: member_sheets(t, result, sharing, [number]), "community-member.pdf")
+        st.button(
+            t("community.one.remove"),
+            on_click=draft.dismiss,
+            args=([number],),
+            icon=":material/person_remove:",
+        )
+
+
+def _give_code(draft: Draft, number: int, typed: str) -> None:
+    """A code that is refused stays in its box to be mended, and until then the member has none."""
+    draft.mistyped.pop(number, None)
+    try:
+        draft.change(number, cups=typed.strip() and check_cups(typed))
+    except InputError as error:
+        draft.change(number, cups="")
+        draft.mistyped[number] = typed, error
+
+
+def _meter_file(t: Texts, draft: Draft, number: int) -> None:
+    member = draft.members[number]
+
+    def take(name: str, content: bytes) -> None:
+        load = read_meter(draft.town, content)
+        draft.change(number, load=load, annual_demand_kwh=None)
+        while name in draft.meter_files:  # Distributors give everybody's file the same name.
+            name = f"{number + 1}-{name}"
+        draft.meter_files[name] = load
+
+    def forget() -> None:
+        with refusals("member"):
+            draft.change(number, load=None)
+
+    with st.container():
+        if member.load is None:
+            _uploader(t("community.one.file"), t("community.one.file_help"), "member", take)
+            return
+        name = next(name for name, load in draft.meter_files.items() if load is member.load)
+        st.button(t("community.one.forget", name=literal(name)), on_click=forget, icon=":material/close:")
+        for warning in load_warnings(draft.town, member):
+            st.caption(literal(t.message(warning)))
+
+
+def _whole_list(t: Texts, draft: Draft) -> None:
+    def take(_: str, content: bytes) -> None:
+        absent: list[str] = []
+
+        def load_of(name: str) -> Any:
+            """Only what was uploaded in this visit: a visitor's list never names a file of the server."""
+            if name not in draft.meter_files:
+                absent.append(name)
+            return draft.meter_files.get(name)
+
+        draft.replace_members(parse_members(content, draft.town, load_of))
+        state["community_list_read"] = absent
+
+    def suggest() -> None:
+        with refusals("list"):
+            state["community_nobody"] = not draft.suggest()
+
+    town, members, files = draft.town, list(draft.members), dict(draft.meter_files)
+    st.markdown(t("community.all.title"))
+    st.caption(t("community.all.how"))
+    with st.container(key="community_list_out"):
+        name = "community-list.xlsx"
+        parts.download(t("community.all.download"), lambda: views.member_list(town, members, files), name)
+    _uploader(t("community.all.upload"), t("community.all.help"), "list", take, MOST_BYTES // 1_000_000)
+    show_refusal(t, "list")
+    with st.container():
+        if (absent := state.pop("community_list_read", None)) is not None:
+            st.success(t.counted("community.all.read", len(members)))
+        if absent:
+            st.warning(t("community.all.absent", names=literal(", ".join(absent))))
+        if state.pop("community_nobody", False):
+            st.info(t("community.nobody"))
+    with st.container(horizontal=True):
+        st.button(
+            t("community.suggest"),
+            on_click=suggest,
+            help=t("community.suggest_help"),
+            icon=":material/group_add:",
+        )
+        hosts = [member for member in members if member.building_id in draft.roofs]
+        st.button(
+            t("community.all.clear"),
+            on_click=draft.replace_members,
+            args=(hosts,),
+            disabled=hosts == members,
+            icon=":material/group_remove:",
+        )
+
+
+def _uploader(
+    label: str, explained: str, place: str, take: Callable[[str, bytes], None], most_mb: int | None = None
+) -> None:
+    """It is empty again once `take` has had the file's name and content."""
+    key = f"community_{place}_file_{state.get('community_uploads', 0)}"
+
+    def uploaded() -> None:
+        state["community_uploads"] = state.get("community_uploads", 0) + 1
+        if file := state[key]:
+            with refusals(place), naming(file.name):
+                take(file.name, file.getvalue())
+
+    with st.container(key=f"community_{place}_in"):
+        st.file_uploader(label, help=explained, key=key, on_change=uploaded, max_upload_size=most_mb)

@@ -1,0 +1,78 @@
+"""The file of shares that a Spanish distributor asks for: Real Decreto 244/2019, annex I, as of Orden TED/1247/2021."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from urbanpv_core.errors import InputError
+from urbanpv_core.features.community.answer import Community
+from urbanpv_core.features.community.codes import check_cau
+from urbanpv_core.features.community.coefficients import FIXED_SHARINGS, Sharing
+from urbanpv_core.features.community.supplies import labels
+from urbanpv_core.i18n import Texts
+
+_MILLION = 1_000_000
+
+
+def distributor_file(community: Community, sharing: Sharing, t: Texts | None = None) -> bytes:
+    """`CUPS;share` for each supply, or `CUPS;hour;share` for each of its 8,760 hours.
+
+    A supply whose code is not known is refused, unless `t` is given to word a draft's gaps in.
+    """
+    members = community.members[sharing]
+    meters = members["meters"].to_numpy()
+    codes = _codes(members.loc[members.index.repeat(meters)], t)
+    shares = community.coefficients(sharing).to_numpy()
+    hours = [""] if sharing in FIXED_SHARINGS else [f"{hour};" for hour in range(1, len(shares) + 1)]
+    parts = millionths((shares[: len(hours)] / meters).repeat(meters, axis=1))
+    supplies = (
+        "\r\n".join(
+            f"{code};{hour}{part // _MILLION},{part % _MILLION:06d}"
+            for hour, part in zip(hours, own.tolist(), strict=True)
+        )
+        for code, own in zip(codes, parts.T, strict=True)
+    )
+    return "\r\n".join(supplies).encode()
+
+
+def millionths(shares: np.ndarray) -> np.ndarray:
+    """Rows that sum to 1, as whole millionths that sum to a million. Those that lost most by rounding down gain one."""
+    exact = shares * _MILLION
+    whole = np.floor(exact).astype(np.int64)
+    place = np.argsort(np.argsort(whole - exact, axis=1, kind="stable"), axis=1)
+    return np.asarray(whole + (place < _MILLION - whole.sum(axis=1, keepdims=True)))
+
+
+def _codes(supplies: pd.DataFrame, t: Texts | None) -> list[str]:
+    named = pd.Series(labels(supplies), supplies.index)
+    if not (unknown := supplies["cups"] == "").any():
+        return list(supplies["cups"])
+    if t is None:
+        raise InputError.of(
+            "community.codes_missing", count=int(unknown.sum()), member=named[unknown].iloc[0]
+        )
+    gaps = (t("community.filing.gap", member=re.sub(r"[;\s]+", " ", label)) for label in named)
+    return [code or gap for code, gap in zip(supplies["cups"], gaps, strict=True)]
+
+
+def distributor_file_name(t: Texts, community: Community, cau: str) -> str:
+    """`<CAU>_<year>.txt`. While any code is missing, a word that marks it as a draft comes first."""
+    complete = cau and (community.members["equal"]["cups"] != "").all()
+    parts = (
+        "" if complete else t("community.filing.draft_name"),
+        cau and check_cau(cau),
+        str(community.year),
+    )
+    return "_".join(filter(None, parts)) + ".txt"
+
+
+def check_distributor_file_name(name: str) -> None:
+    if year_in_name(name) is None:
+        raise InputError.of("community.not_a_file_name")
+    check_cau(name.rpartition("_")[0])
+
+
+def year_in_name(name: str) -> int | None:
+    found = re.search(r"_(20[0-9]{2})\.txt$", name)
+    return int(found[1]) if found else None

@@ -1,0 +1,90 @@
+"""A page for each member: what they would pay and save, and what that rests on."""
+
+import datetime
+from collections.abc import Sequence
+
+import pandas as pd
+from reportlab.platypus import Flowable, KeepInFrame, PageBreak
+
+from urbanpv_core.features.community import words
+from urbanpv_core.features.community.answer import Community
+from urbanpv_core.features.community.coefficients import FIXED_SHARINGS, Sharing
+from urbanpv_core.features.community.supplies import labels
+from urbanpv_core.i18n import Texts
+from urbanpv_core.reports import pdf
+from urbanpv_core.reports.figures import prices_name
+
+
+def member_sheets(t: Texts, community: Community, sharing: Sharing, only: Sequence[int] = ()) -> bytes:
+    """A PDF for all members, or for `only` those positions in the list. No page names another member."""
+    town, members = community.town, community.members[sharing]
+    title, named = t("community.sheet.title", town=town.name), labels(members)
+    story: list[Flowable] = []
+    for number in only or range(len(members)):
+        page = [pdf.text(title, "title"), *_sheet(t, community, sharing, members.iloc[number], named[number])]
+        story += [KeepInFrame(0, 0, page), PageBreak()]
+    source = t("app.made_up_help") if town.made_up else " · ".join(town.manifest.credits)
+    footer = f"{t('app.footer', assumptions=prices_name(t, town.assumptions.name))} {source}"
+    return pdf.document(title, footer, story[:-1])
+
+
+def _sheet(t: Texts, community: Community, sharing: Sharing, member: pd.Series, label: str) -> list[Flowable]:
+    system = community.figures
+    code = t("community.sheet.code", code=member["cups"] or t("community.unknown_code"))
+    how = (
+        t("community.sheet.system", roofs=words.roofs(community), power=t.power(system["kwp"])),
+        t("community.sheet.how"),
+        f"{t(f'community.sharing.{sharing}.label')}: {t(f'community.sharing.{sharing}.help')}",
+    )
+    remarks = (
+        t(f"community.sheet.use.{member['demand_source']}"),
+        words.supposing(t, community.scenario),
+        t("community.sheet.left_out"),
+        words.over_the_limit(t, community),
+    )
+    return [
+        pdf.text(label, "heading"),
+        pdf.text(f"{code} · {t.date(datetime.date.today())}", "small"),
+        pdf.prose(_sentence(t, member), "lead"),
+        *([pdf.text(t("community.sheet.each", count=member["meters"]))] if member["meters"] > 1 else []),
+        pdf.text(t("community.sheet.energy"), "heading"),
+        pdf.table(_energy(t, member, sharing), [100, 36]),
+        pdf.text(t("community.sheet.money"), "heading"),
+        pdf.table(_money(t, member), [64, 36, 36], header=True),
+        pdf.text(t("community.sheet.alone_note"), "small"),
+        pdf.text(t("community.sheet.how_title"), "heading"),
+        *map(pdf.text, how),
+        pdf.text(t("community.sheet.remarks"), "heading"),
+        *map(pdf.text, filter(None, remarks)),
+    ]
+
+
+def _sentence(t: Texts, member: pd.Series) -> str:
+    if not member["share"] > 0:
+        return t("community.sheet.no_share")
+    cost, saving = (t.money(member[name] / member["meters"]) for name in ("investment_eur", "savings_eur"))
+    said = t("community.sheet.answer", cost=cost, saving=saving, share=t.percent(member["self_sufficiency"]))
+    return f"{said} {words.payback(t, member['simple_payback_years'])}"
+
+
+def _energy(t: Texts, member: pd.Series, sharing: Sharing) -> list[list[str]]:
+    share = "share" if sharing in FIXED_SHARINGS else "mean_share"
+    kwh = ("demand_kwh", "received_kwh", "self_consumed_kwh", "exported_kwh")
+    return [
+        [t(f"community.sheet.row.{share}"), t.percent(member["share"] / member["meters"], 2)],
+        *([t(f"community.sheet.row.{name}"), t.energy(member[name] / member["meters"])] for name in kwh),
+    ]
+
+
+def _money(t: Texts, member: pd.Series) -> list[Sequence[str]]:
+    def column(prefix: str) -> list[str]:
+        amounts = (member[prefix + name] / member["meters"] for name in ("investment_eur", "savings_eur"))
+        return [*map(t.money, amounts), t.years(member[prefix + "simple_payback_years"])]
+
+    together = column("") if member["share"] > 0 else ["–"] * 3
+    alone = column("alone_") if pd.notna(member["alone_kwp"]) else [t("community.no_roof"), "–", "–"]
+    rows = (t(f"community.column.{name}") for name in ("cost", "saving", "payback"))
+    return [
+        ["", t("community.sheet.together"), t("community.sheet.alone")],
+        *zip(rows, together, alone, strict=True),
+    ]

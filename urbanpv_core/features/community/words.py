@@ -1,0 +1,83 @@
+"""An energy community in sentences. `**` marks bold."""
+
+import math
+
+from urbanpv_core.features.community.answer import Community
+from urbanpv_core.features.community.coefficients import Sharing
+from urbanpv_core.features.community.supplies import place_of
+from urbanpv_core.i18n import Texts
+from urbanpv_core.scenario import Scenario
+from urbanpv_core.vocabulary import LEVEL_RANGES
+
+
+def roofs(community: Community) -> str:
+    """Their addresses, which are users' text."""
+    return "; ".join(place_of(community.town, roof) for roof in community.figures["roofs"])
+
+
+def sentence(t: Texts, community: Community, sharing: Sharing) -> str:
+    system, total = community.figures, community.totals.loc[sharing]
+    said = t.counted(
+        "community.answer",
+        system["meters"],
+        panels=t.number(system["modules"]),
+        power=t.power(system["kwp"]),
+        share=t.percent(total["self_sufficiency"]),
+        cost=t.money(total["investment_eur"]),
+        saving=t.money(total["savings_eur"]),
+    )
+    return f"{said} {payback(t, total['simple_payback_years'])}"
+
+
+def payback(t: Texts, years: float) -> str:
+    return t("community.never") if math.isnan(years) else t("community.payback", years=t.years(years))
+
+
+def mean_home(t: Texts, community: Community, sharing: Sharing) -> str:
+    """Empty where no home is a member."""
+    members = community.members[sharing]
+    homes = members.loc[members["use"] == "residential", ["meters", "investment_eur", "savings_eur"]].sum()
+    if not homes["meters"]:
+        return ""
+    each = homes / homes["meters"]
+    return t("community.mean_home", cost=t.money(each["investment_eur"]), saving=t.money(each["savings_eur"]))
+
+
+def remarks(t: Texts, community: Community, sharing: Sharing) -> str:
+    """What is guessed, who would lose, and what is held back or left out."""
+    members, scenario = community.members[sharing], community.scenario
+    guessed = members.loc[members["demand_source"] == "guess", "meters"].sum()
+    worse_off = members.loc[members["gain_over_alone_eur"] < -0.5, "meters"].sum()
+    said = (
+        t.counted("community.guessed", guessed) if guessed else "",
+        t.counted("community.worse_off", worse_off) if worse_off else "",
+        t("community.at_the_limit") if _is_held_back(community) else "",
+        t("community.no_tax_relief") if scenario.deduction or scenario.rebate_share else "",
+        supposing(t, scenario),
+    )
+    return " ".join(filter(None, said))
+
+
+def _is_held_back(community: Community) -> bool:
+    system, town = community.figures, community.town
+    room = round(system["max_kwp"] / town.terms.module_kwp)
+    return bool(system["modules"] == town.allowed_modules(room, community.scenario) < room)
+
+
+def supposing(t: Texts, scenario: Scenario) -> str:
+    """The settings that are not today's; empty if all are."""
+    usual = Scenario()
+    changed = [
+        f"{t(f'scenario.{name}.label')} {t.percent(getattr(scenario, name))}"
+        for name in (*LEVEL_RANGES, "grant_share")
+        if getattr(scenario, name) != getattr(usual, name)
+    ]
+    if scenario.billing != usual.billing:
+        changed.append(t(f"scenario.billing.{scenario.billing}.label"))
+    return t("community.supposing", settings="; ".join(changed)) if changed else ""
+
+
+def over_the_limit(t: Texts, community: Community) -> str:
+    """Empty where the system is within it."""
+    limit = t.power(community.town.assumptions.limit_kwp)
+    return t("community.too_large", power=limit) if community.figures["over_power_limit"] else ""
