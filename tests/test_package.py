@@ -90,7 +90,8 @@ def test_features_lean_on_each_other_one_way():
         "design": {"roof"},
         "monitoring": {"roof"},
         "map": {"roof"},
-        "planning": {"map"},
+        "planning": {"map", "site"},
+        "serving": {"site"},
         "region": {"add_town"},
     }
 

@@ -8,12 +8,14 @@ Billing = Literal["net-billing", "net-metering", "virtual-battery", "feed-in", "
 Sizing = Literal["balanced", "npv", "whole-roof", "match-demand"]
 LoadProfile = Literal["very-day-heavy", "day-heavy", "standard", "night-heavy", "very-night-heavy"]
 Engine = Literal["physical", "regression"]
+PublicPage = Literal["roof", "planning", "monitoring", "method"]
 
 SECTORS: tuple[Sector, ...] = get_args(Sector)
 BILLING_SCHEMES: tuple[Billing, ...] = get_args(Billing)
 SIZING_CRITERIA: tuple[Sizing, ...] = get_args(Sizing)
 LOAD_PROFILES: tuple[LoadProfile, ...] = get_args(LoadProfile)
 ENGINES: tuple[Engine, ...] = get_args(Engine)
+PUBLIC_PAGES: tuple[PublicPage, ...] = get_args(PublicPage)
 
 #: The schemes that are open only to systems within the net-billing power limit.
 CAPPED_SCHEMES: tuple[Billing, ...] = ("net-billing", "virtual-battery")

@@ -49,21 +49,28 @@ def bound(key: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any
     return {"key": key, "on_change": changed}
 
 
-def start_page(title_key: str) -> Visit:
-    """Open the visitor's town, and draw the title, the language and town switches, and any warnings."""
-    t, chosen = link.texts(), link.choices()
-    st.set_page_config(page_title=t("app.name"), page_icon="☀️", layout="wide")
+def start_page(title_key: str, tools: Callable[[Visit], None] | None = None) -> Visit:
+    """Open the visitor's town, and draw the title, the page's `tools`, the switches, and any warnings."""
+    t, chosen, council = link.texts(), link.choices(), towns.looks()
+    title = " · ".join(filter(None, [t("app.name"), council.name]))
+    st.set_page_config(page_title=title, page_icon="☀️", layout="wide")
+    if council.logo:
+        st.logo(f"data:image/png;base64,{council.logo}", size="large")
     # These places are always there: an element that came and went would shift the page, and reset the map.
     browser.mend(t)
-    heading, switches = st.container(key="page_top").columns([2, 1], vertical_alignment="center")
+    heading, switches = st.container(key="page_top").columns(
+        [1 if tools else 2, 1], vertical_alignment="center"
+    )
     progress, notices = st.empty(), st.container()
-    with switches.container(horizontal=True, horizontal_alignment="right"):
+    with switches.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
+        tools_place = st.container(horizontal=True, width="content") if tools else None
         _switches(t, chosen)
     try:
         town = towns.opened(chosen.town) or _open_with_progress(t, chosen.town, progress)
     except InputError as error:
         complain(t, error)
         st.stop()
+    link.start_from(towns.site_of(chosen.town).scenario)
     if (position := (town.manifest.latitude, town.manifest.longitude)) != chosen.position:
         chosen.position = position
         if link.texts().language != t.language:
@@ -77,7 +84,11 @@ def start_page(title_key: str) -> Visit:
         chosen.ignored = []
     for warning in (*_warnings(town, about_survey=False), *_without_dead_deduction(town, chosen)):
         notices.warning(literal(t.message(warning)))
-    return Visit(Texts(t.language, town.assumptions.market.currency), chosen.town, town)
+    visit = Visit(Texts(t.language, town.assumptions.market.currency), chosen.town, town)
+    if tools and tools_place:
+        with tools_place:
+            tools(visit)
+    return visit
 
 
 def _warnings(town: Town, about_survey: bool) -> list[str]:
@@ -98,7 +109,8 @@ def _switches(t: Texts, chosen: link.Choices) -> None:
         switch = bound("town", chosen.town, link.change_town)
         st.selectbox(t("app.town"), list(towns.folders()), format_func=towns.name_of, **look, **switch)
     switch = bound("language", chosen.language, _change_language)
-    st.selectbox(t("app.language"), LANGUAGES, format_func=LANGUAGES.__getitem__, **look, **switch)
+    if len(offered := link.languages()) > 1:
+        st.selectbox(t("app.language"), offered, format_func=LANGUAGES.__getitem__, **look, **switch)
 
 
 def _change_language(language: str) -> None:
@@ -161,6 +173,8 @@ def end_page(visit: Visit) -> None:
     source = t("app.made_up_help") if town.made_up else " · ".join(map(literal, town.manifest.credits))
     survey = map(t.message, _warnings(town, about_survey=True))
     demand = literal(" ".join([demand_sources(t, town, link.choices().scenario), *survey]))
+    if council := " · ".join(filter(None, [towns.looks().name, towns.looks().contact])):
+        st.container(key="council").markdown(literal(council))
     st.caption(
         f"{t('app.footer', assumptions=literal(prices_name(t, town.assumptions.name)))} {demand} {source}"
     )

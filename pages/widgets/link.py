@@ -23,6 +23,9 @@ class Choices:
     town: str
     roof: str | None = None
     scenario: Scenario = field(default_factory=Scenario)
+    #: The site's own scenario, once the town is open. Until then, what the address said waits in `given`.
+    today: Scenario = field(default_factory=Scenario)
+    given: dict[str, Any] | None = field(default_factory=dict)
     #: The town's latitude and longitude, once it is open.
     position: tuple[float, float] = (0, 0)
     #: Further parameters, which belong to one page.
@@ -48,13 +51,28 @@ def change_scenario(**changes: object) -> None:
 
 def change_town(key: str) -> None:
     """Whatever else the visit holds belongs to the old town, and goes."""
-    language, scenario = choices().language, _in_link(choices().scenario)
+    language, given = choices().language, _in_link(choices())
     st.session_state.clear()
-    st.session_state["choices"] = Choices(language, key, scenario=Scenario(**scenario))
+    st.session_state["choices"] = Choices(language, key, given=given)
+
+
+def start_from(today: Scenario) -> None:
+    """A link holds only what differs from today, so its scenario is known once the town's site is."""
+    if (chosen := choices()).given is not None:
+        chosen.today, chosen.scenario, chosen.given = today, today.replace(**chosen.given), None
+
+
+def languages() -> list[str]:
+    """Those that the site offers, and any other that a link asked for."""
+    return list(dict.fromkeys([*(towns.looks().languages or LANGUAGES), choices().language]))
 
 
 def _from_address(parameters: dict[str, str]) -> Choices:
-    chosen = Choices(language_for(st.context.locale), next(iter(towns.folders())))
+    language, offered = language_for(st.context.locale), [*(towns.looks().languages or LANGUAGES)]
+    given: dict[str, Any] = {}
+    chosen = Choices(
+        language if language in offered else offered[0], next(iter(towns.folders())), given=given
+    )
     for name, value in parameters.items():
         if name == "lang" and value in LANGUAGES:
             chosen.language = value
@@ -64,7 +82,7 @@ def _from_address(parameters: dict[str, str]) -> Choices:
             chosen.roof = value
         elif name in _IN_LINK:
             try:
-                chosen.scenario = chosen.scenario.replace(**{name: value})
+                given[name] = getattr(chosen.scenario.replace(**{name: value}), name)
             except InputError:
                 chosen.ignored.append(name)
         elif name in ("lang", "town"):
@@ -76,8 +94,11 @@ def _from_address(parameters: dict[str, str]) -> Choices:
     return chosen
 
 
-def _in_link(scenario: Scenario) -> dict[str, Any]:
-    return dict(scenario.model_dump(include=set(_IN_LINK), exclude_defaults=True))
+def _in_link(chosen: Choices) -> dict[str, Any]:
+    if chosen.given is not None:
+        return chosen.given
+    values = {name: getattr(chosen.scenario, name) for name in _IN_LINK}
+    return {name: value for name, value in values.items() if value != getattr(chosen.today, name)}
 
 
 def parameters() -> dict[str, str]:
@@ -85,7 +106,7 @@ def parameters() -> dict[str, str]:
     values = {
         "town": chosen.town,
         "roof": chosen.roof,
-        **_in_link(chosen.scenario),
+        **_in_link(chosen),
         **chosen.extras,
         "lang": chosen.language,
     }
@@ -95,6 +116,12 @@ def parameters() -> dict[str, str]:
 def address() -> str:
     """A link that reopens this page as it is."""
     return f"{st.context.url}?{urlencode(parameters())}"
+
+
+def front_door() -> str:
+    """A link to the roof page of this town, as it is today."""
+    root = (st.context.url or "").rstrip("/").removesuffix("/planning")
+    return f"{root}/?{urlencode({'town': choices().town, 'lang': choices().language})}"
 
 
 def show_in_address() -> None:

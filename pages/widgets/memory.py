@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from urbanpv_core import Scenario, Town, run
+from urbanpv_core.features.serving import towns
 from urbanpv_core.vocabulary import Engine
 
 Answer = TypeVar("Answer")
@@ -24,7 +25,7 @@ def last_answer(topic: str, question: object, work: Callable[[], Answer]) -> Ans
 
 def town_results(town: Town, scenario: Scenario, engine: Engine) -> pd.DataFrame:
     """Callers must not change it. It is shared between visitors, unless the scenario holds one's own data."""
-    if scenario.local_demand:
+    if scenario.local_demand and not towns.is_published(scenario.local_demand):
         own = st.session_state.setdefault("own_results", lru_cache(maxsize=6)(run))
         return own(town, scenario, engine=engine)
     return _shared_results(town, scenario, engine=engine)

@@ -10,7 +10,8 @@ from streamlit.navigation.page import StreamlitPage
 from streamlit.runtime.pages_manager import PagesManager
 
 from pages.widgets import link
-from urbanpv_core.features.serving import Doorman
+from urbanpv_core.features.serving import Doorman, towns
+from urbanpv_core.vocabulary import PUBLIC_PAGES
 
 #: Each page's file, which is also its address, and its icon.
 _PAGES = {
@@ -44,13 +45,20 @@ def may_add_towns() -> bool:
     return _doorman.admits(st.get_option("server.address"), st.context.headers.to_dict())
 
 
+def is_shown(page: str) -> bool:
+    return may_add_towns() if page == "add_town" else page in (towns.looks().pages or PUBLIC_PAGES)
+
+
 def current_page() -> StreamlitPage:
     t = link.texts()
+    names = [name for name in _PAGES if is_shown(name)]
     pages = [
         st.Page(
-            f"pages/{name}.py", title=t(f"app.page.{name}"), icon=f":material/{icon}:", default=name == "roof"
+            f"pages/{name}.py",
+            title=t(f"app.page.{name}"),
+            icon=f":material/{_PAGES[name]}:",
+            default=name == names[0],
         )
-        for name, icon in _PAGES.items()
-        if name != "add_town" or may_add_towns()
+        for name in names
     ]
     return st.navigation(pages, position="top")

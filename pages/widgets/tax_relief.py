@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from pages.widgets.boxes import BOX_PX, Takes, amount_box
+from pages.widgets.boxes import Takes, amount_box
 from pages.widgets.frame import bound
 from urbanpv_core import Scenario, Town
 from urbanpv_core.i18n import Texts
@@ -28,6 +28,12 @@ def tax_relief_controls(
             help=t("scenario.deduction.help"),
             **chosen,
         )
+    rebate_controls(t, town, scenario, change, prefix)
+
+
+def rebate_controls(
+    t: Texts, town: Town, scenario: Scenario, change: Callable[..., object], prefix: str
+) -> None:
     with st.container(horizontal=True):
         amount_box(
             t,
@@ -40,10 +46,14 @@ def tax_relief_controls(
             help=t("scenario.rebate.help"),
         )
         if scenario.rebate_share:
-            years = bound(
-                f"{prefix}rebate_years", scenario.rebate_years, lambda count: change(rebate_years=count)
+            amount_box(
+                t,
+                t("scenario.rebate.years"),
+                f"{prefix}rebate_years",
+                scenario.rebate_years,
+                lambda count: change(rebate_years=round(count)),
+                Takes("", 50, required=True),
             )
-            st.number_input(t("scenario.rebate.years"), 0, 50, width=BOX_PX, **years)
             typical = town.assumptions.household
             bills = {
                 "house": t.number(typical.property_tax_eur),

@@ -49,11 +49,24 @@ def test_the_roof_page(opened, demo, tab):
     assert has_content(app, tab)
 
 
-@pytest.mark.parametrize("tab", tabs("planning"))
-def test_the_planning_page(opened, demo, tab):
-    app = opened("planning", {"planning_tab": t(tab)}, typologies="SFH")
-    assert any("132 tejados" in text.value for text in app.markdown)
-    assert has_content(app, tab)
+@pytest.mark.parametrize(
+    ("view", "said"),
+    [
+        ("town", "de 132 tejados"),
+        ("buildings", "salen a cuenta en"),
+        ("help", "viviendas más"),
+        ("community", "panel"),
+    ],
+)
+def test_each_question_opens_with_an_answer(opened, view, said):
+    app = opened("planning", view=view, **({"typologies": "SFH"} if view == "town" else {}))
+    assert any(said in text.value for text in app.markdown)
+
+
+@pytest.mark.parametrize("tab", [*tabs("planning"), *tabs("planning.site")])
+def test_the_planning_pages_tabs(opened, tab):
+    view, key = ("site", "site_tab") if ".site." in tab else ("study", "planning_tab")
+    assert has_content(opened("planning", {key: t(tab)}, typologies="SFH", view=view), tab)
 
 
 @pytest.mark.parametrize("tab", tabs("method"))

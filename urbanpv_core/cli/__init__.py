@@ -21,7 +21,7 @@ def make_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="urbanpv", description="A solar cadastre: what panels would save on each roof.")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for module in pkgutil.iter_modules(__path__):
-        if module.name != "common":
+        if module.name not in ("common", "filters"):
             import_module(f"{__name__}.{module.name}").add_commands(commands)
     return parser
 

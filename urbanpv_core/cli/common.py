@@ -4,16 +4,18 @@ import json
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import urbanpv_core as api
-from urbanpv_core.errors import naming
+from urbanpv_core.errors import InputError, naming
 from urbanpv_core.io.text import read_bytes
 from urbanpv_core.vocabulary import BILLING_SCHEMES, LEVEL_RANGES, LOAD_PROFILES, SIZING_CRITERIA
 
 if TYPE_CHECKING:
     from urbanpv_core import Scenario, Town
+    from urbanpv_core.features.site import Site
 
 #: What `ArgumentParser.add_subparsers` returns; argparse keeps its type private.
 Commands = Any
@@ -64,8 +66,42 @@ def add_scenario(parser: ArgumentParser) -> None:
     )
 
 
-def scenario_of(arguments: Namespace) -> "Scenario":
-    base = api.read_scenario(arguments.scenario) if arguments.scenario else api.Scenario()
+def add_site(parser: ArgumentParser) -> None:
+    """For a command about one town, which then calls `setting_of`."""
+    group = parser.add_argument_group("the council's site")
+    group.add_argument("--site", metavar="FILE", help="its prices, rebate, real demand and lists")
+    group.add_argument(
+        "--private-demand", action="store_true", help="also use what it knows of private buildings' use"
+    )
+
+
+class Setting(NamedTuple):
+    town: "Town"
+    scenario: "Scenario"
+    site: "Site"
+
+
+def setting_of(arguments: Namespace) -> Setting:
+    """The town and the scenario, as the site file has them unless a scenario file or a flag says otherwise."""
+    from urbanpv_core.features.site import Site, read_site
+
+    if arguments.private_demand and not arguments.site:
+        raise InputError("--private-demand goes with --site FILE")
+    site, town = read_site(arguments.site) if arguments.site else Site(), api.open_town(arguments.town)
+    with naming(arguments.site) if arguments.site else nullcontext():
+        site.check_is_for([town.name])
+        site = site if arguments.private_demand else site.published(town)
+        town.check(site.scenario)
+    warn_of_unknown(arguments.site, site.unknown_ids(town))
+    scenario = scenario_of(arguments, site.scenario)
+    return Setting(site.priced(town), scenario, site)
+
+
+def scenario_of(arguments: Namespace, usual: "Scenario | None" = None) -> "Scenario":
+    base = usual or api.Scenario()
+    if arguments.scenario:
+        saved = api.read_scenario(arguments.scenario)
+        base = base.replace(**{name: getattr(saved, name) for name in saved.model_fields_set})
     given = {name: getattr(arguments, name, None) for name in api.Scenario.model_fields}
     for name in LEVEL_RANGES:
         if 10 <= (level := given[name] or 0) <= 100:

@@ -13,8 +13,9 @@ from urbanpv_core.cli.common import (
     add_command,
     add_json,
     add_scenario,
+    add_site,
     say,
-    scenario_of,
+    setting_of,
     show,
     warn_about,
 )
@@ -59,6 +60,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--language", choices=("en", "es", "ca"), default="en", help="of the sheets")
     add_json(parser)
     add_scenario(parser)
+    add_site(parser)
 
 
 def community_command(arguments: Namespace) -> None:
@@ -81,7 +83,7 @@ def community_command(arguments: Namespace) -> None:
 
 
 def _work_out(arguments: Namespace) -> "community.Community":
-    scenario, town = scenario_of(arguments), api.open_town(arguments.town)
+    town, scenario, _ = setting_of(arguments)
     distance_m = community.LEGAL_DISTANCE_M if arguments.distance is None else arguments.distance
     listed = community.read_members(arguments.members, town) if arguments.members else []
     members = [*arguments.member, *listed]

@@ -1,6 +1,5 @@
-"""`run`, and the commands that plan with its rows: `summary`, `experiment`, `budget` and `grant`."""
+"""`run`, and the commands that plan with its rows: `summary`, `experiment`, `budget`, `rebate` and `grant`."""
 
-import math
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
@@ -15,21 +14,22 @@ from urbanpv_core.cli.common import (
     add_command,
     add_json,
     add_scenario,
-    from_file,
+    add_site,
     say,
-    scenario_of,
+    setting_of,
     show,
     warn_about,
     warn_of_unknown,
 )
-from urbanpv_core.errors import InputError
+from urbanpv_core.cli.filters import add_filters, filters_of
 from urbanpv_core.features import planning
 from urbanpv_core.helpers.files import replacing
-from urbanpv_core.vocabulary import ENGINES, SECTORS, TYPOLOGIES
+from urbanpv_core.vocabulary import ENGINES
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from urbanpv_core.features.site import Site
     from urbanpv_core.town import Selection
 
 _FORMATS = ".csv .xlsx .gpkg .geojson or .parquet"
@@ -41,6 +41,9 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--out", required=True, metavar="FILE", help=_FORMATS)
     parser.add_argument(
         "--assumptions-out", metavar="FILE", help="a .csv of what the other formats hold inside"
+    )
+    parser.add_argument(
+        "--language", choices=("en", "es", "ca"), help="begin a workbook with sheets for people"
     )
 
     parser = _add(commands, summary)
@@ -54,6 +57,16 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("eur", type=float, metavar="AMOUNT")
     parser.add_argument("--goal", choices=planning.GOALS, default=planning.GOALS[0])
     parser.add_argument("--out", metavar="FILE", help=f"write the chosen roofs: {_FORMATS}")
+    add_json(parser)
+
+    parser = _add(commands, rebate)
+    parser.add_argument(
+        "--years", type=float, default=10, metavar="X", help="the simple payback to reach; default: 10"
+    )
+    parser.add_argument(
+        "--take-up", type=float, default=0.05, metavar="X", help="of those homes each year; default: 0.05"
+    )
+    parser.add_argument("--out", metavar="FILE", help=f"write the buildings that it brings under: {_FORMATS}")
     add_json(parser)
 
     parser = _add(commands, grant)
@@ -73,20 +86,8 @@ def _add(
     parser.add_argument("town", metavar="TOWN_DIR")
     parser.add_argument("--engine", choices=engines, default="physical")
     add_scenario(parser)
-    group = parser.add_argument_group("filters")
-    group.add_argument("--typology", action="append", choices=TYPOLOGIES, default=[], help="may be repeated")
-    group.add_argument("--use", action="append", choices=SECTORS, default=[], help="may be repeated")
-    group.add_argument("--max-simple-payback", type=float, metavar="YEARS")
-    group.add_argument("--max-payback", type=float, metavar="YEARS", help="discounted")
-    group.add_argument("--min-kwp", type=float, metavar="X")
-    group.add_argument("--max-kwp", type=float, metavar="X")
-    group.add_argument("--districts", metavar="FILE", help="keep only the buildings inside these boundaries")
-    group.add_argument(
-        "--district", action="append", metavar="NAME", default=[], help="and only these of them"
-    )
-    group.add_argument(
-        "--protected", action="append", metavar="FILE", default=[], help="ids or areas to leave out"
-    )
+    add_site(parser)
+    add_filters(parser)
     return parser
 
 
@@ -95,6 +96,11 @@ class _Asked(NamedTuple):
     results: "pd.DataFrame"
     scenario: "api.Scenario"
     selection: "Selection"
+    site: "Site"
+
+    def texts(self, language: str) -> "i18n.Texts":
+        variant = i18n.variant_for(language, self.town.manifest.latitude, self.town.manifest.longitude)
+        return i18n.Texts(variant, self.town.assumptions.market.currency)
 
     def write(self, rows: "pd.DataFrame", path: str | None) -> None:
         if path:
@@ -104,47 +110,15 @@ class _Asked(NamedTuple):
 def _asked(arguments: Namespace) -> _Asked:
     from urbanpv_core.town import select
 
-    town = api.open_town(arguments.town)
-    scenario, selection = scenario_of(arguments), _selection(arguments, town)
+    town, _, site = setting = setting_of(arguments)
+    selection, scenario, names = filters_of(arguments, setting)
     if arguments.engine == "detailed":
         everything = design.design_town(town, scenario, arguments)
     else:
         everything = api.run(town, scenario, engine=arguments.engine)
-    results = select(town, everything, selection)
-    warn_of_unknown(arguments.scenario, town.unknown_ids(scenario))
-    return _Asked(town, results, scenario, selection)
-
-
-def _selection(arguments: Namespace, town: "api.Town") -> "Selection":
-    from urbanpv_core.town import Selection
-
-    within, without = None, frozenset[str]()
-    if arguments.districts:
-        areas = from_file(arguments.districts, lambda content: planning.read_districts(town, content))
-        if absent := [name for name in arguments.district if name not in areas]:
-            raise InputError(
-                f"{arguments.districts}: {absent[0]!r} is not one of {', '.join(list(areas)[:20])}"
-            )
-        within = frozenset().union(*(areas[name] for name in arguments.district or areas))
-    elif arguments.district:
-        raise InputError("--district needs the boundary file, as --districts FILE")
-    for path in arguments.protected:
-        found, unknown = from_file(path, lambda content: planning.protected_buildings(town, content))
-        warn_of_unknown(path, unknown)
-        without |= found
-    limits = arguments.max_payback, arguments.min_kwp, arguments.max_kwp
-    if any(
-        limit is not None and not 0 <= limit < math.inf for limit in (*limits, arguments.max_simple_payback)
-    ):
-        raise InputError("--max-payback, --max-simple-payback, --min-kwp and --max-kwp must be 0 or more")
-    return Selection(
-        tuple(arguments.typology),
-        tuple(arguments.use),
-        *limits,
-        within,
-        without,
-        arguments.max_simple_payback,
-    )
+    results = planning.named(select(town, everything, selection), names)
+    warn_of_unknown(arguments.scenario or arguments.site, town.unknown_ids(scenario))
+    return _Asked(town, results, scenario, selection, site)
 
 
 def run(arguments: Namespace) -> None:
@@ -154,8 +128,17 @@ def run(arguments: Namespace) -> None:
         design.refuse_design_options(arguments)
     if arguments.assumptions_out:
         reports.check_suffix(arguments.assumptions_out, (".csv",))
-    town, results, scenario, selection = _asked(arguments)
-    api.export(town, results, arguments.out, scenario, selection)
+    if arguments.language:
+        reports.check_suffix(arguments.out, (".xlsx",))
+    town, results, scenario, selection, site = asked = _asked(arguments)
+    if arguments.language:
+        first = planning.peoples_sheets(asked.texts(arguments.language), *asked[:4], council=site.name)
+        with replacing(Path(arguments.out)) as draft:
+            draft.write_bytes(
+                reports.export_bytes(town, results, ".xlsx", scenario, selection, first_sheets=first)
+            )
+    else:
+        asked.write(results, arguments.out)
     if arguments.assumptions_out:
         reports.write_csv(reports.assumptions_table(town, scenario, selection), arguments.assumptions_out)
     warn_about(town)
@@ -168,13 +151,11 @@ def summary(arguments: Namespace) -> None:
     from urbanpv_core.helpers.json_values import json_ready
     from urbanpv_core.town import totals
 
-    town, results, scenario, selection = _asked(arguments)
+    town, results, _, _, site = asked = _asked(arguments)
     if arguments.report:
         reports.check_suffix(arguments.report, (".pdf",))
-        language = i18n.variant_for(arguments.language, town.manifest.latitude, town.manifest.longitude)
-        t = i18n.Texts(language, town.assumptions.market.currency)
         with replacing(Path(arguments.report)) as draft:
-            draft.write_bytes(planning.town_brief(t, town, results, scenario, selection))
+            draft.write_bytes(planning.town_brief(asked.texts(arguments.language), *asked[:4], site=site))
     warn_about(town)
     show(
         {name: json_ready(row) for name, row in totals.by_typology(results).to_dict("index").items()},
@@ -184,7 +165,7 @@ def summary(arguments: Namespace) -> None:
 
 def experiment(arguments: Namespace) -> None:
     """print, as CSV, the town's totals under each variant of one choice"""
-    town, results, scenario, _ = _asked(arguments)
+    town, results, scenario, *_ = _asked(arguments)
     table = planning.experiment(town, results, scenario, arguments.name, arguments.engine)
     warn_about(town)
     sys.stdout.write(reports.csv_bytes(table.reset_index()).decode().replace("\r\n", "\n"))
@@ -200,7 +181,23 @@ def budget(arguments: Namespace) -> None:
     asked.write(plan.roofs, arguments.out)
     warn_about(asked.town)
     counted = {"no_result": totals.totals(asked.results)["no_result"], "ceiling": plan.ceiling}
-    show(json_ready(totals.totals(plan.roofs) | counted) | {"ids": list(plan.roofs["id"])}, arguments.json)
+    show(
+        json_ready(totals.totals(plan.roofs) | counted)
+        | {"ids": list(plan.roofs["id"]), "places": list(planning.words.places(plan.roofs))},
+        arguments.json,
+    )
+
+
+def rebate(arguments: Namespace) -> None:
+    """count the homes that a rebate or a grant brings under a payback, and what it costs the council"""
+    asked = _asked(arguments)
+    effect = planning.help_effect(*asked[:3], arguments.years, arguments.take_up, arguments.engine)
+    asked.write(effect.gained, arguments.out)
+    warn_about(asked.town)
+    costs = {
+        name: getattr(effect, name) for name in ("more_homes", "takers", "first_year_eur", "full_year_eur")
+    }
+    show(costs | effect.homes.to_dict("index"), arguments.json)
 
 
 def grant(arguments: Namespace) -> None:

@@ -10,8 +10,9 @@ from urbanpv_core.cli.common import (
     add_command,
     add_json,
     add_scenario,
+    add_site,
     say,
-    scenario_of,
+    setting_of,
     show,
     warn_about,
 )
@@ -33,6 +34,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--language", choices=("en", "es", "ca"), default="en", help="of the report")
     parser.add_argument("--hourly", metavar="FILE", help="write the first year's hours to a .csv")
     add_scenario(parser)
+    add_site(parser)
     design.add_design_options(parser)
 
 
@@ -41,7 +43,7 @@ def roof(arguments: Namespace) -> None:
     for path, suffix in ((arguments.hourly, ".csv"), (arguments.report, ".pdf")):
         if path:
             reports.check_suffix(path, (suffix,))
-    scenario, town = scenario_of(arguments), api.open_town(arguments.town)
+    town, scenario, _ = setting_of(arguments)
     if arguments.engine == "detailed":
         return _detailed(town, scenario, arguments)
     design.refuse_design_options(arguments)

@@ -9,6 +9,9 @@ from urbanpv_core.features import serving
 def add_commands(commands: Commands) -> None:
     parser = add_command(commands, "serve", serve)
     parser.add_argument("towns", nargs="*", metavar="TOWN_DIR")
+    parser.add_argument(
+        "--site", metavar="FILE", help="the council's name, prices, rebate, real demand and lists"
+    )
     parser.add_argument("--port", type=int, metavar="N", help="default: the first free one from 8501")
     parser.add_argument("--address", default=serving.LOOPBACK, help="default: this computer only")
     parser.add_argument(
@@ -21,4 +24,4 @@ def add_commands(commands: Commands) -> None:
 def serve(arguments: Namespace) -> int:
     """start the app, on the demo town if none is given"""
     add_towns = arguments.add_towns and arguments.add_towns == "on"
-    return serving.serve(arguments.towns, arguments.port, arguments.address, add_towns)
+    return serving.serve(arguments.towns, arguments.port, arguments.address, add_towns, arguments.site)

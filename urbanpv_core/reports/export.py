@@ -20,6 +20,8 @@ from urbanpv_core.town.town import Town
 
 SUFFIXES = (".csv", ".xlsx", ".gpkg", ".geojson", ".parquet")
 
+#: Those that a program got from the first release.
+_FIRST_COLUMNS = set(COLUMNS[: COLUMNS.index("notes") + 1])
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r\n]")
 
 
@@ -52,7 +54,9 @@ def export_bytes(
     scenario: Scenario | None = None,
     selection: Selection | None = None,
     more_sheets: Mapping[str, pd.DataFrame] | None = None,
+    first_sheets: Mapping[str, pd.DataFrame] | None = None,
 ) -> bytes:
+    """A workbook takes `first_sheets` before the rows, and `more_sheets` after their totals."""
     if suffix == ".csv":
         return csv_bytes(results)
     assumptions = assumptions_table(town, scenario, selection)
@@ -60,8 +64,9 @@ def export_bytes(
         from urbanpv_core.reports.spreadsheet import workbook_bytes
 
         # A caller may have kept only some of the columns.
-        sums = {"totals": by_typology(results).reset_index()} if set(COLUMNS) <= set(results) else {}
-        return workbook_bytes({"roofs": results, **sums, **(more_sheets or {}), "assumptions": assumptions})
+        sums = {"totals": by_typology(results).reset_index()} if set(results) >= _FIRST_COLUMNS else {}
+        data = {"roofs": results, **sums, **(more_sheets or {}), "assumptions": assumptions}
+        return workbook_bytes({**(first_sheets or {}), **data})
     values = dict(zip(assumptions["setting"], assumptions["value"], strict=True))
     return _gis_bytes(_with_footprints(town, results), suffix, values)
 

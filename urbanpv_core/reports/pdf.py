@@ -79,6 +79,16 @@ def picture(figure: Figure) -> Image:
     return Image(buffer, figure.get_figwidth() * 72, figure.get_figheight() * 72, hAlign="LEFT")
 
 
+def letterhead(logo_png: bytes, *lines: str) -> list[Flowable]:
+    """Whatever there is of a logo and a few lines under it."""
+    logo = (
+        [Image(io.BytesIO(logo_png), 45 * mm, 14 * mm, kind="proportional", hAlign="LEFT")]
+        if logo_png
+        else []
+    )
+    return [*logo, *(text(line, "small") for line in lines if line)]
+
+
 def document(title: str, footer: str, story: Sequence[Flowable]) -> bytes:
     """A4 pages, each with the footer and its number."""
 

@@ -57,11 +57,16 @@ def scenario_settings(scenario: Scenario) -> dict[str, Any]:
 
 
 def _filters(selection: Selection) -> dict[str, Any]:
-    filters = asdict(selection)
-    within, without = filters.pop("within"), filters.pop("without")
-    return filters | {
-        "buildings_in_districts": within and len(within),
-        "buildings_left_out": len(without) or None,
+    counted = {
+        "within": "buildings_in_districts",
+        "without": "buildings_left_out",
+        "only": "buildings_listed",
+        "built": "buildings_with_panels",
+    }
+    return {
+        counted.get(name, name): len(value) if name in counted else value
+        for name, value in asdict(selection).items()
+        if value != getattr(Selection(), name)
     }
 
 

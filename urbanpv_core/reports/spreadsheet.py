@@ -34,8 +34,9 @@ def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
                 sheet.set_column(position, position, min(max(12, *map(len, texts)) + 3, _WIDEST), look)
                 sheet.write(0, position, name, bold)
                 sheet.write_column(1, position, column.astype(object).where(column.notna(), None))
-            sheet.freeze_panes(1, 1)
-            sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
+            if all(str(name).strip() for name in table):  # Otherwise it is a page of text.
+                sheet.freeze_panes(1, 1)
+                sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
     return buffer.getvalue()
 
 
@@ -44,7 +45,10 @@ def _number_format(name: str, column: pd.Series) -> str:
         return "@" if name == "id" else "General"
     if name.startswith(_SHARES):
         return "0.0%"
-    return "#,##0" if name.endswith(("_eur", "_kwh", "_kg", "modules")) else "#,##0.00"
+    values = column.dropna()
+    if name.endswith(("_eur", "_kwh", "_kg", "modules")) or values.equals(values.round()):
+        return "#,##0"
+    return "#,##0.0" if values.equals(values.round(1)) else "#,##0.00"
 
 
 def _write_text(sheet: Worksheet, row: int, column: int, text: str, *look: object) -> int:

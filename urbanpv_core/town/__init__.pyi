@@ -5,5 +5,6 @@ from .relief import open_deductions as open_deductions
 from .search import find as find
 from .search import uses_geocoder as uses_geocoder
 from .selection import Selection as Selection
+from .selection import is_worth_doing as is_worth_doing
 from .selection import select as select
 from .store import read_manifest as read_manifest

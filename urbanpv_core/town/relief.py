@@ -42,7 +42,10 @@ def property_tax_eur(town: Town, rows: np.ndarray, scenario: Scenario) -> np.nda
 def relief_for(
     town: Town, rows: np.ndarray, scenario: Scenario, owners: np.ndarray | None = None
 ) -> TaxRelief:
-    """For that many `owners` of each building; by default, all. Only homes deduct, and never once it has expired."""
+    """For that many `owners` of each building; by default, all. Only homes deduct, and never once it has expired.
+
+    Public buildings get no rebate: most pay no property tax, and a council gains nothing by rebating its own.
+    """
     owners = town.meters[rows] if owners is None else owners
     share = most_base_eur = np.zeros(len(rows))
     if scenario.deduction and (deduction := deduction_named(scenario.deduction)).in_force:
@@ -51,6 +54,7 @@ def relief_for(
         share = np.where(_is_block(town, rows), deduction.block_share, deduction.house_share)
         most_base_eur = deduction.most_base_eur * owners * (town.kinds[rows] == HOME)
     yearly_eur = scenario.rebate_share * property_tax_eur(town, rows, scenario) * owners
+    yearly_eur = np.where(town.buildings["public"].to_numpy()[rows], 0.0, yearly_eur)
     return TaxRelief(share, most_base_eur, yearly_eur, scenario.rebate_years)
 
 

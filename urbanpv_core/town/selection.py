@@ -22,13 +22,24 @@ class Selection:
     #: Never these ids, such as those of protected buildings.
     without: frozenset[str] = frozenset()
     max_simple_payback_years: float | None = None
+    public: bool = False
+    #: Only these ids, which are the council's own.
+    only: frozenset[str] | None = None
+    #: These have panels already, and so are no part of the potential.
+    built: frozenset[str] = frozenset()
+    worth_doing: bool = False
 
 
 def select(town: Town, results: pd.DataFrame, selection: Selection) -> pd.DataFrame:
     """The rows of `run` that pass."""
-    keep = ~results["id"].isin(selection.without)
-    if selection.within is not None:
-        keep &= results["id"].isin(selection.within)
+    keep = ~results["id"].isin(selection.without | selection.built)
+    for ids in (selection.within, selection.only):
+        if ids is not None:
+            keep &= results["id"].isin(ids)
+    if selection.public:
+        keep &= town.buildings["public"].to_numpy()[rows_of(town, results)]
+    if selection.worth_doing:
+        keep &= is_worth_doing(results)
     if selection.typologies:
         keep &= results["typology"].isin(selection.typologies)
     if selection.uses:
@@ -42,6 +53,11 @@ def select(town: Town, results: pd.DataFrame, selection: Selection) -> pd.DataFr
     if selection.max_kwp is not None:
         keep &= results["kwp"] <= selection.max_kwp
     return results[keep]
+
+
+def is_worth_doing(results: pd.DataFrame) -> pd.Series:
+    """Whether a system repays its cost with interest over its life, as an owner's verdict asks too."""
+    return (results["kwp"] > 0) & (results["npv_eur"] >= 0)
 
 
 def rows_of(town: Town, results: pd.DataFrame) -> np.ndarray:

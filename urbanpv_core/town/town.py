@@ -119,6 +119,15 @@ class Town:
         return consumers.kind_of(self.buildings["sector"])
 
     @cached_property
+    def taxed_as(self) -> np.ndarray:
+        """The kind of consumer whose taxes each building bears. A public body, unlike a business, reclaims no VAT."""
+        public = self.buildings["public"].to_numpy(bool) & (self.kinds != consumers.HOME)
+        return np.where(public, consumers.KINDS.index("other"), self.kinds)
+
+    def reclaims_vat(self, row: int) -> bool:
+        return consumers.KINDS[self.taxed_as[row]] in self.assumptions.market.reclaims_vat
+
+    @cached_property
     def typologies(self) -> np.ndarray:
         return np.asarray(self.buildings["typology"].fillna("other"), object)
 
@@ -250,8 +259,8 @@ class Town:
             price_level=np.full(len(rows), scenario.price_level),
             cost_level=np.full(len(rows), scenario.cost_level),
             grant_share=np.full(len(rows), scenario.grant_share),
-            tax_factor=tax_factor[kind],
-            cost_factor=cost_factor[kind],
+            tax_factor=tax_factor[self.taxed_as[rows]],
+            cost_factor=cost_factor[self.taxed_as[rows]],
             fixed_bill_eur=self.assumptions.household.fixed_bill_eur * self.meters[rows],
             most_modules=self.allowed_modules(room, scenario),
             given_modules=np.full(len(rows), np.nan),

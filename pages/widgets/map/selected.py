@@ -11,6 +11,7 @@ _OUTLINE, _ROOF, _EDGE, _PANEL = [215, 25, 55], [255, 243, 214], [170, 140, 90],
 #: While anything is selected, Streamlit fades other layers to 40 %. deck.gl multiplies that by opacity ** (1 / 2.2)
 #: and stops at fully opaque, so this undoes it.
 UNFADED = 2.5**2.2
+_FEW_DOTS = 150
 _ON_TOP: dict[str, Any] = {"parameters": {"depthTest": False}, "opacity": UNFADED}
 
 
@@ -27,6 +28,7 @@ def selection_layers(town: Town, row: int, roof: Roof | None, solid: bool, bare:
 
 def dot_layer(name: str, points: list[list[float]], colour: str) -> pydeck.Layer:
     """The dots keep their size on the screen at any zoom, and clicks go through to the roofs."""
+    pixels = 6 if len(points) <= _FEW_DOTS else 2.5
     return pydeck.Layer(
         "ScatterplotLayer",
         [{"p": point} for point in points],
@@ -35,10 +37,10 @@ def dot_layer(name: str, points: list[list[float]], colour: str) -> pydeck.Layer
         get_fill_color=list(bytes.fromhex(colour[1:])),
         get_line_color=[255, 255, 255],
         stroked=True,
-        radius_min_pixels=6,
-        radius_max_pixels=6,
-        line_width_min_pixels=1.5,
-        line_width_max_pixels=1.5,
+        radius_min_pixels=pixels,
+        radius_max_pixels=pixels,
+        line_width_min_pixels=pixels / 4,
+        line_width_max_pixels=pixels / 4,
         **_ON_TOP,
     )
 

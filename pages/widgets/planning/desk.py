@@ -1,4 +1,4 @@
-"""What a visitor has on their desk while planning. It outlives the tabs, and no other visitor sees any of it."""
+"""What a visitor has on their desk while planning. It outlives the views, and no other visitor sees any of it."""
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
@@ -11,33 +11,43 @@ from pages.widgets import link
 from pages.widgets.boxes import Takes, amount_box
 from pages.widgets.frame import bound
 from urbanpv_core import InputError, Scenario
+from urbanpv_core.features.serving import towns
+from urbanpv_core.features.site import Site
 from urbanpv_core.i18n import Texts
 from urbanpv_core.vocabulary import Sector
 
 Answer = TypeVar("Answer")
 
 _MOST_ANSWERS = 16
+_VIEWS = ("town", "buildings", "help", "community", "study", "site")
 
 
 @dataclass
 class Desk:
-    #: The ids in each district of the visitor's boundary file, and the districts chosen.
-    districts: dict[str, frozenset[str]] = field(default_factory=dict)
+    #: The site file that she is writing, with her lists. Her real demand is in her scenario.
+    site: Site
     chosen_districts: list[str] = field(default_factory=list)
-    protected: frozenset[str] = frozenset()
     #: The scenario for which the physical model was asked; any other gets the quick estimate.
     physical_for: Scenario | None = None
     saved: dict[str, Scenario] = field(default_factory=dict)
     compared: list[str] = field(default_factory=list)
     clicked: int | None = None
+    #: What the map was last fitted to.
+    fitted: Hashable = None
+    #: The building on which she asked for a community.
+    host: str | None = None
 
     spread_figure: str = "simple_payback_years"
     experiment: str = "billing"
     experiment_figure: str = "savings_eur"
     budget_eur: float | None = None
     goal: str = "co2_saved_kg"
-    map_the_budget: bool = False
-    target_years: int = 10
+    export_private: bool = False
+    whose: str | None = None
+    #: Her scenario's rebate and grant, as she has changed them while trying one out.
+    help_tried: dict[str, Any] = field(default_factory=dict)
+    take_up_percent: float = 5
+    target_years: float = 10
     target_roofs: float | None = None
     profile_sector: Sector = "residential"
 
@@ -48,8 +58,24 @@ class Desk:
 
 
 def desk() -> Desk:
-    kept: Desk = st.session_state.setdefault("desk", Desk())
+    if "desk" not in st.session_state:
+        st.session_state["desk"] = Desk(towns.site_of(link.choices().town))
+    kept: Desk = st.session_state["desk"]
     return kept
+
+
+def change_site(**entries: object) -> None:
+    desk().site = desk().site.replace(**entries)
+
+
+def view() -> str:
+    """The question that the page is on. It is in the link."""
+    name = link.choices().extras.get("view", "")
+    return name if name in _VIEWS else _VIEWS[0]
+
+
+def go_to(name: str) -> None:
+    link.choices().extras["view"], desk().clicked = name, None
 
 
 def widget_key(name: str) -> str:
@@ -62,8 +88,10 @@ def kept(name: str) -> dict[str, Any]:
     return bound(widget_key(name), getattr(desk(), name), lambda value: setattr(desk(), name, value))
 
 
-def kept_amount(t: Texts, label: str, name: str, limits: Takes) -> None:
-    amount_box(t, label, widget_key(name), getattr(desk(), name), partial(setattr, desk(), name), limits)
+def kept_amount(t: Texts, label: str, name: str, limits: Takes, **look: Any) -> None:
+    amount_box(
+        t, label, widget_key(name), getattr(desk(), name), partial(setattr, desk(), name), limits, **look
+    )
 
 
 def remembered(question: Hashable, work: Callable[[], Answer]) -> Answer:

@@ -1,7 +1,8 @@
-"""Which buildings the page is about. The short filters live in the link, and those from files on the desk."""
+"""Which buildings the page is about. The short filters live in the link, and the lists on the desk."""
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,10 +10,9 @@ import streamlit as st
 
 from pages.widgets import link
 from pages.widgets.boxes import Takes, amount_box
-from pages.widgets.frame import Visit, bound
-from pages.widgets.planning.actions import unknown_ids, uploader
+from pages.widgets.frame import bound
 from pages.widgets.planning.desk import desk, kept, widget_key
-from urbanpv_core.features.planning import protected_buildings, read_districts
+from urbanpv_core.i18n import Texts
 from urbanpv_core.town import Selection
 from urbanpv_core.vocabulary import SECTORS, TYPOLOGIES
 
@@ -22,13 +22,11 @@ _LIMITS = ("max_payback_years", "max_simple_payback_years", "min_kwp", "max_kwp"
 
 
 def selection() -> Selection:
-    within = [desk().districts[name] for name in desk().chosen_districts]
+    within = [ids for name, ids in desk().site.districts if name in desk().chosen_districts]
     filters: dict[str, Any] = {name: _list(name) for name in _LISTS} | {
         name: _limit(name) for name in _LIMITS
     }
-    return Selection(
-        **filters, within=frozenset().union(*within) if within else None, without=desk().protected
-    )
+    return replace(desk().site.selection, **filters, within=frozenset().union(*within) if within else None)
 
 
 def clear() -> None:
@@ -59,8 +57,7 @@ def _store(name: str, chosen: list[str] | float | None) -> None:
         link.choices().extras[name] = ",".join(chosen) if isinstance(chosen, list) else f"{chosen:.10g}"
 
 
-def filter_controls(visit: Visit) -> None:
-    t = visit.t
+def filter_controls(t: Texts) -> None:
     for name, words in (("typologies", "typology"), ("uses", "use")):
         labels = {option: t(f"planning.{words}.{option}") for option in _LISTS[name]}
         st.multiselect(
@@ -85,33 +82,11 @@ def filter_controls(visit: Visit) -> None:
                 "stretch",
                 placeholder=t("planning.filter.any"),
             )
-    _districts(visit)
-    _protected(visit)
-
-
-def _districts(visit: Visit) -> None:
-    t, _, town = visit
-
-    def take(content: bytes) -> None:
-        desk().districts, desk().chosen_districts = read_districts(town, content), []
-
-    uploader(t, "districts", take)
-    if desk().districts:
-        names, anywhere = list(desk().districts), t("planning.filter.any")
+    if names := list(dict(desk().site.districts)):
         st.multiselect(
-            t("planning.filter.districts"), names, placeholder=anywhere, **kept("chosen_districts")
+            t("planning.filter.districts"),
+            names,
+            placeholder=t("planning.filter.any"),
+            **kept("chosen_districts"),
         )
-
-
-def _protected(visit: Visit) -> None:
-    t, _, town = visit
-
-    def take(content: bytes) -> str | None:
-        found, unknown = protected_buildings(town, content)
-        desk().protected |= found
-        return unknown_ids(t, unknown)
-
-    uploader(t, "protected", take)
-    if desk().protected:
-        label = t("planning.filter.put_back", count=t.number(len(desk().protected)))
-        st.button(label, on_click=lambda: setattr(desk(), "protected", frozenset()))
+    st.caption(t("planning.filter.lists_are_in", view=t("planning.view.site")))

@@ -1,6 +1,7 @@
 """The town, scenario, filters and engine that every part of the page answers for."""
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
@@ -9,8 +10,11 @@ import streamlit as st
 from pages.widgets import link
 from pages.widgets.frame import Visit
 from pages.widgets.memory import town_results
-from pages.widgets.planning.desk import Answer, desk, remembered
+from pages.widgets.planning import filters
+from pages.widgets.planning.desk import Answer, desk, remembered, view
 from urbanpv_core import Scenario, Town
+from urbanpv_core.features.planning import BudgetPlan, named, plan_budget, potential
+from urbanpv_core.features.site import Site
 from urbanpv_core.i18n import Texts
 from urbanpv_core.town import Selection, select
 from urbanpv_core.vocabulary import Engine
@@ -22,18 +26,60 @@ class Question(NamedTuple):
     scenario: Scenario
     selection: Selection
     engine: Engine
+    site: Site
 
     @property
     def results(self) -> pd.DataFrame:
         """The chosen buildings' rows."""
-        return select(self.town, town_results(self.town, self.scenario, self.engine), self.selection)
+        everything = town_results(self.town, self.scenario, self.engine)
+        return named(select(self.town, everything, self.selection), dict(self.site.own_buildings))
+
+    @property
+    def potential(self) -> dict[str, float]:
+        return remembered(
+            ("potential", *self[2:5]), lambda: potential(self.town, self.results, self.scenario)
+        )
+
+    @property
+    def budget_plan(self) -> BudgetPlan | None:
+        """None unless the page is on the council's buildings, and the visitor has given a budget."""
+        money, goal = desk().budget_eur, desk().goal
+        if money is None or view() != "buildings":
+            return None
+        return self.worked_out(
+            (money, goal, self.site.own_buildings), lambda: plan_budget(self.results, money, goal)
+        )
 
     def worked_out(self, topic: Hashable, work: Callable[[], Answer]) -> Answer:
         with st.spinner(self.t("planning.working")):
             return remembered((topic, self.scenario, self.selection, self.engine), work)
 
 
-def question_of(visit: Visit, selection: Selection) -> Question:
-    scenario = link.choices().scenario
+def question_of(visit: Visit) -> Question:
+    scenario, selection = link.choices().scenario, filters.selection()
     engine: Engine = "physical" if desk().physical_for == scenario else "regression"
-    return Question(visit.t, visit.town, scenario, selection, engine)
+    if view() == "help":
+        scenario = scenario.replace(**_example_help(scenario) | desk().help_tried)
+    elif view() == "buildings" and whose(visit.town) != "all":
+        listed = frozenset(dict(desk().site.own_buildings)) if whose(visit.town) == "listed" else None
+        selection = replace(desk().site.selection, public=listed is None, only=listed)
+        scenario = scenario.replace(rebate_share=0, deduction="")
+    return Question(visit.t, visit.town, scenario, selection, engine, desk().site)
+
+
+def owners(town: Town) -> list[str]:
+    """What may be meant by the council's buildings, the likeliest first."""
+    return [
+        *["listed"] * bool(desk().site.own_buildings),
+        *["public"] * bool(town.buildings["public"].any()),
+        "all",
+    ]
+
+
+def whose(town: Town) -> str:
+    return next(name for name in (desk().whose, *owners(town)) if name in owners(town)) or "all"
+
+
+def _example_help(scenario: Scenario) -> dict[str, float]:
+    """For a scenario with none: the most that Spain's law allows, for a usual time."""
+    return {} if scenario.rebate_share or scenario.grant_share else {"rebate_share": 0.5}

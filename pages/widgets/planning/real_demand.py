@@ -45,7 +45,7 @@ def real_demand(question: Question) -> None:
 
 
 def _totals(question: Question) -> None:
-    t, town, scenario, _, _ = question
+    t, town, scenario, *_ = question
     typical, now = (sector_demand(town, s) for s in (scenario.replace(local_demand=LocalDemand()), scenario))
     given = dict(scenario.local_demand.sector_kwh)
 

@@ -42,7 +42,7 @@ def _remove(name: str) -> None:
 
 
 def scenarios(question: Question) -> None:
-    t, town, scenario, _, _ = question
+    t, town, scenario, *_ = question
 
     def keep() -> None:
         attempt("keep", lambda: _keep(t, st.session_state["planning_name"], link.choices().scenario))

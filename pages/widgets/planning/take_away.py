@@ -1,52 +1,85 @@
-"""The tab with the downloads and the link."""
+"""Beside the title: the downloads, and the QR code for a room."""
 
-from functools import partial
+from functools import lru_cache, partial
 from urllib.parse import urlsplit
 
 import segno
 import streamlit as st
 
 from pages.widgets import link, parts
-from pages.widgets.planning.desk import desk
-from pages.widgets.planning.question import Question
-from pages.widgets.planning.scenarios import compared_results
-from pages.widgets.planning.spending import budget_plan
+from pages.widgets.frame import Visit
+from pages.widgets.navigation import is_shown
+from pages.widgets.planning.desk import desk, kept, widget_key
+from pages.widgets.planning.question import Question, question_of
+from urbanpv_core import Scenario
+from urbanpv_core.features.planning import peoples_sheets, words
+from urbanpv_core.i18n import Texts
 from urbanpv_core.reports import assumptions_table, csv_bytes, export_bytes, file_stem, scenarios_table
 
 _FORMATS = {".csv": "CSV", ".gpkg": "GeoPackage", ".geojson": "GeoJSON", ".parquet": "Parquet"}
 _THIS_COMPUTER = ("127.0.0.1", "localhost", "::1")
-_LONGEST_LINK = 1000
 
 
-def downloads_and_link(question: Question) -> None:
-    left, right = st.columns([3, 2], gap="large")
-    with left:
-        _downloads(question)
-    with right:
-        _link(question)
+def tools(visit: Visit) -> None:
+    t = visit.t
+    panel = st.popover(
+        t("planning.download.title"),
+        icon=":material/download:",
+        key=widget_key("downloads"),
+        on_change="rerun",
+    )
+    if panel.open:
+        with panel:
+            _downloads(question_of(visit))
+            _link(t)
+    if is_shown("roof"):
+        with st.popover(t("planning.link.qr"), icon=":material/qr_code:"):
+            _qr_code(t)
 
 
 def _downloads(question: Question) -> None:
-    t, town, scenario, selection, _ = question
-    results, plan, runs = question.results, budget_plan(question), compared_results(question)
-    stem = file_stem(town.name, "town")
+    t, town, asked, selection, _, site = question
+    st.markdown(t("planning.download.intro", what=words.subject(t, asked, selection)))
+    hidden = not site.publish_private_demand and any(
+        site.private_ids(town, each.local_demand) for each in (asked, *desk().saved.values())
+    )
+    if hidden:
+        st.checkbox(
+            t("planning.download.private"), help=t("planning.download.private_help"), **kept("export_private")
+        )
+
+    def exported_as(scenario: Scenario) -> Question:
+        if hidden and not desk().export_private:
+            scenario = scenario.replace(local_demand=site.public_part(town, scenario.local_demand))
+        return question._replace(scenario=scenario)
+
+    question, compared = (
+        exported_as(asked),
+        {name: exported_as(desk().saved[name]) for name in desk().compared},
+    )
+    scenario, results, plan = question.scenario, question.results, question.budget_plan
+    runs, stem = {name: each.results for name, each in compared.items()}, file_stem(town.name, "town")
     sheets = {"budget": plan.roofs} if plan else {}
     if runs:
-        sheets["scenarios"] = scenarios_table(desk().saved, runs)
-
-    def brief() -> bytes:
-        from urbanpv_core.features.planning import town_brief
-
-        return town_brief(t, town, results, scenario, selection, plan, runs)
-
+        sheets["scenarios"] = scenarios_table({name: each.scenario for name, each in compared.items()}, runs)
     exported = partial(
         export_bytes, town, results, scenario=scenario, selection=selection, more_sheets=sheets
     )
-    st.subheader(t("planning.download.title"), anchor=False)
-    st.markdown(t("planning.download.intro"))
+
+    def brief() -> bytes:
+        from urbanpv_core.features.planning import town_brief  # It brings the libraries for print.
+
+        return town_brief(t, town, results, scenario, selection, plan, runs, site)
+
+    def workbook() -> bytes:
+        return exported(
+            ".xlsx",
+            first_sheets=peoples_sheets(t, town, results, scenario, selection, plan, site.name),
+        )
+
     with st.container(horizontal=True):
         parts.download(t("planning.download.brief"), brief, f"{stem}.pdf", primary=True)
-        parts.download(t("planning.download.workbook"), partial(exported, ".xlsx"), f"{stem}.xlsx")
+        parts.download(t("planning.download.workbook"), workbook, f"{stem}.xlsx")
     st.caption(t("planning.download.data"))
     with st.container(horizontal=True):
         for suffix, label in _FORMATS.items():
@@ -58,14 +91,21 @@ def _downloads(question: Question) -> None:
         )
 
 
-def _link(question: Question) -> None:
-    t, address = question.t, link.address()
-    st.subheader(t("planning.link.title"), anchor=False)
-    if len(address) <= _LONGEST_LINK:
-        with st.container(key="qr"):
-            st.image(segno.make_qr(address).png_data_uri(scale=8), width=280, alt=t("planning.link.title"))
-    st.code(address, language=None, wrap_lines=True)
-    if urlsplit(address).hostname in _THIS_COMPUTER:
-        st.caption(t("planning.link.local"))
-    if question.scenario.local_demand or question.selection.within or question.selection.without:
-        st.caption(t("planning.link.no_files"))
+def _link(t: Texts) -> None:
+    st.caption(t("planning.link.title"))
+    st.code(link.address(), language=None, wrap_lines=True)
+
+
+def _qr_code(t: Texts) -> None:
+    address = link.front_door()
+    with st.container(key="qr", horizontal_alignment="center", gap="xsmall"):
+        st.markdown(f"**{t('planning.link.find_your_roof')}**")
+        st.image(_as_qr(address), width=360, alt=t("planning.link.find_your_roof"))
+        st.code(address, language=None, wrap_lines=True)
+        if urlsplit(address).hostname in _THIS_COMPUTER:
+            st.caption(t("planning.link.local"))
+
+
+@lru_cache(maxsize=16)
+def _as_qr(address: str) -> str:
+    return str(segno.make_qr(address).png_data_uri(scale=10, border=2))

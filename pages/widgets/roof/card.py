@@ -6,8 +6,9 @@ from pages.widgets import link
 from pages.widgets.frame import literal
 from pages.widgets.roof.own import MyRoof
 from pages.widgets.roof.questions import questions
-from urbanpv_core import Roof, Scenario
+from urbanpv_core import Roof
 from urbanpv_core.features.roof import is_poor, money_words, words
+from urbanpv_core.features.serving import towns
 from urbanpv_core.i18n import Texts
 from urbanpv_core.town import deduction_warnings
 from urbanpv_core.vocabulary import LEADING_FIGURES
@@ -44,12 +45,14 @@ def card(owner: MyRoof) -> None:
 def _notices(owner: MyRoof) -> None:
     t, chosen = owner.t, link.choices()
     owner.say_problem()
+    if owner.roof.figures["id"] in towns.site_of(chosen.town).built:
+        st.markdown(t("card.has_panels"))
     for expired in deduction_warnings(owner.town, owner.roof.scenario):  # Her browser may have kept one.
         st.warning(literal(t.message(expired)))
-    if changed := words.not_todays(t, chosen.scenario):
+    if changed := words.not_todays(t, chosen.scenario, chosen.today):
         with st.container(key="changed", horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.markdown(changed)
-            today = Scenario(limit_power=chosen.scenario.limit_power)
+            today = chosen.today.replace(limit_power=chosen.scenario.limit_power)
             st.button(t("card.back_to_today"), on_click=setattr, args=(chosen, "scenario", today))
 
 

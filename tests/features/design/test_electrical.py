@@ -66,8 +66,8 @@ def test_a_low_shadow_takes_one_block_of_a_lying_module_and_all_of_a_standing_on
 def test_a_strings_power_is_the_top_of_its_whole_curve_within_the_window(counts, window):
     """Against a sweep of the current through every module, with its bypass diodes."""
     levels = np.array([[900.0], [500.0], [120.0]])
-    site = SimpleNamespace(sky=SimpleNamespace(temp_air=20.0), wind_speed=2.0)
-    curves = curves_of(site, LISTED, True, SimpleNamespace(effective=levels, poa=levels))
+    exposure = SimpleNamespace(sky=SimpleNamespace(temp_air=20.0), wind_speed=2.0)
+    curves = curves_of(exposure, LISTED, True, SimpleNamespace(effective=levels, poa=levels))
     amperes = np.linspace(0, 10, 200_000)
     with np.errstate(all="ignore"):
         volts = counts @ np.fmax(pvlib.pvsystem.v_from_i(amperes, *curves.diode), -1.5)

@@ -11,7 +11,6 @@ from tests.support import SPAIN, frame
 from urbanpv_core import InputError, Scenario, roof, run
 from urbanpv_core.features.planning import (
     budget,
-    demand_without_result,
     experiments,
     grants_needed,
     least_grant,
@@ -19,7 +18,8 @@ from urbanpv_core.features.planning import (
     spread,
 )
 from urbanpv_core.features.planning.boundaries import read_boundaries
-from urbanpv_core.features.planning.council_files import districts, known_demand, protected_buildings
+from urbanpv_core.features.planning.breakdown import demand_without_result
+from urbanpv_core.features.planning.council_files import districts, known_demand, listed_buildings
 from urbanpv_core.io.assumptions_file import read_assumptions
 from urbanpv_core.reports.export import export_bytes
 from urbanpv_core.town import totals
@@ -162,7 +162,7 @@ def test_how_many_roofs_give_80_percent(hamlet):
 
 def test_the_crisis_doubles_todays_prices_whichever_the_town_was_built_with():
     for assumptions, levels in ((SPAIN, [1, 2]), (read_assumptions("catarroja-2022"), [0.5, 1])):
-        told = experiments.stories(assumptions)
+        told = experiments.stories(assumptions, Scenario())
         assert [told["today"].price_level, told["crisis"].price_level] == levels
 
 
@@ -207,19 +207,19 @@ def test_a_building_on_a_border_is_in_one_district_but_any_part_of_it_is_protect
     two = areas(West=(-50, -5, 50, 61), East=(50, -5, 200, 61))
     assert districts(hamlet, read_boundaries(two)) == {"East": {"007"}, "West": {"house", "=1+1", "shed"}}
     # The area ends at the house's wall, and takes a corner of the factory.
-    assert protected_buildings(hamlet, areas(old=(12, 0, 45, 5))) == ({"007"}, [])
+    assert listed_buildings(hamlet, areas(old=(12, 0, 45, 5))) == ({"007"}, [])
 
 
 def test_areas_elsewhere_are_refused(hamlet):
     far = gpd.GeoSeries([shapely.box(89, 0, 91, 1), shapely.box(2, 41, 3, 42)], crs=4326).to_json().encode()
     with pytest.raises(InputError, match="no building of this town"):
-        protected_buildings(hamlet, far)
+        listed_buildings(hamlet, far)
 
 
 def test_tables_are_joined_by_id_as_text(hamlet):
     table = b"id;kWh\n007;1.200,5\n7;3\n'=1+1;10\nHOUSE;4\nhouse;6\nshed;\n"
     assert known_demand(hamlet, table) == ({"007": 1200.5, "=1+1": 10, "house": 10}, ["7"])
-    assert protected_buildings(hamlet, b"007\r\n<b>x</b>\r\nnobody\r\n") == ({"007", "<b>x</b>"}, ["nobody"])
+    assert listed_buildings(hamlet, b"007\r\n<b>x</b>\r\nnobody\r\n") == ({"007", "<b>x</b>"}, ["nobody"])
     with pytest.raises(InputError, match="none of its ids"):
         known_demand(hamlet, b"id,kwh\nx,1\n")
 

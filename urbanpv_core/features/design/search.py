@@ -14,7 +14,7 @@ from urbanpv_core.features.design import appraisal, arrays
 from urbanpv_core.features.design.appraisal import Equipment, Owner
 from urbanpv_core.features.design.datasheets import InverterSheet, ModuleSheet
 from urbanpv_core.features.design.electrical.array import Array
-from urbanpv_core.features.design.electrical.light import site_of
+from urbanpv_core.features.design.electrical.light import exposure_of
 from urbanpv_core.features.design.electrical.wiring import Limits, Wiring, extremes_of, limits_of, wirings
 from urbanpv_core.helpers.parameters import parameters
 from urbanpv_core.i18n import message_of
@@ -84,7 +84,7 @@ class Search:
         self._rules, tables = parameters("design").search, town.tables
         # A house of unknown shape is laid out as flat, and has the town model's allowance for that.
         sky = with_light_times(town.sky, town.places.shape_factor[town.places.start[row]])
-        self._site = site_of(sky, town.weather, tables.skylines, town.assumptions.production.losses)
+        self._exposure = exposure_of(sky, town.weather, tables.skylines, town.assumptions.production.losses)
         first, stop = tables.modules["place"].searchsorted(town.places.start[row : row + 2])
         stored = tables.modules[first:stop]
         self._stored = stored.assign(plane=tables.places["plane"].to_numpy()[stored["place"]])
@@ -123,7 +123,7 @@ class Search:
         if not any(modules["in_rows"].any() for _, modules in layouts):
             layouts = layouts[:1]
         for tilt, modules in layouts:
-            array = Array(self._site, module, arrays.arrange(modules))
+            array = Array(self._exposure, module, arrays.arrange(modules))
             if wiring := self._best_wiring(array, inverters):
                 if wiring.modules < len(modules):
                     array, wiring = self._without_unwired(module, modules, wiring)
@@ -194,7 +194,7 @@ class Search:
             wired[string.field] += string.modules
         kept = modules[modules.groupby("field").cumcount() < modules["field"].map(wired)]
         strings = tuple(string._replace(field=sorted(wired).index(string.field)) for string in wiring.strings)
-        return Array(self._site, module, arrays.arrange(kept)), wiring._replace(strings=strings)
+        return Array(self._exposure, module, arrays.arrange(kept)), wiring._replace(strings=strings)
 
     def _rank(self, equipment: Equipment, output: np.ndarray, laid: int) -> tuple[float, ...]:
         """Lowest for the best: legal, then of the size asked for, then with no idle inverter, then by objective."""

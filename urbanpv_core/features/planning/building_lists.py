@@ -1,4 +1,4 @@
-"""Tables with a row a building: lists of ids, and known yearly consumption."""
+"""Tables with a row a building: lists of ids, their names, and known yearly consumption."""
 
 import re
 
@@ -18,6 +18,21 @@ _ID = (
         "cadastral_reference",
     ),
     *("refcat", "ref_cat", "building_id", "id", "reference", "referencia"),
+)
+_NAME = (
+    "name",
+    "nombre",
+    "nom",
+    "edificio",
+    "edifici",
+    "building",
+    "equipamiento",
+    "equipament",
+    "denominacion",
+    "denominacio",
+    "descripcion",
+    "descripcio",
+    "description",
 )
 _KWH = re.compile(r"(^|_)kwh(_|$)")
 _NOT_A_YEARS_USE = re.compile(
@@ -42,6 +57,24 @@ def read_ids(content: bytes) -> list[str]:
     if content.startswith(b"PK") or any(re.search("[;,\t]", line) for line in lines):
         raise InputError.of("planning.list_without_id")
     return list(filter(None, lines))
+
+
+def read_names(content: bytes) -> pd.Series:
+    """A name for each id of a list, which is empty if the list gives none."""
+    table = read_table(content, _has_id)
+    if table is None or (column := table.find(_NAME) or _named_like(table)) is None:
+        return pd.Series("", read_ids(content), dtype="str")
+    return table.text(column).set_axis(_ids(table)).drop("", errors="ignore")
+
+
+def _named_like(table: Table) -> str | None:
+    """Such as `nombre_del_edificio`; but `nombre_de_la_calle` names something else."""
+    return next((name for name in table.cells if len(set(name.split("_")) & set(_NAME)) > 1), None)
+
+
+def gives_yearly_kwh(content: bytes) -> bool:
+    table = read_table(content, _has_id)
+    return table is not None and any(table.text(name).any() for name in _kwh_columns(list(table.cells)))
 
 
 def _kwh_columns(names: list[str]) -> list[str]:

@@ -1,6 +1,7 @@
 """A council's own files, matched to the town's buildings."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,13 +9,26 @@ import shapely
 
 from urbanpv_core.errors import InputError
 from urbanpv_core.features.planning.boundaries import Boundaries, holds_boundaries, read_boundaries
-from urbanpv_core.features.planning.building_lists import read_ids, read_yearly_kwh
+from urbanpv_core.features.planning.building_lists import (
+    gives_yearly_kwh,
+    read_ids,
+    read_names,
+    read_yearly_kwh,
+)
 from urbanpv_core.io.meters.sector_profile import read_sector_profile
 from urbanpv_core.io.scenario_file import named_scenario_from_json, scenario_to_json
 from urbanpv_core.local_demand import SectorProfile
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import Sector
+
+
+class OwnList(NamedTuple):
+    """The council's buildings, by id. A name may be empty, and a building need have no known yearly kWh."""
+
+    names: dict[str, str]
+    known_kwh: dict[str, float]
+    unknown_ids: list[str]
 
 
 def read_districts(town: Town, content: bytes) -> dict[str, frozenset[str]]:
@@ -38,12 +52,34 @@ def save_scenario(scenario: Scenario, name: str) -> bytes:
     return scenario_to_json(scenario, name).encode()
 
 
-def protected_buildings(town: Town, content: bytes) -> tuple[frozenset[str], list[str]]:
+def listed_buildings(town: Town, content: bytes) -> tuple[frozenset[str], list[str]]:
     """The ids in a list or inside an area; and the list's ids that are not in the town."""
     if holds_boundaries(content):
         return touched(town, read_boundaries(content)), []
     found, unknown = match_ids(town, read_ids(content))
     return frozenset(filter(None, found)), unknown
+
+
+def own_list(town: Town, content: bytes) -> OwnList:
+    """Rows of one building, such as a school and its gym, share its name and add up to its use."""
+    names = read_names(content)
+    found, unknown = match_ids(town, list(names.index))
+    joined = names.set_axis(found).groupby(level=0).agg(lambda each: " / ".join(filter(None, each.unique())))
+    return OwnList(
+        joined.to_dict(), known_demand(town, content)[0] if gives_yearly_kwh(content) else {}, unknown
+    )
+
+
+def with_own_use(scenario: Scenario, listed: OwnList) -> Scenario:
+    local = scenario.local_demand
+    return scenario.replace(
+        local_demand=local.replace(building_kwh=dict(local.building_kwh) | listed.known_kwh)
+    )
+
+
+def named(results: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
+    """With a column `name`, if any building has one."""
+    return results.assign(name=results["id"].map(names).replace("", None)) if any(names.values()) else results
 
 
 def known_demand(town: Town, content: bytes) -> tuple[dict[str, float], list[str]]:

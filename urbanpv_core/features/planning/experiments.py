@@ -87,11 +87,11 @@ def roofs_for_share(curves: pd.DataFrame, share: float = 0.8) -> pd.Series:
     return (curves >= share * curves.iloc[-1] * (1 - 1e-12)).idxmax()
 
 
-def stories(assumptions: Assumptions) -> dict[str, Scenario]:
-    """Today's prices are the town's own, unless it was built with those of the crisis."""
+def stories(assumptions: Assumptions, usual: Scenario) -> dict[str, Scenario]:
+    """Each is the `usual` scenario with one change. Today's prices are the town's, unless those are the crisis's."""
     crisis = _household_price(_CRISIS) / _household_price(DEFAULT_ASSUMPTIONS)
     today = 1 / crisis if assumptions.name == _CRISIS else 1.0
-    base, dear = (Scenario(price_level=round(20 * level) / 20) for level in (today, today * crisis))
+    base, dear = (usual.replace(price_level=round(20 * level) / 20) for level in (today, today * crisis))
     return {
         "today": base,
         "crisis": dear,

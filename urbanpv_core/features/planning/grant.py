@@ -46,8 +46,10 @@ def grants_needed(
     weights = np.clip(years - np.arange(lifetime), 0, 1) * (1 if simple else town.terms.discount)
     price = -flows[:, 0]
     grant = price - _affordable(flows, weights, relief_for(town, cases.building, scenario))
-    roofs = with_result(results)[["id", "typology", "kwp", "co2_saved_kg"]]
-    return roofs.assign(price_eur=price, grant_eur=grant, grant_share=grant / price)
+    roofs = with_result(results)
+    return roofs[["id", "typology", "kwp", "co2_saved_kg"]].assign(
+        price_eur=price, grant_eur=grant, grant_share=grant / price, **roofs.filter(["address", "name"])
+    )
 
 
 def _affordable(flows: np.ndarray, weights: np.ndarray, relief: TaxRelief) -> np.ndarray:

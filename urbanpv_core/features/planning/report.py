@@ -11,30 +11,20 @@ from matplotlib.patches import Patch
 from reportlab.platypus import Flowable, KeepTogether
 
 from urbanpv_core.features.map import colours
-from urbanpv_core.features.planning import charts, experiments, words
-from urbanpv_core.features.planning.breakdown import demand_without_result
+from urbanpv_core.features.planning import answers, charts, experiments, words
 from urbanpv_core.features.planning.budget import BudgetPlan
+from urbanpv_core.features.planning.headline import potential
 from urbanpv_core.features.planning.months import monthly
+from urbanpv_core.features.site import Site
 from urbanpv_core.geometry.shapes import polygons
 from urbanpv_core.i18n import Texts
 from urbanpv_core.reports import pdf, printing
-from urbanpv_core.reports.demand_source import demand_sources
-from urbanpv_core.reports.figures import prices_name
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town import totals
-from urbanpv_core.town.selection import Selection, rows_of
+from urbanpv_core.town.selection import Selection, is_worth_doing, rows_of
 from urbanpv_core.town.town import Town
 
 _ROOFS_LISTED = 10
-_BY_TYPOLOGY = (
-    "roofs",
-    "no_result",
-    "kwp",
-    "self_sufficiency",
-    "investment_eur",
-    "savings_eur",
-    "co2_saved_kg",
-)
 _MAP_MM = (pdf.WIDTH_MM, 120)
 #: The map shows the buildings within this distance of the middle of the densest part, in metres.
 _MAP_REACH_M = 1200
@@ -48,41 +38,38 @@ def town_brief(
     selection: Selection | None = None,
     budget: BudgetPlan | None = None,
     compared: Mapping[str, pd.DataFrame] | None = None,
+    site: Site | None = None,
 ) -> bytes:
     """Of these rows of `run`. `compared` holds the rows of other scenarios, by name."""
     title = t("planning.title", town=town.name)
-    sums = totals.totals(results)
-    remarks = words.remarks(t, sums, demand_without_result(town, results, scenario))
+    sums, worthwhile = potential(town, results, scenario), results[is_worth_doing(results)]
+    meaning = t("planning.worth_it_means", rate=t.percent(town.assumptions.finance.discount_rate))
     story = [
+        *(pdf.letterhead(site.logo_png, site.name, site.contact) if site else []),
         pdf.text(title, "title"),
         *([pdf.text(t("app.made_up_help"))] if town.made_up else []),
         pdf.text(words.subject(t, scenario, selection or Selection()), "small"),
-        pdf.prose(words.sentence(t, sums) + " " + _amounts(t, sums), "lead"),
-        pdf.text(" ".join(remarks)),
+        pdf.prose(f"{answers.headline(t, sums)} {answers.cost_and_saving(t, sums)}", "lead"),
+        pdf.prose(" ".join([answers.room(t, sums), meaning, *answers.remarks(t, sums)])),
     ]
+    if sums["candidates"]:
+        story += [pdf.text(t("planning.brief.map"), "heading"), pdf.picture(_map(t, town, results))]
     if sums["roofs"]:
         story += [
-            pdf.text(t("planning.brief.map"), "heading"),
-            pdf.picture(_map(t, town, results)),
             *_section(
-                t("planning.kinds.title"),
-                _table(words.typology_table(t, results, _BY_TYPOLOGY), 37, 15, 17, 22, 18, 24, 22),
+                t("planning.kinds.title"), _table(words.typology_table(t, worthwhile, words.WORTHWHILE), 40)
             ),
-            *_months(t, town, results, scenario),
-            *_where_to_start(t, results, budget),
+            *_months(t, town, worthwhile, scenario),
+            *_where_to_start(t, worthwhile, budget),
         ]
     if compared:
         story += _section(t("planning.scenarios.compare"), _table(words.side_by_side(t, compared), 58))
     story += _section(
-        t("planning.brief.basis"), *(pdf.text(line, "small") for line in _basis(t, town, results, scenario))
+        t("planning.brief.basis"),
+        *(pdf.text(line, "small") for line in answers.basis(t, town, results, scenario)),
     )
     footer = " · ".join([town.name, *([t("app.made_up")] if town.made_up else []), *town.manifest.credits])
     return pdf.document(title, footer, story)
-
-
-def _amounts(t: Texts, sums: Mapping[str, float]) -> str:
-    amounts = {name: words.amount(t, name, sums[name]) for name in words.HEADLINES}
-    return t("planning.brief.amounts", **amounts) if sums["roofs"] else ""
 
 
 def _section(title: str, *content: Flowable) -> list[Flowable]:
@@ -114,39 +101,13 @@ def _where_to_start(t: Texts, results: pd.DataFrame, budget: BudgetPlan | None) 
     largest = (budget.roofs if budget else totals.with_result(results)).nlargest(
         _ROOFS_LISTED, "co2_saved_kg"
     )
-    listed = [_table(words.roofs_table(t, largest), 30, 31)] if len(largest) else []
+    listed = [_table(words.roofs_table(t, largest), 62)] if len(largest) else []
     if not budget:
         return story + _section(t("planning.brief.largest"), *listed)
     answer = pdf.prose(
-        words.budget_sentence(t, budget) + (" " + t("planning.brief.listed") if listed else "")
+        answers.budget_sentence(t, budget) + (" " + t("planning.brief.listed") if listed else "")
     )
     return story + _section(t("planning.budget.title"), answer, *listed)
-
-
-def _basis(t: Texts, town: Town, results: pd.DataFrame, scenario: Scenario) -> list[str]:
-    assumptions = town.assumptions
-    market, finance = assumptions.market, assumptions.finance
-    homes = np.array(assumptions.tariffs[market.tariff["residential"]].prices) * scenario.price_level
-    figures = t(
-        "planning.brief.assumed",
-        name=prices_name(t, assumptions.name),
-        low=t.number(homes.min(), 3),
-        high=t.number(homes.max(), 3),
-        surplus=t.number(market.surplus_price * scenario.price_level, 3),
-        years=finance.lifetime_years,
-        discount=t.percent(finance.discount_rate),
-        co2=t.number(1000 * assumptions.emissions.grid_kg_per_kwh),
-    )
-    estimated = (results["engine"] == "regression").any()
-    return [
-        figures,
-        t("planning.kinds.help"),
-        demand_sources(t, town, scenario) + " " + t("planning.brief.empty_homes"),
-        t("planning.brief.estimate" if estimated else "planning.brief.physical")
-        + " "
-        + t("planning.brief.ignored"),
-        *map(t.message, town.warnings),
-    ]
 
 
 def _map(t: Texts, town: Town, results: pd.DataFrame) -> Figure:

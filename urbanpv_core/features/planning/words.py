@@ -2,19 +2,21 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from urbanpv_core.features.planning.breakdown import spread
-from urbanpv_core.features.planning.budget import BudgetPlan
 from urbanpv_core.features.planning.experiments import roofs_for_share
-from urbanpv_core.features.planning.grant import GrantPlan
 from urbanpv_core.i18n import Texts, significant
 from urbanpv_core.reports.figures import shown
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.selection import Selection
-from urbanpv_core.town.totals import by_typology, table_of_totals, totals
+from urbanpv_core.town.totals import by_typology, table_of_totals
 from urbanpv_core.vocabulary import LEVEL_RANGES
+
+if TYPE_CHECKING:
+    from pandas.io.formats.style import Styler
 
 HEADLINES = ("kwp", "investment_eur", "savings_eur", "co2_saved_kg")
 #: The columns of a table of totals.
@@ -32,14 +34,9 @@ COMPARED = (
     "never_repaid",
     "never_pay_back",
 )
-ROOF_COLUMNS = (
-    "kwp",
-    "investment_eur",
-    "savings_eur",
-    "simple_payback_years",
-    "payback_years",
-    "co2_saved_kg",
-)
+ROOF_COLUMNS = ("kwp", "investment_eur", "savings_eur", "simple_payback_years", "co2_saved_kg")
+#: The columns of a table of what is worth doing.
+WORTHWHILE = ("roofs", "kwp", "production_kwh", "investment_eur", "savings_eur", "co2_saved_kg")
 
 _COUNTS = ("roofs", "no_result", "never_pay_back", "never_repaid", "over_power_limit")
 #: The larger units of each kind of figure, largest first.
@@ -56,6 +53,8 @@ def amount(t: Texts, figure: str, value: float, in_column: bool = False) -> str:
     """A total, to three digits and in the unit that suits its size. A column keeps to one unit."""
     if figure in _COUNTS:
         return t.number(value)
+    if figure.endswith("payback_years"):
+        return t.years(value)
     if math.isnan(value):
         return "–"
     unit = figure.rpartition("_")[2]
@@ -69,38 +68,20 @@ def amount(t: Texts, figure: str, value: float, in_column: bool = False) -> str:
 
 
 def label(t: Texts, figure: str) -> str:
-    own = (*_COUNTS, "production_to_demand", "grant_eur", "grant_share", "co2_per_eur")
-    return t(f"planning.figure.{figure}") if figure in own else t(f"figures.{figure}.label")
-
-
-def sentence(t: Texts, sums: Mapping[str, float]) -> str:
-    if not sums["roofs"]:
-        return t("planning.nothing")
-    return t.counted(
-        "planning.answer",
-        sums["roofs"],
-        share=t.percent(sums["self_sufficiency"]),
-        demand=amount(t, "demand_kwh", sums["demand_kwh"]),
+    own = (
+        *_COUNTS,
+        "production_to_demand",
+        "grant_eur",
+        "grant_share",
+        "co2_per_eur",
+        "demand_kwh",
+        "max_kwp",
     )
+    return t(f"planning.figure.{figure}") if figure in own else t(f"figures.{figure}.label")
 
 
 def without_result(t: Texts, count: float) -> str:
     return t.counted("planning.no_result", count) if count else t("planning.all_have_results")
-
-
-def remarks(t: Texts, sums: Mapping[str, float], other_demand_kwh: float) -> list[str]:
-    """What the totals leave out, and what in them deserves a second look."""
-    found = [without_result(t, sums["no_result"])] if sums["roofs"] or sums["no_result"] else []
-    if other_demand_kwh and sums["roofs"]:
-        share = t.percent(sums["self_consumed_kwh"] / (sums["demand_kwh"] + other_demand_kwh))
-        if share != t.percent(sums["self_sufficiency"]):
-            found.append(t("planning.with_their_use", share=share))
-    found += [t.counted(f"planning.{name}", sums[name]) for name in _COUNTS[3:] if sums[name]]
-    if sums["grant_eur"]:
-        found.append(t("planning.granted", grant=amount(t, "grant_eur", sums["grant_eur"])))
-    if relief := sums["deduction_eur"] + sums["rebate_eur"]:
-        found.append(t("planning.relieved", amount=amount(t, "relief_eur", relief)))
-    return found
 
 
 def totals_table(
@@ -143,28 +124,34 @@ def side_by_side(t: Texts, runs: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     return totals_table(t, sums, str, COMPARED).T
 
 
-def engines_table(t: Texts, estimates: pd.DataFrame, physical: pd.DataFrame) -> pd.DataFrame:
-    """The totals of both engines, and how far the estimate is off."""
-    quick, full = totals(estimates), totals(physical)
-
-    def error(name: str) -> str:
-        if name not in HEADLINES:
-            return t("planning.physical.points", value=t.number(100 * (quick[name] - full[name]), 1))
-        return t.percent(quick[name] / full[name] - 1, 1) if full[name] else "–"
-
-    rows = {
-        label(t, name): (amount(t, name, quick[name]), amount(t, name, full[name]), error(name))
-        for name in ("self_sufficiency", "self_consumption", *HEADLINES)
-    }
-    columns = [t("roof.estimate_column"), t("roof.physical_column"), t("planning.physical.difference")]
-    return pd.DataFrame.from_dict(rows, orient="index", columns=columns)
+def places(roofs: pd.DataFrame) -> pd.Series:
+    """What people call each building: its name and its first address, or else its id."""
+    address = roofs["address"].astype("str").str.replace(r"; .*", "", regex=True)
+    if "name" in roofs:
+        name = roofs["name"].astype("str")
+        address = (name + " · " + address).fillna(name).fillna(address)
+    return address.fillna(roofs["id"])
 
 
 def roofs_table(t: Texts, roofs: pd.DataFrame, figures: Sequence[str] = ROOF_COLUMNS) -> pd.DataFrame:
-    """Single roofs, by id."""
-    kinds = {t("planning.filter.typologies"): [t(f"planning.typology.{name}") for name in roofs["typology"]]}
+    """Single roofs, by their places."""
     columns = {label(t, name): [shown(t, name, value) for value in roofs[name]] for name in figures}
-    return pd.DataFrame(kinds | columns, index=pd.Index(roofs["id"], name=t("planning.figure.id")))
+    return pd.DataFrame(columns, index=pd.Index(places(roofs), name=t("planning.figure.place")))
+
+
+def sortable_roofs(t: Texts, roofs: pd.DataFrame, figures: Sequence[str]) -> "Styler":
+    """The same for a screen, where a column must sort by its numbers and not by their wording."""
+    columns = {t(f"planning.list.{name}"): name for name in figures}
+    values = roofs[list(figures)].set_axis(list(columns), axis=1)
+    if "simple_payback_years" in figures:  # "Never" sorts last.
+        years = t("planning.list.simple_payback_years")
+        values[years] = values[years].mask(values[years].isna() & roofs["kwp"].notna(), math.inf)
+
+    def worded(name: str) -> Callable[[float], str]:
+        return lambda value: shown(t, name, value if math.isfinite(value) else None)
+
+    values.insert(0, t("planning.figure.place"), places(roofs))
+    return values.style.format({title: worded(name) for title, name in columns.items()}, na_rep="–")
 
 
 def surplus_sentence(t: Texts, monthly: pd.DataFrame) -> str:
@@ -177,32 +164,6 @@ def surplus_sentence(t: Texts, monthly: pd.DataFrame) -> str:
 def start_sentence(t: Texts, curves: pd.DataFrame) -> str:
     fewest = roofs_for_share(curves).min()
     return t.counted("planning.start.answer", fewest, share=t.percent(fewest / (len(curves) - 1)))
-
-
-def budget_sentence(t: Texts, plan: BudgetPlan) -> str:
-    sums = totals(plan.roofs)
-    if not sums["roofs"]:
-        return t("planning.budget.nothing")
-    amounts = {name: amount(t, name, sums[name]) for name in HEADLINES}
-    return t.counted("planning.budget.answer", sums["roofs"], **amounts)
-
-
-def grant_sentences(t: Texts, plan: GrantPlan) -> str:
-    already = t("planning.grant.already", count=t.number(plan.already))
-    if not plan.tailored_eur:
-        return f"{already} {t('planning.grant.needless')}"
-    tailored = t(
-        "planning.grant.tailored",
-        count=t.number(len(plan.roofs) - plan.already),
-        total=amount(t, "grant_eur", plan.tailored_eur),
-    )
-    flat = t(
-        "planning.grant.flat",
-        share=t.percent(math.ceil(1000 * plan.flat_share) / 1000, 1),
-        count=t.number(plan.flat_roofs),
-        total=amount(t, "grant_eur", plan.flat_eur),
-    )
-    return "\n\n".join([f"{already} {tailored}", flat])
 
 
 def scenario_in_words(t: Texts, scenario: Scenario) -> str:
@@ -229,13 +190,21 @@ def scenario_in_words(t: Texts, scenario: Scenario) -> str:
 
 def subject(t: Texts, scenario: Scenario, selection: Selection) -> str:
     """Which buildings, and under what scenario."""
-    parts = [t(f"planning.typology.{name}") for name in selection.typologies]
+    parts = [t("planning.own.public")] * selection.public + [t("planning.own.listed")] * (
+        selection.only is not None
+    )
+    parts += [t(f"planning.typology.{name}") for name in selection.typologies]
     parts += [t(f"planning.use.{name}") for name in selection.uses]
     for name in ("max_simple_payback_years", "max_payback_years", "min_kwp", "max_kwp"):
         if (limit := getattr(selection, name)) is not None:
             parts.append(f"{t(f'planning.filter.{name}')}: {t.trimmed(limit)}")
     if selection.within is not None:
         parts.append(t("planning.filter.in_districts", count=t.number(len(selection.within))))
+    if selection.worth_doing:
+        parts.append(t("planning.filter.worth_doing"))
+    parts = parts or [t("planning.filter.everything")]
+    if selection.built:
+        parts.append(t("planning.filter.built", count=t.number(len(selection.built))))
     if selection.without:
         parts.append(t("planning.filter.left_out", count=t.number(len(selection.without))))
-    return " · ".join([*(parts or [t("planning.filter.everything")]), scenario_in_words(t, scenario)])
+    return " · ".join([*parts, scenario_in_words(t, scenario)])

@@ -33,8 +33,7 @@ def terms(t: Texts, roof: Roof) -> list[str]:
     )
     if figures["demand_source"] not in ("owner", "metered"):
         bill = t("card.guessed", line=bill)
-    sector = roof.town.buildings["sector"].iloc[roof.project.case.building[0]]
-    if sector in roof.town.assumptions.market.reclaims_vat:
+    if roof.town.reclaims_vat(roof.project.case.building[0]):
         bill = t("card.without_vat", line=bill)
     price, help_eur = _price_and_help(figures, _is_quoted(roof))
     size = t.power(figures["kwp"] * figures.get("share", 1))

@@ -86,9 +86,9 @@ def panels(t: Texts, figures: Mapping[str, Any]) -> str:
     return t.counted("roof.panels", figures.get("panels", figures["modules"]))
 
 
-def not_todays(t: Texts, scenario: Scenario) -> str:
+def not_todays(t: Texts, scenario: Scenario, today: Scenario | None = None) -> str:
     """Which levels and rules are not today's; nothing if all are."""
-    today = Scenario()
+    today = today or Scenario()
     changes = [
         f"{t(f'scenario.{name}.label')} {t.percent(getattr(scenario, name))}"
         for name in LEVEL_RANGES
@@ -211,7 +211,7 @@ def caveats(t: Texts, roof: Roof) -> list[str]:
         remarks.append(t("roof.fixed_shares"))
     if figures["over_power_limit"]:
         remarks.insert(0, t("roof.over_limit", limit=t.trimmed(assumptions.market.net_billing_limit_kw)))
-    if building["sector"] in assumptions.market.reclaims_vat:
+    if roof.town.reclaims_vat(roof.town.row_of(figures["id"])):
         remarks.append(t("roof.without_vat"))
     return remarks
 

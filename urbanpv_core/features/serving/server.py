@@ -9,11 +9,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from urbanpv_core.errors import InputError
-from urbanpv_core.resources import ROOT, home
+from urbanpv_core.errors import InputError, naming
+from urbanpv_core.resources import DATA, ROOT, home
 
 LOOPBACK = "127.0.0.1"
 TOWNS_VARIABLE, ADDING_VARIABLE = "URBANPV_TOWNS", "URBANPV_ADD_TOWNS"
+SITE_VARIABLE = "URBANPV_SITE"
 
 _PROXY_HEADERS = ("forwarded", "via", "x-forwarded-", "x-real-ip", "cf-connecting-ip")
 
@@ -68,16 +69,13 @@ def serve(
     port: int | None = None,
     address: str = LOOPBACK,
     add_towns: bool | None = None,
+    site: str | Path | None = None,
 ) -> int:
     """Run the app until it is stopped. With no folders it shows the demo town.
 
     `add_towns` lets every visitor add towns, or none. By default only those at this computer may.
     """
-    if folders:
-        from urbanpv_core.town.store import read_manifest
-
-        for folder in folders:
-            read_manifest(folder)
+    _check_files(folders, site)
     command = [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py"), f"--server.address={address}"]
     command.append("--browser.gatherUsageStats=false")
     if port is not None:
@@ -86,11 +84,27 @@ def serve(
     environment = os.environ | {
         TOWNS_VARIABLE: os.pathsep.join(str(Path(folder).resolve()) for folder in folders)
     }
+    if site:
+        environment[SITE_VARIABLE] = str(Path(site).resolve())
     if add_towns is not None:
         environment[ADDING_VARIABLE] = "on" if add_towns else "off"
     if os.name == "posix":
         os.execve(sys.executable, command, environment)  # One process, so that a signal stops all of it.
     return subprocess.call(command, env=environment)
+
+
+def _check_files(folders: Sequence[str | Path], site: str | Path | None) -> None:
+    if not (folders or site):
+        return
+    from urbanpv_core.features.site import read_site
+    from urbanpv_core.io.text import read_toml
+    from urbanpv_core.town.store import read_manifest
+
+    names = [read_manifest(folder).name for folder in folders] or [read_toml(DATA / "demo.toml")["name"]]
+    if site:
+        council = read_site(site)
+        with naming(site):
+            council.check_is_for(names)
 
 
 def _check_port(address: str, port: int) -> None:

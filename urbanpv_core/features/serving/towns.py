@@ -1,5 +1,6 @@
 """The towns being served. Each is opened once and shared by all visitors."""
 
+import os
 import threading
 from collections.abc import Container
 from functools import cache
@@ -7,9 +8,11 @@ from itertools import chain, count
 from pathlib import Path
 
 from urbanpv_core.errors import InputError
-from urbanpv_core.features.serving.server import added_towns_home, served_folders
+from urbanpv_core.features.serving.server import SITE_VARIABLE, added_towns_home, served_folders
+from urbanpv_core.features.site import Site, read_site
 from urbanpv_core.helpers.names import simplify
 from urbanpv_core.helpers.progress import Progress
+from urbanpv_core.local_demand import LocalDemand
 from urbanpv_core.town.demo.town import open_demo
 from urbanpv_core.town.store import MANIFEST, open_town, read_manifest
 from urbanpv_core.town.town import Town
@@ -17,6 +20,7 @@ from urbanpv_core.town.town import Town
 DEMO = "demo"
 
 _opened: dict[str, Town] = {}
+_sites: dict[str, Site] = {}
 _opening = threading.Lock()
 
 
@@ -71,5 +75,35 @@ def open_by_key(key: str, progress: Progress | None = None) -> Town:
     with _opening:
         if key not in _opened:
             folder = folders()[key]
-            _opened[key] = open_town(folder) if folder else open_demo(progress)
+            town = open_town(folder) if folder else open_demo(progress)
+            _sites[key] = _whole_site().for_town(town).published(town)
+            town.check(_sites[key].scenario)
+            town = _sites[key].priced(town)
+            _ = town.regressions  # New prices need a new fit, which no visitor should start again.
+            _opened[key] = town
         return _opened[key]
+
+
+@cache
+def _whole_site() -> Site:
+    """It may hold private buildings' use, so only parts of it leave this module."""
+    return read_site(path) if (path := os.environ.get(SITE_VARIABLE)) else Site()
+
+
+def looks() -> Site:
+    """The council's name, logo, contact, languages and pages, which hold for every town."""
+    return _whole_site().looks
+
+
+def site_of(key: str) -> Site:
+    """What the public may see of the site file, for a town that is open."""
+    return _sites[key]
+
+
+def withholds_demand(key: str) -> bool:
+    return _whole_site().for_town(_opened[key]).local_demand != _sites[key].local_demand
+
+
+def is_published(demand: LocalDemand) -> bool:
+    """Whether it is a site's own, and so no visitor's."""
+    return any(demand == site.local_demand for site in list(_sites.values()))

@@ -16,7 +16,7 @@ from urbanpv_core.features.design.electrical.circuit import (
     string_output,
 )
 from urbanpv_core.features.design.electrical.devices import convert, diode_at
-from urbanpv_core.features.design.electrical.light import Site, light_on
+from urbanpv_core.features.design.electrical.light import Exposure, light_on
 from urbanpv_core.features.design.electrical.wiring import Wiring
 
 _DC_LOSSES = ("mismatch", "wiring", "connections", "light_induced", "nameplate")
@@ -27,14 +27,14 @@ _ELECTRICAL_STAGES = ("bypass", "mppt_window", "dc", "clipping", "inverter", "ac
 class Array:
     """`modules` are rows of `geometry.arrays.arrange`; strings take those of a field in their order."""
 
-    def __init__(self, site: Site, module: ModuleSheet, modules: pd.DataFrame) -> None:
-        self.site, self.module, self.modules = site, module, modules
+    def __init__(self, exposure: Exposure, module: ModuleSheet, modules: pd.DataFrame) -> None:
+        self.exposure, self.module, self.modules = exposure, module, modules
         fields = [field for _, field in modules.groupby("field")]
         self.sizes = tuple(len(field) for field in fields)
         self._in_rows = [bool(field["in_rows"].mean() > 0.5) for field in fields]
-        self._lights = [light_on(site, module, field) for field in fields]
+        self._lights = [light_on(exposure, module, field) for field in fields]
         self._curves = [
-            curves_of(site, module, *pair) for pair in zip(self._in_rows, self._lights, strict=True)
+            curves_of(exposure, module, *pair) for pair in zip(self._in_rows, self._lights, strict=True)
         ]
         self._mean_strings: dict[tuple[int, int, float, float], Output] = {}
         self._mean_inverters: dict[tuple[object, ...], np.ndarray] = {}
@@ -56,7 +56,7 @@ class Array:
     def simulate(self, wiring: Wiring) -> dict[str, np.ndarray]:
         """Hourly kWh after each electrical loss, string by string. The wiring must use every module."""
         inverter, taken = wiring.inverter, [0] * len(self.sizes)
-        total = np.zeros((len(_ELECTRICAL_STAGES), len(self.site.sky.hour)))
+        total = np.zeros((len(_ELECTRICAL_STAGES), len(self.exposure.sky.hour)))
         known: dict[tuple[int, bytes], Output] = {}
         for _, strings in groupby(wiring.strings, lambda string: string.inverter):
             outputs = []
@@ -76,7 +76,7 @@ class Array:
         totals: dict[str, float] = {}
         for size, in_rows, light in zip(self.sizes, self._in_rows, self._lights, strict=True):
             watts = {name: poa * self.module.power_kwp for name, poa in light.stages.items()}
-            temp_cell = mounted_cell_temperature(self.site, self.module, in_rows, light.stages["soiling"])
+            temp_cell = mounted_cell_temperature(self.exposure, self.module, in_rows, light.stages["soiling"])
             watts["weak_light"] = diode_at(self.module, light.stages["spectrum"], 25.0).power()
             watts["temperature"] = diode_at(self.module, light.stages["spectrum"], temp_cell).power()
             totals = {name: totals.get(name, 0) + size * float(watts[name].sum()) / 1000 for name in watts}
@@ -94,7 +94,7 @@ class Array:
 
     def _feed(self, inverter: InverterSheet, outputs: Sequence[Output], counts: Sequence[int]) -> np.ndarray:
         """One inverter's `_ELECTRICAL_STAGES`, at the mean voltage of the power that it gets."""
-        free = tracked = volt_watts = np.zeros(len(self.site.sky.hour))
+        free = tracked = volt_watts = np.zeros(len(self.exposure.sky.hour))
         for output, count in zip(outputs, counts, strict=True):
             free = free + count * output.watts_with_no_window
             tracked = tracked + count * output.watts
@@ -105,4 +105,4 @@ class Array:
         return np.array([free, tracked, dc, taken, ac, ac * self._left_by(_AC_LOSSES)]) / 1000
 
     def _left_by(self, losses: Sequence[str]) -> float:
-        return math.prod(1 - self.site.losses[name] for name in losses)
+        return math.prod(1 - self.exposure.losses[name] for name in losses)

@@ -7,7 +7,7 @@ import pvlib
 
 from urbanpv_core.features.design.datasheets import ModuleSheet
 from urbanpv_core.features.design.electrical.devices import Diode, diode_at
-from urbanpv_core.features.design.electrical.light import Light, Site
+from urbanpv_core.features.design.electrical.light import Exposure, Light
 from urbanpv_core.helpers.parameters import parameters
 
 #: From this many inches off the roof, SAM's temperature model takes a module as freely mounted.
@@ -30,20 +30,27 @@ class Output(NamedTuple):
     watts_with_no_window: np.ndarray
 
 
-def mounted_cell_temperature(site: Site, module: ModuleSheet, in_rows: bool, poa: np.ndarray) -> np.ndarray:
+def mounted_cell_temperature(
+    exposure: Exposure, module: ModuleSheet, in_rows: bool, poa: np.ndarray
+) -> np.ndarray:
     """°C, from W/m² on the plane, by SAM's NOCT model, which knows the wind and the mounting."""
     standoff = _RACK_STANDOFF_IN if in_rows else parameters("design").physics.flush_standoff_in
     return np.asarray(
         pvlib.temperature.noct_sam(
-            poa, site.sky.temp_air, site.wind_speed, module.noct, module.efficiency, mount_standoff=standoff
+            poa,
+            exposure.sky.temp_air,
+            exposure.wind_speed,
+            module.noct,
+            module.efficiency,
+            mount_standoff=standoff,
         )
     )
 
 
-def curves_of(site: Site, module: ModuleSheet, in_rows: bool, light: Light) -> Curves:
+def curves_of(exposure: Exposure, module: ModuleSheet, in_rows: bool, light: Light) -> Curves:
     """In volts and amperes. A block that cannot carry the string's current is bypassed by its diode."""
     physics = parameters("design").physics
-    diode = diode_at(module, light.effective, mounted_cell_temperature(site, module, in_rows, light.poa))
+    diode = diode_at(module, light.effective, mounted_cell_temperature(exposure, module, in_rows, light.poa))
     v_mp, i_mp = diode.peak()
     voltage = np.full((3, *v_mp.shape), -physics.bypass_diodes * physics.diode_drop_v)
     voltage[range(3), range(3)] = v_mp

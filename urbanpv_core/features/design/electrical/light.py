@@ -17,7 +17,7 @@ from urbanpv_core.solar.sky import Sky
 _CLEARNESS, _MOST_AIRMASS = (0.1, 1.2), 10.0
 
 
-class Site(NamedTuple):
+class Exposure(NamedTuple):
     """Arrays over the daylight hours, and what else all of a town's designs share."""
 
     sky: Sky
@@ -44,13 +44,15 @@ class Light(NamedTuple):
     group: np.ndarray
 
 
-def site_of(sky: Sky, weather: pd.DataFrame, skylines: np.ndarray, town_losses: dict[str, float]) -> Site:
+def exposure_of(
+    sky: Sky, weather: pd.DataFrame, skylines: np.ndarray, town_losses: dict[str, float]
+) -> Exposure:
     """Angles are in degrees. The spectrum is by the PVSPEC model, from air mass and clearness."""
     zenith = 90 - sky.elevation * skyline.UNIT_DEG
     above = pd.Series(np.minimum(zenith, 89))
     clearness = weather["ghi"].to_numpy()[sky.hour] / pvlib.clearsky.haurwitz(above)["ghi"].to_numpy()
     airmass = np.minimum(pvlib.atmosphere.get_relative_airmass(above.to_numpy()), _MOST_AIRMASS)
-    return Site(
+    return Exposure(
         sky,
         zenith,
         np.degrees(np.arctan2(sky.east, sky.north)) % 360,
@@ -73,13 +75,13 @@ class _Plane(NamedTuple):
     depth: np.ndarray  # the share of the direct light that those blocks' current loses
 
 
-def light_on(site: Site, module: ModuleSheet, modules: pd.DataFrame) -> Light:
+def light_on(exposure: Exposure, module: ModuleSheet, modules: pd.DataFrame) -> Light:
     """`modules` are rows of `arrays.arrange`."""
-    sky, groups = site.sky, modules.groupby(["place", "behind"])
+    sky, groups = exposure.sky, modules.groupby(["place", "behind"])
     kinds, weights = groups.first().reset_index(), groups.size().to_numpy() / len(modules)
-    skylines = np.asarray(site.skylines[kinds["place"]])
+    skylines = np.asarray(exposure.skylines[kinds["place"]])
     views = skyline.sky_view(skylines, kinds["surface_tilt"].to_numpy(), kinds["surface_azimuth"].to_numpy())
-    planes = {row.plane: _plane(site, module, row) for row in kinds.drop_duplicates("plane").itertuples()}
+    planes = {row.plane: _plane(exposure, module, row) for row in kinds.drop_duplicates("plane").itertuples()}
     shares = np.empty((len(kinds), 3, len(sky.hour)))
     sums = np.zeros((9, len(sky.hour)))
     for kind, (plane_id, behind) in enumerate(zip(kinds["plane"], kinds["behind"].astype(int), strict=True)):
@@ -102,8 +104,8 @@ def light_on(site: Site, module: ModuleSheet, modules: pd.DataFrame) -> Light:
     open_sky, past_skyline, past_rows, entering, direct, diffuse, direct_in, diffuse_in, depth = sums
     depth = depth / np.maximum(weights @ shares[:, 1], 1e-12)
     direct_share = np.array([np.ones_like(depth), 1 - depth, np.zeros_like(depth)])
-    clean = (1 - site.losses["soiling"]) * (1 - site.losses["small_obstacles"])
-    spectrum = 1.0 if module.cells == "thin-film" else site.spectrum
+    clean = (1 - exposure.losses["soiling"]) * (1 - exposure.losses["small_obstacles"])
+    spectrum = 1.0 if module.cells == "thin-film" else exposure.spectrum
     stages = {
         "open": open_sky,
         "skyline": past_skyline,
@@ -118,9 +120,9 @@ def light_on(site: Site, module: ModuleSheet, modules: pd.DataFrame) -> Light:
     )
 
 
-def _plane(site: Site, module: ModuleSheet, laid: pd.Series) -> _Plane:
-    sky, tilt, a_r = site.sky, laid.surface_tilt, parameters("design").physics.angular_loss
-    aoi = pvlib.irradiance.aoi(tilt, laid.surface_azimuth, site.zenith, site.azimuth)
+def _plane(exposure: Exposure, module: ModuleSheet, laid: pd.Series) -> _Plane:
+    sky, tilt, a_r = exposure.sky, laid.surface_tilt, parameters("design").physics.angular_loss
+    aoi = pvlib.irradiance.aoi(tilt, laid.surface_azimuth, exposure.zenith, exposure.azimuth)
     cos_tilt, sin_tilt = np.cos(np.radians(tilt)), np.sin(np.radians(tilt))
     dome = np.maximum(dome_irradiance(sky.isotropic, sky.horizon, cos_tilt, sin_tilt), 0)
     ground = ground_irradiance(sky.ground, cos_tilt)
@@ -131,7 +133,7 @@ def _plane(site: Site, module: ModuleSheet, laid: pd.Series) -> _Plane:
         dome_behind = np.clip(sky.isotropic * vf_row_sky_2d_integ(tilt, gcr), 0, dome)
         ground_behind = sky.ground * vf_row_ground_2d_integ(tilt, gcr)
         shaded = pvlib.shading.shaded_fraction1d(
-            *(site.zenith, site.azimuth, laid.surface_azimuth - 90, tilt),
+            *(exposure.zenith, exposure.azimuth, laid.surface_azimuth - 90, tilt),
             collector_width=laid.slant_m,
             pitch=laid.pitch_m,
         )

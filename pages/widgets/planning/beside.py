@@ -1,0 +1,106 @@
+"""The map that stands beside each answer, and the roof that is picked on it or in a list."""
+
+from collections.abc import Hashable
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from pages.widgets import link
+from pages.widgets.frame import Visit, literal
+from pages.widgets.map.town_map import fly_to, town_map
+from pages.widgets.memory import town_results
+from pages.widgets.navigation import is_shown
+from pages.widgets.planning.desk import desk, go_to, view, widget_key
+from pages.widgets.planning.question import Question
+from urbanpv_core import roof
+from urbanpv_core.features.map import colours, outlines
+from urbanpv_core.features.planning import words
+from urbanpv_core.features.roof import words as roof_words
+
+_MAP_PX, _ROW_PX, _MOST_ROWS_IN_SIGHT = 380, 35, 7
+_MOST_LISTED = 300
+#: More dots than this would hide the roofs, and slow each answer.
+_MOST_DOTS = 1500
+
+
+def the_map(
+    visit: Visit, question: Question, shown: pd.DataFrame, label: str, subject: Hashable = None
+) -> None:
+    """Only the rows `shown` are coloured, and a few get dots under the `label`.
+
+    The map goes to them when the question's buildings or its `subject` change, and not when a slider moves.
+    """
+    t, town, scenario, selection, engine, site = question
+    everything = town_results(town, scenario, engine)[["status", *colours.SCALES]]
+    rows, built = (np.flatnonzero(town.ids.isin(ids)) for ids in (shown["id"], site.built))
+    is_all = selection == site.selection and subject is None
+    if desk().fitted != (fitted := (view(), selection, subject)):
+        desk().fitted = fitted
+        fly_to(outlines.town_view(town) if is_all else outlines.view_of_rows(town, rows))
+    marks = {label: rows[: 0 if is_all or len(rows) > _MOST_DOTS else None], t("planning.map.built"): built}
+    with st.container():
+        _picked(question)
+    town_map(
+        visit,
+        everything.where(everything.index.to_series().isin(rows), axis=0),
+        desk().clicked,
+        lambda row: setattr(desk(), "clicked", row),
+        height_px=_MAP_PX,
+        marks=marks,
+        controls_on_top=True,
+    )
+    with st.container():
+        if not is_all:
+            st.caption(t("planning.map.only", what=label))
+
+
+def _picked(question: Question) -> None:
+    t, town, scenario, _, engine, site = question
+    if (row := desk().clicked) is None:
+        return
+    building_id = town.ids[row]
+    picked = roof(town, building_id, scenario, engine=engine)
+
+    def start_community() -> None:
+        desk().host = building_id
+        go_to("community")
+
+    name = " · ".join(
+        filter(None, [dict(site.own_buildings).get(building_id), roof_words.name_of(t, picked)])
+    )
+    with st.container(key="card", border=True, gap="xsmall"):
+        st.caption(literal(name))
+        st.markdown(t("card.has_panels") if building_id in site.built else roof_words.sentence(t, picked))
+        with st.container(horizontal=True):
+            if picked.figures["max_kwp"]:
+                st.button(t("planning.map.community"), on_click=start_community, icon=":material/groups:")
+            if is_shown("roof") and st.button(t("planning.map.open_roof"), icon=":material/solar_power:"):
+                link.choices().roof = building_id
+                st.switch_page("pages/roof.py")
+
+
+def listed(question: Question, roofs: pd.DataFrame, figures: tuple[str, ...] = words.ROOF_COLUMNS) -> None:
+    """A press on a row picks its roof, and takes the map there."""
+    t, town, first = question.t, question.town, roofs.head(_MOST_LISTED)
+    # The browser keeps a selection by its place in the list, so another list must not inherit it.
+    key = widget_key(f"list_{hash(tuple(first['id']))}")
+
+    def pressed() -> None:
+        for position, _ in st.session_state[key]["selection"]["cells"]:
+            desk().clicked = row = town.row_of(first["id"].iloc[position])
+            fly_to(outlines.building_view(town, row))
+
+    if len(roofs):
+        with st.container(key="roof_list", gap="xsmall"):
+            st.dataframe(
+                words.sortable_roofs(t, first, figures),
+                hide_index=True,
+                height=_ROW_PX * (min(len(first), _MOST_ROWS_IN_SIGHT) + 1) + 3,
+                key=key,
+                on_select=pressed,
+                selection_mode="single-cell",
+                placeholder="–",
+            )
+            cut = [t("planning.list.cut", count=t.number(_MOST_LISTED))] * (len(roofs) > _MOST_LISTED)
+            st.caption(" ".join([t("planning.list.how"), *cut]))

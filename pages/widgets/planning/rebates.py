@@ -1,0 +1,110 @@
+"""What a rebate or a grant would achieve. Trying one here changes no other page."""
+
+from functools import partial
+
+import streamlit as st
+
+from pages.widgets import parts
+from pages.widgets.boxes import Takes, amount_box
+from pages.widgets.frame import Visit, complain
+from pages.widgets.planning import beside
+from pages.widgets.planning.desk import change_site, desk, go_to, kept_amount
+from pages.widgets.planning.question import Question
+from pages.widgets.tax_relief import rebate_controls
+from urbanpv_core import InputError
+from urbanpv_core.features.planning import (
+    answers,
+    grants_needed,
+    help_effect,
+    least_grant,
+    without_help,
+    words,
+)
+from urbanpv_core.reports import csv_bytes
+
+_MOST_GRANT_PERCENT = 95
+#: Of the property tax, in Spain: article 74.5 of the Ley Reguladora de las Haciendas Locales.
+_MOST_LEGAL_REBATE = 0.5
+
+
+def show(visit: Visit, question: Question) -> None:
+    t, town, scenario, selection, engine, _ = question
+    desk().target_years = years = min(desk().target_years, town.assumptions.finance.lifetime_years)
+    take_up = desk().take_up_percent / 100
+    effect = question.worked_out(
+        ("help", years, take_up),
+        lambda: help_effect(town, question.results, scenario, years, take_up, engine),
+    )
+    left, right = st.columns(2, gap="medium")
+    with left:
+        with st.container(border=True, key="help_answer", gap="xsmall"):
+            st.caption(words.subject(t, scenario, selection))
+            for sentence in answers.help_sentences(t, effect, scenario, years, take_up):
+                st.markdown(sentence)
+            st.caption(t("planning.help.guesses"))
+        _controls(question)
+        parts.table(answers.homes_table(t, effect), "help_homes")
+        with st.expander(t("planning.grant.title")):
+            _least_grant(question)
+    with right:
+        beside.the_map(visit, question, effect.gained, t("planning.help.marked"), "help")
+
+
+def _controls(question: Question) -> None:
+    t, town, scenario, *_ = question
+
+    def change(**choices: object) -> None:
+        """The example is hers once she has touched any of it."""
+        desk().help_tried = {"rebate_share": scenario.rebate_share} | desk().help_tried | choices
+
+    def offer() -> None:
+        change_site(**scenario.model_dump(include={"rebate_share", "rebate_years", "property_tax_eur"}))
+        go_to("site")
+
+    with st.container(key="help_controls"):
+        rebate_controls(t, town, scenario, change, "help_")
+        with st.container(horizontal=True):
+            amount_box(
+                t,
+                t("planning.help.grant"),
+                "help_grant_share",
+                100 * scenario.grant_share or None,
+                lambda percent: change(grant_share=(percent or 0) / 100),
+                Takes("%", _MOST_GRANT_PERCENT),
+                placeholder="0",
+            )
+            lifetime, unit = town.assumptions.finance.lifetime_years, t("format.years", value="").strip()
+            kept_amount(t, t("planning.help.target"), "target_years", Takes(unit, lifetime, 1, required=True))
+            kept_amount(t, t("planning.help.take_up"), "take_up_percent", Takes("%", 100, required=True))
+    with st.container():
+        if town.in_spain and scenario.rebate_share > _MOST_LEGAL_REBATE:
+            st.warning(t("planning.help.over_the_law", share=t.percent(_MOST_LEGAL_REBATE)))
+    st.button(
+        t("planning.help.offer"),
+        on_click=offer,
+        disabled=not scenario.rebate_share,
+        icon=":material/campaign:",
+    )
+
+
+def _least_grant(question: Question) -> None:
+    """Of all the chosen roofs, homes or not, and in place of the help above."""
+    question = question._replace(scenario=without_help(question.scenario))
+    t, town, scenario, *_ = question
+    years = desk().target_years
+    st.caption(t("planning.grant.help", years=t.years(years)))
+    kept_amount(t, t("planning.grant.roofs"), "target_roofs", Takes("", 1e7, 1))
+    if not (count := round(desk().target_roofs or 0)):
+        return
+    needs = question.worked_out(
+        ("grants", years), lambda: grants_needed(town, question.results, scenario, years, simple=True)
+    )
+    try:
+        plan = least_grant(needs, count)
+    except InputError as error:
+        complain(t, error)
+        return
+    st.container(key="grant_answer").markdown(answers.grant_sentences(t, plan))
+    if plan.tailored_eur:
+        helped = plan.roofs[plan.roofs["grant_eur"] > 0]
+        parts.download(t("planning.download.table"), partial(csv_bytes, helped), "grant-roofs.csv")

@@ -1,0 +1,132 @@
+"""What the council knows and offers, and the site file that keeps it."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from pages.widgets import link, parts
+from pages.widgets.boxes import Takes, amount_box
+from pages.widgets.frame import Visit, bound, literal
+from pages.widgets.planning import lists
+from pages.widgets.planning.actions import attempt, show_news, unknown_ids, uploader
+from pages.widgets.planning.desk import change_site, desk, widget_key
+from pages.widgets.planning.question import Question
+from pages.widgets.planning.real_demand import real_demand
+from pages.widgets.tax_relief import rebate_controls
+from urbanpv_core.features.serving import towns
+from urbanpv_core.features.site import site_from_json, site_in_words, site_to_json, usual_prices
+from urbanpv_core.i18n import LANGUAGES
+from urbanpv_core.vocabulary import HIGHEST_PRICE, PUBLIC_PAGES
+
+_FILE_NAME = "site.json"
+_LONGEST = {"name": 80, "contact": 200}
+
+
+def show(visit: Visit, question: Question) -> None:
+    sections: dict[str, Callable[[Question], None]] = {
+        "offer": _rebate_and_prices,
+        "looks": _looks,
+        "lists": _lists,
+        "demand": real_demand,
+    }
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        parts.lazy_tabs(question.t, "planning.site.tab", "site_tab", sections, question)
+    with right:
+        with st.container(border=True, key="site_answer"):
+            _save(visit, question)
+        _open(question)
+
+
+def _save(visit: Visit, question: Question) -> None:
+    t, town, scenario, *_ = question
+    site = desk().site.replace(town=town.name, local_demand=scenario.local_demand)
+    st.markdown(t("planning.site.intro"))
+    st.markdown("\n".join(f"- {line}" for line in site_in_words(t, site, literal)))
+    if private := len(site.private_ids(town, site.local_demand)):
+        label = t("planning.site.publish_private", count=t.number(private))
+        st.checkbox(label, help=t("planning.site.publish_private_help"), **_entry("publish_private_demand"))
+    elif towns.withholds_demand(visit.key):
+        st.warning(t("planning.site.withheld"))
+    parts.download(t("planning.site.save"), partial(site_to_json, site), _FILE_NAME, primary=True)
+    st.caption(t("planning.site.how", command=f"urbanpv serve … --site {_FILE_NAME}"))
+
+
+def _open(question: Question) -> None:
+    t, town = question.t, question.town
+
+    def take(content: bytes) -> str:
+        site = site_from_json(content)
+        site.check_is_for([town.name])
+        town.check(site.scenario)
+        desk().site, desk().chosen_districts = site, []
+        link.change_scenario(local_demand=site.local_demand)
+        return unknown_ids(t, site.unknown_ids(town)) or t("planning.site.opened")
+
+    uploader(t, "site", take)
+
+
+def _entry(name: str) -> dict[str, Any]:
+    value = getattr(desk().site, name)
+    return bound(
+        widget_key(f"site_{name}"),
+        list(value) if isinstance(value, tuple) else value,
+        lambda new: change_site(**{name: new}),
+    )
+
+
+def _rebate_and_prices(question: Question) -> None:
+    t, town, *_, site = question
+
+    def store(name: str, value: float | None) -> None:
+        attempt("prices", lambda: change_site(prices=dict(desk().site.prices) | {name: value}))
+
+    st.markdown(t("planning.site.rebate"))
+    with st.container(key="help_controls"):
+        rebate_controls(t, town, site.scenario, change_site, "site_")
+    st.markdown(t("planning.site.prices"))
+    with st.container(horizontal=True):
+        for name, usual in usual_prices(town).items():
+            per = next((f"/{unit}" for unit in ("kWh", "kWp") if name.endswith(unit.lower())), "")
+            amount_box(
+                t,
+                f"{t(f'planning.site.price.{name}')} ({t.currency}{per})",
+                f"site_{name}",
+                getattr(site.prices, name),
+                partial(store, name),
+                Takes(t.currency + per, HIGHEST_PRICE if per == "/kWh" else 1e6),
+                placeholder=t("planning.site.now", value=t.trimmed(usual, 3)),
+            )
+    show_news(t, "prices")
+
+
+def _looks(question: Question) -> None:
+    t, site = question.t, question.site
+    for name, most in _LONGEST.items():
+        st.text_input(t(f"planning.site.{name}"), max_chars=most, **_entry(name))
+    for name, labels in (
+        ("languages", LANGUAGES),
+        ("pages", {page: t(f"app.page.{page}") for page in PUBLIC_PAGES}),
+    ):
+        st.multiselect(
+            t(f"planning.site.{name}"),
+            labels,
+            format_func=labels.__getitem__,
+            placeholder=t("planning.site.all"),
+            **_entry(name),
+        )
+    uploader(t, "logo", lambda content: setattr(desk(), "site", desk().site.with_logo(content)))
+    if site.logo:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.image(f"data:image/png;base64,{site.logo}", width=160, alt=t("planning.upload.logo.label"))
+            st.button(t("planning.scenarios.remove"), on_click=change_site, kwargs={"logo": ""})
+
+
+def _lists(question: Question) -> None:
+    t, town = question.t, question.town
+    lists.own_buildings(t, town)
+    for name in ("built", "protected"):
+        lists.left_out(t, town, name)
+    lists.districts(t, town)

@@ -1,0 +1,132 @@
+"""What the town could do: a workshop's stories, the totals against today's, and the settings."""
+
+import streamlit as st
+
+from pages.widgets import link, parts
+from pages.widgets.frame import Visit, bound, literal
+from pages.widgets.planning import beside, filters
+from pages.widgets.planning.desk import desk, widget_key
+from pages.widgets.planning.question import Question
+from pages.widgets.scenario import choice, percent_slider, scenario_controls
+from pages.widgets.tax_relief import tax_relief_controls
+from urbanpv_core import Scenario, Town
+from urbanpv_core.features.planning import answers, stories, words
+from urbanpv_core.i18n import Texts
+from urbanpv_core.town import is_worth_doing, totals
+from urbanpv_core.vocabulary import LOAD_PROFILES, SIZING_CRITERIA
+
+_MOST_GRANT_ON_SLIDER = 0.8
+_MOST_DISTRICTS_SHOWN = 60
+
+
+def show(visit: Visit, question: Question) -> None:
+    t, town = question.t, question.town
+    told = stories(
+        town.assumptions, link.choices().today.replace(local_demand=question.scenario.local_demand)
+    )
+    left, right = st.columns(2, gap="medium")
+    with left:
+        _story_buttons(t, told)
+        with st.container(border=True, key="totals", gap="xsmall"):
+            _card(question, question._replace(scenario=told["today"]))
+        _settings(t, town)
+    with right:
+        beside.the_map(visit, question, question.results, t("planning.map.chosen"))
+        with st.container():
+            _physical_button(question)
+    with st.container():
+        if question.potential["roofs"]:
+            _kinds(question)
+
+
+def _story_buttons(t: Texts, told: dict[str, Scenario]) -> None:
+    """Each keeps what the visitor uploaded or saved."""
+    chosen = link.choices()
+    current = next((name for name, story in told.items() if story == chosen.scenario), None)
+    st.container(key="planning_story").pills(
+        t("planning.story.label"),
+        told,
+        format_func=lambda name: t(f"planning.story.{name}"),
+        label_visibility="collapsed",
+        wrap=True,
+        **bound(
+            widget_key("stories"), current, lambda name: setattr(chosen, "scenario", told[name or "today"])
+        ),
+    )
+
+
+def _card(question: Question, today: Question) -> None:
+    t, town, scenario, selection, *_ = question
+    sums, changed = question.potential, scenario != today.scenario
+    st.caption(words.subject(t, scenario, selection))
+    meaning = t("planning.worth_it_means", rate=t.percent(town.assumptions.finance.discount_rate))
+    st.markdown(
+        " ".join(
+            [answers.headline(t, sums), *([answers.todays_headline(t, today.potential)] if changed else [])]
+        )
+    )
+    with st.container(key="town_figures"):
+        for figure in answers.LEADING if sums["candidates"] else ():
+            with st.container(key=f"total_{figure}", gap=None):
+                st.metric(answers.leading_label(t, figure), words.amount(t, figure, sums[figure]))
+                if changed:
+                    st.caption(answers.from_today(t, figure, sums, today.potential))
+    st.markdown(answers.room(t, sums))
+    st.caption(" ".join([meaning, *answers.remarks(t, sums), t("planning.use_is_estimated")]))
+
+
+def _settings(t: Texts, town: Town) -> None:
+    def reset() -> None:
+        chosen = link.choices()
+        chosen.scenario = chosen.today.replace(local_demand=chosen.scenario.local_demand)
+        filters.clear()
+        desk().physical_for, desk().clicked, desk().fitted = None, None, None
+
+    scenario_controls(t)
+    with st.expander(t("planning.more_settings")):
+        _more_settings(t, town)
+    with st.expander(t("planning.filter.title")):
+        filters.filter_controls(t)
+    st.button(t("planning.story.reset"), on_click=reset, type="tertiary", icon=":material/restart_alt:")
+
+
+def _more_settings(t: Texts, town: Town) -> None:
+    percent_slider(t, "grant_share", 0, _MOST_GRANT_ON_SLIDER)
+    tax_relief_controls(t, town, link.choices().scenario, link.change_scenario, "")
+    for name, options in (("sizing", SIZING_CRITERIA), ("load_profile", LOAD_PROFILES)):
+        labels: dict[str, str] = {option: t(f"planning.{name}.{option}") for option in options}
+        label, explained = t(f"planning.{name}.label"), t(f"planning.{name}.help")
+        st.selectbox(label, labels, format_func=labels.__getitem__, help=explained, **choice(name))
+    st.toggle(t("scenario.limit_power"), help=t("planning.limits.help"), **choice("limit_power"))
+
+
+def _physical_button(question: Question) -> None:
+    """The page shows one engine's totals at a time."""
+    t, scenario = question.t, question.scenario
+    estimates = question._replace(engine="regression").results
+    if not (estimates["engine"] == "regression").any():
+        st.caption(t("planning.physical.already"))
+    elif question.engine == "regression":
+        st.button(
+            t("planning.physical.run"),
+            on_click=setattr,
+            args=(desk(), "physical_for", scenario),
+            width="stretch",
+        )
+        st.caption(t("planning.physical.estimate"))
+    else:
+        st.caption(f"{t('planning.physical.done')} {answers.engines_gap(t, estimates, question.results)}")
+
+
+def _kinds(question: Question) -> None:
+    t, results = question.t, question.results
+    worthwhile = results[is_worth_doing(results)]
+    st.subheader(t("planning.kinds.title"), anchor=False, help=t("planning.kinds.help"))
+    parts.table(words.typology_table(t, worthwhile, words.WORTHWHILE), "by_typology")
+    districts = dict(question.site.districts)
+    if 0 < len(names := desk().chosen_districts or districts) <= _MOST_DISTRICTS_SHOWN:
+        st.subheader(t("planning.kinds.districts"), anchor=False)
+        groups = {name: worthwhile[worthwhile["id"].isin(districts[name])] for name in names}
+        parts.table(
+            words.totals_table(t, totals.table_of_totals(groups), literal, words.WORTHWHILE), "by_district"
+        )

@@ -1,0 +1,108 @@
+"""The flags that choose buildings, which the planning commands share."""
+
+import math
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING, NamedTuple
+
+from urbanpv_core.cli.common import Setting, from_file, say, warn_of_unknown
+from urbanpv_core.errors import InputError
+from urbanpv_core.features import planning
+from urbanpv_core.vocabulary import SECTORS, TYPOLOGIES
+
+if TYPE_CHECKING:
+    from urbanpv_core import Scenario, Town
+    from urbanpv_core.town import Selection
+
+
+def add_filters(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("filters")
+    group.add_argument("--typology", action="append", choices=TYPOLOGIES, default=[], help="may be repeated")
+    group.add_argument("--use", action="append", choices=SECTORS, default=[], help="may be repeated")
+    group.add_argument("--max-simple-payback", type=float, metavar="YEARS")
+    group.add_argument("--max-payback", type=float, metavar="YEARS", help="discounted")
+    group.add_argument("--min-kwp", type=float, metavar="X")
+    group.add_argument("--max-kwp", type=float, metavar="X")
+    group.add_argument("--districts", metavar="FILE", help="keep only the buildings inside these boundaries")
+    group.add_argument(
+        "--district", action="append", metavar="NAME", default=[], help="and only these of them"
+    )
+    group.add_argument(
+        "--protected", action="append", metavar="FILE", default=[], help="ids or areas to leave out"
+    )
+    group.add_argument(
+        "--built", action="append", metavar="FILE", default=[], help="those with panels already"
+    )
+    group.add_argument("--public", action="store_true", help="keep only the public buildings")
+    group.add_argument("--only", metavar="FILE", help="keep only these ids, with any name and yearly kWh")
+    group.add_argument("--own", action="store_true", help="keep only the site file's own buildings")
+    group.add_argument("--worth-doing", action="store_true", help="keep only what pays back with interest")
+
+
+class Filtered(NamedTuple):
+    selection: "Selection"
+    #: With the known use, and the names by id, from the list of `--only`.
+    scenario: "Scenario"
+    names: dict[str, str]
+
+
+def filters_of(arguments: Namespace, setting: Setting) -> Filtered:
+    from urbanpv_core.town import Selection
+
+    town, scenario, site = setting
+    limits = {
+        "max_payback_years": arguments.max_payback,
+        "max_simple_payback_years": arguments.max_simple_payback,
+        "min_kwp": arguments.min_kwp,
+        "max_kwp": arguments.max_kwp,
+    }
+    if any(limit is not None and not 0 <= limit < math.inf for limit in limits.values()):
+        raise InputError("--max-payback, --max-simple-payback, --min-kwp and --max-kwp must be 0 or more")
+    if arguments.public and town.needs_rebuild:
+        raise InputError(town.needs_rebuild)
+    if arguments.own and not site.own_buildings:
+        raise InputError("--own needs a --site FILE that lists the council's buildings")
+    names = dict(site.own_buildings)
+    only = frozenset(names) if arguments.own else None
+    if arguments.only:
+        listed = from_file(arguments.only, lambda content: planning.own_list(town, content))
+        warn_of_unknown(arguments.only, listed.unknown_ids)
+        named, known = sum(map(bool, listed.names.values())), len(listed.known_kwh)
+        say(
+            f"{arguments.only}: {len(listed.names):,} buildings, {named:,} with a name and {known:,} with a yearly kWh."
+        )
+        only = frozenset(listed.names) if only is None else only.intersection(listed.names)
+        names, scenario = names | listed.names, planning.with_own_use(scenario, listed)
+    selection = Selection(
+        typologies=tuple(arguments.typology),
+        uses=tuple(arguments.use),
+        within=_in_districts(arguments, setting),
+        without=site.protected | _listed(town, arguments.protected),
+        built=site.built | _listed(town, arguments.built),
+        public=arguments.public,
+        only=only,
+        worth_doing=arguments.worth_doing,
+        **limits,
+    )
+    return Filtered(selection, scenario, names)
+
+
+def _in_districts(arguments: Namespace, setting: Setting) -> frozenset[str] | None:
+    if arguments.districts:
+        areas = from_file(arguments.districts, lambda content: planning.read_districts(setting.town, content))
+    elif not arguments.district:
+        return None
+    elif not (areas := dict(setting.site.districts)):
+        raise InputError("--district needs the boundary file, as --districts FILE")
+    if absent := [name for name in arguments.district if name not in areas]:
+        file = arguments.districts or arguments.site
+        raise InputError(f"{file}: {absent[0]!r} is not one of {', '.join(list(areas)[:20])}")
+    return frozenset().union(*(areas[name] for name in arguments.district or areas))
+
+
+def _listed(town: "Town", paths: list[str]) -> frozenset[str]:
+    ids = frozenset[str]()
+    for path in paths:
+        found, unknown = from_file(path, lambda content: planning.listed_buildings(town, content))
+        warn_of_unknown(path, unknown)
+        ids |= found
+    return ids

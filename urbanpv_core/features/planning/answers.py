@@ -1,0 +1,182 @@
+"""The sentences that answer a council's questions, for the page and for print."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from urbanpv_core.features.planning.breakdown import disagreement
+from urbanpv_core.features.planning.budget import BudgetPlan
+from urbanpv_core.features.planning.grant import GrantPlan
+from urbanpv_core.features.planning.rebate import HelpEffect
+from urbanpv_core.features.planning.words import HEADLINES, amount, label, without_result
+from urbanpv_core.i18n import Texts, significant
+from urbanpv_core.reports.demand_source import demand_sources
+from urbanpv_core.reports.figures import prices_name
+from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.totals import totals
+from urbanpv_core.town.town import Town
+
+#: The figures under the headline.
+LEADING = ("simple_payback_years", "kwp", "investment_eur", "savings_eur", "co2_saved_kg")
+
+
+def headline(t: Texts, sums: Mapping[str, float]) -> str:
+    """From a `potential`."""
+    if not sums["candidates"]:
+        return t("planning.nothing")
+    roofs = t.counted("planning.roofs", sums["candidates"])
+    if not sums["roofs"]:
+        return t("planning.none_worth_it", roofs=roofs)
+    demand = amount(t, "demand_kwh", sums["all_demand_kwh"])
+    return t(
+        "planning.answer",
+        count=t.number(sums["roofs"]),
+        roofs=roofs,
+        share=t.percent(sums["covered"]),
+        demand=demand,
+    )
+
+
+def room(t: Texts, sums: Mapping[str, float]) -> str:
+    """The technical potential; nothing if there is none."""
+    most = {"power": amount(t, "kwp", sums["room_kwp"]), "energy": amount(t, "room_kwh", sums["room_kwh"])}
+    return t("planning.room", **most) if sums["room_kwp"] else ""
+
+
+def cost_and_saving(t: Texts, sums: Mapping[str, float]) -> str:
+    return t("planning.brief.amounts", **_amounts(t, sums)) if sums["roofs"] else ""
+
+
+def remarks(t: Texts, sums: Mapping[str, float]) -> list[str]:
+    """What the totals leave out, and what in them deserves a second look."""
+    found = [without_result(t, sums["no_result"])] if sums["no_result"] else []
+    if sums["over_power_limit"]:
+        found.append(t.counted("planning.over_power_limit", sums["over_power_limit"]))
+    if sums["grant_eur"]:
+        found.append(t("planning.granted", grant=amount(t, "grant_eur", sums["grant_eur"])))
+    if relief := sums["deduction_eur"] + sums["rebate_eur"]:
+        found.append(t("planning.relieved", amount=amount(t, "relief_eur", relief)))
+    return found
+
+
+def leading_label(t: Texts, figure: str) -> str:
+    return t("planning.figure.typical_payback") if figure == LEADING[0] else label(t, figure)
+
+
+def from_today(t: Texts, figure: str, now: Mapping[str, float], today: Mapping[str, float]) -> str:
+    """What a figure is today, with an arrow for the way that it has moved."""
+    shown, then = (amount(t, figure, sums[figure]) for sums in (now, today))
+    if shown == then:
+        return t("planning.as_today")
+    rose = math.isnan(now[figure]) or now[figure] > today[figure]
+    return f"{'↑' if rose else '↓'} {t('planning.today_is', value=then)}"
+
+
+def todays_headline(t: Texts, today: Mapping[str, float]) -> str:
+    return t(
+        "planning.todays_answer",
+        roofs=t.counted("planning.roofs", today["roofs"]),
+        share=t.percent(today["covered"]),
+    )
+
+
+def engines_gap(t: Texts, estimates: pd.DataFrame, physical: pd.DataFrame) -> str:
+    """How far the quick estimate was from the full model, on the same rows."""
+    quick, full = (totals(rows)["savings_eur"] for rows in (estimates, physical))
+    years = disagreement(estimates, physical)["p90"].fillna(0)["simple_payback_years"]
+    return t(
+        "planning.physical.gap",
+        share=t.percent(abs(quick / full - 1) if full else 0, 1),
+        years=t.years(years),
+    )
+
+
+def budget_sentence(t: Texts, plan: BudgetPlan) -> str:
+    sums = totals(plan.roofs)
+    if not sums["roofs"]:
+        return t("planning.budget.nothing")
+    return t.counted("planning.budget.answer", sums["roofs"], **_amounts(t, sums))
+
+
+def help_sentences(
+    t: Texts, effect: HelpEffect, scenario: Scenario, years: float, take_up: float
+) -> list[str]:
+    """What the help achieves, and then what it costs."""
+    homes, target = effect.homes.sum().round(), t("format.years", value=t.trimmed(years))
+    if not homes["all"]:
+        return [t("planning.help.no_homes")]
+    counts = {name: t.number(homes[name]) for name in ("with", "without", "all")}
+    if not (scenario.rebate_share * scenario.rebate_years or scenario.grant_share):
+        return [t("planning.help.none", target=target, **counts)]
+    gain = t.counted("planning.help.gain", homes["with"] - homes["without"], target=target, **counts)
+    first, full = (
+        amount(t, "help_eur", significant(eur, 2)) for eur in (effect.first_year_eur, effect.full_year_eur)
+    )
+    taken = t(
+        "planning.help.taken",
+        share=t("format.percent", value=t.trimmed(100 * take_up)),
+        count=t.number(effect.takers),
+    )
+    cost = t(
+        "planning.help.cost" if first == full else "planning.help.rising_cost",
+        first=first,
+        full=full,
+        year=scenario.rebate_years,
+    )
+    return [gain, f"{taken} {cost}"]
+
+
+def homes_table(t: Texts, effect: HelpEffect) -> pd.DataFrame:
+    table = effect.homes.map(t.number).rename(columns=lambda name: t(f"planning.help.column.{name}"))
+    return table.set_axis([t(f"planning.help.{name}") for name in table.index])
+
+
+def grant_sentences(t: Texts, plan: GrantPlan) -> str:
+    already = t("planning.grant.already", count=t.number(plan.already))
+    if not plan.tailored_eur:
+        return f"{already} {t('planning.grant.needless')}"
+    tailored = t(
+        "planning.grant.tailored",
+        count=t.number(len(plan.roofs) - plan.already),
+        total=amount(t, "grant_eur", plan.tailored_eur),
+    )
+    flat = t(
+        "planning.grant.flat",
+        share=t.percent(math.ceil(1000 * plan.flat_share) / 1000, 1),
+        count=t.number(plan.flat_roofs),
+        total=amount(t, "grant_eur", plan.flat_eur),
+    )
+    return "\n\n".join([f"{already} {tailored}", flat])
+
+
+def _amounts(t: Texts, sums: Mapping[str, float]) -> dict[str, str]:
+    return {name: amount(t, name, sums[name]) for name in HEADLINES}
+
+
+def basis(t: Texts, town: Town, results: pd.DataFrame, scenario: Scenario) -> list[str]:
+    """What the figures rest on, and what they ignore."""
+    assumptions = town.assumptions
+    market, finance = assumptions.market, assumptions.finance
+    homes = np.array(assumptions.tariffs[market.tariff["residential"]].prices) * scenario.price_level
+    figures = t(
+        "planning.brief.assumed",
+        name=prices_name(t, assumptions.name),
+        low=t.number(homes.min(), 3),
+        high=t.number(homes.max(), 3),
+        surplus=t.number(market.surplus_price * scenario.price_level, 3),
+        years=finance.lifetime_years,
+        discount=t.percent(finance.discount_rate),
+        co2=t.number(1000 * assumptions.emissions.grid_kg_per_kwh),
+    )
+    estimated = (results["engine"] == "regression").any()
+    return [
+        figures,
+        t("planning.kinds.help"),
+        demand_sources(t, town, scenario) + " " + t("planning.brief.empty_homes"),
+        t("planning.brief.estimate" if estimated else "planning.brief.physical")
+        + " "
+        + t("planning.brief.ignored"),
+        *map(t.message, town.warnings),
+    ]

@@ -1,0 +1,75 @@
+"""What a council's rebate of the property tax, or its grant, does for homes, and what it costs the council."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from urbanpv_core.economics.consumers import HOME
+from urbanpv_core.errors import InputError
+from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.relief import relief_for
+from urbanpv_core.town.results import run_rows
+from urbanpv_core.town.selection import rows_of
+from urbanpv_core.town.totals import with_result
+from urbanpv_core.town.town import Town
+from urbanpv_core.vocabulary import HOUSES, Engine
+
+
+class HelpEffect(NamedTuple):
+    #: Lived-in `houses` and `flats`: `all` of them, and those under the target `without` the help and `with` it.
+    homes: pd.DataFrame
+    #: The rows, with the help, of the buildings that it brings under the target.
+    gained: pd.DataFrame
+    #: The homes that get panels each year.
+    takers: float
+    #: What the council pays or forgoes in the first year, and in each year once the first rebates start to end.
+    first_year_eur: float
+    full_year_eur: float
+
+    @property
+    def more_homes(self) -> float:
+        return float(self.homes["with"].sum() - self.homes["without"].sum())
+
+
+def without_help(scenario: Scenario) -> Scenario:
+    return scenario.replace(rebate_share=0, grant_share=0)
+
+
+def help_effect(
+    town: Town,
+    results: pd.DataFrame,
+    scenario: Scenario,
+    years: float,
+    take_up: float,
+    engine: Engine = "physical",
+) -> HelpEffect:
+    """The scenario's rebate and grant against none, on the homes among these rows of `run`.
+
+    The target is a simple payback within `years`. Each year the share `take_up` of the homes that meet it get
+    panels and the help, those that needed none included.
+    """
+    lifetime = town.assumptions.finance.lifetime_years
+    if not 0 < years <= lifetime:
+        raise InputError.of("planning.target_out_of_range", lifetime=lifetime, years=years)
+    if not 0 <= take_up <= 1:
+        raise InputError.of("planning.take_up_out_of_range", take_up=take_up)
+    rows = rows_of(town, with_result(results))
+    rows = rows[town.kinds[rows] == HOME]
+    before, after = (
+        run_rows(town, rows, each, engine).set_axis(rows) for each in (without_help(scenario), scenario)
+    )
+    was_under, is_under = (each["simple_payback_years"] <= years for each in (before, after))
+    lived_in = after["in_use"] * town.meters[rows]
+    homes = pd.DataFrame({"all": lived_in, "without": lived_in * was_under, "with": lived_in * is_under})
+    kind = pd.Categorical(np.where(after["typology"].isin(HOUSES), "houses", "flats"), ["houses", "flats"])
+
+    built = take_up * after["in_use"] * is_under
+    first_rebate_eur = np.minimum(relief_for(town, rows, scenario).yearly_rebate_eur, after["rebate_eur"])
+    return HelpEffect(
+        homes=homes.groupby(kind, observed=False).sum(),
+        gained=after[is_under & ~was_under],
+        takers=float(take_up * homes["with"].sum()),
+        first_year_eur=float(built @ (after["grant_eur"] + first_rebate_eur)),
+        full_year_eur=float(built @ (after["grant_eur"] + after["rebate_eur"])),
+    )

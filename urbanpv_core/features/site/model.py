@@ -1,0 +1,123 @@
+"""What a site holds, and what it makes of a town."""
+
+import base64
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Field
+
+from urbanpv_core.errors import InputError
+from urbanpv_core.features.site.prices import SitePrices, with_prices
+from urbanpv_core.helpers.records import Options
+from urbanpv_core.local_demand import LocalDemand, Pairs
+from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.selection import Selection
+from urbanpv_core.town.town import Town
+from urbanpv_core.vocabulary import PublicPage
+
+_FOR_ANY_TOWN = ("name", "logo", "contact", "languages", "pages")
+
+
+def _redrawn(logo: str) -> str:
+    if not logo:
+        return logo
+    from urbanpv_core.features.site.logo import clean_logo
+
+    try:
+        content = base64.b64decode(logo, validate=True)
+    except ValueError:
+        raise InputError.of("site.not_a_logo") from None
+    return base64.b64encode(clean_logo(content)).decode()
+
+
+Line = Annotated[str, AfterValidator(lambda text: " ".join(text.split()))]
+
+
+class Site(Options):
+    """An empty one changes nothing. docs/site.md describes each entry."""
+
+    name: Annotated[Line, Field(max_length=80)] = ""
+    #: A picture in base 64.
+    logo: Annotated[str, AfterValidator(_redrawn)] = Field(default="", repr=False)
+    contact: Annotated[Line, Field(max_length=200)] = ""
+    #: Those offered, or all if none is named.
+    languages: tuple[Literal["es", "ca", "en"], ...] = ()
+    pages: tuple[PublicPage, ...] = ()
+
+    #: The name of the town that the rest is about; if empty, of any.
+    town: str = ""
+    prices: SitePrices = SitePrices()
+    rebate_share: Annotated[float, Field(ge=0, le=1)] = 0.0
+    rebate_years: Annotated[int, Field(ge=0, le=50)] = 3
+    property_tax_eur: Annotated[float, Field(ge=0, le=1e8)] | None = None
+    local_demand: LocalDemand = LocalDemand()
+    publish_private_demand: bool = False
+    #: The council's buildings by id, each with its name or an empty text.
+    own_buildings: Pairs[str, Line] = ()
+    built: frozenset[str] = frozenset()
+    protected: frozenset[str] = frozenset()
+    districts: Pairs[Line, frozenset[str]] = Field(default=(), repr=False)
+
+    def replace(self, **entries: Any) -> "Site":
+        """A copy with some entries changed."""
+        return Site(**{**dict(self), **entries})
+
+    @property
+    def logo_png(self) -> bytes:
+        return base64.b64decode(self.logo)
+
+    def with_logo(self, content: bytes) -> "Site":
+        return self.replace(logo=base64.b64encode(content).decode())
+
+    def check_is_for(self, town_names: list[str]) -> None:
+        if self.town and self.town not in town_names:
+            raise InputError.of("site.another_town", town=self.town, found=town_names)
+
+    def for_town(self, town: Town) -> "Site":
+        """Another town that is served beside the site's own gets only its looks."""
+        return self if self.town in ("", town.name) else self.looks
+
+    @property
+    def looks(self) -> "Site":
+        return Site().model_copy(update={name: getattr(self, name) for name in _FOR_ANY_TOWN})
+
+    def unknown_ids(self, town: Town) -> list[str]:
+        """Those on its lists that the town lacks, as after a rebuild from newer files."""
+        return sorted({*dict(self.own_buildings), *self.built, *self.protected} - set(town.ids))
+
+    def priced(self, town: Town) -> Town:
+        """The town with the site's prices. Its folder stays as it is."""
+        if self.prices == SitePrices():
+            return town
+        from urbanpv_core.town import repriced
+
+        return repriced(town, with_prices(town.assumptions, self.prices, self.name or town.name))
+
+    def private_ids(self, town: Town, demand: LocalDemand) -> set[str]:
+        """The buildings with a known use that are neither public nor on the council's list."""
+        return set(dict(demand.building_kwh)) - {
+            *town.ids[town.buildings["public"]],
+            *dict(self.own_buildings),
+        }
+
+    def public_part(self, town: Town, demand: LocalDemand) -> LocalDemand:
+        """Without the known use of private buildings, which get an estimate like any other."""
+        private = self.private_ids(town, demand)
+        kept = {name: kwh for name, kwh in demand.building_kwh if name not in private}
+        return demand.replace(building_kwh=kept) if private else demand
+
+    def published(self, town: Town) -> "Site":
+        """As much of it as the public may see."""
+        if self.publish_private_demand:
+            return self
+        return self.replace(local_demand=self.public_part(town, self.local_demand))
+
+    @property
+    def scenario(self) -> Scenario:
+        """Today, in this town."""
+        rebate = ("rebate_share", "rebate_years", "property_tax_eur") if self.rebate_share else ()
+        return Scenario(local_demand=self.local_demand, **{name: getattr(self, name) for name in rebate})
+
+    @property
+    def selection(self) -> Selection:
+        """The buildings that could still get panels."""
+        return Selection(without=self.protected, built=self.built)

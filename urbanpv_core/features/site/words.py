@@ -1,0 +1,26 @@
+"""What a site file holds, in plain words."""
+
+from collections.abc import Callable
+
+from urbanpv_core.features.site.model import Site
+from urbanpv_core.i18n import Texts
+
+_LISTS = ("own_buildings", "built", "protected", "districts")
+
+
+def site_in_words(t: Texts, site: Site, literal: Callable[[str], str]) -> list[str]:
+    """A line for each thing that is set, and for the rebate in any case. `literal` makes the council's text safe."""
+    rebate = t.counted("planning.with_rebate", site.rebate_years, share=t.percent(site.rebate_share))
+    lines = [literal(" · ".join(filter(None, [site.name, site.contact])))]
+    lines.append(f"**{rebate}**" if site.rebate_share else t("planning.site.no_rebate"))
+    lines += [
+        f"{t(f'planning.site.price.{name}')}: {t('format.money', value=t.trimmed(price, 4))}"
+        for name, price in site.prices
+        if price is not None
+    ]
+    lines += [
+        f"{t(f'planning.upload.{name}.label')}: {t.number(count)}"
+        for name in _LISTS
+        if (count := len(getattr(site, name)))
+    ]
+    return list(filter(None, [*lines, t("planning.demand.in_use") if site.local_demand else ""]))
