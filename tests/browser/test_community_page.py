@@ -12,23 +12,18 @@ from urbanpv_core.features.map import outlines
 ON_THE_BLOCK = "planning?view=community&roof=%3D1%2B1"
 
 
-@pytest.fixture(scope="module")
-def app(chromium, hamlet):
-    with driver.served(hamlet.folder) as address:
-        yield address
+def test_a_block_gets_to_its_distributors_file_and_then_changes_its_mind(browser, hamlet, tmp_path):
+    with driver.served(hamlet.folder) as app:
+        page = driver.open_page(browser, f"{app}/{ON_THE_BLOCK}", {"width": 1366, "height": 768})
+        answer = page.locator(".st-key-community_answer")
+        expect(answer).to_contain_text("17 homes and businesses")
+        for part in (answer, driver.the_map(page)):
+            expect(part).to_be_in_viewport(ratio=1)
+        file_for_the_whole_block(page, tmp_path)
+        change_members_and_roof_without_losing_what_was_typed(page, hamlet)
 
 
-@pytest.fixture
-def page(browser, app):
-    return driver.open_page(browser, f"{app}/{ON_THE_BLOCK}", {"width": 1366, "height": 768})
-
-
-def test_a_block_gets_from_a_draft_to_the_distributors_file(page, tmp_path):
-    answer = page.locator(".st-key-community_answer")
-    expect(answer).to_contain_text("17 homes and businesses")
-    for part in (answer, driver.the_map(page)):
-        expect(part).to_be_in_viewport(ratio=1)
-
+def file_for_the_whole_block(page, tmp_path):
     draft = download_from(page, "community_filing", tmp_path)
     assert draft.name.startswith("DRAFT_") and draft.read_text().count("CUPS MISSING") == 17
 
@@ -43,13 +38,12 @@ def test_a_block_gets_from_a_draft_to_the_distributors_file(page, tmp_path):
     assert len(PdfReader(driver.download(page, "All the sheets", tmp_path)).pages) == 17
 
 
-def test_a_members_details_and_another_roof_lose_nothing_that_was_typed(page, hamlet):
+def change_members_and_roof_without_losing_what_was_typed(page, hamlet):
     answer, code = page.locator(".st-key-community_answer"), page.locator(".st-key-community_cups input")
-    driver.type_number(page, "community_cups", slip := supply_code(7)[:-2] + "AA")
+    driver.type_number(page, "community_cups", slip := supply_code(77)[:-2] + "AA")
     expect(page.get_by_text("check letters do not match")).to_be_visible()
     expect(code).to_have_value(slip)
-    driver.type_number(page, "community_cups", supply_code(7))
-    expect(page.locator(".st-key-community_filing")).to_contain_text("of 16 members are missing")
+    expect(page.locator(".st-key-community_filing")).to_contain_text("of 1 member is missing")
     readings = pd.Series(
         0.5, pd.date_range("2025-01-01", periods=8760, freq="h", tz="Europe/Madrid", name="time")
     )
@@ -68,6 +62,6 @@ def test_a_members_details_and_another_roof_lose_nothing_that_was_typed(page, ha
     expect(answer).to_contain_text("Sharing the roof of 007")
     expect(code).to_have_value("")
     driver.press(page, "Back to the community as it was")
-    expect(code).to_have_value(supply_code(7))
+    expect(code).to_have_value(slip)
     driver.press(page, "Leave out the members without a code")
-    expect(answer).to_contain_text("of the member's electricity")
+    expect(answer).to_contain_text("15 homes and businesses")

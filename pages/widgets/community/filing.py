@@ -5,7 +5,7 @@ import datetime
 import streamlit as st
 
 from pages.widgets import parts
-from pages.widgets.community.draft import Draft
+from pages.widgets.community.draft import Draft, refusals
 from pages.widgets.frame import complain
 from urbanpv_core import InputError
 from urbanpv_core.features.community import (
@@ -54,7 +54,11 @@ def filing_step(t: Texts, draft: Draft, result: Community) -> None:
         )
     with st.container():
         if coded and unknown:
-            st.button(t("community.filing.only_coded"), on_click=draft.replace_members, args=(coded,))
+            st.button(
+                t("community.filing.only_coded"),
+                on_click=refusals("list")(draft.replace_members),
+                args=(coded,),
+            )
 
 
 def _checked_cau(t: Texts, typed: str) -> str:

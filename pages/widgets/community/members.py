@@ -102,7 +102,7 @@ def _give_code(draft: Draft, number: int, typed: str) -> None:
     try:
         draft.change(number, cups=typed.strip() and check_cups(typed))
     except InputError as error:
-        draft.change(number, cups="")
+        draft.members[number] = draft.members[number]._replace(cups="")
         draft.mistyped[number] = typed, error
 
 
@@ -172,7 +172,7 @@ def _whole_list(t: Texts, draft: Draft) -> None:
         hosts = [member for member in members if member.building_id in draft.roofs]
         st.button(
             t("community.all.clear"),
-            on_click=draft.replace_members,
+            on_click=refusals("list")(draft.replace_members),
             args=(hosts,),
             disabled=hosts == members,
             icon=":material/group_remove:",

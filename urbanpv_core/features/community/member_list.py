@@ -68,7 +68,7 @@ def parse_members(content: bytes, town: Town, load_of: Callable[[str], Load | No
     def member(line: int, row: pd.Series) -> Member:
         try:
             return Member(
-                row["id"] or _building_at(town, row["address"]),
+                _building(town, row["id"], row["address"]),
                 None if pd.isna(uses[line]) else uses[line],
                 None if pd.isna(meters[line]) else int(meters[line]),
                 None if pd.isna(demand[line]) else float(demand[line]),
@@ -82,8 +82,12 @@ def parse_members(content: bytes, town: Town, load_of: Callable[[str], Load | No
     return [member(line, row) for line, row in cells.iterrows()]
 
 
-def _building_at(town: Town, address: str) -> str:
-    """By the town's own addresses: a member's is never sent to the geocoder."""
+def _building(town: Town, building_id: str, address: str) -> str:
+    """By its id, or else by the town's own addresses: a member's is never sent to the geocoder."""
+    if building_id in town.ids:
+        return building_id
+    if building_id:
+        raise InputError.of("town.unknown_id", town=town.name, building=building_id)
     found = by_address(town, address)
     if not found:
         raise InputError.of("community.address_unknown", address=address)

@@ -46,11 +46,9 @@ def members_table(t: Texts, community: Community, sharing: Sharing) -> pd.DataFr
     def each(column: str) -> pd.Series:
         return (members[column] / members["meters"]).map(t.money, na_action="ignore")
 
-    kinds = [t.counted(f"community.use.{use}", count) for use, count in members[["use", "meters"]].to_numpy()]
     columns = {
         "member": labels(members),
         "cups": members["cups"].replace("", t("community.unknown_code")),
-        "kind": kinds,
         "demand": [
             t(f"community.demand.{source}", energy=t.energy(kwh / meters))
             for source, kwh, meters in members[["demand_source", "demand_kwh", "meters"]].to_numpy()

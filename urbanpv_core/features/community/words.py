@@ -44,13 +44,14 @@ def mean_home(t: Texts, community: Community, sharing: Sharing) -> str:
 
 
 def remarks(t: Texts, community: Community, sharing: Sharing) -> str:
-    """What is guessed, who would lose, and what is held back or left out."""
+    """What is guessed, who would lose or is missing, and what is held back or left out."""
     members, scenario = community.members[sharing], community.scenario
     guessed = members.loc[members["demand_source"] == "guess", "meters"].sum()
     worse_off = members.loc[members["gain_over_alone_eur"] < -0.5, "meters"].sum()
     said = (
         t.counted("community.guessed", guessed) if guessed else "",
         t.counted("community.worse_off", worse_off) if worse_off else "",
+        "" if community.figures["roofs"][0] in set(members["id"]) else t("community.host_left_out"),
         t("community.at_the_limit") if _is_held_back(community) else "",
         t("community.no_tax_relief") if scenario.deduction or scenario.rebate_share else "",
         supposing(t, scenario),
