@@ -87,6 +87,7 @@ def test_features_lean_on_each_other_one_way():
         if path.parts[1:2] == ("features",) and module.startswith("urbanpv_core.features."):
             leans_on[path.parts[2]] |= {module.split(".")[2]} - {path.parts[2]}
     assert {name: others for name, others in leans_on.items() if others} == {
+        "community": {"site"},
         "design": {"roof"},
         "monitoring": {"roof"},
         "map": {"roof"},

@@ -26,6 +26,8 @@ from urbanpv_core.helpers.files import replacing
 if TYPE_CHECKING:
     import pandas as pd
 
+    from urbanpv_core.features.site import Site
+
 _SUFFIXES = {"out": ".csv", "coefficients": ".csv", "distributor_file": ".txt", "sheets": ".pdf"}
 
 
@@ -69,8 +71,9 @@ def community_command(arguments: Namespace) -> None:
     for flag, suffix in _SUFFIXES.items():
         if path := getattr(arguments, flag):
             reports.check_suffix(path, (suffix,))
-    result = _work_out(arguments)
-    for path, content in _files(arguments, result, sharing).items():
+    town, scenario, site = setting_of(arguments)
+    result = _work_out(arguments, town, scenario)
+    for path, content in _files(arguments, result, sharing, site).items():
         with replacing(Path(path)) as draft:
             draft.write_bytes(content)
     warn_about(result.town)
@@ -82,8 +85,7 @@ def community_command(arguments: Namespace) -> None:
     show({**result.figures, "totals": totals, "sharing": sharing, "members": members}, arguments.json)
 
 
-def _work_out(arguments: Namespace) -> "community.Community":
-    town, scenario, _ = setting_of(arguments)
+def _work_out(arguments: Namespace, town: "api.Town", scenario: "api.Scenario") -> "community.Community":
     distance_m = community.LEGAL_DISTANCE_M if arguments.distance is None else arguments.distance
     listed = community.read_members(arguments.members, town) if arguments.members else []
     members = [*arguments.member, *listed]
@@ -111,7 +113,7 @@ def _year_of(name: str) -> int:
 
 
 def _files(
-    arguments: Namespace, result: "community.Community", sharing: "community.Sharing"
+    arguments: Namespace, result: "community.Community", sharing: "community.Sharing", site: "Site"
 ) -> dict[str, bytes]:
     """All are made before any is written, so that a refusal leaves none."""
     town = result.town
@@ -124,7 +126,7 @@ def _files(
             arguments.coefficients,
             lambda: reports.csv_bytes(community.views.coefficient_table(result, sharing)),
         ),
-        (arguments.sheets, lambda: community.member_sheets(t, result, sharing)),
+        (arguments.sheets, lambda: community.member_sheets(t, result, sharing, site)),
     )
     return {path: make() for path, make in makers if path}
 

@@ -21,6 +21,8 @@ from urbanpv_core.features.community import (
     within_the_limit,
 )
 from urbanpv_core.features.map import outlines
+from urbanpv_core.features.serving import towns
+from urbanpv_core.features.site import Site
 from urbanpv_core.i18n import Texts
 
 state = st.session_state
@@ -56,6 +58,10 @@ class Draft:
     def scenario(self) -> Scenario:
         chosen = link.choices().scenario
         return within_the_limit(chosen) if self.limited else chosen.replace(limit_power=False)
+
+    @property
+    def site(self) -> Site:
+        return towns.site_of(link.choices().town)
 
     @property
     def roof_rows(self) -> list[int]:

@@ -71,9 +71,9 @@ def _checked_cau(t: Texts, typed: str) -> str:
 
 def sheets_step(t: Texts, draft: Draft, result: Community) -> None:
     st.subheader(t("community.step.sheets"), anchor="sheets")
-    sharing = draft.sharing
+    sharing, site = draft.sharing, draft.site
     files = {
-        "sheets.pdf": lambda: member_sheets(t, result, sharing),
+        "sheets.pdf": lambda: member_sheets(t, result, sharing, site),
         "members.csv": lambda: csv_bytes(result.members[sharing]),
         "coefficients.csv": lambda: csv_bytes(views.coefficient_table(result, sharing, by="address")),
     }

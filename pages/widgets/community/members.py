@@ -45,7 +45,7 @@ def members_step(t: Texts, draft: Draft, result: Community | None) -> None:
 
 def _one_member(t: Texts, draft: Draft, result: Community | None) -> None:
     labels, number = views.member_labels(draft.town, draft.members), draft.opened
-    member, sharing = draft.members[number], draft.sharing
+    member, sharing, site = draft.members[number], draft.sharing, draft.site
     # The browser holds a choice by its wording, so a list whose wording has changed must be a new one.
     key = f"community_member_{zlib.crc32(repr(labels).encode())}"
     choice = bound(key, number, lambda chosen: setattr(draft, "opened", chosen))
@@ -87,7 +87,9 @@ def _one_member(t: Texts, draft: Draft, result: Community | None) -> None:
     with st.container(horizontal=True):
         if result:
             sheet = t("community.one.sheet")
-            parts.download(sheet, lambda: member_sheets(t, result, sharing, [number]), "community-member.pdf")
+            parts.download(
+                sheet, lambda: member_sheets(t, result, sharing, site, [number]), "community-member.pdf"
+            )
         st.button(
             t("community.one.remove"),
             on_click=draft.dismiss,

@@ -32,6 +32,7 @@ from urbanpv_core.features.community import (
     words,
 )
 from urbanpv_core.features.community.distributor import millionths
+from urbanpv_core.features.site import Site
 from urbanpv_core.i18n import Texts
 
 t = Texts()
@@ -258,12 +259,15 @@ def test_a_list_may_go_by_addresses_if_each_is_one_buildings(square, address, ca
 def test_each_member_has_one_page_with_its_own_figures_and_nobody_elses_name(square, language, guess):
     t, members = Texts(language), [Member("house", name="**Ana** " * 10, cups=CODE), "block"]
     result = community(square, ["school"], members, Scenario(grant_share=0.4), kwp=KWP)
-    pages = PdfReader(io.BytesIO(member_sheets(t, result, "equal"))).pages
+    pages = PdfReader(
+        io.BytesIO(member_sheets(t, result, "equal", Site(contact="Ask at <i>the hall</i>")))
+    ).pages
     house, block = (" ".join(page.extract_text().split()) for page in pages)
     assert "<b>Sol</b> · **Ana**" in house and CODE in house and "Major 1" in house and guess in house
     assert "Ana" not in block and CODE not in block and "Carrer Nou 5" in block
     cost = t.money((2000 + 930 * KWP) * 0.6 / 4)
     for page in (house, block):
+        assert "Ask at <i>the hall</i>" in page
         assert all(" ".join(text.split()) in page for text in (cost, t.percent(0.25, 2), t.percent(0.4)))
 
 

@@ -10,18 +10,22 @@ from urbanpv_core.features.community import words
 from urbanpv_core.features.community.answer import Community
 from urbanpv_core.features.community.coefficients import FIXED_SHARINGS, Sharing
 from urbanpv_core.features.community.supplies import labels
+from urbanpv_core.features.site import Site
 from urbanpv_core.i18n import Texts
 from urbanpv_core.reports import pdf
 from urbanpv_core.reports.figures import prices_name
 
 
-def member_sheets(t: Texts, community: Community, sharing: Sharing, only: Sequence[int] = ()) -> bytes:
+def member_sheets(
+    t: Texts, community: Community, sharing: Sharing, site: Site, only: Sequence[int] = ()
+) -> bytes:
     """A PDF for all members, or for `only` those positions in the list. No page names another member."""
     town, members = community.town, community.members[sharing]
     title, named = t("community.sheet.title", town=town.name), labels(members)
     story: list[Flowable] = []
     for number in only or range(len(members)):
-        page = [pdf.text(title, "title"), *_sheet(t, community, sharing, members.iloc[number], named[number])]
+        head = [*pdf.letterhead(site.logo_png, site.name, site.contact), pdf.text(title, "title")]
+        page = [*head, *_sheet(t, community, sharing, members.iloc[number], named[number])]
         story += [KeepInFrame(0, 0, page), PageBreak()]
     source = t("app.made_up_help") if town.made_up else " · ".join(town.manifest.credits)
     footer = f"{t('app.footer', assumptions=prices_name(t, town.assumptions.name))} {source}"
