@@ -294,3 +294,11 @@ def test_the_command_writes_nothing_while_a_code_is_missing(cli, hamlet, tmp_pat
     code, _, error = cli("community", hamlet.folder, "--roof", "007", "--member", "house", *files)
     assert (code, list(tmp_path.iterdir())) == (2, [])
     assert "'house' has none" in error
+
+
+def test_the_answer_says_what_is_guessed_missing_and_held_back(hamlet):
+    result = community(hamlet, ["007"], ["=1+1"], Scenario(sizing="whole-roof", limit_power=True))
+    said = words.remarks(t, result, "equal")
+    assert "16 members is a guess" in said and "is not a member" in said and "100 kW of inverter" in said
+    known = community(hamlet, ["house"], [Member("house", annual_demand_kwh=4000)])
+    assert words.remarks(t, known, "equal") == ""

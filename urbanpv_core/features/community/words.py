@@ -48,11 +48,12 @@ def remarks(t: Texts, community: Community, sharing: Sharing) -> str:
     members, scenario = community.members[sharing], community.scenario
     guessed = members.loc[members["demand_source"] == "guess", "meters"].sum()
     worse_off = members.loc[members["gain_over_alone_eur"] < -0.5, "meters"].sum()
+    limit_kw = community.town.assumptions.market.net_billing_limit_kw
     said = (
         t.counted("community.guessed", guessed) if guessed else "",
         t.counted("community.worse_off", worse_off) if worse_off else "",
         "" if community.figures["roofs"][0] in set(members["id"]) else t("community.host_left_out"),
-        t("community.at_the_limit") if _is_held_back(community) else "",
+        t("community.at_the_limit", kw=t.number(limit_kw)) if _is_held_back(community) else "",
         t("community.no_tax_relief") if scenario.deduction or scenario.rebate_share else "",
         supposing(t, scenario),
     )
