@@ -19,6 +19,7 @@ from urbanpv_core.reports import prices_name
 from urbanpv_core.vocabulary import DEFAULT_ASSUMPTIONS
 
 _WIDTH = 760
+_COLUMNS = ("height", "floors", "use", "dwellings")
 
 
 def start(t: Texts, build: Callable[[jobs.Job], Town]) -> None:
@@ -90,6 +91,12 @@ def from_files(t: Texts) -> None:
             )
             prices = choose_prices(t, "prices_from_files")
             own_prices = st.file_uploader(t("add_town.own_prices"), type="toml", max_upload_size=1)
+        with st.expander(t("add_town.columns")):
+            st.caption(t("add_town.columns_help"))
+            columns = {
+                ours: place.text_input(t(f"add_town.column.{ours}"), max_chars=100).strip()
+                for ours, place in zip(_COLUMNS, st.columns(len(_COLUMNS)), strict=True)
+            }
         st.caption(t("add_town.larger"))
         if not st.form_submit_button(t("add_town.build"), type="primary"):
             return
@@ -104,6 +111,7 @@ def from_files(t: Texts) -> None:
         assumptions=contents(own_prices) or prices,
         crs=crs.strip() or None,
         name=name,
+        columns={ours: theirs for ours, theirs in columns.items() if theirs},
     )
     start(t, lambda job: build(job.progress))
 
@@ -142,11 +150,15 @@ def show_quality(t: Texts, found: Quality) -> None:
             st.metric(
                 t(f"add_town.count.{key}"), t.number(count), help=t(f"add_town.count_help.{key}"), width=160
             )
-    if found.heights_guessed > found.read / 2:
+    if (
+        found.read / 2 < found.heights_guessed < found.read
+    ):  # With all of them guessed, the town has a warning.
         st.info(t("add_town.many_guessed"))
     lines = {t(f"add_town.status.{status}"): count for status, count in found.skipped.items()}
     lines |= {t("add_town.uses_guessed"): found.uses_guessed, t("add_town.with_address"): found.with_address}
     st.markdown("\n".join(f"- {label}: {t.number(count)}" for label, count in lines.items()))
+    for remark in found.remarks:
+        st.caption(frame.literal(t.message(remark)))
     if len(found.listed):
         with st.expander(t("add_town.listed")):
             table = {

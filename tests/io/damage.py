@@ -43,6 +43,10 @@ _ODD = [
     b"\xff\x00",
     b"-",
 ]
+_POWER_NAMES = {
+    **{"ghi": "ALLSKY_SFC_SW_DWN", "dni": "ALLSKY_SFC_SW_DNI", "dhi": "ALLSKY_SFC_SW_DIFF"},
+    **{"temp_air": "T2M", "wind_speed": "WS10M"},
+}
 _HOURS = model_year(2026, "Europe/Madrid")
 
 
@@ -112,6 +116,11 @@ def building_samples(folder: Path) -> dict[str, dict[str, bytes]]:
     }
     files = {path.name: path.read_bytes() for path in folder.glob("a.*")}
     files |= {"a.osm.gz": gzip.compress(files["a.osm"], mtime=0), "city.json": json.dumps(city).encode()}
+    footprints = table.to_wkt(rounding_precision=8).to_csv(index=False).encode()
+    files |= {"a.csv": footprints, "a.csv.gz": gzip.compress(footprints, mtime=0)}
+    files |= {"a.kmz": zipped({"doc.kml": files["a.kml"]})}
+    table[["geometry"]].assign(REFCAT=[*"ABCD"], CONSTRU="-I+II").to_file(folder / "constru.gpkg")
+    files["constru.gpkg"] = (folder / "constru.gpkg").read_bytes()
     shapefile = {name: files.pop(name) for name in ("a.shp", "a.shx", "a.dbf", "a.prj", "a.cpg")}
     pair = {
         "a.building.gml": _catastro_gml("Building", ""),
@@ -149,7 +158,19 @@ def weather_samples(folder: Path) -> dict[str, dict[str, bytes]]:
         epw += f"2001,1,{row.time.day},{hour},60,?,{row.temp_air},"
         epw += f"{'0,' * 6}{light},{'0,' * 5}{row.wind_speed}{',0' * 13}\n"
         tmy3 += f"{row.time:%m/%d/%Y},{hour:02}:00,{light},{row.temp_air},{row.wind_speed}\n"
+    calendar = {name: getattr(rows["time"].dt, name) for name in ("year", "month", "day", "hour")}
+    sam = pd.DataFrame(calendar).join(table.drop(columns="time"))
+    power = sam.set_axis(
+        ["YEAR", "MO", "DY", "HR", *(_POWER_NAMES[name] for name in sam.columns[4:])], axis=1
+    )
+    ends = (rows["time"] + pd.Timedelta(hours=1)).dt.strftime("%Y-%m-%dT%H:%M")
+    meteo = table.assign(time=ends).rename(columns={"ghi": "shortwave_radiation"})
+    place = {"latitude": 39.4, "longitude": -0.4, "utc_offset_seconds": 0}
     texts = {
+        "sam.csv": f"Latitude,Longitude,Time Zone\n39.4,-0.4,0\n{sam.to_csv(index=False)}",
+        "power.csv": f"Location: Latitude 39.4 Longitude -0.4\n{power.to_csv(index=False)}",
+        "meteo.csv": f"{pd.DataFrame([place]).to_csv(index=False)}\n{meteo.to_csv(index=False)}",
+        "meteo.json": json.dumps(place | {"hourly": meteo.to_dict("list")}),
         "table.csv": table.to_csv(index=False),
         "a.epw": epw,
         "tmy3.csv": tmy3,

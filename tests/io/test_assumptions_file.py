@@ -52,6 +52,22 @@ def test_mistakes_are_named(tmp_path, text, cause):
         own(tmp_path, text)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a = " + "[" * 50_000,
+        "a = " + "{a = " * 50_000,
+        "a." * 50_000 + "a = 1",
+        "[" + '"a" . ' * 50_000 + "a]",
+        "[" + "a." * 80 + "a]\n" + "a." * 80 + "a = 1",
+    ],
+    ids=["lists", "tables", "key", "header", "both"],
+)
+def test_a_file_nested_50_000_deep_is_refused(tmp_path, text):
+    with pytest.raises(InputError, match=r"mine\.toml: it is nested more than 100 levels"):
+        own(tmp_path, text)
+
+
 def test_a_newer_format_is_named_as_such(tmp_path):
     with pytest.raises(InputError, match="newer urbanpv"):
         own(tmp_path, "", head="format_version = 99\n")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import urbanpv_core as api
 from urbanpv_core import i18n, reports
-from urbanpv_core.cli.common import Commands, add_command, report_progress, say, warn_about
+from urbanpv_core.cli.common import Commands, add_columns, add_command, report_progress, say, warn_about
 
 if TYPE_CHECKING:
     from urbanpv_core import Town
@@ -34,10 +34,14 @@ def add_commands(commands: Commands) -> None:
     parser = add_command(commands, "build", build)
     parser.add_argument("buildings", metavar="BUILDINGS", help="a Catastro zip or GML, OSM, or a GIS file")
     parser.add_argument(
-        "--weather", required=True, metavar="FILE", help="EPW, a PVGIS typical year, or a table"
+        "--weather",
+        required=True,
+        metavar="FILE",
+        help="EPW, TMY3, PVGIS, NSRDB, Open-Meteo, NASA POWER or a table",
     )
     add_target(parser)
     parser.add_argument("--crs", metavar="CODE", help="if the file states none, or a wrong one")
+    add_columns(parser, "floors=ALTURA use=TIPO ghi=Radiacion; none leaves a column unread")
     add_build_options(parser)
 
     add_target(add_command(commands, "demo", demo))
@@ -92,6 +96,7 @@ def add_scheduler(parser: ArgumentParser) -> None:
 def build(arguments: Namespace) -> None:
     """make a town folder from buildings and weather"""
     options = {name: getattr(arguments, name) for name in (*BUILD_OPTIONS, "crs")}
+    options["columns"] = dict(arguments.columns)
     announce(
         api.build(arguments.buildings, arguments.weather, arguments.out, progress=report_progress, **options)
     )
@@ -109,6 +114,8 @@ def reprice(arguments: Namespace) -> None:
 
 def announce(town: "Town") -> None:
     warn_about(town)
+    for remark in town.manifest.remarks:
+        say(remark)
     statuses = ", ".join(
         f"{count:,} {status}" for status, count in town.buildings["status"].value_counts().items()
     )

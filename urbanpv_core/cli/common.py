@@ -2,7 +2,7 @@
 
 import json
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
 from pathlib import Path
@@ -119,6 +119,19 @@ def from_file(path: str, read: Callable[[bytes], Read]) -> Read:
     """What `read` makes of a file's content, with the file's name on any complaint."""
     with naming(path):
         return read(read_bytes(Path(path)))
+
+
+def add_columns(parser: Any, example: str) -> None:
+    def pair(text: str) -> tuple[str, str]:
+        ours, _, theirs = text.partition("=")
+        if not (ours.strip() and theirs.strip()):
+            raise ArgumentTypeError(f"{text!r} is not OURS=THEIRS")
+        return ours.strip(), theirs.strip()
+
+    meaning = f"what the file's columns hold, such as {example}"
+    parser.add_argument(
+        "--columns", type=pair, nargs="+", action="extend", default=[], metavar="OURS=THEIRS", help=meaning
+    )
 
 
 def say(message: str) -> None:

@@ -86,18 +86,31 @@ def _without_hairlines(shapes: np.ndarray, where: np.ndarray) -> np.ndarray:
     return shapes
 
 
-def with_sizes(
-    buildings: gpd.GeoDataFrame, prisms: gpd.GeoDataFrame, rules: BuildingRules
-) -> gpd.GeoDataFrame:
-    """The buildings with `height`, `floors` and `floor_area` filled in from their prisms."""
-    buildings = buildings.copy()
-    floors = prisms["floors"].where(
-        prisms["floors"] > 0, (prisms["height"] / rules.floor_height_m).round().clip(1)
+def with_floors(prisms: gpd.GeoDataFrame, rules: BuildingRules) -> gpd.GeoDataFrame:
+    by_height = (prisms["height"] / rules.floor_height_m).round().clip(1)
+    return prisms.assign(floors=prisms["floors"].where(prisms["floors"] > 0, by_height))
+
+
+def with_sizes(buildings: gpd.GeoDataFrame, prisms: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """The buildings with the mean `height` and the most `floors` of their prisms."""
+    area, owner = prisms.area, prisms["building"]
+    return buildings.assign(
+        height=(area * prisms["height"]).groupby(owner).sum() / area.groupby(owner).sum(),
+        floors=prisms["floors"].groupby(owner).max(),
     )
-    area = prisms.area
-    sums = pd.DataFrame({"area": area, "volume": area * prisms["height"], "built": area * floors})
-    sums = sums.groupby(prisms["building"]).sum()
-    buildings["height"] = sums["volume"] / sums["area"]
-    buildings["floors"] = floors.groupby(prisms["building"]).max()
-    buildings["floor_area"] = buildings["floor_area"].where(buildings["floor_area"] > 0).fillna(sums["built"])
-    return buildings
+
+
+def with_floor_area(
+    buildings: gpd.GeoDataFrame, prisms: gpd.GeoDataFrame, roofs: gpd.GeoDataFrame
+) -> gpd.GeoDataFrame:
+    """Where none is stated: each of the open `roofs` times the floors under it.
+
+    So where a tower is drawn over its podium, the floors that they share count once, as the tower's.
+    """
+    area, levels = prisms.area, [prisms["building"], prisms["height"]]
+    floors = (area * prisms["floors"]).groupby(levels).sum() / area.groupby(levels).sum()
+    under = floors.reindex(pd.MultiIndex.from_frame(roofs[["building", "height"]])).to_numpy()
+    built = (roofs.area * under).groupby(roofs["building"]).sum().round(6)
+    return buildings.assign(
+        floor_area=buildings["floor_area"].where(buildings["floor_area"] > 0).fillna(built)
+    )

@@ -14,8 +14,7 @@ from urbanpv_core.io.meters import reader
 from urbanpv_core.io.surveys import headers
 from urbanpv_core.io.tables.table import read_table
 from urbanpv_core.io.text import decode, read_bytes
-from urbanpv_core.io.weather import epw
-from urbanpv_core.io.weather.reader import is_weather_header, read_weather
+from urbanpv_core.io.weather.reader import is_weather_document, is_weather_header, read_weather
 from urbanpv_core.io.weather.samples import WHOLE_YEAR_DAYS, Weather
 
 
@@ -44,7 +43,7 @@ def _holds_load(path: Path) -> bool:
         limits.check_size(path.stat().st_size, limits.WEATHER_BYTES)
         content = read_bytes(path)
         start = decode(content[:1000])
-        if epw.is_epw(start) or start.lstrip().startswith("{"):
+        if is_weather_document(path) or start.lstrip().startswith("{"):
             return False
         if (table := read_table(content, is_known)) is None:
             raise InputError.of("files.unknown_kind")
@@ -66,7 +65,7 @@ def _of_load(load: reader.Load) -> Inspection:
 
 
 def _of_buildings(stock: Stock) -> Inspection:
-    buildings = stock.buildings
+    buildings = stock.buildings.fillna(stock.parts.groupby("building")[["height", "floors"]].max())
     summary = {
         "kind": "buildings",
         "count": len(buildings),
@@ -76,6 +75,9 @@ def _of_buildings(stock: Stock) -> Inspection:
         "uses": buildings["use"].fillna("unknown").value_counts().to_dict(),
         "known": buildings[[*RANGES, "address"]].count().to_dict(),
         "notes": dict(Counter(" ".join(buildings["notes"]).split())),
+        "columns": dict(stock.columns),
+        "unused_columns": list(stock.unused_columns or ()),
+        "warnings": list(stock.remarks),
     }
     return Inspection(summary, pd.DataFrame(buildings.drop(columns="geometry")))
 
@@ -96,5 +98,8 @@ def _of_weather(weather: Weather) -> Inspection:
         "part_year": days < WHOLE_YEAR_DAYS,
         "rows_with_gaps": int(samples.isna().any(axis=1).sum()),
         "site": weather.site,
+        "columns": dict(weather.columns),
+        "unused_columns": list(weather.unused_columns),
+        "warnings": list(weather.warnings),
     }
     return Inspection(summary, samples.reset_index())

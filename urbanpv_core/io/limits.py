@@ -14,6 +14,8 @@ PACKING_RATIO, ALWAYS_UNPACKED_BYTES = 300, 50_000_000
 ZIP_MEMBERS = 1000
 #: GeoJSON, CityJSON, KML and GML other than Catastro's are read whole.
 TEXT_BYTES = 1_000_000_000
+#: Of elements, tables or shapes within each other.
+DEPTH = 100
 WEATHER_BYTES = 100_000_000
 WEATHER_ROWS = 1_000_000
 
@@ -33,6 +35,11 @@ def check_vertices(total: int, of_one_shape: int = 0) -> None:
         raise InputError.of("buildings.shape_too_detailed", most=VERTICES_OF_ONE_SHAPE)
     if total > VERTICES:
         raise InputError.of("buildings.too_many_vertices", most=VERTICES)
+
+
+def check_depth(depth: int) -> None:
+    if depth > DEPTH:
+        raise InputError.of("files.nested_too_deep", most=DEPTH)
 
 
 def check_size(size: int, most: int) -> None:

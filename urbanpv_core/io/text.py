@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from urbanpv_core.errors import InputError
+from urbanpv_core.io import limits
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -14,6 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_KEY = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
+_LONG_KEY = re.compile(rf"(?:^|[{{,\[])(?:[ \t]*+{_KEY}[ \t]*+\.){{{limits.DEPTH}}}", re.MULTILINE)
 
 
 def read_bytes(path: Path, limit: int = -1) -> bytes:
@@ -42,17 +45,32 @@ def decode(content: bytes) -> str:
     if encoding := _wide_encoding(content):
         text = content.decode(encoding, errors="replace")
     else:
-        try:
-            text = content.decode("utf-8")
-        except UnicodeDecodeError:
+        text = content.decode("utf-8", errors="replace")
+        # A stray byte among UTF-8's own accents does not make the file Windows's.
+        if "\ufffd" in text and 2 * text.count("\ufffd") >= len(text) - len(text.encode("ascii", "ignore")):
             text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
     return text.lstrip("\ufeff").rstrip("\x1a\x00").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    text = decode(read_bytes(path))
+    if _LONG_KEY.search(text):  # tomllib's time and memory grow with the square of its length.
+        raise InputError.of("files.nested_too_deep", most=limits.DEPTH)
     try:
-        return tomllib.loads(decode(read_bytes(path)))
+        document = tomllib.loads(text)
+    except RecursionError:
+        raise InputError.of("files.nested_too_deep", most=limits.DEPTH) from None
     except tomllib.TOMLDecodeError as error:
         if found := re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", str(error), re.DOTALL):
             raise InputError.of("files.bad_toml_line", line=int(found[2]), detail=found[1]) from None
         raise InputError.of("files.bad_toml", detail=error) from None
+    limits.check_depth(_depth(document))
+    return document
+
+
+def _depth(document: object) -> int:
+    level, depth = [document], 0
+    while level := [each for each in level if isinstance(each, dict | list)]:
+        level = [item for each in level for item in (each.values() if isinstance(each, dict) else each)]
+        depth += 1
+    return depth

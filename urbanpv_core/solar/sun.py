@@ -10,6 +10,15 @@ from urbanpv_core.i18n import Message
 _SAMPLES_AN_HOUR = 12
 #: Of the year's GHI.
 _IMPOSSIBLE_SHARE, _MISFIT_SHARE = 0.1, 0.15
+#: How much better another hour's sun must fit the light, since clouds may keep to one half of the day.
+_CLOUDY_AFTERNOONS = 1.015
+_SOLAR_CONSTANT = 1361
+#: The share of the light above the atmosphere that reaches the ground in a year: beyond any coast's and any desert's.
+_CLEARNESS = (0.25, 0.82)
+#: Wh/m² above the atmosphere. Some light gets through on any day that has more.
+_LIT_DAY = 2000
+#: A satellite's record may miss a few days, which costs under 1 % of the year.
+_MOST_DARK_DAYS = 3
 
 
 def sun_position(hours: pd.DatetimeIndex, latitude: float, longitude: float) -> pd.DataFrame:
@@ -27,9 +36,10 @@ def sun_position(hours: pd.DatetimeIndex, latitude: float, longitude: float) -> 
 
 
 def check_against_sun(weather: pd.DataFrame, latitude: float, longitude: float) -> list[str]:
-    """Warnings about weather whose clock does not fit this place's sun, by GHI = DHI + DNI cos(zenith).
+    """Warnings about a year of weather that does not fit this place's sun: in its timing, or its amount of light.
 
-    A wrong UTC offset would otherwise move all production against the load, and nobody would notice.
+    A wrong UTC offset would otherwise move all production against the load, and nobody would notice. It shows in
+    GHI = DHI + DNI cos(zenith).
     Columns that could fit no sun at all are refused.
     """
     ghi, dni, dhi = (weather[name].to_numpy() for name in ("ghi", "dni", "dhi"))
@@ -37,14 +47,27 @@ def check_against_sun(weather: pd.DataFrame, latitude: float, longitude: float) 
         raise InputError.of("weather.columns_swapped")
     elevation = sun_position(weather.index, latitude, longitude)["apparent_elevation"].to_numpy()
     cos_zenith = np.maximum(np.sin(np.radians(elevation)), 0)
-    misfit = {
-        late: np.abs(ghi - dhi - dni * np.roll(cos_zenith, late)).sum() / ghi.sum() for late in range(-12, 12)
-    }
+    return _timing(ghi, dni, dhi, cos_zenith) + _amount(ghi, _SOLAR_CONSTANT * cos_zenith)
+
+
+def _timing(ghi: np.ndarray, dni: np.ndarray, dhi: np.ndarray, cos_zenith: np.ndarray) -> list[str]:
+    suns = {late: np.roll(cos_zenith, late) for late in range(-12, 12)}
+    misfit = {late: np.abs(ghi - dhi - dni * sun).sum() / ghi.sum() for late, sun in suns.items()}
     late = min(misfit, key=misfit.__getitem__)
-    if misfit[late] < 0.6 * misfit[0]:
+    if misfit[late] >= 0.6 * misfit[0]:
+        # Parts that were worked out from this clock's sun fit it always, but the day's peak still shows.
+        late = max(suns, key=lambda late: ghi @ suns[late] * (1 if late else _CLOUDY_AFTERNOONS))
+    if late:
         return [
             Message("weather.sun_late", hours=late) if late > 0 else Message("weather.sun_early", hours=-late)
         ]
-    if misfit[0] > _MISFIT_SHARE:
-        return [Message("weather.sun_misfit")]
+    return [Message("weather.sun_misfit")] if misfit[0] > _MISFIT_SHARE else []
+
+
+def _amount(ghi: np.ndarray, above_atmosphere: np.ndarray) -> list[str]:
+    days, days_above = (light.reshape(-1, 24).sum(axis=1) for light in (ghi, above_atmosphere))
+    if (dark := int(((days < 1) & (days_above > _LIT_DAY)).sum())) > _MOST_DARK_DAYS:
+        return [Message("weather.dark_days", days=dark)]
+    if not _CLEARNESS[0] < days.sum() / days_above.sum() < _CLEARNESS[1]:
+        return [Message("weather.odd_total", kwh=days.sum() / 1000)]
     return []

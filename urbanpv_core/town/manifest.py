@@ -50,6 +50,8 @@ class Manifest(Record):
     made_from: str = ""
     credits: tuple[str, ...] = ()
     warnings: tuple[StoredMessage, ...] = ()
+    #: What was left out of the inputs. Unlike the warnings, these are only for whoever builds the town.
+    remarks: tuple[StoredMessage, ...] = ()
     home_demand: HomeDemand = HomeDemand()
     #: Format 1 kept only each building's sector, from which the public ones cannot be told.
     marks_public: bool = False

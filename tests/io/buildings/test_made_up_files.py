@@ -18,6 +18,7 @@ BLOCK, RUIN = DOORS[0][0], "0000007"
 SAMPLES = {
     **dict.fromkeys(("a.gpkg", "a.shp", "a.zip", "a.fgb", "a.geojson", "a.geojsonl"), (4, 81)),
     **dict.fromkeys(("a.gml", "a.kml", "a.sqlite", "a.parquet"), (4, 81)),
+    **dict.fromkeys(("a.csv", "a.csv.gz", "a.kmz", "constru.gpkg"), (4, 81)),
     **dict.fromkeys(("a.osm", "a.osm.gz", "a.pbf"), (1, 77.9)),  # 0.00009° each way, at 39° north
     **dict.fromkeys(("a.building.gml", "A.BU.1.zip"), (2, 100)),
     "city.json": (1, 81),

@@ -24,6 +24,7 @@ def samples(tmp_path_factory):
     ("name", "minutes_early"),
     [
         *((name, 0) for name in ("table.csv", "table.xlsx", "a.epw", "tmy3.csv")),
+        *((name, 0) for name in ("sam.csv", "power.csv", "meteo.csv", "meteo.json")),
         # Stamped :10, with an offset of 0.17 h on top: the instant is the middle of an hour that began at :50.
         *((name, 10) for name in ("typical.csv", "typical.json")),
     ],

@@ -31,8 +31,10 @@ def build_uploaded(
     assumptions: str | Files = DEFAULT_ASSUMPTIONS,
     crs: str | None = None,
     name: str = "",
+    columns: Mapping[str, str] | None = None,
 ) -> Town:
     """With no `weather`, PVGIS is asked. `folder_for` gives the town's folder once its name is known.
+    `columns` gives the buildings' own names for ours.
 
     The files are on disk only while they are read, and no complaint says where.
     """
@@ -41,7 +43,7 @@ def build_uploaded(
             progress(0.0, "reading")
             prices = assumptions if isinstance(assumptions, str) else _written(assumptions, scratch)
             chosen, file = read_assumptions(prices), _written(buildings, scratch)
-            stock = read_buildings(file)
+            stock = read_buildings(file, columns)
             stock = replace(stock, name=name or stock.name or name_from(file))
             try:
                 year = _written(weather, scratch) if weather else download_weather(stock, file, crs)

@@ -22,6 +22,8 @@ class Quality(NamedTuple):
     with_address: int
     #: `id`, `status` and `repairs` of each building that was repaired or skipped.
     listed: pd.DataFrame
+    #: What was left out of the file.
+    remarks: tuple[str, ...] = ()
 
 
 def input_quality(town: Town) -> Quality:
@@ -38,4 +40,5 @@ def input_quality(town: Town) -> Quality:
         uses_guessed=int(notes.str.contains("use-guessed").sum()),
         with_address=int(buildings["address"].count()) if "address" in buildings else 0,
         listed=listed[skipped | (repairs != "")],
+        remarks=town.manifest.remarks,
     )

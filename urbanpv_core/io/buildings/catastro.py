@@ -24,6 +24,7 @@ _WRONG_DOWNLOADS = {
     "cadastralparcel": "buildings.catastro_parcels",
     "cadastralzoning": "buildings.catastro_parcels",
     "a.es.sdgc.ad.": "buildings.catastro_addresses",
+    "address": "buildings.catastro_addresses",
     "otherconstruction": "buildings.catastro_constructions",
 }
 FIELDS = {
@@ -34,6 +35,7 @@ FIELDS = {
     "numberOfFloorsAboveGround": "floors",
     "value": "floor_area",
 }
+_BUILDING, _PART = "Building", "BuildingPart"
 #: A city's parts run to gigabytes, so they go to GDAL a piece at a time.
 _PIECE_BYTES = 16_000_000
 _MEMBER_START, _MEMBER_END = b"<gml:featureMember", b"</gml:featureMember>"
@@ -45,7 +47,9 @@ def is_catastro_zip(files: list[str]) -> bool:
 
 
 def is_catastro_gml(head: bytes) -> bool:
-    return b"ES.SDGC." in head
+    """Or a surveyor's, drawn up for it; but not a copy that a GIS program has written in its own way."""
+    own_kinds = {_BUILDING, _PART, "OtherConstruction", "CadastralParcel", "CadastralZoning", "Address"}
+    return (b"ES.SDGC." in head or b"ES.LOCAL." in head) and set(gdal.xml_layers(head)[:1]) <= own_kinds
 
 
 def read_zip(path: Path) -> Stock:
@@ -63,14 +67,23 @@ def read_gml(path: Path) -> Stock:
     """Either file of the pair may be named; the other is looked for beside it."""
     pair = re.fullmatch(r"(.*)building(?:part)?\.gml", path.name, re.IGNORECASE)
     if pair is None:
-        with path.open("rb") as file:
-            _refuse_wrong_download(
-                file.read(20_000).decode("latin-1").partition("featureMember")[2] + path.name
-            )
-        return _stock(_features(path.open("rb"), path.name), None, "")
+        return _one_file(path)
     wanted = re.compile(re.escape(pair[1]) + r"building(part)?\.gml", re.IGNORECASE)
     files = [other.name for other in path.parent.iterdir() if wanted.fullmatch(other.name)]
+    if len(files) == 1 and "part" not in path.name[-8:].lower():
+        return replace(_one_file(path), code=_code_in(path.name))
     return _read(files, lambda name: (path.parent / name).open("rb"))
+
+
+def _one_file(path: Path) -> Stock:
+    """A parcel's own download holds its building, and may hold its parts and its pool too."""
+    buildings, parts = (_features(path.open("rb"), path.name, kind) for kind in (_BUILDING, _PART))
+    if buildings is None and parts is not None:
+        raise InputError.of("buildings.parts_without_buildings")
+    if buildings is None:
+        with path.open("rb") as file:
+            _refuse_wrong_download(" ".join([*gdal.xml_layers(file.read(20_000)), path.name]))
+    return _stock(buildings, parts, "")
 
 
 def describe(features: pd.DataFrame) -> pd.DataFrame:
@@ -111,12 +124,16 @@ def _read(files: list[str], open_file: Callable[[str], IO[bytes]]) -> Stock:
     if len(buildings) > 1:
         raise InputError.of("buildings.several_towns", towns=len(buildings))
     stock = _stock(
-        _features(open_file(buildings[0]), buildings[0], limits.check_buildings),
-        _features(open_file(parts[0]), parts[0]) if parts else None,
+        _features(open_file(buildings[0]), buildings[0], _BUILDING),
+        _features(open_file(parts[0]), parts[0], _PART) if parts else None,
         _town_name(open_file(metadata[0])) if metadata else "",
     )
-    code = re.search(r"(?<!\d)(\d{5})\.building\.gml$", buildings[0], re.IGNORECASE)
-    return replace(stock, code=code[1] if code else "")
+    return replace(stock, code=_code_in(buildings[0]))
+
+
+def _code_in(file_name: str) -> str:
+    code = re.search(r"(?<!\d)(\d{5})\.building\.gml$", file_name, re.IGNORECASE)
+    return code[1] if code else ""
 
 
 def _town_name(file: IO[bytes]) -> str:
@@ -127,17 +144,17 @@ def _town_name(file: IO[bytes]) -> str:
     return town_names.readable(found[1]) if found else ""
 
 
-def _features(
-    file: IO[bytes], name: str, check_count: Callable[[int], None] = limits.check_features
-) -> gpd.GeoDataFrame | None:
+def _features(file: IO[bytes], name: str, kind: str) -> gpd.GeoDataFrame | None:
     frames, count = [], 0
+    check_count = limits.check_buildings if kind == _BUILDING else limits.check_features
     with file:
         for piece in _pieces(file, name):
-            count += piece.count(_MEMBER_END)
-            check_count(count)
+            here = piece.count(f":{kind}>".encode()) + piece.count(f"/{kind}>".encode())
+            check_count(count := count + here)
             if b"posList" in piece:
                 with naming(name):
-                    frames.append(_described(gdal.read_xml(piece)))
+                    gdal.check_xml(piece)
+                    frames += [_described(gdal.read_xml(piece, kind))] if here else []
     if not frames:
         return None
     crs = frames[0].crs
@@ -180,4 +197,6 @@ def _stock(buildings: gpd.GeoDataFrame | None, parts: gpd.GeoDataFrame | None, n
         parts["building"] = owners(parts, buildings)
         if parts.crs and buildings.crs:
             parts = parts.to_crs(buildings.crs)
-    return make_stock(buildings, parts, name=name, credit=CREDIT)
+    given = pd.concat([buildings.count(), (buildings if parts is None else parts).count()])
+    columns = {ours: theirs for theirs, ours in FIELDS.items() if given[ours].any()}
+    return replace(make_stock(buildings, parts, name=name, credit=CREDIT), columns=columns)

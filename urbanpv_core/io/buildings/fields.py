@@ -1,7 +1,8 @@
-"""What the columns of a GIS file mean: our own names, and Catastro's, OpenStreetMap's and Overture's."""
+"""What the columns of a GIS file hold, whoever named them."""
 
 import json
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -9,48 +10,29 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from urbanpv_core.errors import InputError
 from urbanpv_core.helpers.names import simplify
-from urbanpv_core.io.buildings import catastro, osm
-from urbanpv_core.io.buildings.stock import RANGES
-from urbanpv_core.io.buildings.uses import are_public, sectors
+from urbanpv_core.io.buildings import catastro, constru, osm
+from urbanpv_core.io.buildings.field_names import (
+    CATASTRO,
+    CONSTRU,
+    OSM,
+    OSM_LAND,
+    OURS,
+    OVERTURE,
+    Choice,
+    meanings,
+)
+from urbanpv_core.io.buildings.layers import Layer
+from urbanpv_core.io.buildings.uses import are_odd, are_public, sectors
+from urbanpv_core.io.column_choice import listed
 from urbanpv_core.vocabulary import Status
 
 OVERTURE_CREDIT = "© OpenStreetMap contributors, Overture Maps Foundation"
 
-_OURS = ("id", "use", "public", "address", *RANGES)
-_OVERTURE = ("subtype", "class", "num_floors", "is_underground", "has_parts")
-_OSM_IDS = ("osm_id", "osm_way_id", "full_id")
-#: A whole OpenStreetMap extract also has these kinds of area.
-_OSM_LAND = (
-    "landuse",
-    "natural",
-    "leisure",
-    "boundary",
-    "amenity",
-    "place",
-    "highway",
-    "tourism",
-    "man_made",
-)
-_NESTED = ("tags", "other_tags", "all_tags")
-_NAMES = (
-    *_OURS,
-    *_OVERTURE,
-    *_OSM_IDS,
-    *_OSM_LAND,
-    *_NESTED,
-    *osm.KEYS,
-    *catastro.FIELDS,
-    "gml_id",
-    "reference",
-    "type",
-)
-_SHAPEFILE_NAME_LENGTH = 10
-# A cut name stands for the first of `_NAMES` that gives it, and a whole name for itself.
-_KNOWN = {simplify(name[:_SHAPEFILE_NAME_LENGTH]): name for name in reversed(_NAMES)} | {
-    simplify(name): name for name in _NAMES
-}
 _HSTORE = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
+#: A ground floor and so many more, as in `PB+2`.
+_GROUND_AND_MORE = r"(?i)^\s*P?B\s*(?:\+\s*(\d{1,2})\s*P{0,2})?\s*$"
 
 
 class Described(NamedTuple):
@@ -58,58 +40,122 @@ class Described(NamedTuple):
     raw: gpd.GeoDataFrame
     is_part: np.ndarray
     credit: str
+    columns: dict[str, str]
+    unused_columns: tuple[str, ...]
 
 
-def is_known(name: str) -> bool:
-    return simplify(name) in _KNOWN
+class _SourceColumns(NamedTuple):
+    """What the columns of Catastro, OpenStreetMap or Overture say."""
+
+    raw: pd.DataFrame
+    #: Its columns that give each of ours.
+    names: Mapping[str, tuple[str, ...]]
+    credit: str = ""
+    is_part: np.ndarray | bool = False
+    is_no_building: np.ndarray | bool = False
 
 
-def implied_crs(features: gpd.GeoDataFrame) -> int | None:
-    """For formats that mean degrees unless they say otherwise. Coordinates in metres ask for `--crs` instead."""
-    return None if (features.bounds.abs().median() > 360).any() else 4326
+def has_column(layer: Layer, name: str) -> bool:
+    return simplify(name) in map(simplify, _columns(layer))
 
 
-def describe(features: gpd.GeoDataFrame) -> Described:
-    """A column of our own wins over another source's, wherever it has a value."""
-    table = _named(features)
-    raw, credit = pd.DataFrame(index=table.index), ""
-    is_part, is_land = np.zeros((2, len(table)), bool)
-    if "currentUse" in table or "numberOfFloorsAboveGround" in table:
-        raw, credit = _from_catastro(table), catastro.CREDIT
-        is_part = raw["id"].astype("str").str.contains(r"_part\d*$", na=False).to_numpy()
-    elif {"building", "building:levels", "building:part", "osm_id"} & set(table):
-        # Anyone might name a column "building".
-        is_theirs = any(":" in name or name in _OSM_IDS for name in table) or "yes" in set(table["building"])
-        raw, credit = _from_osm(table), osm.CREDIT if is_theirs else ""
-        if "building" in table:
-            unbuilt = ~_tagged(table, "building")
-            is_part = unbuilt & _tagged(table, "building:part")
-            is_land = unbuilt & ~is_part & _tagged(table, *_OSM_LAND)
-    elif {"subtype", "num_floors", "has_parts"} & set(table):
-        raw, credit = (
-            _from_overture(table),
-            OVERTURE_CREDIT if "class" in table or "has_parts" in table else "",
-        )
-    if "use" in table:
-        raw["public"] = are_public(table["use"]).where(table["use"].notna(), raw.get("public", False))
-    for column in set(_OURS) & set(table):
-        ours = sectors(table[column]) if column == "use" else table[column]
-        raw[column] = ours.astype(object).where(ours.notna(), raw[column]) if column in raw else ours
+def describe(layer: Layer, chosen: Choice) -> Described:
+    """A column of our own, or a synonym of it, wins over another source's wherever it has a value."""
+    features, names = layer.features, _columns(layer)
+    for ours, theirs in chosen.items():
+        if theirs and ours != "geometry" and not has_column(layer, theirs):
+            raise InputError.of("files.no_such_column", column=theirs, columns=listed(names))
+    filled = [name for name in names if name not in features or _holds_something(features[name])]
+    # An empty column may still tell whose file this is, but stands for ours only where no other does.
+    meant = meanings([name for name in names if name in features], chosen)
+    meant |= meanings([name for name in filled if name in features], chosen)
+    table = _named(features, meant)
+    source = _by_source(table)
+    raw = _with_ours(source.raw.drop(columns=list(chosen), errors="ignore"), table)
+    used = {ours: theirs for ours, theirs in source.names.items() if ours not in chosen}
+    for ours in (*OURS, "condition"):
+        used[ours] = (ours, *used.get(ours, ()))
+    read = {
+        ours: [meant[name] for name in theirs if meant.get(name) in filled] for ours, theirs in used.items()
+    }
     if "id" not in raw or raw["id"].isna().all():
-        raw["id"] = features.index
-    frame = gpd.GeoDataFrame(raw, geometry=features.geometry.array)
-    return Described(frame[~is_land], is_part[~is_land], credit)
+        raw["id"], read["id"] = features.index, [layer.index_name] * bool(layer.index_name)
+    kept = ~np.broadcast_to(source.is_no_building, len(raw))
+    return Described(
+        gpd.GeoDataFrame(raw, geometry=features.geometry.array)[kept],
+        np.broadcast_to(source.is_part, len(raw))[kept],
+        source.credit,
+        {ours: " + ".join(dict.fromkeys(theirs)) for ours, theirs in read.items() if theirs},
+        tuple(name for name in filled if not any(name in theirs for theirs in read.values())),
+    )
 
 
-def _named(features: gpd.GeoDataFrame) -> pd.DataFrame:
+def _columns(layer: Layer) -> list[str]:
+    return [*(str(name) for name in layer.features if name != layer.features.geometry.name), *layer.skipped]
+
+
+def _holds_something(column: pd.Series) -> bool:
+    return any(not isinstance(value, str) or value.strip() for value in column.dropna())
+
+
+def _by_source(table: pd.DataFrame) -> _SourceColumns:
+    if "currentUse" in table or "numberOfFloorsAboveGround" in table:
+        raw = _from_catastro(table)
+        is_part = raw["id"].astype("str").str.contains(r"_part\d*$", na=False).to_numpy()
+        return _SourceColumns(raw, CATASTRO, catastro.CREDIT, is_part)
+    if "constru" in table and (floors := constru.floors(table["constru"])).any():
+        gone = ~constru.is_current(table["fechabaja"]).to_numpy() if "fechabaja" in table else False
+        return _SourceColumns(
+            table[["constru"]].assign(floors=floors), CONSTRU, catastro.CREDIT, is_no_building=gone
+        )
+    of_parcels = {"masa", "hoja"} <= set(table) or "nationalCadastralReference" in table
+    if of_parcels and not {"height", "floors"} & set(table):
+        raise InputError.of("buildings.catastro_parcels")
+    if {"building", "building:levels", "building:part", "osm_id"} & set(table):
+        # Anyone might name a column "building".
+        is_theirs = any(":" in name or name in OSM["id"] for name in table) or "yes" in set(table["building"])
+        unbuilt = ~_tagged(table, "building") & ("building" in table)
+        is_part = unbuilt & _tagged(table, "building:part")
+        is_land = unbuilt & ~is_part & _tagged(table, *OSM_LAND)
+        names = OSM | {"use": osm.USE_TAGS} if "building" in table else OSM
+        return _SourceColumns(_from_osm(table), names, osm.CREDIT if is_theirs else "", is_part, is_land)
+    if {"subtype", "num_floors", "has_parts"} & set(table):
+        credit = OVERTURE_CREDIT if "class" in table or "has_parts" in table else ""
+        return _SourceColumns(_from_overture(table), OVERTURE, credit)
+    return _SourceColumns(pd.DataFrame(index=table.index), {})
+
+
+def _with_ours(raw: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
+    own = table[[name for name in OURS if name in table]]
+    if "use" in own:
+        raw["public"] = are_public(own["use"]).where(own["use"].notna(), raw.get("public", False))
+        raw["has_odd_use"] = are_odd(own["use"])
+        own = own.assign(use=sectors(own["use"]))
+    if "floors" in own and not pd.api.types.is_numeric_dtype(own["floors"]):
+        own = own.assign(floors=_spelt_floors(own["floors"].astype("str")))
+    for name, values in own.items():
+        raw[name] = values.astype(object).where(values.notna(), raw[name]) if name in raw else values
+    if "condition" in table:
+        ruined = table["condition"].astype("str").str.contains("ruin", case=False, na=False)
+        raw["status"] = np.where(ruined, Status.RUIN, raw.get("status", Status.OK))
+    return raw
+
+
+def _spelt_floors(text: pd.Series) -> pd.Series:
+    """With `III` and `PB+2` as 3."""
+    more = pd.to_numeric(text.str.extract(_GROUND_AND_MORE)[0]).fillna(0)
+    counted = (1 + more).where(text.str.match(_GROUND_AND_MORE, na=False))
+    roman = constru.floors(text).where(~text.str.contains(r"\d", na=False), 0)
+    counted = counted.fillna(roman.where(roman > 0))
+    return text.astype(object).mask(counted.notna(), counted)
+
+
+def _named(features: gpd.GeoDataFrame, meant: dict[str, str]) -> pd.DataFrame:
     """The known columns under their source's own names, with nested tags brought up beside them."""
-    columns: dict[str, pd.Series] = {}
-    for name, values in features.reset_index(drop=True).items():
-        if known := _KNOWN.get(simplify(str(name))):
-            columns.setdefault(known, values)
-    for nest in _NESTED:
+    columns = {name: features[column].reset_index(drop=True) for name, column in meant.items()}
+    for nest in OSM["tags"]:
         tags = [_tags(value) for value in columns.pop(nest, ())]
-        for key in {key for each in tags for key in each} & {*osm.KEYS, *_OSM_LAND}:
+        for key in {key for each in tags for key in each} & {*osm.KEYS, *OSM_LAND}:
             inner = pd.Series([each.get(key) for each in tags], dtype=object)
             columns[key] = inner.where(inner.notna(), columns.get(key))
     plain = {
@@ -141,7 +187,7 @@ def _first(table: pd.DataFrame, *names: str) -> pd.Series:
 def _from_catastro(table: pd.DataFrame) -> pd.DataFrame:
     if "gml_id" in table:
         table = table.assign(gml_id=table["gml_id"].astype("str").str.removeprefix("ES.SDGC.BU."))
-    return catastro.describe(table).assign(id=_first(table, "localId", "reference", "gml_id"))
+    return catastro.describe(table).assign(id=_first(table, *CATASTRO["id"]))
 
 
 def _from_osm(table: pd.DataFrame) -> pd.DataFrame:
@@ -149,11 +195,11 @@ def _from_osm(table: pd.DataFrame) -> pd.DataFrame:
         table = table.assign(building=table["type"])
     tags = table.reindex(columns=list(osm.ADDRESS_KEYS)).astype("str").fillna("")
     addresses = [osm.address_of(row) for row in tags.to_dict("records")]
-    return osm.describe(table).assign(id=_first(table, "full_id", "osm_way_id", "osm_id"), address=addresses)
+    return osm.describe(table).assign(id=_first(table, *OSM["id"]), address=addresses)
 
 
 def _from_overture(table: pd.DataFrame) -> pd.DataFrame:
-    table = table.reindex(columns=list(_OVERTURE))
+    table = table.reindex(columns=[name for names in OVERTURE.values() for name in names])
     below = table["is_underground"].astype("str").str.lower().isin(["true", "1", "1.0"])
     use = sectors(table["class"]).astype("str").fillna(sectors(table["subtype"]).astype("str"))
     public = are_public(table["class"].fillna(table["subtype"]))

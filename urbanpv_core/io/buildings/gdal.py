@@ -33,6 +33,7 @@ BINARY_SUFFIXES = tuple(_SIGNATURES)
 
 _XML_HEAD_BYTES = 65_536
 _POINTERS = re.compile(rb"<OGR(VRT|WFS)|VRTDataset|WFS_Capabilities|gdal_streamed_alg", re.IGNORECASE)
+_MEMBER = re.compile(rb"<(?:\w+:)?(?:featureMember|member)(?:\s[^<>]{0,999})?>\s*<(?:[\w.-]+:)?([\w.-]+)")
 _GML_OPTIONS = {"DOWNLOAD_SCHEMA": "NO", "WRITE_GFS": "NO", "REGISTRY": os.devnull}
 _SPATIALITE_INDEX = r"CREATE VIRTUAL TABLE \w+ USING Virtual(SpatialIndex|Elementary|KNN2?)\(\)"
 _MOST_SQL_STEPS = 200_000_000
@@ -86,19 +87,29 @@ def read_layer(path: Path, layer: str) -> gpd.GeoDataFrame:
     return features
 
 
-def read_xml(content: bytes) -> gpd.GeoDataFrame:
-    """GML or KML, from memory, so that GDAL neither reads nor writes a file beside it."""
+def xml_layers(content: bytes) -> list[str]:
+    """The kinds of feature in GML. GDAL's own list would fetch the schema that the file links to."""
+    return [name.decode() for name in dict.fromkeys(_MEMBER.findall(content))]
+
+
+def read_xml(content: bytes, layer: str | None = None) -> gpd.GeoDataFrame:
+    """GML, from memory, so that GDAL neither reads nor writes a file beside it."""
+    check_xml(content)
+    with _refusing_damage():
+        return _read(content, layer=layer, fid_as_index=True, **_GML_OPTIONS)
+
+
+def check_xml(content: bytes) -> None:
     with _refusing_damage():
         root = _root_of(content[:_XML_HEAD_BYTES])
         if _POINTERS.search(content, 0, _XML_HEAD_BYTES) or root.startswith("OGR"):
             raise _points_elsewhere()
-        if root != "kml" and b"opengis.net/gml" not in content[:_XML_HEAD_BYTES]:
+        if root == "kml" or b"opengis.net/gml" not in content[:_XML_HEAD_BYTES]:
             raise _unreadable()
         if not re.search(
             rb"</([\w.-]+:)?%s\s*>\s*(<!--.*-->\s*)?$" % re.escape(root.encode()), content[-2000:], re.S
         ):
             raise _unreadable()
-        return _read(content, fid_as_index=True, **({} if root == "kml" else _GML_OPTIONS))
 
 
 def _read(source: str | bytes, **options: Any) -> gpd.GeoDataFrame:

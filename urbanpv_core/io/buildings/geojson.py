@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
-import pandas as pd
 import pyproj
 import shapely
 
 from urbanpv_core.errors import InputError
 from urbanpv_core.io import limits
-from urbanpv_core.io.buildings import fields
+from urbanpv_core.io.buildings.field_names import Choice
+from urbanpv_core.io.buildings.layers import Layer, implied_crs, layer_of
 from urbanpv_core.io.text import decode
 
 _SHAPES = ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon")
@@ -45,7 +45,7 @@ def _each(text: str) -> Iterator[Any]:
         if item.get("type") == "Feature":
             count += 1
             limits.check_features(count)
-        return _shape(item) if item.get("type") in _SHAPES and "coordinates" in item else item
+        return shape_of(item) if item.get("type") in _SHAPES and "coordinates" in item else item
 
     decoder, position = json.JSONDecoder(object_hook=convert, strict=False), 0
     while (gap := _BETWEEN.match(text, position)) and gap.end() < len(text):
@@ -53,15 +53,14 @@ def _each(text: str) -> Iterator[Any]:
         yield document
 
 
-def _shape(item: dict[str, Any]) -> shapely.Geometry | None:
+def shape_of(item: dict[str, Any]) -> shapely.Geometry | None:
     try:
         return shapely.force_2d(shapely.geometry.shape(item))
     except (shapely.errors.ShapelyError, ValueError, TypeError, LookupError, AttributeError, OverflowError):
         return None
 
 
-def features(found: list[dict[str, Any]]) -> gpd.GeoDataFrame:
-    """Indexed by the features' own ids, or else their numbers."""
+def layer(found: list[dict[str, Any]], chosen: Choice) -> Layer:
     items: list[Any] = []
     for document in found:
         if document.get("type") == "Feature":
@@ -74,17 +73,9 @@ def features(found: list[dict[str, Any]]) -> gpd.GeoDataFrame:
     rows: list[Any] = [
         item["properties"] if isinstance(item.get("properties"), dict) else {} for item in items
     ]
-    table = pd.DataFrame(_columns(rows), index=range(len(rows)), dtype=object)
-    ids = pd.Index([item.get("id", number) for number, item in enumerate(items)], object, tupleize_cols=False)
-    shapes = [_outline(item.get("geometry")) for item in items]
-    frame = gpd.GeoDataFrame(table.drop(columns="geometry", errors="ignore"), geometry=shapes)
-    return frame.set_crs(epsg_in(found[0].get("crs")) or fields.implied_crs(frame)).set_axis(ids)
-
-
-def _columns(rows: list[dict[str, Any]]) -> dict[str, list[Any]]:
-    """Only those that mean something here: a table of every tag in a city would be mostly empty, and huge."""
-    names = dict.fromkeys(name for row in rows for name in row)
-    return {name: [row.get(name) for row in rows] for name in [*filter(fields.is_known, names)][:200]}
+    ids = [item.get("id", number) for number, item in enumerate(items)]
+    shapes = gpd.GeoSeries([_outline(item.get("geometry")) for item in items])
+    return layer_of(rows, shapes.set_crs(epsg_in(found[0].get("crs")) or implied_crs(shapes)), ids, chosen)
 
 
 def _outline(geometry: object) -> shapely.Geometry | None:

@@ -11,12 +11,13 @@ import shapely
 
 from urbanpv_core.errors import InputError
 from urbanpv_core.io import limits
-from urbanpv_core.io.buildings import fields
+from urbanpv_core.io.buildings.field_names import Choice, is_wanted
+from urbanpv_core.io.buildings.layers import Layer, implied_crs
 
 _BATCH_ROWS = 256
 
 
-def features(path: Path) -> gpd.GeoDataFrame:
+def layer(path: Path, chosen: Choice) -> Layer:
     try:
         with pq.ParquetFile(path) as file:
             limits.check_features(file.metadata.num_rows)
@@ -24,19 +25,19 @@ def features(path: Path) -> gpd.GeoDataFrame:
             shape_column = json.loads(about)["primary_column"] if about else "geometry"
             if shape_column not in file.schema_arrow.names:
                 raise InputError.of("buildings.parquet_without_geometry")
-            columns = [
-                name for name in file.schema_arrow.names if name == shape_column or fields.is_known(name)
-            ]
+            names = file.schema_arrow.names
+            columns = [name for name in names if name == shape_column or is_wanted(name, chosen)]
+            skipped = tuple(name for name in names if name not in columns)
             table = _measured(file, columns, path.stat().st_size)
         if about and json.loads(about)["columns"][shape_column]["encoding"] != "WKB":
-            return gpd.read_parquet(path, columns=columns).reset_index(drop=True)
+            return Layer(gpd.read_parquet(path, columns=columns).reset_index(drop=True), skipped)
         rows = table.replace_schema_metadata().to_pandas(maps_as_pydicts="lossy")
         shapes = shapely.force_2d(
             shapely.from_wkb(rows.pop(shape_column).to_numpy(object, na_value=None), on_invalid="fix")
         )
         frame = gpd.GeoDataFrame(rows, geometry=shapes)
         stated = json.loads(about)["columns"][shape_column].get("crs") if about else None
-        return frame.set_crs(pyproj.CRS(stated) if stated else fields.implied_crs(frame))
+        return Layer(frame.set_crs(pyproj.CRS(stated) if stated else implied_crs(frame)), skipped)
     except InputError:
         raise
     except (

@@ -5,6 +5,7 @@ without a word, and every building must end with a result or a reason.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,22 +24,14 @@ from urbanpv_core.vocabulary import Status
 CREDIT = "© OpenStreetMap contributors"
 
 TAGS = {"height": "height", "building:levels": "floors", "building:flats": "dwellings"}
-_USE_TAGS = ("building:use", "building", "disused:building")
+USE_TAGS = ("building:use", "building", "disused:building")
 ADDRESS_KEYS = ("addr:street", "addr:place", "addr:housenumber")
 _PURPOSE_TAGS, _OWNER_TAGS = ("amenity", "office", "leisure", "tourism"), ("operator:type", "ownership")
 _PUBLIC_OWNERS = ("public", "government", "municipal", "council", "county", "state", "national")
+PUBLIC_TAGS = (*_PURPOSE_TAGS, *_OWNER_TAGS)
+CONDITION_TAGS = ("building:part", "abandoned:building", "ruins", "location")
 #: Every tag that is read.
-KEYS = (
-    *TAGS,
-    *_USE_TAGS,
-    *ADDRESS_KEYS,
-    *_PURPOSE_TAGS,
-    *_OWNER_TAGS,
-    "building:part",
-    "abandoned:building",
-    "ruins",
-    "location",
-)
+KEYS = (*TAGS, *USE_TAGS, *ADDRESS_KEYS, *PUBLIC_TAGS, *CONDITION_TAGS)
 
 
 class _Element(NamedTuple):
@@ -70,13 +63,14 @@ def read_osm(path: Path, file_format: str) -> Stock:
         "address"
     ]:
         buildings.loc[row, "address"] = join_addresses([buildings["address"][row], *more])
-    return make_stock(buildings, parts, credit=CREDIT)
+    columns = {ours: theirs for theirs, ours in TAGS.items() if theirs in tags} | {"use": "building"}
+    return replace(make_stock(buildings, parts, credit=CREDIT), columns=columns)
 
 
 def describe(tags: pd.DataFrame) -> pd.DataFrame:
     """Our columns from a table of OpenStreetMap tags."""
     tags = tags.reindex(columns=list(KEYS))
-    use = pd.concat([sectors(tags[key]) for key in _USE_TAGS], axis=1).astype("str").bfill(axis=1).iloc[:, 0]
+    use = pd.concat([sectors(tags[key]) for key in USE_TAGS], axis=1).astype("str").bfill(axis=1).iloc[:, 0]
     ruin = (tags["building"] == "ruins") | (tags["ruins"] == "yes") | tags["abandoned:building"].notna()
     status = np.select(
         [ruin, tags["location"] == "underground"], [Status.RUIN, Status.UNDERGROUND], Status.OK
@@ -86,7 +80,7 @@ def describe(tags: pd.DataFrame) -> pd.DataFrame:
 
 def _are_public(tags: pd.DataFrame) -> pd.Series:
     """By the owner where one is tagged, and else by the use."""
-    by_use = pd.concat([are_public(tags[key]) for key in (*_USE_TAGS, *_PURPOSE_TAGS)], axis=1).any(axis=1)
+    by_use = pd.concat([are_public(tags[key]) for key in (*USE_TAGS, *_PURPOSE_TAGS)], axis=1).any(axis=1)
     owners = tags[list(_OWNER_TAGS)].astype("str")
     return owners.isin(_PUBLIC_OWNERS).any(axis=1) | (by_use & owners.fillna("").eq("").all(axis=1))
 

@@ -4,61 +4,36 @@ from pathlib import Path
 
 from urbanpv_core.errors import InputError, naming
 from urbanpv_core.io import archives
-from urbanpv_core.io.buildings import catastro, citygml, gis, osm
+from urbanpv_core.io.buildings import catastro, gis, osm, wkt_table
+from urbanpv_core.io.buildings.city_models import citygml
+from urbanpv_core.io.buildings.field_names import OURS, Choice
 from urbanpv_core.io.buildings.stock import Stock
+from urbanpv_core.io.column_choice import chosen_columns
 from urbanpv_core.io.mistaken_files import HEAD_BYTES, SHAPEFILE_PIECES, refuse_other_kinds
 from urbanpv_core.io.text import decode, read_bytes
+from urbanpv_core.io.weather.reader import is_weather_document
+
+#: What `columns` may name.
+BUILDING_COLUMNS = (*OURS, "geometry")
 
 _OSM_FORMATS = {".pbf": "pbf", ".osm": "osm", ".osm.gz": "osm.gz", ".osm.bz2": "osm.bz2"}
 
 
-def read_buildings(path: str | Path) -> Stock:
-    path = Path(path)
+def read_buildings(path: str | Path, columns: Choice | None = None) -> Stock:
+    """`columns` gives the file's own name for any of `BUILDING_COLUMNS`."""
+    path, chosen = Path(path), chosen_columns(columns, BUILDING_COLUMNS)
     with naming(path):
-        return _from_zip(path) if path.suffix.lower() == ".zip" else _from_file(path)
+        stock = _from_zip(path, chosen) if path.suffix.lower() == ".zip" else _from_file(path, chosen)
+        if chosen and stock.unused_columns is None:
+            raise InputError.of("files.columns_fixed", names=list(chosen))
+        return stock
 
 
 def main_file(names: list[str]) -> str:
     """Which of several files that came together is the one to read; it finds the others by itself."""
     zips = [name for name in names if name.lower().endswith(".zip") and ".AD." not in name]
-    readable = zips or [name for name in names if _is_readable(name)]
+    readable = zips or _readable(names)
     return gis.choose(readable)[0] if readable else names[0]
-
-
-def _from_file(path: Path, parts: Path | None = None) -> Stock:
-    head, suffix = read_bytes(path, HEAD_BYTES), path.suffix.lower()
-    refuse_other_kinds(head, suffix)
-    if osm_format := _osm_format(path.name, head):
-        return osm.read_osm(path, osm_format)
-    if citygml.is_citygml(head):
-        return citygml.read_citygml(path)
-    if suffix == ".gml" and catastro.is_catastro_gml(head):
-        return catastro.read_gml(path)
-    if suffix in gis.SUFFIXES:
-        return gis.read_gis(path, parts)
-    raise _not_buildings()
-
-
-def _from_zip(path: Path) -> Stock:
-    read_bytes(path, HEAD_BYTES)
-    with archives.opened(path) as archive:
-        names = archives.members(archive)
-    if catastro.is_catastro_zip(names):
-        return catastro.read_zip(path)
-    if not (readable := list(filter(_is_readable, names))):
-        raise _not_buildings()
-    chosen = [name for name in gis.choose(readable) if name]
-    pieces = {f"{name.rpartition('.')[0]}{suffix}".lower() for name in chosen for suffix in SHAPEFILE_PIECES}
-    with archives.unpacked(path, chosen + [name for name in names if name.lower() in pieces]) as files:
-        return _from_file(*files[: len(chosen)])
-
-
-def _is_readable(name: str) -> bool:
-    return name.lower().endswith((*gis.SUFFIXES, *_OSM_FORMATS))
-
-
-def _not_buildings() -> InputError:
-    return InputError.of("buildings.unknown_format")
 
 
 def holds_buildings(path: Path) -> bool:
@@ -66,13 +41,66 @@ def holds_buildings(path: Path) -> bool:
     with naming(path):
         head, suffix = read_bytes(path, HEAD_BYTES), path.suffix.lower()
         refuse_other_kinds(head, suffix)
-    if suffix == ".json":
-        return '"inputs"' not in decode(head)
+        if is_weather_document(path):
+            return False
+        if suffix == ".gz":
+            head, suffix = archives.gzip_head(head), Path(path.stem).suffix.lower()
     return (
         suffix in (*gis.SUFFIXES, ".zip")
+        or wkt_table.shows_footprints(decode(head))
         or citygml.is_citygml(head)
         or _osm_format(path.name, head) is not None
     )
+
+
+def _from_file(path: Path, chosen: Choice, parts: Path | None = None) -> Stock:
+    head, suffix = read_bytes(path, HEAD_BYTES), path.suffix.lower()
+    refuse_other_kinds(head, suffix)
+    if osm_format := _osm_format(path.name, head):
+        return osm.read_osm(path, osm_format)
+    if suffix == ".gz" and Path(path.stem).suffix.lower() not in (".gz", ".kmz", ".xlsx"):
+        with archives.gunzipped(path) as unpacked:
+            return _from_file(unpacked, chosen)
+    if citygml.is_citygml(head):
+        return citygml.read_citygml(path)
+    if suffix == ".gml" and catastro.is_catastro_gml(head):
+        return catastro.read_gml(path)
+    if is_weather_document(path):
+        raise InputError.of("buildings.is_weather")
+    if suffix in (*gis.SUFFIXES, *wkt_table.SUFFIXES):
+        return gis.read_gis(path, parts, chosen)
+    raise InputError.of("buildings.unknown_format")
+
+
+def _from_zip(path: Path, chosen: Choice, packed: int | None = None) -> Stock:
+    """`packed` is the size of the zip that held this one. Catastro zips each Shapefile, and then all of them."""
+    read_bytes(path, HEAD_BYTES)
+    with archives.opened(path, packed) as archive:
+        names = archives.members(archive)
+    if catastro.is_catastro_zip(names):
+        return catastro.read_zip(path)
+    readable = _readable(names, in_archive=True)
+    if not readable and (zips := [name for name in names if name.lower().endswith((".zip", ".kmz", ".gz"))]):
+        inner = gis.choose(zips)[0]
+        if packed or not inner.lower().endswith(".zip"):
+            raise InputError.of("buildings.packed_again", file=inner)
+        with archives.unpacked(path, [inner]) as (file,):
+            return _from_zip(file, chosen, path.stat().st_size)
+    if not readable:
+        raise InputError.of("buildings.unknown_format")
+    wanted = [name for name in gis.choose(readable) if name]
+    pieces = {f"{name.rpartition('.')[0]}{suffix}".lower() for name in wanted for suffix in SHAPEFILE_PIECES}
+    with archives.unpacked(path, wanted + [name for name in names if name.lower() in pieces]) as files:
+        return _from_file(files[0], chosen, *files[1 : len(wanted)])
+
+
+def _readable(names: list[str], in_archive: bool = False) -> list[str]:
+    """A table beside a GIS file is seldom its footprints, so it counts only where there is none."""
+    own = [suffix for suffix in (*gis.SUFFIXES, *_OSM_FORMATS) if not (in_archive and suffix == ".kmz")]
+    for suffixes in (own, [".csv", ".tsv"]):
+        if found := [name for name in names if name.lower().endswith(tuple(suffixes))]:
+            return found
+    return []
 
 
 def _osm_format(name: str, head: bytes) -> str | None:

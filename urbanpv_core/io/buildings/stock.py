@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 
 import geopandas as gpd
 import numpy as np
@@ -46,6 +46,12 @@ class Stock:
     credit: str = ""
     #: Catastro's five digits for the town, if the file is Catastro's.
     code: str = ""
+    #: The file's own name for each of our columns that it has.
+    columns: Mapping[str, str] = field(default_factory=dict)
+    #: Those that hold something and were not read. None for a format whose columns cannot be chosen.
+    unused_columns: tuple[str, ...] | None = None
+    #: What was left out, for whoever builds the town.
+    remarks: tuple[str, ...] = ()
 
 
 def add_note(buildings: pd.DataFrame, where: np.ndarray | pd.Series, note: str) -> None:
@@ -69,6 +75,7 @@ def make_stock(
     buildings["status"] = buildings["status"].fillna(Status.OK.value)
     buildings["id"] = _unique_ids(raw, buildings)
     buildings["address"] = _addresses(raw)
+    add_note(buildings, raw.get("has_odd_use", np.zeros(len(raw), bool)), "bad-use")
     buildings["public"], unreadable = _yes_or_no(raw, "public")
     add_note(buildings, unreadable, "bad-public")
     buildings["use"] = buildings["use"].mask(buildings["use"].isna() & buildings["public"], "tertiary")

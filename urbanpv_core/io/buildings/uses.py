@@ -8,22 +8,33 @@ from urbanpv_core.helpers.names import simplify
 
 _WORDS = {
     "residential": """residential 1_residential residencial vivienda house detached semidetached_house terrace
-        apartments bungalow dormitory farm cabin static_caravan dwelling_house semi""",
-    "industrial": "industrial 3_industrial industry industria factory manufacture warehouse",
+        apartments bungalow dormitory farm cabin static_caravan dwelling_house semi viviendas unifamiliar
+        plurifamiliar habitatge habitatges residentiel residentielle logement logements""",
+    "industrial": """industrial 3_industrial industry industria factory manufacture warehouse industriel industrielle
+        nave nau fabrica almacen magatzem""",
     "tertiary": """tertiary terciario 4_1_office 4_2_retail 4_3_publicservices 4_commerceandservices commercial
-        comercial retail office supermarket kiosk hotel restaurant public civic government school college
-        university kindergarten education hospital clinic medical church chapel cathedral mosque synagogue
-        temple monastery religious museum library townhall fire_station police train_station transportation
-        sports_hall sports_centre stadium entertainment military services""",
-    "other": """other otro 2_agriculture agriculture agricultural barn cowshed stable sty greenhouse
-        farm_auxiliary silo storage_tank garage garages carport parking shed hut roof hangar service
-        outbuilding toilets transformer_tower water_tower tower bunker guardhouse container construction""",
+        comercial retail office supermarket kiosk hotel restaurant public civic government school college university
+        kindergarten education hospital clinic medical church chapel cathedral mosque synagogue temple monastery
+        religious museum library townhall fire_station police train_station transportation sports_hall sports_centre
+        stadium entertainment military services terciari tertiaire comercio comerc commerce oficina oficinas oficines
+        bureau bureaux servicios serveis ocio hosteleria hotelero espectaculos religioso religios religieux sportif
+        edificio_singular""",
+    "other": """other otro 2_agriculture agriculture agricultural barn cowshed stable sty greenhouse farm_auxiliary
+        silo storage_tank garage garages carport parking shed hut roof hangar service outbuilding toilets
+        transformer_tower water_tower tower bunker guardhouse container construction otros altres agrario agrari
+        agricola agricole annexe garaje garatge aparcamiento aparcament almacen_estacionamiento""",
 }
-_SECTORS = {word: sector for sector, words in _WORDS.items() for word in words.split()}
 #: The uses that are mostly a public body's. Catastro's own word takes in churches and private schools too.
 _PUBLIC = """4_3_publicservices public civic government townhall courthouse school college university kindergarten
     education hospital library museum fire_station police community_centre social_facility arts_centre sports_hall
-    sports_centre"""
+    sports_centre publico servicios_publicos serveis_publics equipamiento equipamientos equipament equipaments
+    dotacional ayuntamiento ajuntament mairie docente docent educativo educatiu ensenanza colegio escuela escola ecole
+    sanitario sanitari sanidad deportivo esportiu cultural biblioteca"""
+_SECTORS = dict.fromkeys(_PUBLIC.split(), "tertiary") | {
+    word: sector for sector, words in _WORDS.items() for word in words.split()
+}
+#: Words that say that the use is not known.
+_UNKNOWN = "yes unknown none null nan indifferencie indifferenciee desconocido desconegut sin_datos"
 _GERMAN_PUBLIC = "31001_3"
 #: By the start of a code for a building's function in Germany's cadastre, ALKIS. The first that fits counts.
 _GERMAN_CODES = {
@@ -36,15 +47,31 @@ _GERMAN_CODES = {
 }
 
 
-def are_public(words: pd.Series) -> pd.Series:
-    """Whether each word is a public use."""
-    plain = words.astype("str").fillna("").map(simplify).astype("str")
-    return plain.isin(_PUBLIC.split()) | plain.str.startswith(_GERMAN_PUBLIC)
-
-
 def sectors(words: pd.Series) -> pd.Series:
     """The sector for our own words and the sources'; null for `yes` and any unknown word."""
-    return words.astype("str").map(lambda word: _sector(simplify(word)), na_action="ignore")
+    return _known(words).map(_sector).astype("str")
+
+
+def are_public(words: pd.Series) -> pd.Series:
+    known = _known(words)
+    return known.isin(_PUBLIC.split()) | known.str.startswith(_GERMAN_PUBLIC)
+
+
+def are_odd(words: pd.Series) -> pd.Series:
+    """Which name a use, but none that is known here."""
+    return sectors(words).isna() & ~_known(words).isin(["", *_UNKNOWN.split()])
+
+
+def _known(words: pd.Series) -> pd.Series:
+    """Each simplified, and cut to the longest start that is a known word: `Vivienda unifamiliar` is `vivienda`."""
+
+    def cut(text: str) -> str:
+        pieces = simplify(text).split("_")
+        starts = ("_".join(pieces[:count]) for count in (3, 2, 1))
+        return next((start for start in starts if start in _SECTORS), "_".join(pieces))
+
+    text = words.astype("str").fillna("")
+    return text.map({each: cut(each) for each in text.unique()}).astype("str")
 
 
 def _sector(word: str) -> str | None:

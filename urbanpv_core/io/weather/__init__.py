@@ -1,1 +1,1 @@
-"""Weather from EPW, TMY3, PVGIS and plain tables. `reader` picks the format."""
+"""Weather files. `reader` picks the format, whose module knows its clock; `sheet` does the rest."""

@@ -7,7 +7,7 @@ import pandas as pd
 
 from urbanpv_core.errors import InputError
 from urbanpv_core.io.weather import pvgis
-from urbanpv_core.io.weather.samples import COLUMNS, Weather, checked_samples
+from urbanpv_core.io.weather.samples import COLUMNS, Weather, checked
 
 _HEADER_LINES = 8
 _MISSING_FROM = {"ghi": 9999, "dni": 9999, "dhi": 9999, "temp_air": 99.9, "wind_speed": 999}
@@ -37,9 +37,13 @@ def read_epw(text: str) -> Weather:
         # PVGIS writes UTC rows whatever zone the header names, and counts its offset from the hour's end.
         offset_h = 1 + float(stated[1]) if stated else pvgis.USUAL_OFFSET_H
         starts = data.index.tz_localize(None) + pvgis.instant_to_start(offset_h)
-    return Weather(
-        checked_samples(values.mask(values >= pd.Series(_MISSING_FROM)), starts),
+    time = ["year", "month", "day", "hour"]
+    return checked(
+        values.mask(values >= pd.Series(_MISSING_FROM)),
+        starts,
         step=pd.Timedelta(hours=1),
+        columns={"time": " + ".join(time)} | {name: name for name in COLUMNS},
+        unused_columns=tuple(name for name in data if name not in (*time, *COLUMNS)),
         site=(meta["latitude"], meta["longitude"]),
         credit=pvgis.CREDIT if from_pvgis else f"{meta['city']}, {meta['data_type']}",
     )

@@ -5,41 +5,55 @@ import re
 import pandas as pd
 
 from urbanpv_core.errors import InputError
-from urbanpv_core.io.tables.table import Table
 from urbanpv_core.io.tables.timestamps import looks_like_date, parse_times
-from urbanpv_core.io.weather.samples import COLUMNS, Weather, checked_samples
+from urbanpv_core.io.weather.names import heading, recognised
+from urbanpv_core.io.weather.samples import COLUMNS, IRRADIANCE, Weather
+from urbanpv_core.io.weather.sheet import END, INSTANT, START, WeatherSheet, step_of
 
-# A name may be followed by its unit, as in "GHI (W/m2)", but only by the unit that we expect.
-_UNIT = re.compile(r"_(w_?m_?2|(deg_?|o)?c|m_?s(_1)?)$")
+_ENDS = re.compile(r"(^|_|period|interval)(end|ending|fin)(_|time|$)")
 
 
 def is_header(names: list[str]) -> bool:
-    return len({_UNIT.sub("", name) for name in names} & set(COLUMNS)) >= 2
+    found, ours = recognised(names), {heading(name).name for name in names} & set(COLUMNS)
+    return len(ours) >= 2 or (len(found) >= 2 and any(name in found for name in IRRADIANCE))
 
 
-def from_table(table: Table) -> Weather:
-    table = Table(table.cells.rename(columns=lambda name: _UNIT.sub("", name)), table.preamble)
-    if missing := [name for name in COLUMNS if name not in table.cells]:
-        raise InputError.of("weather.columns_missing", columns=", ".join(missing))
-    name, text = _time_column(table)
+def from_sheet(sheet: WeatherSheet) -> Weather:
+    """A stamp on the hour, or on a finer step, starts its interval unless its column says that it ends it.
+
+    Any other is an instant.
+    """
+    column = time_column(sheet)
+    wall, stamps = with_own_offsets(sheet, column)
+    on_step = END if _ENDS.search(column) else START
+    within = pd.Series(on_step, wall.index).where(wall.dt.floor(step_of(stamps)) == wall, INSTANT)
+    return sheet.weather(stamps, within, [column])
+
+
+def time_column(sheet: WeatherSheet) -> str:
+    """The first that holds dates; but one that is in UTC goes before any other."""
+    if chosen := sheet.column_for("time"):
+        return chosen
+    dated = [
+        str(name) for name, cells in sheet.table.cells.items() if looks_like_date(cells.head(50)).mean() > 0.5
+    ]
+    if not (dated := [name for name in dated if name not in sheet.quantities().values()]):
+        raise InputError.of("weather.no_times")
+    return next((name for name in dated if _is_utc(name)), dated[0])
+
+
+def with_own_offsets(sheet: WeatherSheet, column: str) -> tuple[pd.Series, pd.Series]:
+    """Each row's time on the wall, and in UTC."""
+    text = sheet.table.text(column)
     wall, offset = parse_times(text)
-    if "utc" in name.split("_"):
+    if _is_utc(column):
         offset = offset.fillna(pd.Timedelta(0))
     if offset.isna().any():
         line = offset.isna().idxmax()
         raise InputError.of("weather.offset_missing", line=line, cell=text[line])
-    stamps = wall - offset
-    step = stamps.drop_duplicates().sort_values().diff().median()
-    if pd.isna(step) or step > pd.Timedelta(hours=1):
-        raise InputError.of("weather.rows_too_sparse")
-    # A stamp on the hour, or on a finer step, starts its interval. Any other is an instant: the middle of one.
-    starts = stamps.where(wall.dt.floor(step) == wall, stamps - step / 2)
-    values = pd.DataFrame({column: table.numbers(column) for column in COLUMNS})
-    return Weather(checked_samples(values, starts), step)
+    return wall, wall - offset
 
 
-def _time_column(table: Table) -> tuple[str, pd.Series]:
-    for name, cells in table.cells.items():
-        if name not in COLUMNS and looks_like_date(cells.head(50)).mean() > 0.5:
-            return str(name), cells
-    raise InputError.of("weather.no_times")
+def _is_utc(column: str) -> bool:
+    """Not `Time (UTC+1)`, which is `time_utc_1` by now, and has lost its sign."""
+    return bool(re.search(r"(^|_)utc(_0+)*($|_[a-z])", column))

@@ -1,16 +1,17 @@
 """PVGIS typical years and hourly series, as CSV or JSON. Each row is an instant, in UTC."""
 
-import json
 import re
+from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
 from urbanpv_core.errors import InputError
-from urbanpv_core.helpers.names import simplify
 from urbanpv_core.i18n import Message
 from urbanpv_core.io.tables.table import Table
 from urbanpv_core.io.tables.timestamps import looks_like_date, parse_times
-from urbanpv_core.io.weather.samples import Weather, check_range, checked_samples
+from urbanpv_core.io.weather.samples import Position, Weather, checked, mended
+from urbanpv_core.io.weather.sheet import START, WeatherSheet
 from urbanpv_core.io.weather.tilted import untilt
 
 CREDIT = "PVGIS © European Union"
@@ -18,11 +19,8 @@ CREDIT = "PVGIS © European Union"
 USUAL_OFFSET_H = 1 / 6
 
 _HOUR = pd.Timedelta(hours=1)
-_NAMES = {"ghi": "g_h", "dni": "gb_n", "dhi": "gd_h", "temp_air": "t2m", "wind_speed": "ws10m"}
 _COMPONENTS = ("gb_i", "gd_i", "gr_i")
 _STEEP_DEG, _TURNED_DEG, _NEARLY_FLAT_DEG = 50, 60, 15
-
-Position = tuple[float, float] | None
 
 
 def instant_to_start(offset_h: float) -> pd.Timedelta:
@@ -33,10 +31,13 @@ def instant_to_start(offset_h: float) -> pd.Timedelta:
 
 
 def is_header(names: list[str]) -> bool:
-    return "t2m" in names and ("time" in names or "time_utc" in names)
+    has_its_light = any(name in names for name in ("g_h", "gb_n", "g_i", "gb_i", "h_sun"))
+    return has_its_light and "t2m" in names and ("time" in names or "time_utc" in names)
 
 
-def from_table(table: Table) -> Weather:
+def from_sheet(sheet: WeatherSheet) -> Weather:
+    table = sheet.table
+
     def stated(label: str) -> float | None:
         text = table.preamble.replace("−", "-")
         found = re.search(rf"{label}[^:\n]*:\s*(-?\d+(?:[., ]\d+)?)", text, re.IGNORECASE)
@@ -45,7 +46,7 @@ def from_table(table: Table) -> Weather:
     latitude, longitude = stated("latitude"), stated("longitude")
     site = None if latitude is None or longitude is None else (latitude, longitude)
     time = "time_utc" if "time_utc" in table.cells else "time"
-    rows = table.where(looks_like_date(table.text(time)))  # The legend under the table is no data.
+    rows = sheet.only(looks_like_date(table.text(time)))  # The legend under the table is no data.
     if time == "time_utc":
         return _typical_year(rows, site, stated("time offset"))
     # Exports may be pasted together, but all are read as being of the first one's plane.
@@ -56,22 +57,16 @@ def from_table(table: Table) -> Weather:
     return _series(rows, site, stated("slope"), stated("azimuth"))
 
 
-def from_json(text: str) -> Weather:
-    try:
-        document = json.loads(text)
-        location, outputs = document["inputs"]["location"], document["outputs"]
-        site = (float(location["latitude"]), float(location["longitude"]))
-        rows = pd.DataFrame(outputs.get("hourly") or outputs["tmy_hourly"]).rename(columns=simplify)
-        fixed = document["inputs"].get("mounting_system", {}).get("fixed")
-        slope, azimuth = (float(fixed[name]["value"]) if fixed else None for name in ("slope", "azimuth"))
+def from_json(document: dict[str, Any], chosen: Mapping[str, str]) -> Weather:
+    location, outputs = document["inputs"]["location"], document["outputs"]
+    site = (float(location["latitude"]), float(location["longitude"]))
+    sheet = WeatherSheet.of_json(pd.DataFrame(outputs.get("hourly") or outputs["tmy_hourly"]), chosen)
+    if "hourly" not in outputs:
         offset = location.get("irradiance_time_offset")
-        offset = None if offset is None else float(offset)
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError, OverflowError):
-        raise InputError.of("weather.pvgis_json_incomplete") from None
-    # Written so, a number cannot be taken for one with thousands.
-    cells = rows.map(lambda value: f"{value:.9e}" if isinstance(value, float) else str(value))
-    table = Table(cells.astype("str").set_axis(rows.index + 1), preamble="")
-    return _series(table, site, slope, azimuth) if "hourly" in outputs else _typical_year(table, site, offset)
+        return _typical_year(sheet, site, None if offset is None else float(offset))
+    fixed = document["inputs"].get("mounting_system", {}).get("fixed")
+    slope, azimuth = (float(fixed[name]["value"]) if fixed else None for name in ("slope", "azimuth"))
+    return _series(sheet, site, slope, azimuth)
 
 
 def _require(table: Table, *names: str) -> None:
@@ -81,26 +76,28 @@ def _require(table: Table, *names: str) -> None:
         raise InputError.of("weather.pvgis_no_times")
 
 
-def _typical_year(table: Table, site: Position, offset_h: float | None) -> Weather:
-    _require(table, "time_utc", *_NAMES.values())
-    stamps, _ = parse_times(table.text("time_utc"))
+def _typical_year(sheet: WeatherSheet, site: Position | None, offset_h: float | None) -> Weather:
+    _require(sheet.table, "time_utc")
+    stamps, _ = parse_times(sheet.table.text("time_utc"))
     if offset_h is None:
         offset_h = 0.0 if stamps.dt.minute.any() else USUAL_OFFSET_H
-    values = pd.DataFrame({ours: table.numbers(theirs) for ours, theirs in _NAMES.items()})
-    return Weather(checked_samples(values, stamps + instant_to_start(offset_h)), _HOUR, site, CREDIT)
+    return sheet.weather(stamps + instant_to_start(offset_h), START, ["time_utc"], site, CREDIT)
 
 
-def _series(table: Table, site: Position, slope: float | None, azimuth: float | None) -> Weather:
+def _series(
+    sheet: WeatherSheet, site: Position | None, slope: float | None, azimuth: float | None
+) -> Weather:
     """`azimuth` is PVGIS's: 0 is south and 90 is west."""
+    table = sheet.table
     lights = _COMPONENTS if "gb_i" in table.cells else ("g_i",)
     _require(table, "time", *lights, "t2m", "ws10m")
     if site is None or slope is None or azimuth is None or not (0 <= slope <= 90 and abs(azimuth) <= 180):
         raise InputError.of("weather.pvgis_no_plane")
     stamps, _ = parse_times(table.text("time"))
     light = pd.DataFrame({name: table.numbers(name) for name in lights})
-    poa = light.sum(axis=1, skipna=False).rename("poa_global")
-    check_range(poa)
-    poa, direct = poa.clip(lower=0), light["gb_i"].clip(lower=0).to_numpy() if "gb_i" in light else None
+    on_plane, warnings = mended(light.sum(axis=1, skipna=False).to_frame("poa_global"))
+    poa = on_plane["poa_global"].clip(lower=0)
+    direct = light["gb_i"].clip(lower=0).to_numpy() if "gb_i" in light else None
     times = pd.DatetimeIndex(stamps).tz_localize("UTC")
     values = pd.DataFrame(untilt(poa.to_numpy(), direct, times, site, slope, azimuth + 180), index=poa.index)
     values = values.assign(temp_air=table.numbers("t2m"), wind_speed=table.numbers("ws10m"))
@@ -108,7 +105,10 @@ def _series(table: Table, site: Position, slope: float | None, azimuth: float | 
         values["ghi"] = poa
     total = float(poa[~stamps.duplicated()].sum() / 1000) if slope else None
     turned = abs(azimuth) if site[0] >= 0 else 180 - abs(azimuth)
-    doubtful = slope > _STEEP_DEG or (slope > _NEARLY_FLAT_DEG and turned > _TURNED_DEG)
-    warning = Message("weather.from_a_steep_plane")
-    samples = checked_samples(values, stamps - _HOUR / 2)
-    return Weather(samples, _HOUR, site, CREDIT, total, (warning,) if doubtful else ())
+    if slope > _STEEP_DEG or (slope > _NEARLY_FLAT_DEG and turned > _TURNED_DEG):
+        warnings += (Message("weather.from_a_steep_plane"),)
+    used = sheet.account(
+        {"time": ["time"], "poa_global": [*lights], "temp_air": ["t2m"], "wind_speed": ["ws10m"]}
+    )
+    weather = checked(values, stamps - _HOUR / 2, _HOUR, site=site, credit=CREDIT, poa_kwh_m2=total, **used)
+    return weather.warning(*warnings)

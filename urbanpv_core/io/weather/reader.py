@@ -1,34 +1,108 @@
 """Recognise a weather file and hand it to the reader of its format."""
 
+import json
+import re
+from collections.abc import Callable, Mapping
+from itertools import islice
 from pathlib import Path
 
 from urbanpv_core.errors import InputError, naming
-from urbanpv_core.io import limits
+from urbanpv_core.helpers.names import simplify
+from urbanpv_core.io import archives, limits
+from urbanpv_core.io.column_choice import chosen_columns
 from urbanpv_core.io.mistaken_files import HEAD_BYTES, refuse_other_kinds
+from urbanpv_core.io.tables.rows import readings
 from urbanpv_core.io.tables.table import read_table
 from urbanpv_core.io.text import decode, read_bytes
-from urbanpv_core.io.weather import epw, plain_table, pvgis, tmy3
-from urbanpv_core.io.weather.samples import Weather
+from urbanpv_core.io.weather import epw, nasa_power, open_meteo, plain_table, pvgis, sam, tmy3
+from urbanpv_core.io.weather.names import heading
+from urbanpv_core.io.weather.samples import COLUMNS, Weather
+from urbanpv_core.io.weather.sheet import WeatherSheet
 
-_WEATHER_TABLES = (pvgis, tmy3, plain_table)
+#: What `columns` may name.
+WEATHER_COLUMNS = ("time", *COLUMNS)
+
+_TABLES = (pvgis, tmy3, nasa_power, open_meteo, sam, plain_table)
+_JSON = {
+    r'"inputs"\s*:': (pvgis.from_json, "PVGIS"),
+    r'"utc_offset_seconds"\s*:': (open_meteo.from_json, "Open-Meteo"),
+    r'"parameter"\s*:\s*\{': (nasa_power.from_json, "NASA POWER"),
+}
+_MOST_ROWS_ABOVE = 100
 
 
-def read_weather(path: str | Path) -> Weather:
+def read_weather(path: str | Path, columns: Mapping[str, str] | None = None) -> Weather:
+    """`columns` gives the file's own name for any of `WEATHER_COLUMNS`."""
+    chosen = chosen_columns(columns, WEATHER_COLUMNS)
     with naming(path):
-        refuse_other_kinds(read_bytes(Path(path), HEAD_BYTES), "")
-        limits.check_size(Path(path).stat().st_size, limits.WEATHER_BYTES)
-        content = read_bytes(Path(path))
-        text = decode(content)
-        if epw.is_epw(text):
-            return epw.read_epw(text)
-        if text.lstrip().startswith("{"):
-            return pvgis.from_json(text)
-        if (table := read_table(content, is_weather_header)) is None:
-            raise InputError.of("weather.unknown_format")
-        reader = next((each for each in _WEATHER_TABLES if each.is_header(list(table.cells))), plain_table)
-        weather: Weather = reader.from_table(table)
+        weather = _read(_content(Path(path)), chosen)
+        if ignored := [ours for ours, theirs in chosen.items() if not _was_followed(weather, ours, theirs)]:
+            raise InputError.of("files.columns_fixed", names=ignored)
         return weather
 
 
 def is_weather_header(names: list[str]) -> bool:
-    return any(reader.is_header(names) for reader in _WEATHER_TABLES)
+    return any(reader.is_header(names) for reader in _TABLES)
+
+
+def is_weather_document(path: Path) -> bool:
+    """Whether a file is weather other than a table: EPW, loose or zipped, or a service's JSON."""
+    text = decode(read_bytes(path, HEAD_BYTES))
+    return epw.is_epw(text) or _json_format(text) is not None or _zipped_epw(path) is not None
+
+
+def _content(path: Path) -> bytes:
+    refuse_other_kinds(read_bytes(path, HEAD_BYTES), "")
+    limits.check_size(path.stat().st_size, limits.WEATHER_BYTES)
+    return _zipped_epw(path) or read_bytes(path)
+
+
+def _zipped_epw(path: Path) -> bytes | None:
+    """Climate.OneBuilding zips each EPW with the same year in other formats."""
+    found = archives.contents(path, ".epw", limits.WEATHER_BYTES) if path.suffix.lower() == ".zip" else []
+    return found[0] if len(found) == 1 else None
+
+
+def _read(content: bytes, chosen: Mapping[str, str]) -> Weather:
+    text = decode(content)
+    if epw.is_epw(text):
+        return epw.read_epw(text)
+    if found := _json_format(text):
+        read, source = _JSON[found]
+        try:
+            return read(json.loads(text), chosen)
+        except InputError:
+            raise
+        except (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError):
+            raise InputError.of("weather.json_incomplete", source=source) from None
+    theirs = {simplify(name) for name in chosen.values() if name}
+
+    def is_header(names: list[str]) -> bool:
+        named = any({name, heading(name).name} & theirs for name in names)
+        return is_weather_header(names) or (named and len(names) > 2)
+
+    if text.lstrip().startswith(("{", "<")) or (table := read_table(content, is_header)) is None:
+        raise InputError.of("weather.unknown_format")
+    reader = next((each for each in _TABLES if each.is_header(list(table.cells))), plain_table)
+    weather: Weather = reader.from_sheet(WeatherSheet(table, _rows_above(content, is_header), chosen))
+    return weather
+
+
+def _json_format(text: str) -> str | None:
+    is_json = text.lstrip().startswith("{")
+    return next((key for key in _JSON if is_json and re.search(key, text[:HEAD_BYTES])), None)
+
+
+def _rows_above(content: bytes, is_header: Callable[[list[str]], bool]) -> list[list[str]]:
+    for rows in readings(content):
+        above: list[list[str]] = []
+        for _, row in islice(rows, _MOST_ROWS_ABOVE):
+            if is_header([simplify(cell) for cell in row]):
+                return above
+            above.append(row)
+    return []
+
+
+def _was_followed(weather: Weather, ours: str, theirs: str) -> bool:
+    used = simplify(weather.columns.get(ours, ""))
+    return simplify(theirs) in (used, heading(used).name)

@@ -1,43 +1,40 @@
-"""NREL's TMY3 files. A row is the hour that ends at its stamp, in local standard time."""
+"""NREL's TMY3 and SolarAnywhere's variants of it. A row ends at its stamp, in local standard time.
 
-import re
-
-import pandas as pd
+pvlib's `read_tmy3` takes no comma in the station's name, and no file that a spreadsheet has saved.
+"""
 
 from urbanpv_core.errors import InputError
-from urbanpv_core.io.tables.table import Table
-from urbanpv_core.io.weather.samples import Weather, checked_samples
+from urbanpv_core.io.tables.timestamps import parse_times
+from urbanpv_core.io.weather.samples import Weather
+from urbanpv_core.io.weather.sheet import END, WeatherSheet, number, zone_offset
 
-_DATE, _TIME = "date_mm_dd_yyyy", "time_hh_mm"
-_NAMES = {
-    "ghi": "ghi_w_m_2",
-    "dni": "dni_w_m_2",
-    "dhi": "dhi_w_m_2",
-    "temp_air": "dry_bulb_c",
-    "wind_speed": "wspd_m_s",
-}
-_MISSING = -9900
-_NUMBER = r"\s+(-?\d+(?:[.,]\d+)?)"
+_DATE, _TIME, _BOTH = "date_mm_dd_yyyy", "time_hh_mm", "observationtime_lst"
 
 
 def is_header(names: list[str]) -> bool:
-    return _DATE in names and _TIME in names
+    return (_DATE in names and _TIME in names) or _BOTH in names
 
 
-def from_table(table: Table) -> Weather:
-    station = re.search(rf"^\s*\d+\s+(.*?){_NUMBER * 4}\s*$", table.preamble.replace("−", "-"), re.MULTILINE)
-    if station is None or abs(float(station[2].replace(",", "."))) > 14:
-        raise InputError.of("weather.tmy3_no_station")
-    zone_h, latitude, longitude = (float(station[group].replace(",", ".")) for group in (2, 3, 4))
-    if missing := [name for name in _NAMES.values() if name not in table.cells]:
-        raise InputError.of("weather.columns_missing", columns=", ".join(missing))
-    dates, times = table.text(_DATE), table.text(_TIME)
-    days = pd.to_datetime(dates, format="%m/%d/%Y", errors="coerce")
-    hours = pd.to_numeric(times.str.extract(r"^([01]?\d|2[0-4]):00(?::00)?$")[0])
-    if (wrong := days.isna() | hours.isna()).any():
-        line = wrong.idxmax()
-        raise InputError.of("weather.tmy3_bad_time", line=line, date=dates[line], time=times[line])
-    values = pd.DataFrame({ours: table.numbers(theirs) for ours, theirs in _NAMES.items()})
-    starts = days + pd.to_timedelta(hours - 1 - zone_h, unit="h")
-    samples = checked_samples(values.mask(values == _MISSING), starts)
-    return Weather(samples, pd.Timedelta(hours=1), (latitude, longitude), f"{station[1]}, TMY3")
+def from_sheet(sheet: WeatherSheet) -> Weather:
+    name, zone_h, latitude, longitude = _station(sheet.above)
+    table, time = sheet.table, [_BOTH] if _BOTH in sheet.table.cells else [_DATE, _TIME]
+    text = table.text(time[0])
+    if _TIME in time:
+        text = text.str.removesuffix(" 00:00:00") + " " + table.text(_TIME)
+    stamps = parse_times(text)[0] - zone_offset(zone_h, "TMY3")
+    return sheet.weather(stamps, END, time, (latitude, longitude), f"{name}, TMY3")
+
+
+def _station(above: list[list[str]]) -> tuple[str, float, float, float]:
+    """Its row has a number, a name and a state; then the zone, latitude, longitude and elevation; and perhaps more."""
+    for row in above:
+        for start in range(3, len(row) - 3):
+            zone_h, latitude, longitude, elevation = map(number, row[start : start + 4])
+            if (
+                zone_h is not None
+                and latitude is not None
+                and longitude is not None
+                and elevation is not None
+            ):
+                return " ".join(map(str.strip, row[1:start])), zone_h, latitude, longitude
+    raise InputError.of("weather.no_zone", source="TMY3")

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from urbanpv_core.errors import InputError
-from urbanpv_core.io.weather.pvgis import from_json
+from urbanpv_core.io.weather.reader import read_weather
 from urbanpv_core.io.web.connection import Spoiled
 from urbanpv_core.io.web.downloads import download
 from urbanpv_core.io.web.settings import required_address
@@ -12,7 +12,7 @@ from urbanpv_core.io.web.settings import required_address
 def download_typical_year(latitude: float, longitude: float) -> Path:
     def check(path: Path) -> None:
         try:
-            from_json(path.read_text(encoding="utf-8", errors="replace"))
+            read_weather(path)
         except InputError:
             raise Spoiled from None
 

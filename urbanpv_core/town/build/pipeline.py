@@ -1,6 +1,7 @@
 """Build a town folder from buildings and weather."""
 
 import zoneinfo
+from collections.abc import Mapping
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
@@ -14,11 +15,12 @@ from urbanpv_core.helpers.clock import model_year
 from urbanpv_core.helpers.progress import Progress, silent
 from urbanpv_core.i18n import Message
 from urbanpv_core.io.assumptions_file import for_position, read_assumptions, warn_if_foreign
-from urbanpv_core.io.buildings.reader import read_buildings
+from urbanpv_core.io.buildings.reader import BUILDING_COLUMNS, read_buildings
 from urbanpv_core.io.buildings.stock import Stock
 from urbanpv_core.io.census.reader import CREDIT as CENSUS_CREDIT
+from urbanpv_core.io.column_choice import chosen_columns
 from urbanpv_core.io.surveys.files import Paths, SurveyFiles, find_survey, names
-from urbanpv_core.io.weather.reader import read_weather
+from urbanpv_core.io.weather.reader import WEATHER_COLUMNS, read_weather
 from urbanpv_core.io.weather.samples import Weather
 from urbanpv_core.solar.sky import split_sky
 from urbanpv_core.solar.sun import check_against_sun
@@ -26,6 +28,7 @@ from urbanpv_core.solar.year import hourly_weather
 from urbanpv_core.town import store
 from urbanpv_core.town.build.checkpoints import checkpoints_beside, scratch_checkpoints
 from urbanpv_core.town.build.home_demand import TownFacts, town_facts, with_home_demand
+from urbanpv_core.town.build.sense import doubts_about, remarks_on
 from urbanpv_core.town.build.tiles import Means, work_in_tiles
 from urbanpv_core.town.build.training import fit_regressions
 from urbanpv_core.town.build.workers import LOCAL, workers_at
@@ -54,6 +57,7 @@ def build(
     population: int | None = None,
     census: str | Path | None = None,
     census_code: str | None = None,
+    columns: Mapping[str, str] | None = None,
     progress: Progress | None = None,
 ) -> Town:
     """Read the inputs, do the slow work once, and write the town folder `out`.
@@ -61,7 +65,8 @@ def build(
     `assumptions` is a bundled set's name or a file. `crs` and `timezone` replace what the file and the place
     say. `lidar` names point clouds; `dsm`, `dtm` and `canopy` name rasters of the surface, the ground and the
     trees, as files, folders or addresses; `survey_crs` replaces their system.
-    `scheduler` is the address of a Dask cluster.
+    `scheduler` is the address of a Dask cluster. `columns` gives the files' own names for ours, as in
+    `{"floors": "ALTURA"}`; `none` leaves a column unread.
 
     Homes' demand goes by the town's row of INE's `census`, found by name or by `census_code`, or by its `population`.
 
@@ -71,9 +76,10 @@ def build(
     progress = progress or silent
     progress(0.0, "reading")
     heights = find_survey(lidar, dsm, dtm, canopy, survey_crs)
-    chosen, climate = read_assumptions(assumptions), read_weather(weather)
+    of_buildings, of_weather = _by_file(columns)
+    chosen, climate = read_assumptions(assumptions), read_weather(weather, of_weather)
     with workers_at(scheduler) as workers, checkpoints_beside(Path(out)) as checkpoints:
-        stock = read_buildings(buildings)
+        stock = read_buildings(buildings, of_buildings)
         known_as = stock.name, name or name_from(Path(buildings))
         facts = town_facts(known_as, stock.code, population, census, census_code)
         stock = replace(stock, name=name or stock.name or name_from(Path(buildings)))
@@ -108,9 +114,9 @@ def assemble(
         hourly, warnings = hourly_weather(
             weather, model_year(assumptions.market.calendar_year, timezone), origin[1]
         )
-        if weather.site is None:
-            warnings += check_against_sun(hourly, *origin)
-        elif (away := distance_km(weather.site, origin)) > _FAR_WEATHER_KM:
+        # By now the weather is on the town's solar time, but still under its own site's sun.
+        warnings += check_against_sun(hourly, (weather.site or origin)[0], origin[1])
+        if weather.site and (away := distance_km(weather.site, origin)) > _FAR_WEATHER_KM:
             warnings.append(Message("weather.far_away", km=away))
     warnings += warn_if_foreign(assumptions, timezone)
     sky = split_sky(hourly, *origin, assumptions.production)
@@ -137,6 +143,7 @@ def assemble(
     if heights:
         with naming(heights.label):
             warnings += height_survey.verdict(tables.buildings)
+    warnings += doubts_about(stock, tables.buildings, assumptions.buildings)
     credits = stock.credit, heights.credit if heights else "", weather.credit, CENSUS_CREDIT * by_census
     manifest = Manifest(
         name=stock.name,
@@ -146,6 +153,7 @@ def assemble(
         inputs=sources,
         credits=tuple(filter(None, credits)),
         warnings=tuple(warnings),
+        remarks=remarks_on(stock),
         home_demand=home_demand,
         marks_public=True,
         assumptions=assumptions,
@@ -156,6 +164,13 @@ def assemble(
     )
     progress(0.95, "saving")
     return town
+
+
+def _by_file(columns: Mapping[str, str] | None) -> tuple[dict[str, str], dict[str, str]]:
+    """Those of the buildings, and those of the weather."""
+    chosen = chosen_columns(columns, (*BUILDING_COLUMNS, *WEATHER_COLUMNS))
+    of_weather = {ours: chosen.pop(ours) for ours in WEATHER_COLUMNS if ours in chosen}
+    return chosen, of_weather
 
 
 def name_from(path: Path) -> str:

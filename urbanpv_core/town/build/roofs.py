@@ -10,7 +10,7 @@ from urbanpv_core.assumptions import Assumptions, RoofRules
 from urbanpv_core.demand.annual import homes
 from urbanpv_core.geometry import groups, layout, planes
 from urbanpv_core.geometry.places import group_into_places, viewpoints
-from urbanpv_core.geometry.prisms import raise_prisms, set_reason, with_sizes
+from urbanpv_core.geometry.prisms import raise_prisms, set_reason, with_floor_area, with_floors, with_sizes
 from urbanpv_core.geometry.shade import skyline
 from urbanpv_core.geometry.shade.surface import Surface, surface_of, surface_skylines
 from urbanpv_core.geometry.typology import classify
@@ -46,7 +46,8 @@ def shape(stock: Stock, scan: tuple[np.ndarray, np.ndarray] | None, assumptions:
         from urbanpv_core.geometry.modelled_roofs import with_modelled_roofs
 
         buildings, faces = with_modelled_roofs(buildings, faces, stock.parts, assumptions.roofs)
-    return Shaped(with_sizes(buildings, prisms, assumptions.buildings), prisms.drop(columns="floors"), faces)
+    prisms = with_floors(prisms, assumptions.buildings)
+    return Shaped(with_sizes(buildings, prisms), prisms, faces)
 
 
 def furnish(
@@ -62,7 +63,8 @@ def furnish(
     `around` adds the buildings that may touch them and the prisms that may shade them. `tops` is a survey's surface.
     """
     rules, prisms = assumptions.roofs, around.prisms
-    buildings = classify(around.buildings, assumptions.buildings).loc[rows]
+    roofs = planes.exposed_roofs(prisms[prisms["building"].isin(around.buildings.index)])
+    buildings = classify(with_floor_area(around.buildings, prisms, roofs), assumptions.buildings).loc[rows]
     buildings["homes"] = homes(buildings)
     add_note(
         buildings,
@@ -72,7 +74,6 @@ def furnish(
         & ~buildings.is_empty,
         "roof-assumed-flat",
     )
-    roofs = planes.exposed_roofs(prisms[prisms["building"].isin(around.buildings.index)])
     set_reason(buildings, ~buildings.index.isin(roofs["building"]), Status.COVERED)
     roofs = roofs[roofs["building"].map(buildings["status"]) == Status.OK]
     surface = None if tops is None else surface_of(tops, prisms)

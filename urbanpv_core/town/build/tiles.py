@@ -79,7 +79,9 @@ def work_in_tiles(
         tops = None if cloud is None else cloud.read("tops", margin)
         return partial(furnish, tile.buildings, around, tops, sky, latitude, assumptions)
 
-    return _join_roofs(town.prisms, _each(tiles, furnishing, "shade", means, (0.35, 0.75), progress))
+    return _join_roofs(
+        town.prisms.drop(columns="floors"), _each(tiles, furnishing, "shade", means, (0.35, 0.75), progress)
+    )
 
 
 def split(stock: Stock, cloud: "Cloud | None") -> list[Tile]:

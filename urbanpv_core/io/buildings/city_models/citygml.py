@@ -11,7 +11,7 @@ import shapely
 from defusedxml import ElementTree
 
 from urbanpv_core.errors import InputError
-from urbanpv_core.io.buildings.city_model import Body, CityModel, Surface
+from urbanpv_core.io.buildings.city_models.model import Body, CityModel, Surface
 from urbanpv_core.io.buildings.geojson import epsg_in
 from urbanpv_core.io.buildings.stock import Stock
 

@@ -1,5 +1,6 @@
 """Buildings from the surfaces of a city model, whichever format held them."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import geopandas as gpd
@@ -18,6 +19,7 @@ Surface = list[np.ndarray]
 #: A face lower than this over the building's foot is its floor.
 _LOWEST_ROOF_M = 0.5
 _WALL_COS_TILT = 0.1
+_ATTRIBUTES = {"floors": "storeysAboveGround", "use": "usage or function"}
 
 
 class Body(NamedTuple):
@@ -57,7 +59,9 @@ class CityModel:
             raise InputError.of("buildings.city_model_in_degrees")
         frame = gpd.GeoDataFrame(self._buildings, crs=crs)
         parts = gpd.GeoDataFrame(self._parts, crs=crs) if self._parts else None
-        return make_stock(frame.assign(use=sectors(frame["use"]), public=are_public(frame["use"])), parts)
+        columns = {ours: theirs for ours, theirs in _ATTRIBUTES.items() if frame[ours].notna().any()}
+        stock = make_stock(frame.assign(use=sectors(frame["use"]), public=are_public(frame["use"])), parts)
+        return replace(stock, columns=columns | {"height": "its surfaces, or measuredHeight"})
 
 
 def _parts_of(body: Body, foot: float) -> list[dict[str, Any]]:

@@ -8,7 +8,7 @@ import shapely
 
 from urbanpv_core.errors import InputError
 from urbanpv_core.io import limits
-from urbanpv_core.io.buildings.city_model import Body, CityModel
+from urbanpv_core.io.buildings.city_models.model import Body, CityModel
 from urbanpv_core.io.buildings.geojson import epsg_in
 from urbanpv_core.io.buildings.stock import Stock
 

@@ -1,0 +1,1 @@
+"""CityGML and CityJSON. `model` makes buildings of the surfaces that either holds."""

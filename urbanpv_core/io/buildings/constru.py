@@ -1,0 +1,62 @@
+"""The layer `CONSTRU` of Catastro's Shapefiles: every volume, patio and pool of a parcel, each with a code.
+
+A code lists the volume from the bottom up, as in `-I+SOP+III+TZA`: a basement, an arcade, three floors and a terrace.
+"""
+
+import re
+
+import geopandas as gpd
+import pandas as pd
+
+from urbanpv_core.errors import InputError
+from urbanpv_core.i18n import Message
+from urbanpv_core.vocabulary import Status
+
+_TENS, _UNITS = (
+    ("", "X", "XX", "XXX", "XL", "L", "LX"),
+    ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX"),
+)
+_NUMERALS = {
+    ten + unit: 10 * tens + units for tens, ten in enumerate(_TENS) for units, unit in enumerate(_UNITS)
+}
+#: A porch, an arcade, a passage, a shed and a ruin are a floor high. Terraces, balconies and mezzanines add none.
+_LEVEL = re.compile(r"([IVXL]*)(POR|SOP|PJE|CO|RUINA)?")
+_STILL_THERE = 99_999_999
+_LISTED_CODES = 6
+
+
+def floors(codes: pd.Series) -> pd.Series:
+    """Above the ground; 0 for whatever is no building."""
+
+    def count(code: str) -> int:
+        levels = filter(None, map(_LEVEL.fullmatch, code[:100].upper().replace(" ", "").split("+")))
+        return sum(_NUMERALS.get(level[1], 0) or bool(level[2]) for level in levels)
+
+    return codes.astype("str").fillna("").map(count).astype(int)
+
+
+def is_current(ends: pd.Series) -> pd.Series:
+    """By `FECHABAJA`, the day when a shape was withdrawn. A download with history has every former one."""
+    return ~pd.to_numeric(ends, errors="coerce").between(1, _STILL_THERE - 1)
+
+
+def by_parcel(shapes: gpd.GeoDataFrame) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame, tuple[str, ...]]:
+    """As in Catastro's INSPIRE files, a building is all that stands on a parcel. Also its parts, and any remarks."""
+    stands = pd.to_numeric(shapes["floors"], errors="coerce") > 0
+    if not stands.any():
+        raise InputError.of("buildings.none")
+    codes = shapes["constru"].astype("str").fillna("")
+    parts, ruined = shapes[stands], codes[stands].str.contains("RUINA", case=False)
+    reference = parts["id"].astype("str").fillna("").str.strip()
+    owner = pd.factorize(reference.mask(reference == "", "#" + parts.index.astype(str)))[0]
+    buildings = (
+        parts.set_geometry(parts.make_valid())
+        .dissolve(owner)
+        .drop(columns=["height", "floors"], errors="ignore")
+    )
+    buildings["status"] = ruined.groupby(owner).all().map({True: Status.RUIN.value, False: Status.OK.value})
+    left_out = codes[~stands].value_counts()
+    remark = Message(
+        "buildings.not_built", count=int(left_out.sum()), codes=list(left_out.index[:_LISTED_CODES])
+    )
+    return buildings, parts.assign(building=owner), (remark,) if len(left_out) else ()

@@ -1,0 +1,65 @@
+"""A last check of sense on a town's buildings, whichever reader they came through."""
+
+import pandas as pd
+
+from urbanpv_core.assumptions import BuildingRules
+from urbanpv_core.i18n import Message
+from urbanpv_core.io.buildings.stock import RANGES, Stock
+from urbanpv_core.io.column_choice import listed
+
+#: In a smaller file, a few odd buildings may be just that.
+_MANY = 10
+#: Of the buildings: so many with an unreadable value in one column are no longer a few slips.
+_UNREADABLE_SHARE = 0.2
+#: The middle building of any real town is lower, and has floors of a height within these.
+_TALLEST_TOWN_M, _FLOOR_M = 60, (1.8, 8)
+#: kWh a year for each m² of floor. The middle building of any town uses between these.
+_USUAL_KWH_PER_M2 = (1, 1500)
+
+
+def doubts_about(stock: Stock, buildings: pd.DataFrame, rules: BuildingRules) -> list[str]:
+    """Warnings about a `stock` as it was read, and the `buildings` that a build made of it."""
+    standing = buildings[buildings["height"].notna()]
+    notes = standing["notes"].str.split().explode().value_counts()
+    doubts: list[str] = []
+    if notes.get("height-guessed") == len(standing):
+        doubts.append(Message("build.no_heights", height=rules.default_floors * rules.floor_height_m))
+    may_differ = len(standing) >= _MANY or stock.unused_columns
+    if may_differ and notes.get("use-guessed") == len(standing) and "bad-use" not in notes:
+        doubts.append(Message("build.no_uses"))
+    for column in ("use", "public", *RANGES):
+        if (count := int(notes.get(f"bad-{column.replace('_', '-')}", 0))) > _UNREADABLE_SHARE * len(
+            standing
+        ):
+            doubts.append(Message("build.unreadable", count=count, column=stock.columns.get(column, column)))
+    return doubts + _odd_heights(stock) + _odd_demand(stock, standing)
+
+
+def remarks_on(stock: Stock) -> tuple[str, ...]:
+    """What was left out of the buildings' file."""
+    if not stock.unused_columns:
+        return stock.remarks
+    return (*stock.remarks, Message("build.unused_columns", columns=listed(stock.unused_columns)))
+
+
+def _odd_heights(stock: Stock) -> list[str]:
+    """Spanish files often count floors under `altura`; others give feet, or the height above the sea."""
+    heights, column = stock.buildings["height"].dropna(), stock.columns.get("height", "height")
+    per_floor = (heights / stock.buildings["floors"].where(stock.buildings["floors"] > 0)).dropna()
+    if len(heights) < _MANY:
+        return []
+    if (heights % 1 == 0).all() and heights.quantile(0.25) <= 2:
+        return [Message("build.heights_like_floors", column=column)]
+    odd_floors = len(per_floor) >= _MANY and not _FLOOR_M[0] < per_floor.median() < _FLOOR_M[1]
+    if odd_floors or heights.median() > _TALLEST_TOWN_M:
+        return [Message("build.odd_heights", column=column, height=heights.median())]
+    return []
+
+
+def _odd_demand(stock: Stock, buildings: pd.DataFrame) -> list[str]:
+    """As when it is in MWh or in Wh."""
+    per_m2 = (buildings["annual_demand_kwh"] / buildings["floor_area"]).where(lambda kwh: kwh > 0).dropna()
+    if per_m2.empty or _USUAL_KWH_PER_M2[0] < per_m2.median() < _USUAL_KWH_PER_M2[1]:
+        return []
+    column = stock.columns.get("annual_demand_kwh", "annual_demand_kwh")
+    return [Message("build.odd_demand", column=column, kwh=per_m2.median())]
