@@ -234,6 +234,8 @@ def test_parcels_are_not_taken_for_buildings(tmp_path):
         ),
         ("a.kml", b"<kml>" + b"<Folder>" * 50_000, "nested more than 100 levels"),
         ("a.kmz", zipped({"doc.kml": b"<kml>" + b"<Placemark>" * 50_000}), "nested more than 100 levels"),
+        ("a.kml", b"<kml><Placemark>" + b"<a/>" * 100_001, "more than 100,000 vertices"),
+        ("a.csv", b"{}\n{", "neither GeoJSON nor CityJSON"),
         ("a.csv.gz", gzip.compress(b'{"a":' * 50_000), "not valid JSON"),
         (
             "a.zip",
@@ -267,7 +269,7 @@ def test_the_limits_hold_for_packed_files_and_tables(tmp_path, monkeypatch):
         with pytest.raises(InputError, match="times its size"):
             read_buildings(tmp_path / name)
     for limit, cause in (
-        ("FEATURES", "shapes"),
+        ("BUILDINGS", "buildings"),
         ("VERTICES_OF_ONE_SHAPE", "vertices"),
         ("TEXT_BYTES", "larger than"),
     ):

@@ -32,7 +32,7 @@ def documents(path: Path) -> list[dict[str, Any]]:
         raise
     except (ValueError, RecursionError):
         raise InputError.of("buildings.bad_json") from None
-    if not found or not all(isinstance(document, dict) for document in found):
+    if not found:
         raise InputError.of("buildings.other_json")
     return found
 
@@ -50,6 +50,8 @@ def _each(text: str) -> Iterator[Any]:
     decoder, position = json.JSONDecoder(object_hook=convert, strict=False), 0
     while (gap := _BETWEEN.match(text, position)) and gap.end() < len(text):
         document, position = decoder.raw_decode(text, gap.end())
+        if not isinstance(document, dict) or not {"type", "features", "CityObjects"} & set(document):
+            raise InputError.of("buildings.other_json")
         yield document
 
 

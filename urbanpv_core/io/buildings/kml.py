@@ -31,7 +31,7 @@ def layer(documents: list[bytes], chosen: Choice) -> Layer:
             shapes.append(_shape(polygons))
         else:
             others += 1
-        limits.check_features(len(rows) + others)
+        limits.check_buildings(len(rows) + others)
     if not rows:
         is_link = any(b"NetworkLink" in document for document in documents)
         raise InputError.of("buildings.refers_to_other_files" if is_link else "buildings.no_polygons")
@@ -44,14 +44,18 @@ def layer(documents: list[bytes], chosen: Choice) -> Layer:
 
 def _placemarks(content: bytes) -> Iterator[Element]:
     """With no namespace on their tags. Many files use prefixes that they do not declare."""
-    parser, done, inside, depth = expat.ParserCreate(), list[Element](), list[TreeBuilder](), 0
+    parser, done, inside = expat.ParserCreate(), list[Element](), list[TreeBuilder]()
+    depth = held = 0
 
     def start(name: str, attributes: dict[str, str]) -> None:
-        nonlocal depth
+        nonlocal depth, held
         limits.check_depth(depth := depth + 1)
         tag = name.rpartition(":")[2]
         if depth == 1 and tag not in ("kml", "Document", "Folder"):
             raise InputError.of("buildings.unreadable")
+        # A placemark is held whole in memory, and no real one has more elements than vertices.
+        held = held + 1 if inside else 0
+        limits.check_vertices(0, held)
         if tag == "Placemark":
             inside.append(TreeBuilder())
         if inside:

@@ -52,7 +52,7 @@ def layer(content: bytes, chosen: Choice) -> Layer:
     filled = (name for name in candidates if any(map(shows_footprints, table.text(name)[:_SAMPLED_ROWS])))
     if (column := next(filled, None)) is None:
         raise InputError.of("buildings.no_polygons")
-    limits.check_features(len(table.cells))
+    limits.check_buildings(len(table.cells))
     cells = table.text(column)
     shapes = gpd.GeoSeries(cells.str.replace(_SRID, "", regex=True).map(_shape).tolist())
     if len(systems := cells.str.extract(_SRID)[0].dropna().unique()) > 1:
