@@ -1,6 +1,7 @@
 """Towns that many tests read. Each is built once, and no test may change one."""
 
 import os
+import shutil
 from types import SimpleNamespace
 
 import hypothesis
@@ -75,7 +76,10 @@ def vilafranca(towns):
 
 @pytest.fixture(scope="session")
 def vallirana(towns):
-    return build(real("catastro/A.ES.SDGC.BU.08296.zip"), real(BARCELONA_WEATHER), towns / "vallirana")
+    """With its addresses."""
+    shutil.copy(real("catastro/addresses/A.ES.SDGC.AD.08296.zip"), towns)
+    buildings = shutil.copy(real("catastro/A.ES.SDGC.BU.08296.zip"), towns)
+    return build(buildings, real(BARCELONA_WEATHER), towns / "vallirana")
 
 
 @pytest.fixture(scope="session")

@@ -1,0 +1,85 @@
+"""An energy officer's tasks from first to last, on a laptop."""
+
+import io
+
+import pandas as pd
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from tools.community_filing import CAU, download_distributor_file
+from tools.driver import download, open_page, pixel_of, press, search, served, settle, the_map, type_number
+from urbanpv_core import Scenario, roof, run
+from urbanpv_core.features.map import outlines
+from urbanpv_core.features.planning import help_effect, plan_budget
+from urbanpv_core.i18n import Texts
+
+SMALL_LAPTOP = {"width": 1366, "height": 768}
+DOT = (213, 94, 0)
+
+
+def has_dot(page, town, building_id, view):
+    x, y = pixel_of(page, town, building_id, view)
+    shot = page.screenshot(clip={"x": x - 2, "y": y - 2, "width": 5, "height": 5})
+    return Image.open(io.BytesIO(shot)).convert("RGB").getpixel((2, 2)) == pytest.approx(DOT, abs=12)
+
+
+def test_from_the_public_buildings_to_a_citizens_card(browser, vallirana, tmp_path):
+    town, t = vallirana, Texts()
+    results = run(town, engine="regression")
+    bought = plan_budget(results[results["public"]], 200_000).roofs.sort_values(
+        "savings_eur", ascending=False
+    )
+    addresses = [address.split("; ")[0] for address in bought["address"]]
+    rebate = Scenario(rebate_share=0.5, rebate_years=3)
+    with served(town.folder) as url:
+        page = open_page(browser, f"{url}/planning", SMALL_LAPTOP)
+        press(page, "Our buildings", "radio")
+        expect(page.locator(".st-key-totals")).to_contain_text("59 buildings")
+        rows = page.locator(".st-key-roof_list")
+        expect(rows.locator("table")).to_have_attribute("aria-rowcount", "60")
+
+        type_number(page, "budget", "200.000")
+        expect(page.locator(".st-key-budget_answer")).to_contain_text(f"buys {len(bought)} roofs")
+        expect(rows.locator("td[aria-colindex='1']")).to_have_text(addresses)
+        expect(the_map(page)).to_be_in_viewport(ratio=1)
+        view = outlines.view_of_rows(town, [town.row_of(name) for name in bought["id"]])
+        assert any(
+            all(has_dot(page, town, name, view) for name in bought["id"]) or settle(page) for _ in range(50)
+        )
+
+        press(page, "Rebates and grants", "radio")
+        type_number(page, "help_rebate_share", "25")
+        type_number(page, "help_rebate_share", "50 %")
+        type_number(page, "help_rebate_years", 3)
+        more = help_effect(town, results, rebate, 10, 0.05, "regression").homes.sum().round()
+        expect(page.locator(".st-key-help_answer")).to_contain_text(
+            f"{more['with'] - more['without']:,.0f} more homes"
+        )
+        press(page, "Show this rebate to citizens")
+        expect(page.locator(".st-key-site_answer")).to_contain_text("50 % off the property tax for 3 years")
+
+        press(page, "Our buildings", "radio")
+        rows.locator("canvas").first.click(position={"x": 80, "y": 52}, force=True)
+        expect(page.locator(".st-key-card")).to_contain_text(addresses[0])
+        press(page, "Start a community here")
+        expect(page.locator(".st-key-community_answer")).to_contain_text(f"roof of {addresses[0]}")
+        shares = download_distributor_file(page, tmp_path)
+        assert shares.name.startswith(CAU)
+        millionths = pd.read_csv(shares, sep=";", header=None, dtype=str)[1].str.replace(",", "").astype(int)
+        assert millionths.sum() == 1_000_000
+
+        press(page, "Our data", "radio")
+        site = download(page, "Save the site file", tmp_path)
+
+    house = results.query("typology == 'SFH' and status == 'ok'")["id"].iloc[0]
+    with served(town.folder, f"--site={site}") as url:
+        page = open_page(browser, url, SMALL_LAPTOP)
+        search(page, house)
+        card = page.locator(".st-key-card")
+        expect(card).to_contain_text("less 750 € of help")
+        expect(card).to_contain_text("50 % off a property tax of 500 €, for 3 years")
+        expect(card).to_contain_text(
+            t.years(roof(town, house, rebate, engine="regression").figures["simple_payback_years"])
+        )
+        expect(card).not_to_contain_text("Not as today")
