@@ -39,7 +39,7 @@ def test_from_the_public_buildings_to_a_citizens_card(browser, vallirana, tmp_pa
         rows = page.locator(".st-key-roof_list")
         expect(rows.locator("table")).to_have_attribute("aria-rowcount", "60")
 
-        type_number(page, "budget", "200.000")
+        type_number(page, "planning_budget_eur_en", "200.000")
         expect(page.locator(".st-key-budget_answer")).to_contain_text(f"buys {len(bought)} roofs")
         expect(rows.locator("td[aria-colindex='1']")).to_have_text(addresses)
         expect(the_map(page)).to_be_in_viewport(ratio=1)

@@ -69,6 +69,11 @@ def kind_of(sector: pd.Series) -> np.ndarray:
     return np.where(sector == "residential", HOME, sector.map(SECTORS.index)).astype(np.int64)
 
 
+def taxed_as(kinds: np.ndarray, public: np.ndarray) -> np.ndarray:
+    """The kind whose taxes each consumer bears. A public body, unlike a business, reclaims no VAT."""
+    return np.where(public & (kinds != HOME), KINDS.index("other"), kinds)
+
+
 def tax_factors(assumptions: Assumptions) -> tuple[np.ndarray, np.ndarray]:
     """For each kind, what a euro of energy charge and a euro of VAT-inclusive cost really cost the owner."""
     market = assumptions.market

@@ -120,9 +120,7 @@ class Town:
 
     @cached_property
     def taxed_as(self) -> np.ndarray:
-        """The kind of consumer whose taxes each building bears. A public body, unlike a business, reclaims no VAT."""
-        public = self.buildings["public"].to_numpy(bool) & (self.kinds != consumers.HOME)
-        return np.where(public, consumers.KINDS.index("other"), self.kinds)
+        return consumers.taxed_as(self.kinds, self.buildings["public"].to_numpy(bool))
 
     def reclaims_vat(self, row: int) -> bool:
         return consumers.KINDS[self.taxed_as[row]] in self.assumptions.market.reclaims_vat

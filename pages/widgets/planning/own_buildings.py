@@ -65,7 +65,7 @@ def _answer(question: Question) -> None:
 
 def _budget(question: Question) -> None:
     t = question.t
-    with st.container(horizontal=True, key="budget"):
+    with st.container(horizontal=True):
         label, example = t("planning.budget.amount"), t("planning.budget.example", amount=t.number(200_000))
         kept_amount(
             t,

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from urbanpv_core.economics import consumers, finance
+from urbanpv_core.economics import finance
 from urbanpv_core.economics.emissions import co2_saved_kg
 from urbanpv_core.economics.grant import apply_grant
 from urbanpv_core.engines import sizing
@@ -17,7 +17,7 @@ from urbanpv_core.errors import InputError
 from urbanpv_core.features.community import members as membership
 from urbanpv_core.features.community.coefficients import Sharing, by_demand, check_sharing, shares_among_alike
 from urbanpv_core.features.community.member_list import Member
-from urbanpv_core.features.community.meters import in_year, pool_of
+from urbanpv_core.features.community.meters import in_year, pool_of, tax_factors
 from urbanpv_core.features.community.plant import Plant
 from urbanpv_core.features.community.sharing import MemberBills, Pool, bill
 from urbanpv_core.features.community.supplies import identities
@@ -135,7 +135,7 @@ def _alike(table: pd.DataFrame) -> np.ndarray:
 
 def _cases(town: Town, table: pd.DataFrame, scenario: Scenario) -> Cases:
     """A row a member, for its demand, its VAT and the scenario's levels."""
-    cost_factor = consumers.tax_factors(town.assumptions)[1][membership.kinds_of(table)]
+    cost_factor = tax_factors(town, table)[1]
     cases = town.cases(table["row"].to_numpy(), scenario)
     return cases._replace(demand_kwh=table["demand_kwh"].to_numpy(float, copy=True), cost_factor=cost_factor)
 

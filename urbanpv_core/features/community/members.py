@@ -12,7 +12,7 @@ from urbanpv_core.engines.cases import figures
 from urbanpv_core.engines.physical import simulate
 from urbanpv_core.errors import InputError
 from urbanpv_core.features.community.member_list import Member
-from urbanpv_core.features.community.meters import metered_kwh
+from urbanpv_core.features.community.meters import metered_kwh, tax_factors
 from urbanpv_core.features.community.supplies import identities, labels
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.town import Town
@@ -141,13 +141,13 @@ def going_alone(town: Town, members: pd.DataFrame, scenario: Scenario) -> pd.Dat
     homes = town.buildings["homes"].to_numpy()[rows]
     part = each_kwh / np.where(homes > 1, np.fmax(listed_kwh, cases.demand_kwh), listed_kwh)
     room = (town.buildings["max_modules"].to_numpy()[rows] * part + 1e-9).astype(np.int64)
-    tax_factor, cost_factor = consumers.tax_factors(town.assumptions)
+    tax_factor, cost_factor = tax_factors(town, members)
     possible = np.flatnonzero(room > 0)
     cases = cases._replace(
         kind=kind,
         demand_kwh=each_kwh,
-        tax_factor=tax_factor[kind],
-        cost_factor=cost_factor[kind],
+        tax_factor=tax_factor,
+        cost_factor=cost_factor,
         fixed_bill_eur=np.full(len(rows), town.assumptions.household.fixed_bill_eur),
         most_modules=np.minimum(cases.most_modules, room),
     ).take(possible)

@@ -60,6 +60,14 @@ def metered_kwh(town: Town, member: Member, load: Load) -> np.ndarray:
     return np.asarray(on_calendar(profile, hours) * read.kwh.sum())
 
 
+def tax_factors(town: Town, table: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """What a euro of energy charge, and a euro of cost with VAT, really cost each member."""
+    public = town.buildings["public"].to_numpy(bool)[table["row"]]
+    kind = consumers.taxed_as(consumers.kind_of(table["use"]), public)
+    tax_factor, cost_factor = consumers.tax_factors(town.assumptions)
+    return tax_factor[kind], cost_factor[kind]
+
+
 def pool_of(town: Town, table: pd.DataFrame, scenario: Scenario) -> tuple[Pool, Outlook]:
     """What is billed, and what is known of it in advance. `table` is from `members.describe`."""
     assumptions, daylight = town.assumptions, town.sky.hour
@@ -94,7 +102,7 @@ def pool_of(town: Town, table: pd.DataFrame, scenario: Scenario) -> tuple[Pool, 
         member_of=member_of,
         demand_kwh=table["demand_kwh"].to_numpy(float, copy=True),
         meter_count=count,
-        tax_factor=tax_factor[sector],
+        tax_factor=tax_factors(town, table)[0],
         fixed_eur=assumptions.household.fixed_bill_eur,
         terms=town.terms,
         price_level=scenario.price_level,
