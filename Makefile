@@ -21,6 +21,7 @@ lint: $(VENV)/.dev
 
 benchmark: $(VENV)/.dev
 	$(BIN)/python -m benchmarks
+	$(BIN)/python -m benchmarks.publishing
 
 # After a change to the dependencies in pyproject.toml.
 pins:

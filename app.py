@@ -3,9 +3,10 @@
 import gc
 
 import streamlit as st
+from starlette.middleware import Middleware
 
-from pages.widgets import frame, navigation
-from pages.widgets.map import tiles
+from pages.server import compression, plain_pages, tiles, upkeep
+from pages.widgets import frame, link, navigation
 
 if __name__ == "__main__":
     # Streamlit runs this file as a script for each interaction of each visitor...
@@ -13,6 +14,11 @@ if __name__ == "__main__":
 else:
     # ...and imports it once, to start the server.
     gc.set_threshold(50_000)  # Each answer makes thousands of objects, and a collection stops every visitor.
-    base = f"/{st.get_option('server.baseUrlPath').strip('/')}".rstrip("/")
-    routes = [*tiles.routes(base), *navigation.redirects(base)]
-    app = st.App(__file__, routes=routes, on_script_error=frame.apologise)
+    base = link.base_path()
+    app = st.App(
+        __file__,
+        routes=[*tiles.routes(base), *plain_pages.routes(base), *navigation.redirects(base)],
+        middleware=[Middleware(compression.CompressedScripts, base=base)],
+        lifespan=upkeep.lifespan,
+        on_script_error=frame.apologise,
+    )

@@ -14,14 +14,11 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from benchmarks import browser, rivals, visitors
+from benchmarks import rivals
 from benchmarks.inputs import default_buildings, default_weather
 from benchmarks.tiling import write_tiled
-from urbanpv_core import Scenario, Town, open_town, roof, run
+from urbanpv_core import Scenario, open_town, roof, run
 from urbanpv_core.vocabulary import ENGINES
-
-#: The town itself, and a city of 50,000 buildings or more.
-_IN_A_BROWSER = (1, 18)
 
 
 def command(*arguments: object) -> tuple[float, float]:
@@ -46,7 +43,7 @@ def in_process(work: Callable[[Scenario], object], rounds: int) -> float:
     return statistics.median(seconds[1:])
 
 
-def measure(buildings: Path, weather: Path, folder: Path) -> Town:
+def measure(buildings: Path, weather: Path, folder: Path) -> None:
     rows: dict[str, tuple[float, float | None]] = {
         "build": command("build", buildings, "--weather", weather, "--out", folder)
     }
@@ -67,7 +64,6 @@ def measure(buildings: Path, weather: Path, folder: Path) -> Town:
         print(f"{name:28}{seconds:9.2f}{f'{peak_mb:,.0f}' if peak_mb else '':>9}{ratios}")
     one_roof = in_process(lambda scenario: roof(town, town.ids[town.usable[0]], scenario), 5)
     print(f"one roof, physical, sized: {1000 * one_roof:.0f} ms", flush=True)
-    return town
 
 
 def main() -> None:
@@ -77,7 +73,6 @@ def main() -> None:
     parser.add_argument(
         "--copies", type=int, nargs="+", default=[1, 10, 18, 100], help="the sizes to measure"
     )
-    parser.add_argument("--no-app", action="store_true", help="leave out the browser and the workshop")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
@@ -86,17 +81,7 @@ def main() -> None:
         weather = arguments.weather or default_weather(scratch)
         for copies in arguments.copies:
             tiled = buildings if copies == 1 else write_tiled(buildings, copies, scratch / "tiled.zip")
-            town = measure(tiled, weather, scratch / f"town-{copies}")
-            if not arguments.no_app and copies in _IN_A_BROWSER:
-                for action, (median, worst, size) in browser.latencies(town).items():
-                    print(
-                        f"{action} to new figures: median {median:.0f} ms, worst {worst:.0f} ms, {size / 1000:.0f} kB"
-                    )
-            if not arguments.no_app and copies == 1:
-                print(
-                    "30 visitors:",
-                    ", ".join(f"{what} {value:.3g}" for what, value in visitors.workshop(town).items()),
-                )
+            measure(tiled, weather, scratch / f"town-{copies}")
 
 
 if __name__ == "__main__":

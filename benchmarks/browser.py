@@ -1,15 +1,20 @@
-"""The time from a click or a slider step to new figures on the card, measured inside the browser."""
+"""In a real browser: a first visit, and the time from a click or a slider step to new figures on the card."""
 
 import statistics
+import time
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
-from playwright.sync_api import Page
+from playwright.sync_api import Page, Request, WebSocket
 
+from benchmarks.releases import Release
 from tools import driver
 from urbanpv_core import Town
 
 _ROUNDS = 9
+#: Lighthouse's phone: 1.6 Mbit/s down, 750 kbit/s up, and 150 ms.
+_SLOW_4G = {"offline": False, "latency": 150, "downloadThroughput": 200_000, "uploadThroughput": 94_000}
 _STOPWATCH = """() => { window.lap = new Promise(done => {
     const card = () => document.querySelector('.st-key-card').textContent, before = card();
     let start;
@@ -23,16 +28,44 @@ _STOPWATCH = """() => { window.lap = new Promise(done => {
 }) }"""
 
 
-def latencies(town: Town) -> dict[str, tuple[float, float, float]]:
-    """For each action: the median and the worst milliseconds, and the median bytes that the server sent."""
-    assert town.folder is not None
+def first_visit(release: Release, folder: Path, encodings: list[str]) -> dict[str, float]:
+    """On a phone with an empty cache, once the server has had another visitor. Messages count as if uncompressed."""
+    with driver.chromium() as browser, release.served(folder) as url:
+        for throttled in (False, True):
+            page, sizes = browser.new_context(viewport=driver.PHONE).new_page(), list[int]()
+            network = page.context.new_cdp_session(page)
+            network.send("Network.enable")
+            network.send("Network.setAcceptedEncodings", {"encodings": encodings})
+            if throttled:
+                network.send("Network.emulateNetworkConditions", _SLOW_4G)
+            page.on("requestfinished", partial(_note_size, sizes))
+            page.on("websocket", partial(_note_frames, sizes))
+            start = time.monotonic()
+            with page.expect_request_finished(lambda request: "/shapes/" in request.url, timeout=300_000):
+                page.goto(url, wait_until="commit")
+            page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+            seconds = time.monotonic() - start
+            page.wait_for_timeout(6000)
+            page.close()
+    return {"MB": sum(sizes) / 1e6, "s to the first roofs": seconds}
+
+
+def _note_size(sizes: list[int], request: Request) -> None:
+    if request.url.startswith("http"):
+        sizes.append(request.sizes()["responseBodySize"] + request.sizes()["responseHeadersSize"])
+
+
+def _note_frames(sizes: list[int], socket: WebSocket) -> None:
+    socket.on("framereceived", lambda frame: sizes.append(len(frame)))
+
+
+def latencies(release: Release, folder: Path, town: Town) -> dict[str, float]:
+    """For each action: the median and the worst seconds, and the median kB that the server sent."""
     first, *others = driver.large_roofs_in_view(town, _ROUNDS + 1)
     received: list[int] = []
-    with driver.chromium() as browser, driver.served(town.folder) as url:
+    with driver.chromium() as browser, release.served(folder) as url:
         page = driver.open_page(browser, url)
-        page.on(
-            "websocket", lambda socket: socket.on("framereceived", lambda frame: received.append(len(frame)))
-        )
+        page.on("websocket", partial(_note_frames, received))
         page.reload()
         driver.settle(page)
         driver.click_roof(page, town, first)
@@ -43,13 +76,12 @@ def latencies(town: Town) -> dict[str, tuple[float, float, float]]:
             clicks.append(_timed(page, partial(page.mouse.click, x, y), received))
         page.locator(".st-key-price_level").get_by_role("slider").focus()
         steps = [_timed(page, partial(page.keyboard.press, "ArrowRight"), received) for _ in range(_ROUNDS)]
-    return {
-        action: (statistics.median(times), max(times), statistics.median(sizes))
-        for action, (times, sizes) in (
-            ("click", zip(*clicks, strict=True)),
-            ("slider", zip(*steps, strict=True)),
-        )
-    }
+    figures = {}
+    for action, laps in (("click", clicks), ("slider", steps)):
+        times, sizes = zip(*laps, strict=True)
+        figures |= {f"{action} s": statistics.median(times) / 1000, f"worst {action} s": max(times) / 1000}
+        figures[f"{action} kB"] = statistics.median(sizes) / 1000
+    return figures
 
 
 def _timed(page: Page, act: Callable[[], None], received: list[int]) -> tuple[float, int]:

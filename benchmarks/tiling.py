@@ -14,7 +14,7 @@ _POSITIONS = re.compile(r"(<gml:posList[^>]*>)([^<]*)")
 _FIRST, _LAST = "<gml:featureMember", "</gml:featureMember>"
 
 
-def write_tiled(source: Path, copies: int, out: Path) -> Path:
+def write_tiled(source: Path, copies: int, out: Path, gap_m: float = _GAP_M) -> Path:
     """Write a Catastro zip's buildings and parts `copies` times, side by side, as a Catastro zip.
 
     The ids of the second copy start with `T1`, and so on.
@@ -23,7 +23,7 @@ def write_tiled(source: Path, copies: int, out: Path) -> Path:
         names = [name for name in archive.namelist() if re.search(r"building(part)?\.gml$", name)]
         documents = {name: archive.read(name).decode("latin-1") for name in names}
     points = np.vstack([_points(text) for gml in documents.values() for _, text in _POSITIONS.findall(gml)])
-    step, side = np.ceil(np.ptp(points, axis=0)) + _GAP_M, math.ceil(math.sqrt(copies))
+    step, side = np.ceil(np.ptp(points, axis=0)) + gap_m, math.ceil(math.sqrt(copies))
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, gml in documents.items():
             start, end = gml.index(_FIRST), gml.rindex(_LAST) + len(_LAST)

@@ -1,108 +1,192 @@
-"""A workshop: many visitors on loopback, each with a roof and a consumption of their own.
+"""A crowd on loopback: visitors with a roof and a consumption of their own, and one who asks for heavy jobs.
 
-They speak Streamlit's protocol directly, because thirty browsers would measure the browsers.
+They speak Streamlit's protocol directly, because a hundred browsers would measure the browsers.
 """
 
 import asyncio
+import itertools
 import random
 import statistics
 import time
+from collections.abc import AsyncIterator, Iterator
+from contextlib import ExitStack, asynccontextmanager, contextmanager, suppress
 from dataclasses import dataclass, field
-from urllib.parse import urlencode
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlencode, urlsplit
 
+import psutil
 import websockets
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.proto.WidgetStates_pb2 import WidgetState
 
-from tools import driver
+from benchmarks.releases import Release
 from urbanpv_core import Town
+from urbanpv_core.features.serving import not_ready
 from urbanpv_core.i18n import Texts
 from urbanpv_core.vocabulary import LEVEL_RANGES
 
 _ERROR_ALERT = 1
+_PAUSE_S = 10
+#: A visit whose browser has gone is kept for two minutes. The benchmark need not wait so long.
+_KEPT_S = 10
 
 
 @dataclass
 class Visitor:
     socket: websockets.ClientConnection
+    page: str
     query: str
-    widget_ids: dict[str, str] = field(default_factory=dict)
+    #: Each widget's id and the fragment that it is in, by its key or its label.
+    widgets: dict[str, tuple[str, str]] = field(default_factory=dict)
     states: dict[str, WidgetState] = field(default_factory=dict)
     errors: int = 0
 
-    def set(self, key: str, **value: object) -> None:
-        self.states[key] = WidgetState(id=self.widget_ids[key], **value)  # type: ignore[arg-type]
-
-    async def rerun(self) -> str:
-        """All the text that the page then shows."""
+    async def act(self, key: str = "", **value: Any) -> str:
+        """Set a widget, if one is named. Gives all the text that the page then shows."""
         request = BackMsg()
-        request.rerun_script.query_string = self.query
+        request.rerun_script.query_string, request.rerun_script.page_name = self.query, self.page
+        if key:
+            widget_id, request.rerun_script.fragment_id = self.widgets[key]
+            self.states[key] = WidgetState(id=widget_id, **value)
         request.rerun_script.widget_states.widgets.extend(self.states.values())
         await self.socket.send(request.SerializeToString())
         texts: list[str] = []
         while True:
-            message = ForwardMsg.FromString(
-                bytes(await asyncio.wait_for(self.socket.recv(decode=False), 120))
-            )
-            if message.HasField("script_finished"):
+            message = ForwardMsg.FromString(bytes(await self.socket.recv(decode=False)))
+            if (
+                message.HasField("script_finished")
+                and message.script_finished != message.FINISHED_EARLY_FOR_RERUN
+            ):
                 return " ".join(texts).replace("\\", "")
-            element, block = message.delta.new_element, message.delta.add_block
-            kind = element.WhichOneof("type")
-            self.errors += kind == "exception" or (kind == "alert" and element.alert.format == _ERROR_ALERT)
-            texts.append(element.markdown.body)
-            if widget_id := getattr(getattr(element, kind) if kind else block.expandable, "id", ""):
-                self.widget_ids[widget_id.split("-", 2)[-1]] = widget_id
+            if message.HasField("delta"):
+                texts.append(self._note(message.delta))
+
+    def _note(self, delta: Any) -> str:
+        element, kind = delta.new_element, delta.new_element.WhichOneof("type")
+        self.errors += kind == "exception" or (kind == "alert" and element.alert.format == _ERROR_ALERT)
+        if widget_id := getattr(getattr(element, kind) if kind else delta.add_block.expandable, "id", ""):
+            self.widgets[element.button.label or widget_id.split("-", 2)[-1]] = widget_id, delta.fragment_id
+        return str(element.markdown.body)
 
 
-async def _visit(
-    url: str, town: Town, number: int, seconds: float, pause: float
-) -> tuple[list[float], int, int]:
-    """The waits, the errors seen, and the answers that were not this visitor's own."""
-    rng, t = random.Random(number), Texts()
-    building_id, kwh = (
-        town.ids[town.usable[number % 10]],
-        2000 + 100 * number,
-    )  # Three visitors share each roof.
-    await asyncio.sleep(rng.uniform(0, pause))
+@asynccontextmanager
+async def _visitor(port: int, page: str = "", **link: object) -> AsyncIterator[Visitor]:
+    address = f"ws://127.0.0.1:{port}/_stcore/stream"
     async with websockets.connect(
-        url.replace("http", "ws") + "/_stcore/stream", max_size=None, proxy=None
+        address, max_size=None, proxy=None, open_timeout=120, ping_interval=None
     ) as socket:
-        visitor = Visitor(socket, urlencode({"roof": building_id, "lang": "en"}))
-        steps = [None, ("more", {"bool_value": True}), ("my_annual_demand_kwh", {"string_value": str(kwh)})]
-        waits, foreign, end = [], 0, time.monotonic() + seconds
+        yield Visitor(socket, page, urlencode(link | {"lang": "en"}))
+
+
+@dataclass
+class Tally:
+    waits: list[float] = field(default_factory=list)
+    heavy_jobs: int = 0
+    errors: int = 0
+    not_their_own: int = 0
+
+
+async def _citizen(
+    release: Release, port: int, town: Town, number: int, end: float, pause: float, tally: Tally
+) -> None:
+    """She opens her roof, which a few others have too, gives her kWh, and then moves a slider again and again."""
+    rng, building_id, kwh = random.Random(number), town.ids[town.usable[number % 30]], 2000 + 80 * number
+    steps: list[tuple[str, dict[str, Any]]] = [("more", {"bool_value": True})]
+    if release.is_the_first:
+        steps = [("make_it_mine", {"bool_value": True}), ("my_source", {"string_value": "Yearly kWh"})]
+    steps = [("", {}), *steps, ("my_annual_demand_kwh", {"string_value": str(kwh)})]
+    await asyncio.sleep(rng.uniform(0, pause))
+    async with _visitor(port, roof=building_id) as visitor:
         while (start := time.monotonic()) < end:
-            settled = not steps
-            if steps and (step := steps.pop(0)):
-                visitor.set(step[0], **step[1])
-            elif settled:
-                name = rng.choice(["price_level", "cost_level"])
-                low, high = (round(100 * limit) for limit in LEVEL_RANGES[name])
-                visitor.set(name, double_array_value={"data": [rng.randrange(low, high + 1, 5)]})
-            text = await visitor.rerun()
-            waits.append(time.monotonic() - start)
-            foreign += building_id not in text or (
-                settled and t("card.basis.kwh", demand=t.energy(kwh)) not in text
+            level = rng.choice(list(LEVEL_RANGES)[1:])
+            low, high = (round(100 * limit) for limit in LEVEL_RANGES[level])
+            key, value = (
+                steps.pop(0)
+                if steps
+                else (level, {"double_array_value": {"data": [rng.randrange(low, high + 1, 5)]}})
             )
+            text = await visitor.act(key, **value)
+            tally.waits.append(time.monotonic() - start)
+            tally.not_their_own += building_id not in text or not (steps or Texts().energy(kwh) in text)
             await asyncio.sleep(max(start + pause - time.monotonic(), 0))
-        return waits, visitor.errors, foreign
+        tally.errors += visitor.errors
 
 
-def workshop(town: Town, visitors: int = 30, seconds: float = 120, pause: float = 5) -> dict[str, float]:
-    async def everyone(url: str) -> list[tuple[list[float], int, int]]:
-        await _visit(url, town, 0, 5, 1)  # The presenter has opened the town.
-        return await asyncio.gather(
-            *(_visit(url, town, number, seconds, pause) for number in range(visitors))
-        )
+async def _heavy_job(release: Release, port: int, town: Town, number: int, tally: Tally) -> None:
+    """In turn: the whole town by the physical model, an experiment on it, a community and a design."""
+    fresh, kind = {"price_level": 1 + number / 1000}, number % (1 if release.is_the_first else 4)
+    page, link = [
+        ("", {"sizing": "npv"}),
+        ("planning", {"view": "study"}),
+        ("planning", {"view": "community"}),
+        ("", {"roof": town.ids[town.usable[number]]}),
+    ][kind]
+    async with _visitor(port, page, **link, **fresh) as visitor:
+        await visitor.act()
+        if "roof" in link:
+            await visitor.act("engineers", bool_value=True)
+            await visitor.act(Texts()("design.run"), trigger_value=True)
+        tally.heavy_jobs, tally.errors = tally.heavy_jobs + 1, tally.errors + visitor.errors
 
-    assert town.folder is not None
-    with driver.served(town.folder) as url:
-        visits = asyncio.run(everyone(url))
-    waits = [wait for visit in visits for wait in visit[0]]
+
+async def _officer(release: Release, port: int, town: Town, end: float, tally: Tally) -> None:
+    """She too acts every ten seconds."""
+    for number in itertools.count(4):
+        if (start := time.monotonic()) > end:
+            return
+        await _heavy_job(release, port, town, number, tally)
+        await asyncio.sleep(max(start + _PAUSE_S - time.monotonic(), 0))
+
+
+@contextmanager
+def _two_processes(release: Release, folder: Path) -> Iterator[list[int]]:
+    settings = {"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": str(_KEPT_S)}
+    with ExitStack() as servers:
+
+        def start(*flags: str) -> int:
+            return urlsplit(servers.enter_context(release.served(folder, *flags, **settings))).port or 0
+
+        ports = [start(), start()] if release.is_the_first else [first := start("--processes=2"), first + 1]
+        assert release.is_the_first or not not_ready(ports, 120)
+        yield ports
+
+
+def _megabytes() -> float:
+    """Of all the servers, with what they share counted once."""
+    total = 0
+    for process in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            total += process.memory_full_info().pss
+    return total / 2**20
+
+
+def crowd(release: Release, folder: Path, town: Town, visitors: int, seconds: float) -> dict[str, float]:
+    """On two processes. Each has had one visit of every kind before, which loads their libraries."""
+    tally, memory = Tally(), {}
+
+    async def everyone(ports: list[int]) -> None:
+        for port in ports:
+            for number in range(4):
+                await _heavy_job(release, port, town, number, Tally())
+            await _citizen(release, port, town, 0, time.monotonic() + 3, 0.3, Tally())
+        await asyncio.sleep(2 * _KEPT_S)
+        memory["MB before"], end = _megabytes(), time.monotonic() + seconds
+        citizens = (_citizen(release, ports[n % 2], town, n, end, _PAUSE_S, tally) for n in range(visitors))
+        await asyncio.gather(_officer(release, ports[0], town, end, tally), *citizens)
+        memory["MB at the end"] = _megabytes()
+        await asyncio.sleep(2.5 * _KEPT_S)
+        memory["MB after they left"] = _megabytes()
+
+    with _two_processes(release, folder) as ports:
+        asyncio.run(everyone(ports))
     return {
-        "answers": len(waits),
-        "errors": sum(visit[1] for visit in visits),
-        "not their own": sum(visit[2] for visit in visits),
-        "median s": statistics.median(waits),
-        "95th percentile s": statistics.quantiles(waits, n=20)[-1],
+        "answers": len(tally.waits),
+        "heavy jobs": tally.heavy_jobs,
+        "errors": tally.errors,
+        "not their own": tally.not_their_own,
+        "median s": statistics.median(tally.waits),
+        "95th percentile s": statistics.quantiles(tally.waits, n=20)[-1],
+        **memory,
     }

@@ -7,7 +7,7 @@ import streamlit as st
 
 from pages.widgets import frame, link, parts
 from pages.widgets.map.town_map import fly_to, town_map
-from pages.widgets.memory import town_results
+from pages.widgets.memory import map_colours
 from pages.widgets.roof import finder, own
 from pages.widgets.roof.card import card
 from pages.widgets.roof.engineering import for_engineers
@@ -101,7 +101,7 @@ def show(visit: frame.Visit) -> None:
         row, roof = (owner.row, owner.roof) if owner else (None, None)
         town_map(
             visit,
-            town_results(town, chosen.scenario, "regression"),
+            map_colours(link.edition(), chosen.scenario, "regression"),
             row,
             partial(finder.select, town),
             roof,
@@ -122,10 +122,15 @@ def show(visit: frame.Visit) -> None:
             below(visit, owner)
 
 
-visit = frame.start_page("roof.title")
-show(visit)
-frame.end_page(visit)
-if state.pop("just_run", False):
-    frame.scroll_to("#hour-by-hour")
-elif state.pop("just_selected", False):  # On a phone the card is below the map, out of sight.
-    frame.scroll_to(".st-key-card", only_if_narrow=True)
+@st.fragment
+def body(visit: frame.Visit) -> None:
+    """A click or a slider runs only this again, and not the menu, the title and the scripts above it."""
+    show(visit)
+    frame.end_page(visit)
+    if state.pop("just_run", False):
+        frame.scroll_to("#hour-by-hour")
+    elif state.pop("just_selected", False):  # On a phone the card is below the map, out of sight.
+        frame.scroll_to(".st-key-card", only_if_narrow=True)
+
+
+body(frame.start_page("roof.title"))

@@ -25,6 +25,7 @@ LAYERS = [
         "io",
     ),
     *("scenario", "local_demand", "assumptions", "helpers", "errors", "i18n", "vocabulary", "resources"),
+    "version",
 ]
 FEATURES = sorted(path.parent.name for path in PACKAGE.glob("features/*/__init__.py"))
 FRONTS = [
@@ -35,7 +36,7 @@ FRONTS = [
 FOR_PAGES = [
     "urbanpv_core",
     *FRONTS,
-    *(f"urbanpv_core.{name}" for name in ("errors", "vocabulary", "assumptions", "local_demand")),
+    *(f"urbanpv_core.{name}" for name in ("errors", "vocabulary", "assumptions", "local_demand", "version")),
 ]
 
 

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import psutil
 from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
 
 from urbanpv_core import Town
@@ -25,7 +26,7 @@ WAIT_MS = 90_000
 
 _FLAGS = [
     *("--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-background-networking"),
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE 127.0.0.2",
 ]
 
 
@@ -42,15 +43,18 @@ def chromium() -> Iterator[Browser]:
 
 
 def free_port() -> int:
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return int(probe.getsockname()[1])
+    """The one after it is free too, for a second process."""
+    while True:
+        with socket.create_server(("127.0.0.1", 0)) as probe, suppress(OSError, OverflowError):
+            socket.create_server(("127.0.0.1", probe.getsockname()[1] + 1)).close()
+            return int(probe.getsockname()[1])
 
 
 @contextmanager
 def served(
     *folders: Path | str, settings: Mapping[str, str] | None = None, command: Sequence[str] | None = None
 ) -> Iterator[str]:
-    """The address of `urbanpv serve`, run from an empty folder with every outside service off."""
+    """The address of `urbanpv serve`, run from an empty folder with every outside service off. Flags may follow."""
     port = free_port()
     quiet = {"URBANPV_OFFLINE": "1", "STREAMLIT_SERVER_HEADLESS": "true"}
     arguments = [
@@ -68,6 +72,20 @@ def served(
         finally:
             server.kill()
             server.wait()
+
+
+def serving_on(port: int) -> psutil.Process:
+    """The process of ours that listens there."""
+    ours = psutil.Process().children(recursive=True)
+    return next(
+        each for each in ours if any(s.status == "LISTEN" and s.laddr.port == port for s in _sockets(each))
+    )
+
+
+def _sockets(process: psutil.Process) -> list[Any]:
+    with suppress(psutil.Error):
+        return list(process.net_connections())
+    return []
 
 
 def wait_for_port(process: subprocess.Popen[bytes], port: int) -> None:

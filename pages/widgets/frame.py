@@ -11,10 +11,11 @@ from streamlit.delta_generator import DeltaGenerator
 
 from pages.widgets import browser, link
 from urbanpv_core import InputError, Town
-from urbanpv_core.features.serving import towns
+from urbanpv_core.features.serving import Edition, towns
 from urbanpv_core.i18n import LANGUAGES, Texts, catalogue
 from urbanpv_core.reports import demand_sources, prices_name
 from urbanpv_core.town import deduction_warnings
+from urbanpv_core.version import VERSION
 
 
 class Visit(NamedTuple):
@@ -57,7 +58,7 @@ def start_page(title_key: str, tools: Callable[[Visit], None] | None = None) -> 
     if council.logo:
         st.logo(f"data:image/png;base64,{council.logo}", size="large")
     # These places are always there: an element that came and went would shift the page, and reset the map.
-    browser.mend(t)
+    browser.mend(t, keeps_work=bool(tools) or "desk" in st.session_state)
     heading, switches = st.container(key="page_top").columns(
         [1 if tools else 2, 1], vertical_alignment="center"
     )
@@ -66,11 +67,12 @@ def start_page(title_key: str, tools: Callable[[Visit], None] | None = None) -> 
         tools_place = st.container(horizontal=True, width="content") if tools else None
         _switches(t, chosen)
     try:
-        town = towns.opened(chosen.town) or _open_with_progress(t, chosen.town, progress)
+        if chosen.edition is None:
+            link.start_on(towns.opened(chosen.town) or _open_with_progress(t, chosen.town, progress))
     except InputError as error:
         complain(t, error)
         st.stop()
-    link.start_from(towns.site_of(chosen.town).scenario)
+    town = link.edition().town
     if (position := (town.manifest.latitude, town.manifest.longitude)) != chosen.position:
         chosen.position = position
         if link.texts().language != t.language:
@@ -135,7 +137,7 @@ def on_a_phone() -> bool:
     return "Mobi" in st.context.headers.get("User-Agent", "")
 
 
-def _open_with_progress(t: Texts, key: str, place: DeltaGenerator) -> Town:
+def _open_with_progress(t: Texts, key: str, place: DeltaGenerator) -> Edition:
     """In a thread of its own, so that a visitor who reloads the page does not restart the work."""
     steps = [(0.0, "opening")]
     pool = ThreadPoolExecutor(1)
@@ -173,9 +175,11 @@ def end_page(visit: Visit) -> None:
     source = t("app.made_up_help") if town.made_up else " · ".join(map(literal, town.manifest.credits))
     survey = map(t.message, _warnings(town, about_survey=True))
     demand = literal(" ".join([demand_sources(t, town, link.choices().scenario), *survey]))
+    privacy = f"{link.base_path()}/privacy?lang={link.choices().language}"
+    about = f"[{t('privacy.title')}]({privacy}) · urbanpv {VERSION}"
     if council := " · ".join(filter(None, [towns.looks().name, towns.looks().contact])):
         st.container(key="council").markdown(literal(council))
     st.caption(
-        f"{t('app.footer', assumptions=literal(prices_name(t, town.assumptions.name)))} {demand} {source}"
+        f"{t('app.footer', assumptions=literal(prices_name(t, town.assumptions.name)))} {demand} {source} · {about}"
     )
     link.show_in_address()

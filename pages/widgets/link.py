@@ -10,7 +10,7 @@ from urllib.parse import urlencode
 import streamlit as st
 
 from urbanpv_core import InputError, Scenario
-from urbanpv_core.features.serving import towns
+from urbanpv_core.features.serving import Edition, towns
 from urbanpv_core.i18n import LANGUAGES, Texts, language_for, variant_for
 
 #: The choices of a scenario that are short enough for a link.
@@ -23,9 +23,10 @@ class Choices:
     town: str
     roof: str | None = None
     scenario: Scenario = field(default_factory=Scenario)
+    edition: Edition | None = None
     #: The site's own scenario, once the town is open. Until then, what the address said waits in `given`.
     today: Scenario = field(default_factory=Scenario)
-    given: dict[str, Any] | None = field(default_factory=dict)
+    given: dict[str, Any] = field(default_factory=dict)
     #: The town's latitude and longitude, once it is open.
     position: tuple[float, float] = (0, 0)
     #: Further parameters, which belong to one page.
@@ -56,10 +57,22 @@ def change_town(key: str) -> None:
     st.session_state["choices"] = Choices(language, key, given=given)
 
 
-def start_from(today: Scenario) -> None:
+def start_on(opened: Edition) -> None:
     """A link holds only what differs from today, so its scenario is known once the town's site is."""
-    if (chosen := choices()).given is not None:
-        chosen.today, chosen.scenario, chosen.given = today, today.replace(**chosen.given), None
+    chosen, today = choices(), opened.site.scenario
+    chosen.edition, chosen.today, chosen.scenario = opened, today, today.replace(**chosen.given)
+
+
+def edition() -> Edition:
+    """The town and the site of this visit, once the page has started."""
+    opened = choices().edition
+    assert opened is not None
+    return opened
+
+
+def base_path() -> str:
+    """Empty, or such as `/solar`."""
+    return f"/{st.get_option('server.baseUrlPath').strip('/')}".rstrip("/")
 
 
 def languages() -> list[str]:
@@ -95,7 +108,7 @@ def _from_address(parameters: dict[str, str]) -> Choices:
 
 
 def _in_link(chosen: Choices) -> dict[str, Any]:
-    if chosen.given is not None:
+    if chosen.edition is None:
         return chosen.given
     values = {name: getattr(chosen.scenario, name) for name in _IN_LINK}
     return {name: value for name, value in values.items() if value != getattr(chosen.today, name)}

@@ -1,17 +1,27 @@
 """Answers that are kept. One that may rest on the visitor's own data stays with their visit."""
 
 from collections.abc import Callable
-from functools import lru_cache
-from typing import TypeVar
+from contextlib import nullcontext
+from functools import lru_cache, partial
+from typing import Any, TypeVar
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
+from pages.widgets.turns import heavy_job
 from urbanpv_core import Scenario, Town, run
-from urbanpv_core.features.serving import towns
+from urbanpv_core.features.map import colours
+from urbanpv_core.features.serving import Edition
+from urbanpv_core.town import fitted_for
 from urbanpv_core.vocabulary import Engine
 
 Answer = TypeVar("Answer")
+Colours = dict[str, np.ndarray]
+
+#: About how many buildings' results, and how many buildings' colours, are kept for everyone.
+_MOST_KEPT = {"results": 100_000, "colours": 5_000_000}
+_LEAST_KEPT = 6
 
 
 def last_answer(topic: str, question: object, work: Callable[[], Answer]) -> Answer:
@@ -23,12 +33,47 @@ def last_answer(topic: str, question: object, work: Callable[[], Answer]) -> Ans
     return answer
 
 
-def town_results(town: Town, scenario: Scenario, engine: Engine) -> pd.DataFrame:
+def town_results(edition: Edition, scenario: Scenario, engine: Engine) -> pd.DataFrame:
     """Callers must not change it. It is shared between visitors, unless the scenario holds one's own data."""
-    if scenario.local_demand and not towns.is_published(scenario.local_demand):
-        own = st.session_state.setdefault("own_results", lru_cache(maxsize=6)(run))
-        return own(town, scenario, engine=engine)
-    return _shared_results(town, scenario, engine=engine)
+    if _is_own(edition, scenario):
+        own = st.session_state.setdefault("own_results", lru_cache(_LEAST_KEPT)(partial(_run, edition.town)))
+        return own(scenario, engine)
+    return _shared(edition, "results", partial(_run, edition.town))(scenario, engine)
 
 
-_shared_results = lru_cache(maxsize=32)(run)
+def map_colours(edition: Edition, scenario: Scenario, engine: Engine) -> Colours:
+    """Every building's class, by each figure that the map can show."""
+    if _is_own(edition, scenario):
+        return _colours(town_results(edition, scenario, engine))
+    return shared_colours(edition, scenario, engine)
+
+
+def shared_colours(edition: Edition, scenario: Scenario, engine: Engine) -> Colours:
+    """They take so little room that those of most of the sliders' positions are kept."""
+    kept = _shared(edition, "colours", lambda *asked: _colours(town_results(edition, *asked)))
+    return dict(kept(scenario, engine))
+
+
+def forget_shared(edition: Edition) -> None:
+    for topic in _MOST_KEPT:
+        edition.shared.pop(topic, None)
+
+
+def _is_own(edition: Edition, scenario: Scenario) -> bool:
+    return bool(scenario.local_demand) and scenario.local_demand != edition.site.local_demand
+
+
+def _shared(edition: Edition, topic: str, work: Callable[..., Answer]) -> Any:
+    if topic not in edition.shared:
+        count = max(_MOST_KEPT[topic] // max(len(edition.town.ids), 1000), _LEAST_KEPT)
+        edition.shared[topic] = lru_cache(count)(work)
+    return edition.shared[topic]
+
+
+def _run(town: Town, scenario: Scenario, engine: Engine) -> pd.DataFrame:
+    with nullcontext() if engine == "regression" and fitted_for(scenario) else heavy_job():
+        return run(town, scenario, engine=engine)
+
+
+def _colours(results: pd.DataFrame) -> Colours:
+    return {figure: colours.classes(results, figure).astype(np.uint8) for figure in colours.SCALES}

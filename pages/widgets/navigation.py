@@ -13,14 +13,8 @@ from pages.widgets import link
 from urbanpv_core.features.serving import Doorman, towns
 from urbanpv_core.vocabulary import PUBLIC_PAGES
 
-#: Each page's file, which is also its address, and its icon.
-_PAGES = {
-    "roof": "solar_power",
-    "planning": "location_city",
-    "monitoring": "monitoring",
-    "add_town": "add_location_alt",
-    "method": "menu_book",
-}
+#: Each page's file, which is also its address. They have no icons, since a browser would fetch those from Google.
+_PAGES = ("roof", "planning", "monitoring", "add_town", "method")
 #: Addresses that links in the wild still use, and the page that each leads to.
 _FORMER_ADDRESSES = {"town": "planning", "installation": "monitoring"}
 _doorman = Doorman()
@@ -53,12 +47,6 @@ def current_page() -> StreamlitPage:
     t = link.texts()
     names = [name for name in _PAGES if is_shown(name)]
     pages = [
-        st.Page(
-            f"pages/{name}.py",
-            title=t(f"app.page.{name}"),
-            icon=f":material/{_PAGES[name]}:",
-            default=name == names[0],
-        )
-        for name in names
+        st.Page(f"pages/{name}.py", title=t(f"app.page.{name}"), default=name == names[0]) for name in names
     ]
     return st.navigation(pages, position="top")

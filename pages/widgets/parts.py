@@ -1,11 +1,13 @@
 """Tabs, tables, charts and downloads, drawn alike on every page."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from pages.widgets.turns import file_in_turn
 from urbanpv_core.i18n import Texts
 
 
@@ -34,7 +36,7 @@ def download(label: str, content: Callable[[], bytes], name: str, primary: bool 
     """The file is made on the click, in another thread, so `content` must not touch the visit's state."""
     st.download_button(
         label,
-        content,
+        partial(file_in_turn, content),
         name,
         key=f"download_{name}",
         on_click="ignore",

@@ -9,7 +9,9 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from tests.reports.test_export import words_of
 from urbanpv_core import Scenario, roof
+from urbanpv_core.version import VERSION
 
 INTERFACE = (
     "id,typology,status,engine,max_kwp,kwp,shading_loss,production_kwh,demand_kwh,self_consumed_kwh,exported_kwh,"
@@ -197,3 +199,11 @@ def test_the_detailed_engine_answers_for_a_roof_and_ranks_a_town(cli, hamlet, tm
     assert (
         "needs --engine detailed" in cli("run", hamlet.folder, "--tilt", 10, "--out", tmp_path / "r.csv")[2]
     )
+
+
+def test_the_version_is_in_the_reports(cli, hamlet, tmp_path):
+    assert cli("--version")[:2] == (0, f"urbanpv {VERSION}\n")
+    cli("run", hamlet.folder, "--out", tmp_path / "r.csv", "--assumptions-out", tmp_path / "a.csv")
+    assert f"urbanpv_version,{VERSION}" in (tmp_path / "a.csv").read_text()
+    cli("roof", hamlet.folder, "house", "--report", tmp_path / "r.pdf")
+    assert f"urbanpv {VERSION}" in words_of((tmp_path / "r.pdf").read_bytes())

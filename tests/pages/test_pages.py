@@ -3,8 +3,9 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from pages.widgets import turns
 from urbanpv_core import run
-from urbanpv_core.features.serving import towns
+from urbanpv_core.features.serving import Turnstile, towns
 from urbanpv_core.i18n import Texts, catalogue
 from urbanpv_core.resources import ROOT
 
@@ -81,3 +82,12 @@ def test_the_monitoring_pages_example(opened, demo):
         app.session_state["system_tab"] = t(tab)
         assert not app.run().exception and has_content(app, tab)
     assert app.metric[0].value.endswith("kWh")
+
+
+def test_a_heavy_job_past_the_limit_gets_a_clear_busy(opened, monkeypatch):
+    monkeypatch.setattr(turns, "_jobs", turnstile := Turnstile(most_waiting=0))
+    with turnstile.turn():
+        app = opened("planning", view="study")
+    assert [warning.value for warning in app.warning] == [t("app.busy")]
+    app.button[-1].click().run()
+    assert not app.warning and has_content(app, "planning.tab.what_if")

@@ -8,7 +8,13 @@ import streamlit as st
 
 from pages.widgets.memory import town_results
 from urbanpv_core import Scenario
+from urbanpv_core.features.serving.edition import open_edition
 from urbanpv_core.local_demand import LocalDemand
+
+
+@pytest.fixture
+def edition(hamlet):
+    return open_edition(hamlet.folder, None)
 
 
 @pytest.fixture
@@ -20,17 +26,17 @@ def new_visit(monkeypatch):
     return start
 
 
-def test_results_with_a_visitors_own_demand_end_with_the_visit(hamlet, new_visit):
+def test_results_with_a_visitors_own_demand_end_with_the_visit(edition, new_visit):
     own = Scenario(local_demand=LocalDemand(building_kwh={"house": 4321}))
-    results = weakref.ref(town_results(hamlet, own, "regression"))
+    results = weakref.ref(town_results(edition, own, "regression"))
     assert results().set_index("id").at["house", "demand_kwh"] == 4321
-    assert town_results(hamlet, own, "regression") is results()
+    assert town_results(edition, own, "regression") is results()
     st.session_state.clear()
     gc.collect()
     assert results() is None
 
 
-def test_results_of_a_plain_scenario_are_shared(hamlet, new_visit):
-    first = town_results(hamlet, Scenario(), "regression")
+def test_results_of_a_plain_scenario_are_shared(edition, new_visit):
+    first = town_results(edition, Scenario(), "regression")
     new_visit()
-    assert town_results(hamlet, Scenario(), "regression") is first
+    assert town_results(edition, Scenario(), "regression") is first

@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from urbanpv_core.errors import InputError
+from urbanpv_core.version import VERSION
 
 
 class _Parser(argparse.ArgumentParser):
@@ -19,6 +20,7 @@ class _Parser(argparse.ArgumentParser):
 
 def make_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="urbanpv", description="A solar cadastre: what panels would save on each roof.")
+    parser.add_argument("--version", action="version", version=f"urbanpv {VERSION}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for module in pkgutil.iter_modules(__path__):
         if module.name not in ("common", "filters"):

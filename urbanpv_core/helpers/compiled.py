@@ -2,13 +2,17 @@
 
 import hashlib
 import os
+import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+import platformdirs
 
 from urbanpv_core.resources import PACKAGE
 
@@ -20,26 +24,38 @@ _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
 
 
 @cache
-def _cache_folder() -> str:
-    """A cache folder named after all the compiled source.
+def _cache_folder() -> str | None:
+    """A folder named after all the compiled source, in the first place that can be written; None if there is none.
 
     numba notices a change only in a function's own file, so it would keep running the old version of a
-    function called from another. Where this folder cannot be written, numba falls back on the user's cache.
+    function called from another. The shared temporary folder will not do, since what is cached there is run.
     """
     sources = [path.read_bytes() for path in sorted(PACKAGE.rglob("*.py"))]
     digest = hashlib.sha256(b"".join(source for source in sources if b"@compiled" in source)).hexdigest()
-    return f"{os.environ.get('NUMBA_CACHE_DIR') or PACKAGE / '__pycache__'}/compiled-{digest[:12]}"
+    users_own = platformdirs.user_cache_dir("urbanpv", appauthor=False)
+    for place in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), f"{PACKAGE}/__pycache__", users_own)):
+        with suppress(OSError):
+            (folder := Path(place, f"compiled-{digest[:12]}")).mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return str(folder)
+    return None
 
 
 def compiled(function: Function) -> Function:
-    """Compile with numba, cached on disk. The function releases the GIL, so threads can share the work.
+    """Compile with numba, cached on disk if it can be. The function releases the GIL, so threads can share the work.
 
     It is inlined where compiled code calls it, so a formula costs nothing for having a function of its own.
     """
     config: Any = numba.config
-    previous, config.CACHE_DIR = config.CACHE_DIR, _cache_folder()
+    previous, config.CACHE_DIR = config.CACHE_DIR, _cache_folder() or ""
     try:
-        jit = numba.njit(cache=True, nogil=True, forceinline=True, fastmath=_FAST_MATH, error_model="numpy")
+        jit = numba.njit(
+            cache=bool(_cache_folder()),
+            nogil=True,
+            forceinline=True,
+            fastmath=_FAST_MATH,
+            error_model="numpy",
+        )
         return cast(Function, jit(function))
     finally:
         config.CACHE_DIR = previous

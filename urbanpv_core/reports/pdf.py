@@ -17,6 +17,8 @@ from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Flowable, Image, Paragraph, SimpleDocTemplate, Table
 
+from urbanpv_core.version import VERSION
+
 MARGIN_MM = 16
 WIDTH_MM = 174
 _ACCENT, _GREY, _RULE = "#0B6E69", "#5A5A5A", "#D5D5D5"
@@ -93,7 +95,7 @@ def document(title: str, footer: str, story: Sequence[Flowable]) -> bytes:
     """A4 pages, each with the footer and its number."""
 
     def finish(canvas: Canvas, pages: SimpleDocTemplate) -> None:
-        line = text(f"{pages.page} · {footer}", "small")
+        line = text(f"{pages.page} · {footer} · urbanpv {VERSION}", "small")
         line.wrapOn(canvas, WIDTH_MM * mm, MARGIN_MM * mm)
         line.drawOn(canvas, (MARGIN_MM + 2) * mm, 7 * mm)
 

@@ -10,6 +10,7 @@ from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.selection import Selection
 from urbanpv_core.town.totals import totals
 from urbanpv_core.town.town import Town
+from urbanpv_core.version import VERSION
 
 
 def assumptions_table(town: Town, scenario: Scenario | None, selection: Selection | None) -> pd.DataFrame:
@@ -20,6 +21,7 @@ def assumptions_table(town: Town, scenario: Scenario | None, selection: Selectio
     settings |= _flat({"scenario": scenario_settings(scenario)} if scenario else {})
     settings |= _flat({"filter": _filters(selection)} if selection else {})
     settings |= _flat(assumptions.model_dump(exclude={"name", "units", "sources"}))
+    settings["urbanpv_version"] = VERSION
 
     def noted(notes: dict[str, str], name: str) -> str:
         """A table of values, such as the losses, has one unit and source for them all."""

@@ -2,6 +2,7 @@ from . import totals as totals
 from .build.repricing import repriced as repriced
 from .relief import deduction_warnings as deduction_warnings
 from .relief import open_deductions as open_deductions
+from .results import fitted_for as fitted_for
 from .search import find as find
 from .search import uses_geocoder as uses_geocoder
 from .selection import Selection as Selection

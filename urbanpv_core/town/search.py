@@ -2,13 +2,13 @@
 
 import re
 from difflib import get_close_matches
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from urbanpv_core.errors import InputError
+from urbanpv_core.helpers.caches import while_alive
 from urbanpv_core.helpers.names import simplify
 from urbanpv_core.io.web import nominatim
 from urbanpv_core.town.town import Town
@@ -118,7 +118,7 @@ def _words(text: str) -> list[str]:
     ]
 
 
-@lru_cache(maxsize=16)
+@while_alive
 def _address_book(town: Town) -> tuple[list[Match], dict[str, set[int]]]:
     """Every address, and for each word the addresses that have it."""
     column = town.buildings["address"].dropna() if "address" in town.buildings else {}

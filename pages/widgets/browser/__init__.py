@@ -7,6 +7,8 @@ from typing import Any
 
 import streamlit as st
 
+from pages.widgets import link
+from urbanpv_core.features.serving import idle_minutes
 from urbanpv_core.i18n import Texts, catalogue
 
 
@@ -21,9 +23,12 @@ def _words(language: str) -> dict[str, str]:
     return {key.removeprefix("browser."): text for key, text in texts if key.startswith("browser.")}
 
 
-def mend(t: Texts) -> None:
+def mend(t: Texts, keeps_work: bool) -> None:
+    """A visit that `keeps_work` of a council's may be idle for longer, since that is lost when it ends."""
+    idle_ms = 60_000 * idle_minutes(keeps_work)
     st.html(f"<style>{_source('mends.css')}</style>")
-    run("mends", {"language": t.language, "words": _words(t.language)})
+    data = {"language": t.language, "words": _words(t.language), "idleMs": idle_ms, "base": link.base_path()}
+    run("mends", data, reconnected=lambda _: None)
 
 
 def run(name: str, data: dict[str, Any], **listeners: Callable[[Any], object]) -> None:

@@ -4,7 +4,7 @@ const SLIDER = '[data-testid="stSlider"]'
 const MAP = '[data-testid="stDeckGlJsonChart"]'
 const root = document.documentElement
 
-export default function ({ data }) {
+export default function ({ data, setTriggerValue }) {
   if (!window.urbanpvPage) {
     let due
     new MutationObserver(() => {
@@ -15,8 +15,10 @@ export default function ({ data }) {
     }).observe(document.body, { childList: true, subtree: true })
     guardSliders()
     guardMap()
+    endWhenIdle()
+    drawAgainOnReconnecting()
   }
-  window.urbanpvPage = data
+  window.urbanpvPage = { ...data, send: setTriggerValue }
   root.lang = data.language
   if (!("mapLoaded" in root.dataset)) mapSays("loading")
   relabel()
@@ -102,4 +104,24 @@ function guardMap() {
   new PerformanceObserver((list) => {
     if (list.getEntries().some(({ name }) => name.includes("/shapes/"))) root.dataset.mapLoaded = ""
   }).observe({ type: "resource", buffered: true })
+}
+
+// Leaving the page closes its connection, and the server then lets go of the visit and its uploads.
+function endWhenIdle() {
+  let touched = Date.now()
+  for (const type of ["pointerdown", "keydown", "wheel"]) addEventListener(type, () => (touched = Date.now()), true)
+  setInterval(() => {
+    const { idleMs, base } = window.urbanpvPage
+    if (!idleMs || Date.now() - touched < idleMs) return
+    const page = location.pathname.slice(base.length).replaceAll("/", "") || "roof"
+    location.replace(`${base}/paused/${page}${location.search}`)
+  }, 2000)
+}
+
+// The server may have lost the visit meanwhile, and would then ignore the next click. This starts it again from its link.
+function drawAgainOnReconnecting() {
+  const [app, state] = [document.querySelector('[data-testid="stApp"]'), "data-test-connection-state"]
+  new MutationObserver(() => {
+    if (app.getAttribute(state) === "CONNECTED") window.urbanpvPage.send("reconnected", true)
+  }).observe(app, { attributeFilter: [state] })
 }

@@ -8,7 +8,7 @@ from pages.widgets import link
 from pages.widgets.community.draft import Draft, refusals, show_refusal, start_afresh
 from pages.widgets.frame import Visit, literal
 from pages.widgets.map.town_map import keep_on, town_map
-from pages.widgets.memory import town_results
+from pages.widgets.memory import map_colours
 from urbanpv_core.features.community import place_of
 from urbanpv_core.features.map import outlines
 from urbanpv_core.i18n import Texts
@@ -19,11 +19,11 @@ state = st.session_state
 
 
 def community_map(visit: Visit, draft: Draft) -> None:
-    t, _, town = visit
+    t = visit.t
     keep_on(draft.view)
     town_map(
         visit,
-        town_results(town, link.choices().scenario, "regression"),
+        map_colours(link.edition(), link.choices().scenario, "regression"),
         draft.picked,
         lambda row: _pick(draft, row),
         height_px=_MAP_PX,

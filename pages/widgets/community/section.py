@@ -10,6 +10,7 @@ from pages.widgets.community.members import members_step
 from pages.widgets.community.picker import building_picker, community_map
 from pages.widgets.frame import Visit, complain, literal
 from pages.widgets.memory import last_answer
+from pages.widgets.turns import heavy_job
 from urbanpv_core import InputError
 from urbanpv_core.features.community import (
     SHARINGS,
@@ -52,11 +53,12 @@ def community_section(visit: Visit, host: str | None = None) -> None:
 def _result(draft: Draft) -> Community:
     nameless = [member._replace(name="", cups="") for member in draft.members]
     question = (list(draft.roofs), nameless, draft.scenario)
-    result = last_answer(
-        "community",
-        (question, draft.kwp, draft.distance_m, draft.year),
-        lambda: community(draft.town, *question, kwp=draft.kwp, distance_m=draft.distance_m, year=draft.year),
-    )
+
+    @heavy_job()
+    def work() -> Community:
+        return community(draft.town, *question, kwp=draft.kwp, distance_m=draft.distance_m, year=draft.year)
+
+    result = last_answer("community", (question, draft.kwp, draft.distance_m, draft.year), work)
     return renamed(result, draft.members)
 
 

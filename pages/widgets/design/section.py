@@ -9,6 +9,7 @@ from pages.widgets import parts
 from pages.widgets.design.choices import design_choices
 from pages.widgets.frame import Visit, complain, literal
 from pages.widgets.memory import last_answer
+from pages.widgets.turns import heavy_job
 from urbanpv_core import InputError, Roof
 from urbanpv_core.features.design import OBJECTIVES, Design, design, size_and_demand, views
 from urbanpv_core.i18n import Texts
@@ -45,7 +46,7 @@ def _designed(t: Texts, roof: Roof, subject: object, choices: dict[str, Any]) ->
     asked = subject, {name: x.to_json() if isinstance(x, pd.Series) else x for name, x in choices.items()}
 
     def work() -> Design:
-        with st.spinner(t("design.working")):
+        with st.spinner(t("design.working")), heavy_job():
             return design(roof.town, roof.figures["id"], roof.scenario, **size_and_demand(roof), **choices)
 
     return last_answer("design", asked, work)

@@ -4,6 +4,7 @@ from typing import Any
 
 import pydeck
 
+from pages.widgets.memory import last_answer
 from urbanpv_core import Roof, Town
 from urbanpv_core.features.map import close_up, outlines
 
@@ -17,7 +18,8 @@ _ON_TOP: dict[str, Any] = {"parameters": {"depthTest": False}, "opacity": UNFADE
 
 def selection_layers(town: Town, row: int, roof: Roof | None, solid: bool, bare: bool) -> list[pydeck.Layer]:
     """`bare` leaves the roof unfilled, for a photo to show."""
-    shapes = close_up.selection(town, row, roof, solid)
+    laid = (roof.figures["modules"], roof.layout.facings) if roof and roof.has_result else None
+    shapes = last_answer("selection", (row, solid, laid), lambda: close_up.selection(town, row, roof, solid))
     return [
         _fills("selected", [] if bare else shapes.roofs, _ROOF),
         _lines("planes", shapes.planes, _EDGE, 1),

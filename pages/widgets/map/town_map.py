@@ -6,12 +6,12 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import cycle
 
 import numpy as np
-import pandas as pd
 import pydeck
 import streamlit as st
 
+from pages.server import tiles
+from pages.widgets import link
 from pages.widgets.frame import Visit, on_a_phone
-from pages.widgets.map import tiles
 from pages.widgets.map.selected import UNFADED, dot_layer, selection_layers
 from urbanpv_core import Roof, Town
 from urbanpv_core.features.map import aerial_photo, close_up, colours, outlines, street_map
@@ -40,7 +40,7 @@ def keep_on(view: outlines.View) -> None:
 
 def town_map(
     visit: Visit,
-    results: pd.DataFrame,
+    classes: Mapping[str, np.ndarray],
     selected: int | None,
     on_click: Callable[[int], None],
     roof: Roof | None = None,
@@ -75,7 +75,7 @@ def town_map(
     # A new id after a flight drops the last click, which a second click on that roof would only cancel.
     layer_id = f"roofs-{key}-{flights}"
     layers = [
-        _roofs(layer_id, visit, colours.classes(results, figure), solid, bare),
+        _roofs(layer_id, visit, classes[figure], solid, bare),
         _planes(visit, solid, bare),
     ]
     if selected is not None:
@@ -138,7 +138,7 @@ def _roofs(layer_id: str, visit: Visit, classes: np.ndarray, solid: bool, faint:
         pickable=True,
         update_triggers={"getFillColor": [zlib.crc32(digits), faint]},
     )
-    layer.data = tiles.tiles_url("shapes", visit.key, visit.town)
+    layer.data = tiles.tiles_url("shapes", visit.key, link.edition())
     layer.get_fill_color = f'@@=({_rgba(colours.PALETTE, faint)})[("{digits.decode()}")[properties.i]]'
     return layer
 
@@ -158,7 +158,7 @@ def _planes(visit: Visit, solid: bool, faint: bool) -> pydeck.Layer:
         opacity=1 if faint else UNFADED,
         update_triggers={"getFillColor": [faint]},
     )
-    layer.data = tiles.tiles_url(kind, visit.key, visit.town)
+    layer.data = tiles.tiles_url(kind, visit.key, link.edition())
     layer.get_fill_color = f"@@=({_rgba(colours.SUNLIGHT, faint)})[properties.s]"
     return layer
 

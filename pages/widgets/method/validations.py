@@ -2,21 +2,24 @@
 
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import cache
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from urbanpv_core import Town
 from urbanpv_core.features.method import Trial, full_report, kept_report, quick_trial
 
-_quick_trial, _trying = cache(quick_trial), threading.Lock()
+_trying = threading.Lock()
+_trials: WeakKeyDictionary[Town, Trial | None] = WeakKeyDictionary()
 # One worker, so that however many towns are asked for, the other visitors keep the rest of the machine.
 _worker, _starting = ThreadPoolExecutor(1), threading.Lock()
-_reports: dict[Town, Future[dict[str, Any]]] = {}
+_reports: WeakKeyDictionary[Town, Future[dict[str, Any]]] = WeakKeyDictionary()
 
 
 def quick(town: Town) -> Trial | None:
     with _trying:
-        return _quick_trial(town)
+        if town not in _trials:
+            _trials[town] = quick_trial(town)
+        return _trials[town]
 
 
 def start(town: Town) -> None:

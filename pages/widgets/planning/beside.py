@@ -9,7 +9,7 @@ import streamlit as st
 from pages.widgets import link
 from pages.widgets.frame import Visit, literal
 from pages.widgets.map.town_map import fly_to, town_map
-from pages.widgets.memory import town_results
+from pages.widgets.memory import map_colours
 from pages.widgets.navigation import is_shown
 from pages.widgets.planning.desk import desk, go_to, view, widget_key
 from pages.widgets.planning.question import Question
@@ -32,7 +32,6 @@ def the_map(
     The map goes to them when the question's buildings or its `subject` change, and not when a slider moves.
     """
     t, town, scenario, selection, engine, site = question
-    everything = town_results(town, scenario, engine)[["status", *colours.SCALES]]
     rows, built = (np.flatnonzero(town.ids.isin(ids)) for ids in (shown["id"], site.built))
     is_all = selection == site.selection and subject is None
     if desk().fitted != (fitted := (view(), selection, subject)):
@@ -43,7 +42,7 @@ def the_map(
         _picked(question)
     town_map(
         visit,
-        everything.where(everything.index.to_series().isin(rows), axis=0),
+        colours.only(map_colours(link.edition(), scenario, engine), rows),
         desk().clicked,
         lambda row: setattr(desk(), "clicked", row),
         height_px=_MAP_PX,

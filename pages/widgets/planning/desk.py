@@ -11,7 +11,6 @@ from pages.widgets import link
 from pages.widgets.boxes import Takes, amount_box
 from pages.widgets.frame import bound
 from urbanpv_core import InputError, Scenario
-from urbanpv_core.features.serving import towns
 from urbanpv_core.features.site import Site
 from urbanpv_core.i18n import Texts
 from urbanpv_core.vocabulary import Sector
@@ -59,7 +58,7 @@ class Desk:
 
 def desk() -> Desk:
     if "desk" not in st.session_state:
-        st.session_state["desk"] = Desk(towns.site_of(link.choices().town))
+        st.session_state["desk"] = Desk(link.edition().site)
     kept: Desk = st.session_state["desk"]
     return kept
 

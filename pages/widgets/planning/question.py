@@ -12,6 +12,7 @@ from pages.widgets.frame import Visit
 from pages.widgets.memory import town_results
 from pages.widgets.planning import filters
 from pages.widgets.planning.desk import Answer, desk, remembered, view
+from pages.widgets.turns import heavy_job
 from urbanpv_core import Scenario, Town
 from urbanpv_core.features.planning import BudgetPlan, named, plan_budget, potential
 from urbanpv_core.features.site import Site
@@ -31,7 +32,7 @@ class Question(NamedTuple):
     @property
     def results(self) -> pd.DataFrame:
         """The chosen buildings' rows."""
-        everything = town_results(self.town, self.scenario, self.engine)
+        everything = town_results(link.edition(), self.scenario, self.engine)
         return named(select(self.town, everything, self.selection), dict(self.site.own_buildings))
 
     @property
@@ -52,7 +53,7 @@ class Question(NamedTuple):
 
     def worked_out(self, topic: Hashable, work: Callable[[], Answer]) -> Answer:
         with st.spinner(self.t("planning.working")):
-            return remembered((topic, self.scenario, self.selection, self.engine), work)
+            return remembered((topic, self.scenario, self.selection, self.engine), heavy_job()(work))
 
 
 def question_of(visit: Visit) -> Question:

@@ -15,7 +15,6 @@ from pages.widgets.planning.desk import change_site, desk, widget_key
 from pages.widgets.planning.question import Question
 from pages.widgets.planning.real_demand import real_demand
 from pages.widgets.tax_relief import rebate_controls
-from urbanpv_core.features.serving import towns
 from urbanpv_core.features.site import site_from_json, site_in_words, site_to_json, usual_prices
 from urbanpv_core.i18n import LANGUAGES
 from urbanpv_core.vocabulary import HIGHEST_PRICE, PUBLIC_PAGES
@@ -36,11 +35,11 @@ def show(visit: Visit, question: Question) -> None:
         parts.lazy_tabs(question.t, "planning.site.tab", "site_tab", sections, question)
     with right:
         with st.container(border=True, key="site_answer"):
-            _save(visit, question)
+            _save(question)
         _open(question)
 
 
-def _save(visit: Visit, question: Question) -> None:
+def _save(question: Question) -> None:
     t, town, scenario, *_ = question
     site = desk().site.replace(town=town.name, local_demand=scenario.local_demand)
     st.markdown(t("planning.site.intro"))
@@ -48,7 +47,7 @@ def _save(visit: Visit, question: Question) -> None:
     if private := len(site.private_ids(town, site.local_demand)):
         label = t("planning.site.publish_private", count=t.number(private))
         st.checkbox(label, help=t("planning.site.publish_private_help"), **_entry("publish_private_demand"))
-    elif towns.withholds_demand(visit.key):
+    elif link.edition().withholds_demand:
         st.warning(t("planning.site.withheld"))
     parts.download(t("planning.site.save"), partial(site_to_json, site), _FILE_NAME, primary=True)
     st.caption(t("planning.site.how", command=f"urbanpv serve … --site {_FILE_NAME}"))

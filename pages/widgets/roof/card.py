@@ -8,7 +8,6 @@ from pages.widgets.roof.own import MyRoof
 from pages.widgets.roof.questions import questions
 from urbanpv_core import Roof
 from urbanpv_core.features.roof import is_poor, money_words, words
-from urbanpv_core.features.serving import towns
 from urbanpv_core.i18n import Texts
 from urbanpv_core.town import deduction_warnings
 from urbanpv_core.vocabulary import LEADING_FIGURES
@@ -45,7 +44,7 @@ def card(owner: MyRoof) -> None:
 def _notices(owner: MyRoof) -> None:
     t, chosen = owner.t, link.choices()
     owner.say_problem()
-    if owner.roof.figures["id"] in towns.site_of(chosen.town).built:
+    if owner.roof.figures["id"] in link.edition().site.built:
         st.markdown(t("card.has_panels"))
     for expired in deduction_warnings(owner.town, owner.roof.scenario):  # Her browser may have kept one.
         st.warning(literal(t.message(expired)))

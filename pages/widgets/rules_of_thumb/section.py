@@ -7,6 +7,7 @@ from pages.widgets import link, parts
 from pages.widgets.boxes import Takes, amount
 from pages.widgets.frame import Visit, literal
 from pages.widgets.memory import last_answer
+from pages.widgets.turns import heavy_job
 from urbanpv_core import InputError
 from urbanpv_core.features.rules_of_thumb import (
     RANGES,
@@ -66,7 +67,8 @@ def _refitted(visit: Visit) -> LocalRules | InputError:
 
     def work() -> LocalRules | InputError:
         try:
-            return refit_rules(visit.town, scenario)
+            with heavy_job():
+                return refit_rules(visit.town, scenario)
         except InputError as error:
             return error.with_traceback(None)
 

@@ -1,6 +1,5 @@
 """What the map adds close up: every roof's planes by their sunlight, and one roof's panels."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import geopandas as gpd
@@ -10,6 +9,7 @@ import shapely
 from urbanpv_core.features.map import colours, outlines, slopes
 from urbanpv_core.features.roof import Roof
 from urbanpv_core.geometry.shapes import polygons
+from urbanpv_core.helpers.caches import while_alive
 from urbanpv_core.town.town import Town
 
 #: Tiles about 120 m wide, which show from half a step before.
@@ -46,7 +46,7 @@ def tile_json(town: Town, x: int, y: int, solid: bool) -> bytes:
     return outlines.collection(town, shapes, s=_sunlight(town)[rows[source]], h=(thickness + 0.1).round(2))
 
 
-@lru_cache(maxsize=16)
+@while_alive
 def _sunlight(town: Town) -> np.ndarray:
     """Each plane's class, by the light on its modules against that on the town's sunniest."""
     places, count = town.tables.places, len(town.tables.planes)

@@ -44,6 +44,14 @@ def classes(results: pd.DataFrame, figure: str) -> np.ndarray:
     return np.where(np.isnan(values), missing, len(scale.breaks) - step if scale.more_is_better else step)
 
 
+def only(classes_by_figure: dict[str, np.ndarray], rows: np.ndarray) -> dict[str, np.ndarray]:
+    """With every other building as pale as one with no result."""
+    return {
+        figure: np.where(np.isin(np.arange(len(each)), rows), each, NO_RESULT)
+        for figure, each in classes_by_figure.items()
+    }
+
+
 def sunlight_classes(shares: np.ndarray) -> np.ndarray:
     """Each share's position in `SUNLIGHT`."""
     return np.searchsorted(_SUNLIGHT_BREAKS, shares)

@@ -3,7 +3,6 @@
 import json
 import math
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import geopandas as gpd
@@ -12,6 +11,7 @@ import shapely
 
 from urbanpv_core.features.map import slopes
 from urbanpv_core.geometry.shapes import offsets, polygons
+from urbanpv_core.helpers.caches import while_alive
 from urbanpv_core.town.town import Town
 
 Rings = list[list[list[float]]]
@@ -79,6 +79,13 @@ def within_tile(town: Town, table: gpd.GeoDataFrame, x: int, y: int, zoom: int) 
     return np.asarray(table.sindex.query(shapely.Polygon(corners), "intersects", sort=True))
 
 
+def tiles_of(town: Town) -> list[tuple[int, int]]:
+    """The x and y, at `TILE_ZOOM`, of the tiles that the middle of a building is in."""
+    longitude, latitude = to_degrees(town, shapely.get_coordinates(town.buildings.centroid.to_numpy())).T
+    across = [longitude / 360 + 0.5, 0.5 - np.arcsinh(np.tan(np.radians(latitude))) / (2 * np.pi)]
+    return [(x, y) for x, y in np.unique((np.transpose(across) * 2**TILE_ZOOM).astype(int), axis=0).tolist()]
+
+
 def tile_json(town: Town, x: int, y: int) -> bytes:
     """The roofs of one tile at `TILE_ZOOM`, with their walls' height `h`, their building's row `i` and its `label`.
 
@@ -104,7 +111,7 @@ def _up_to_the_eaves(town: Town, shapes: np.ndarray, rows: np.ndarray, heights: 
     return np.asarray(np.floor(10 * heights) / 10)
 
 
-@lru_cache(maxsize=16)
+@while_alive
 def town_view(town: Town) -> View:
     """On the densest part, however far the outlying farms are."""
     centres = shapely.get_coordinates(town.buildings.centroid.to_numpy())

@@ -36,6 +36,11 @@ class OwnRoof(NamedTuple):
     shading_loss: float
     as_built: bool = True
 
+    @property
+    def facings(self) -> list[tuple[float, float]]:
+        """Each plane's tilt and azimuth, which tell one building's layouts apart."""
+        return list(zip(self.planes["tilt"].fillna(0), self.planes["azimuth"].fillna(0), strict=True))
+
     def panels(self, count: float) -> gpd.GeoDataFrame:
         """The first modules as rectangles in plan, on the town's plane, with the `plane` that each is on."""
         modules = self.modules.iloc[: round(count)]

@@ -70,17 +70,29 @@ def serve(
     address: str = LOOPBACK,
     add_towns: bool | None = None,
     site: str | Path | None = None,
+    processes: int = 1,
 ) -> int:
     """Run the app until it is stopped. With no folders it shows the demo town.
 
     `add_towns` lets every visitor add towns, or none. By default only those at this computer may.
+    Several `processes` listen on the ports from `port` up, for a proxy to share the visitors among.
     """
     _check_files(folders, site)
     command = [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py"), f"--server.address={address}"]
     command.append("--browser.gatherUsageStats=false")
-    if port is not None:
-        _check_port(address, port)
+    if processes != 1:
+        if not (processes > 1 and port and folders and hasattr(os, "fork")):
+            raise InputError(
+                "--processes needs a number from 1, a --port and a town folder, and Linux or macOS"
+            )
+        launch = (
+            f"import sys; sys.path.insert(0, {str(ROOT)!r}); from pages.server.processes import main; main()"
+        )
+        command[1:3] = ["-c", launch, str(port), str(processes)]
+    elif port is not None:
         command.append(f"--server.port={port}")
+    for number in range(processes if port is not None else 0):
+        _check_port(address, (port or 0) + number)
     environment = os.environ | {
         TOWNS_VARIABLE: os.pathsep.join(str(Path(folder).resolve()) for folder in folders)
     }

@@ -1,26 +1,28 @@
-"""The towns being served. Each is opened once and shared by all visitors."""
+"""The towns being served. Each is opened once and shared by all visitors, until its files change."""
 
+import logging
 import os
 import threading
-from collections.abc import Container
+from collections.abc import Callable, Container
 from functools import cache
 from itertools import chain, count
 from pathlib import Path
+from weakref import WeakValueDictionary
 
 from urbanpv_core.errors import InputError
+from urbanpv_core.features.serving.edition import Edition, open_edition, stamp_of
 from urbanpv_core.features.serving.server import SITE_VARIABLE, added_towns_home, served_folders
 from urbanpv_core.features.site import Site, read_site
 from urbanpv_core.helpers.names import simplify
 from urbanpv_core.helpers.progress import Progress
-from urbanpv_core.local_demand import LocalDemand
 from urbanpv_core.town.demo.town import open_demo
-from urbanpv_core.town.store import MANIFEST, open_town, read_manifest
-from urbanpv_core.town.town import Town
+from urbanpv_core.town.store import MANIFEST, read_manifest
 
 DEMO = "demo"
 
-_opened: dict[str, Town] = {}
-_sites: dict[str, Site] = {}
+_latest: dict[str, Edition] = {}
+_in_use: WeakValueDictionary[tuple[str, str], Edition] = WeakValueDictionary()
+_refused: dict[str, str] = {}
 _opening = threading.Lock()
 
 
@@ -67,43 +69,62 @@ def _name_in(folder: Path | None) -> str | None:
         return None
 
 
-def opened(key: str) -> Town | None:
-    return _opened.get(key)
+def opened(key: str) -> Edition | None:
+    """The latest, for a visit that starts now."""
+    return _latest.get(key)
 
 
-def open_by_key(key: str, progress: Progress | None = None) -> Town:
+def edition(key: str, stamp: str) -> Edition | None:
+    """The latest, or an earlier one that a visit still holds."""
+    return _in_use.get((key, stamp))
+
+
+def editions() -> list[Edition]:
+    return list(_in_use.values())
+
+
+def open_by_key(key: str, progress: Progress | None = None) -> Edition:
     with _opening:
-        if key not in _opened:
-            folder = folders()[key]
-            town = open_town(folder) if folder else open_demo(progress)
-            _sites[key] = _whole_site().for_town(town).published(town)
-            town.check(_sites[key].scenario)
-            town = _sites[key].priced(town)
-            _ = town.regressions  # New prices need a new fit, which no visitor should start again.
-            _opened[key] = town
-        return _opened[key]
+        if key not in _latest:
+            folder = folders()[key] or open_demo(progress).folder
+            assert folder is not None
+            new = open_edition(folder, _site_file())
+            _latest[key] = _in_use[key, new.stamp] = new
+        return _latest[key]
 
 
-@cache
-def _whole_site() -> Site:
-    """It may hold private buildings' use, so only parts of it leave this module."""
-    return read_site(path) if (path := os.environ.get(SITE_VARIABLE)) else Site()
+def reopen_changed(prepare: Callable[[Edition], object]) -> None:
+    """Open each town whose folder or site file has changed, and give it to new visits once it is prepared.
+
+    If it cannot be opened, the one before stays, and the log says why.
+    """
+    for key, old in list(_latest.items()):
+        if (stamp := _stamp(old.folder)) in (old.stamp, _refused.get(key)):
+            continue
+        try:
+            new = open_edition(old.folder, _site_file())
+        except InputError as error:
+            _refused[key] = stamp
+            logging.getLogger("urbanpv").error("%s stays as it was: %s", old.town.name, error)
+            continue
+        prepare(new)
+        _latest[key] = _in_use[key, new.stamp] = new
+        _name_in.cache_clear()
 
 
 def looks() -> Site:
     """The council's name, logo, contact, languages and pages, which hold for every town."""
-    return _whole_site().looks
+    return next((each.site.looks for each in list(_latest.values())), None) or _first_looks()
 
 
-def site_of(key: str) -> Site:
-    """What the public may see of the site file, for a town that is open."""
-    return _sites[key]
+@cache
+def _first_looks() -> Site:
+    return read_site(path).looks if (path := _site_file()) else Site()
 
 
-def withholds_demand(key: str) -> bool:
-    return _whole_site().for_town(_opened[key]).local_demand != _sites[key].local_demand
+def _site_file() -> Path | None:
+    return Path(path) if (path := os.environ.get(SITE_VARIABLE)) else None
 
 
-def is_published(demand: LocalDemand) -> bool:
-    """Whether it is a site's own, and so no visitor's."""
-    return any(demand == site.local_demand for site in list(_sites.values()))
+def _stamp(folder: Path) -> str:
+    return stamp_of(folder, _site_file())

@@ -1,0 +1,78 @@
+"""Compressed answers. Streamlit sends its own scripts uncompressed, and they are most of a first visit."""
+
+import gzip
+import threading
+from functools import cache
+from pathlib import Path
+
+import brotli
+import streamlit
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import Headers
+from starlette.responses import Response
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+_STATIC = Path(streamlit.__file__).parent / "static"
+_packing = threading.Lock()
+
+
+def encoding_for(headers: Headers) -> str:
+    """Browsers take Brotli only over HTTPS, or from this computer."""
+    taken = {word.partition(";")[0].strip() for word in headers.get("accept-encoding", "").split(",")}
+    return next((name for name in ("br", "gzip") if name in taken), "identity")
+
+
+def packed(content: bytes, encoding: str) -> bytes:
+    if encoding == "br":
+        return bytes(brotli.compress(content, quality=9))
+    return gzip.compress(content) if encoding == "gzip" else content
+
+
+def lasting_response(content: bytes, encoding: str, media_type: str | None) -> Response:
+    """For an address whose content never changes."""
+    headers = {"Cache-Control": "public, max-age=31536000, immutable", "Vary": "Accept-Encoding"}
+    if encoding != "identity":
+        headers["Content-Encoding"] = encoding
+    return Response(content, media_type=media_type, headers=headers)
+
+
+@cache
+def _scripts() -> dict[str, Path]:
+    """By their paths in an address."""
+    files = [*_STATIC.glob("static/js/*.js"), *_STATIC.glob("static/css/*.css")]
+    return {file.relative_to(_STATIC).as_posix(): file for file in files}
+
+
+_packed_scripts: dict[tuple[str, str], bytes] = {}
+
+
+def _packed_script(name: str, encoding: str) -> bytes:
+    with _packing:
+        if (name, encoding) not in _packed_scripts:
+            _packed_scripts[name, encoding] = packed(_scripts()[name].read_bytes(), encoding)
+        return _packed_scripts[name, encoding]
+
+
+def pack_the_first_visit() -> None:
+    """The scripts that are large enough to be waited for."""
+    for name in _scripts():
+        if name.startswith(("static/js/index.", "static/js/protobuf.", "static/js/DeckGl")):
+            _packed_script(name, "br")
+
+
+class CompressedScripts:
+    """Each is compressed once, when it is first asked for."""
+
+    def __init__(self, app: ASGIApp, base: str) -> None:
+        self._app, self._base = app, base
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        name = scope["path"].removeprefix(f"{self._base}/") if scope.get("method") == "GET" else ""
+        if name not in _scripts() or (encoding := encoding_for(Headers(scope=scope))) == "identity":
+            return await self._app(scope, receive, send)
+        content = _packed_scripts.get((name, encoding)) or await run_in_threadpool(
+            _packed_script, name, encoding
+        )
+        return await lasting_response(
+            content, encoding, "text/css" if name.endswith(".css") else "text/javascript"
+        )(scope, receive, send)

@@ -1,0 +1,95 @@
+"""Before the first visitor, and between visits: prepare the towns, take up new files, and give memory back."""
+
+import asyncio
+import ctypes
+import gc
+import logging
+import sys
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from typing import Any
+
+import pyarrow
+from streamlit.runtime import Runtime
+
+from pages.server import compression, tiles
+from pages.widgets import memory
+from urbanpv_core import InputError, roof
+from urbanpv_core.features.map import outlines
+from urbanpv_core.features.serving import Edition, served_folders, towns
+
+#: Further towns are opened when someone asks for them.
+_OPENED_AT_START = 4
+_ROUND_S = 5
+_state = "starting"
+
+
+def state() -> str:
+    """`starting`, `ready`, or `failed` if a town could not be opened."""
+    return _state
+
+
+def warm_up() -> None:
+    """The demo is left to its first visitor, who sees it being built."""
+    global _state
+    if _state != "starting":
+        return
+    try:
+        for key in list(towns.folders())[: min(len(served_folders()), _OPENED_AT_START)]:
+            _prepare(towns.open_by_key(key))
+    except InputError as error:
+        logging.getLogger("urbanpv").error("%s", error)
+        _state = "failed"
+        return
+    compression.pack_the_first_visit()
+    _state = "ready"
+
+
+def _prepare(edition: Edition) -> None:
+    """Asking once loads the compiled code, and fills what the town keeps."""
+    town, today = edition.town, edition.site.scenario
+    memory.shared_colours(edition, today, "regression")
+    outlines.town_view(town)
+    for row in town.usable[:1]:
+        roof(town, town.ids[row], today, engine="regression")
+        roof(town, town.ids[row], today, annual_demand_kwh=3000)
+    tiles.prepare(edition)
+
+
+@asynccontextmanager
+async def lifespan(_: object) -> AsyncIterator[None]:
+    rounds = asyncio.create_task(_rounds())
+    yield
+    rounds.cancel()
+
+
+async def _rounds() -> None:
+    await asyncio.to_thread(warm_up)
+    most_visits = 0
+    while True:
+        await asyncio.sleep(_ROUND_S)
+        try:
+            await asyncio.to_thread(towns.reopen_changed, _prepare)
+        except Exception:
+            logging.getLogger("urbanpv").exception("a town could not be opened again")
+        # A collection stops everyone for a moment, so it waits until a good part of the visits have ended.
+        if (visits := _visits()) < 0.75 * most_visits:
+            _give_memory_back(everyone_left=not visits)
+            most_visits = 0
+        most_visits = max(most_visits, visits)
+
+
+def _visits() -> int:
+    """Streamlit drops a visit whose browser has gone only when another one goes. Counting them drops it now."""
+    sessions: Any = Runtime.instance()._session_mgr
+    return len(sessions._session_storage._cache) + int(sessions.num_active_sessions())
+
+
+def _give_memory_back(everyone_left: bool) -> None:
+    for edition in towns.editions() if everyone_left else ():
+        memory.forget_shared(edition)
+    gc.collect()
+    pyarrow.default_memory_pool().release_unused()
+    if sys.platform == "linux":
+        with suppress(AttributeError):  # Only glibc has it.
+            ctypes.CDLL(None).malloc_trim(0)

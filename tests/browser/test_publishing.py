@@ -1,0 +1,82 @@
+"""What a published app does beside its pages."""
+
+import gzip
+import http.client
+import re
+import shutil
+from urllib.parse import urlsplit
+
+import brotli
+from playwright.sync_api import expect
+
+from tools.driver import free_port, move_slider, open_page, served, type_number
+from urbanpv_core.features.site import Site, site_to_json
+from urbanpv_core.version import VERSION
+
+
+def fetched(url, path, encoding):
+    connection = http.client.HTTPConnection(urlsplit(url).netloc)
+    connection.request("GET", path, headers={"Accept-Encoding": encoding})
+    return connection.getresponse().read()
+
+
+def test_a_first_visit_is_compressed_and_asks_only_whom_the_notice_names(browser, cli, hamlet):
+    base_map = f"127.0.0.1:{free_port()}"
+    with served(hamlet.folder, settings={"URBANPV_BASE_MAP": f"http://{base_map}/style"}) as url:
+        assert cli("health", "--port", urlsplit(url).port, "--wait", 200)[:2] == (0, "ready\n")
+        page, asked = browser.new_context().new_page(), []
+        page.context.on("request", lambda request: asked.append(urlsplit(request.url)))
+        with page.expect_request(f"http://{base_map}/style", timeout=90_000):
+            page.goto(f"{url}/?roof=house")
+        expect(page.get_by_text(f"urbanpv {VERSION}")).to_be_visible()
+        assert {each.netloc for each in asked if each.scheme.startswith("http")} == {
+            urlsplit(url).netloc,
+            base_map,
+        }
+        assert not [each for each in asked if re.search("plotly|dataframe", each.path, re.IGNORECASE)]
+
+        script = next(each.path for each in asked if re.search(r"DeckGl.*js$", each.path))
+        plain = fetched(url, script, "identity")
+        for encoding, unpack in (("br", brotli.decompress), ("gzip, deflate", gzip.decompress)):
+            assert unpack(packed := fetched(url, script, encoding)) == plain and len(packed) < len(plain) / 3
+
+        page.goto(page.get_by_role("link", name="Privacy").evaluate("link => link.href"))
+        expect(page.get_by_text("street map from")).to_contain_text(base_map)
+        expect(page.locator("main")).not_to_contain_text("aerial")
+    assert cli("health", "--port", urlsplit(url).port)[0] == 1
+
+
+def test_an_idle_visit_ends_and_goes_on_by_its_link(browser, hamlet):
+    with served(hamlet.folder, settings={"URBANPV_IDLE_MINUTES": "20"}) as url:
+        page = open_page(browser, f"{url}/?roof=house&price_level=1.2")
+        type_number(page, "bill", 95)
+        expect(page.locator(".st-key-card")).to_contain_text("By your bill")
+        page.wait_for_function("JSON.stringify(localStorage).includes('95')")
+        page.evaluate("() => { const now = Date.now; Date.now = () => now() + 21 * 60_000 }")
+        page.get_by_role("link", name="Go on").click()
+        expect(page.locator(".st-key-card")).to_contain_text("Electricity price 120 %")
+        expect(page.locator(".st-key-bill input")).to_have_value("95")
+
+
+def test_new_files_reach_new_visits_and_leave_running_ones_as_they_were(browser, cli, hamlet, tmp_path):
+    town, site = shutil.copytree(hamlet.folder, tmp_path / "town"), tmp_path / "site.json"
+    site.write_bytes(site_to_json(Site()))
+    (tmp_path / "dear.toml").write_text(
+        'format_version = 1\nbased_on = "spain-2026"\ncosts.fixed_eur = 3000\n'
+    )
+    with served(town, f"--site={site}") as url:
+        early = open_page(browser, f"{url}/?roof=house")
+        assert cli("reprice", town, "--assumptions", tmp_path / "dear.toml", "--out", town)[0] == 0
+        site.write_bytes(site_to_json(Site(name="Newer", rebate_share=0.5)))
+        for _ in range(300):
+            if b"Newer" in fetched(url, "/privacy", "identity"):
+                break
+            early.wait_for_timeout(300)
+        late = open_page(browser, f"{url}/?roof=house")
+        expect(late.locator(".st-key-card")).to_contain_text("less 750 € of help")
+        expect(late.get_by_text("Prices and costs: dear")).to_be_visible()
+
+        move_slider(early, "price_level", 1)
+        expect(early.locator(".st-key-card")).to_contain_text("Electricity price 105 %")
+        expect(early.locator(".st-key-card")).not_to_contain_text("of help")
+        expect(early.get_by_text("Prices and costs: Spain, 2026")).to_be_visible()

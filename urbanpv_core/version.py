@@ -1,0 +1,3 @@
+"""The release's number. The wheel takes its own from here."""
+
+VERSION = "0.2.0"
