@@ -29,6 +29,19 @@ class InputError(ValueError):
         return type(self)(with_texts_changed(message_of(self), change))
 
 
+class ChoiceError(InputError):
+    """A file can be read in several ways that differ, and only its owner knows which is right."""
+
+    @property
+    def about(self) -> str:
+        """`column` or `unit`."""
+        return str(self.args[0].key.rpartition("_")[2])
+
+    @property
+    def options(self) -> list[str]:
+        return list(self.args[0].values["options"])
+
+
 class DownloadError(InputError):
     """A service gave no usable answer."""
 

@@ -27,19 +27,17 @@ def enter_size(page, kwp):
     settle(page)
 
 
-def test_an_upload_shows_its_pr_and_a_corrected_unit_changes_it(browser, address):
+def test_an_upload_shows_its_pr_once_its_unit_is_chosen(browser, address):
     times = pd.date_range("2024-05-01", periods=5 * 48, freq="30min", name="Time")
     poa = np.tile(np.maximum(-800 * np.cos(np.arange(48) * np.pi / 24), 0), 5)
     table = pd.DataFrame({"<b>PV</b>": poa / 1000 * 4 * 0.82 / 2, "Irradiance (W/m2)": poa}, times).round(4)
     page = open_page(browser, f"{address}/monitoring")
     upload(page, "*notes*.csv", b"nothing to see")
-    expect(page.get_by_role("alert")).to_contain_text("*notes*.csv: it has no row of column names")
+    expect(page.get_by_role("alert")).to_contain_text("*notes*.csv: the table has no column of dates")
 
     upload(page, "inverter.csv", table)
     enter_size(page, 4)
-    expect(metric(page, "performance_ratio")).to_have_text("41 %")  # kWh in each half hour, taken for kW
-    expect(page.get_by_text("<b>PV</b> states no unit, and was read as kW.")).to_be_visible()
-    page.get_by_text("How the file was read").click()
+    expect(page.get_by_role("alert")).to_contain_text("column <b>PV</b> does not say its unit")
     choose(page, "unit_ac", "kWh in each row")
     expect(metric(page, "performance_ratio")).to_have_text("82 %")
     expect(page.locator(".st-key-health")).to_contain_text("Your system looks healthy")

@@ -93,6 +93,14 @@ def test_bad_uploads_get_one_sentence_and_lose_nothing(browser, hamlet):
             expect(page.get_by_test_id("stAlertContentError")).to_contain_text(cause)
             assert page.locator(".st-key-card").text_content() == card
 
+        rows = "".join(f"2025-06-{2 + hour // 24:02} {hour % 24}:00,500,{hour}\n" for hour in range(48))
+        upload(page, "meter_file", "unclear.csv", f"time,*house*,garage\n{rows}".encode())
+        question = page.locator(".st-key-meter_question")
+        question.get_by_text("*house*").click()
+        question.get_by_text("W (power)", exact=True).click()
+        expect(page.get_by_text("The file has")).to_contain_text("24 kWh")
+        expect(page.get_by_text("Read from: *house*.")).to_be_visible()
+
 
 def test_her_quote_her_options_and_her_entries_kept(browser, hamlet):
     with served(hamlet.folder) as url:

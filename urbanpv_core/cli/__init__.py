@@ -3,6 +3,7 @@
 import argparse
 import atexit
 import gc
+import os
 import pkgutil
 import sys
 from collections.abc import Sequence
@@ -34,9 +35,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     atexit.register(gc.freeze)
     arguments = make_parser().parse_args(argv)
     try:
-        return int(arguments.act(arguments) or 0)
+        code = int(arguments.act(arguments) or 0)
+        sys.stdout.flush()
+        return code
     except InputError as error:
         print(f"urbanpv: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
+    except BrokenPipeError:
+        # Whoever was reading, such as `head`, has had enough. Python would complain again as it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141

@@ -3,13 +3,13 @@
 import json
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import urbanpv_core as api
-from urbanpv_core.errors import InputError, naming
+from urbanpv_core.errors import ChoiceError, InputError, naming
 from urbanpv_core.io.text import read_bytes
 from urbanpv_core.vocabulary import BILLING_SCHEMES, LEVEL_RANGES, LOAD_PROFILES, SIZING_CRITERIA
 
@@ -121,6 +121,16 @@ def from_file(path: str, read: Callable[[bytes], Read]) -> Read:
         return read(read_bytes(Path(path)))
 
 
+def add_reading(
+    parser: ArgumentParser, unit_help: str = "of a meter file's values, such as Wh or kW"
+) -> None:
+    """The answers to what a file of readings leaves in doubt."""
+    group = parser.add_argument_group("reading the file", "Each is worked out from the file unless given.")
+    group.add_argument("--timezone", metavar="ZONE", help="of times that state none, such as Atlantic/Canary")
+    add_columns(group, "load=Consumo; end=Hora says that a time ends its row")
+    group.add_argument("--load-unit", metavar="UNIT", help=unit_help)
+
+
 def add_columns(parser: Any, example: str) -> None:
     def pair(text: str) -> tuple[str, str]:
         ours, _, theirs = text.partition("=")
@@ -132,6 +142,17 @@ def add_columns(parser: Any, example: str) -> None:
     parser.add_argument(
         "--columns", type=pair, nargs="+", action="extend", default=[], metavar="OURS=THEIRS", help=meaning
     )
+
+
+@contextmanager
+def answered_by(column: str = "--columns load=NAME", unit: str = "--load-unit") -> Iterator[None]:
+    """Where a reader asks for a choice, add the flag that makes it."""
+    try:
+        yield
+    except InputError as error:
+        if isinstance(asked := error.__cause__, ChoiceError):
+            raise InputError(f"{error} Say which with {unit if asked.about == 'unit' else column}.") from None
+        raise
 
 
 def say(message: str) -> None:

@@ -88,12 +88,14 @@ def design_town(town: "Town", scenario: "Scenario", arguments: Namespace) -> "pd
 
 
 def _choices(town: "Town", arguments: Namespace) -> dict[str, Any]:
+    zone = getattr(arguments, "timezone", None) or town.manifest.timezone
+    columns = dict(getattr(arguments, "columns", ()))
+    if unknown := [name for name in columns if name not in _SERIES]:
+        raise InputError(f"with --engine detailed, --columns takes {', '.join(_SERIES)}; not {unknown[0]}")
 
     def series(name: str) -> "pd.Series":
-        return from_file(
-            getattr(arguments, name),
-            lambda content: design.HOURLY_FILES[name](content, town.manifest.timezone),
-        )
+        read = design.HOURLY_FILES[name]
+        return from_file(getattr(arguments, name), lambda content: read(content, zone, columns.get(name)))
 
     loan = {name: value for name in _LOAN if (value := getattr(arguments, name)) is not None}
     return {

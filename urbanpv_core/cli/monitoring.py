@@ -5,7 +5,16 @@ from typing import Any
 
 import urbanpv_core as api
 from urbanpv_core import i18n, reports
-from urbanpv_core.cli.common import Commands, add_command, add_json, say, show, warn_about
+from urbanpv_core.cli.common import (
+    Commands,
+    add_command,
+    add_json,
+    add_reading,
+    answered_by,
+    say,
+    show,
+    warn_about,
+)
 from urbanpv_core.features import monitoring
 
 _COLUMNS = {
@@ -32,8 +41,7 @@ def add_commands(commands: Commands) -> None:
         metavar="UNIT",
         help="W or kW; Wh or kWh in each row; Wh-total or kWh-total of a counter",
     )
-    group.add_argument("--load-unit", metavar="UNIT", help="where the consumption has a unit of its own")
-    parser.add_argument("--timezone", metavar="ZONE", help="whose summer time the file may follow")
+    add_reading(parser, "where the consumption has a unit of its own")
     parser.add_argument("--town", metavar="TOWN_DIR", help="with --roof, compare with the cadastre")
     parser.add_argument("--roof", metavar="ID")
     parser.add_argument("--out", metavar="FILE.csv", help="write the indices of each period")
@@ -45,19 +53,22 @@ def monitor(arguments: Namespace) -> None:
     if arguments.roof is not None and not arguments.town:
         raise api.InputError("--roof needs --town")
     named: dict[Any, str] = {name: getattr(arguments, name) for name in _COLUMNS if getattr(arguments, name)}
-    power = arguments.power_unit
-    units: dict[Any, str] = {"ac": power, "dc": power, "load": arguments.load_unit or power}
-    system = monitoring.monitor(
-        arguments.file,
-        arguments.kwp,
-        columns={quantity: None if name == "none" else name for quantity, name in named.items()},
-        units={quantity: unit for quantity, unit in units.items() if unit},
-        town=warn_about(api.open_town(arguments.town)) if arguments.town else None,
-        building_id=arguments.roof,
-        timezone=arguments.timezone,
-    )
+    named |= dict(arguments.columns)
+    power, use = arguments.power_unit, arguments.load_unit or arguments.power_unit
+    units: dict[Any, str] = {"ac": power, "dc": power, "load": use, "import": use, "export": use}
+    with answered_by(unit="--power-unit"):
+        system = monitoring.monitor(
+            arguments.file,
+            arguments.kwp,
+            columns={quantity: None if name == "none" else name for quantity, name in named.items()},
+            units={quantity: unit for quantity, unit in units.items() if unit},
+            town=warn_about(api.open_town(arguments.town)) if arguments.town else None,
+            building_id=arguments.roof,
+            timezone=arguments.timezone,
+        )
     if arguments.out:
-        reports.write_csv(system.by(arguments.by).rename(index=str).reset_index(), arguments.out)
+        period = arguments.by if arguments.by in system.periods else system.periods[0]
+        reports.write_csv(system.by(period).rename(index=str).reset_index(), arguments.out)
     for warning in system.warnings:
         say(f"warning: {warning}")
     show(_summary(system), arguments.json)
@@ -70,9 +81,10 @@ def _summary(system: "monitoring.Monitoring") -> dict[str, Any]:
         "summary": monitoring.words.sentence(i18n.Texts(), system),
         **system.figures,
         "columns": {
-            quantity: {"name": "+".join(source.columns), "unit": source.unit}
+            quantity: {"name": source.name, "unit": source.unit}
             for quantity, source in system.choice.sources.items()
         },
+        "unused_columns": system.unused_columns,
         "flagged_hours": {kind: hours[kind].round(2).to_dict() for kind in hours.index.unique("kind")},
         "expected_pr": _models(system),
     }

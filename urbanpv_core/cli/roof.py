@@ -9,8 +9,10 @@ from urbanpv_core.cli.common import (
     Commands,
     add_command,
     add_json,
+    add_reading,
     add_scenario,
     add_site,
+    answered_by,
     say,
     setting_of,
     show,
@@ -33,6 +35,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--report", metavar="FILE.pdf", help="write a two-page report")
     parser.add_argument("--language", choices=("en", "es", "ca"), default="en", help="of the report")
     parser.add_argument("--hourly", metavar="FILE", help="write the first year's hours to a .csv")
+    add_reading(parser)
     add_scenario(parser)
     add_site(parser)
     design.add_design_options(parser)
@@ -47,6 +50,14 @@ def roof(arguments: Namespace) -> None:
     if arguments.engine == "detailed":
         return _detailed(town, scenario, arguments)
     design.refuse_design_options(arguments)
+    load, zone = None, arguments.timezone or town.manifest.timezone
+    if arguments.load:
+        with answered_by():
+            load = api.read_load(
+                arguments.load, zone, columns=dict(arguments.columns), unit=arguments.load_unit
+            )
+    elif arguments.timezone or arguments.columns or arguments.load_unit:
+        raise InputError("--timezone, --columns and --load-unit need --load")
     result = api.roof(
         town,
         arguments.id,
@@ -54,7 +65,7 @@ def roof(arguments: Namespace) -> None:
         engine=arguments.engine,
         kwp=arguments.kwp,
         annual_demand_kwh=arguments.annual_demand,
-        load=api.read_load(arguments.load, town.manifest.timezone) if arguments.load else None,
+        load=load,
         battery_kwh=arguments.battery_kwh,
     )
     if arguments.hourly:
@@ -69,7 +80,7 @@ def roof(arguments: Namespace) -> None:
 
 def _detailed(town: "api.Town", scenario: "api.Scenario", arguments: Namespace) -> None:
 
-    for name in ("load", "battery_kwh", "report"):
+    for name in ("load", "load_unit", "battery_kwh", "report"):
         if getattr(arguments, name):
             raise InputError(f"--{name.replace('_', '-')} does not go with --engine detailed")
     result = design.design_roof(town, scenario, arguments)

@@ -12,6 +12,7 @@ from urbanpv_core.io.meters.reader import Load
 _LEAST_HOURS = 23
 #: With fewer hours than this share of the year missing, they are gaps; with more, it is a part year.
 _GAP_SHARE = 0.05
+_MOST_HOME_KWH = 300_000
 
 
 class MeteredYear(NamedTuple):
@@ -53,6 +54,15 @@ def metered_year(load: Load, hours: pd.DatetimeIndex, standard: np.ndarray) -> M
     older = int((read_at <= wall.max() - pd.DateOffset(years=1)).sum())
     when = pd.DatetimeIndex(read_at.fillna(pd.Series(hours.tz_localize(None))))
     return MeteredYear(kwh, when, load.warnings + _remarks(known, len(read), older), float(known.mean()))
+
+
+def size_warnings(kwh: float, usual_kwh: float, of_homes: bool) -> tuple[str, ...]:
+    """A year far above the building's usual one is doubted. No home's is a hundred times it, so that is refused."""
+    if of_homes and kwh > max(100 * usual_kwh, _MOST_HOME_KWH):
+        raise InputError.of("meters.impossible_year", kwh=kwh, usual_kwh=usual_kwh)
+    if kwh > max(10 * usual_kwh, _MOST_HOME_KWH / 10):
+        return (Message("meters.large_year", kwh=kwh, usual_kwh=usual_kwh),)
+    return ()
 
 
 def _clock_key(times: pd.DatetimeIndex) -> pd.Series:

@@ -53,13 +53,11 @@ def checked_series(series: pd.Series) -> pd.Series:
     return known
 
 
-def part_year_warnings(*given: object) -> tuple[str, ...]:
-    """One for each hourly series among `given` that leaves out much of the year."""
-    covered = (
-        series.dropna().index.day_of_year.nunique() for series in given if isinstance(series, pd.Series)
-    )
-    return tuple(
-        Message("prices.part_year", count=days)
-        for days in dict.fromkeys(covered)
-        if days < _MOST_OF_A_YEAR_DAYS
-    )
+def series_warnings(*given: object) -> tuple[str, ...]:
+    """What the reader of each hourly series among `given` doubted, and whether it leaves out much of the year."""
+    warnings = []
+    for series in (each for each in given if isinstance(each, pd.Series)):
+        warnings += series.attrs.get("warnings", ())
+        if (days := series.dropna().index.day_of_year.nunique()) < _MOST_OF_A_YEAR_DAYS:
+            warnings.append(Message("prices.part_year", count=days))
+    return tuple(dict.fromkeys(warnings))

@@ -1,6 +1,8 @@
 """What a reader understood of a file."""
 
+import re
 from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,11 +13,14 @@ from urbanpv_core.io import limits
 from urbanpv_core.io.buildings.reader import holds_buildings, read_buildings
 from urbanpv_core.io.buildings.stock import RANGES, Stock
 from urbanpv_core.io.meters import reader
+from urbanpv_core.io.series.formats import is_json
+from urbanpv_core.io.series.layouts import find_table
 from urbanpv_core.io.surveys import headers
 from urbanpv_core.io.tables.table import read_table
 from urbanpv_core.io.text import decode, read_bytes
 from urbanpv_core.io.weather.reader import is_weather_document, is_weather_header, read_weather
 from urbanpv_core.io.weather.samples import WHOLE_YEAR_DAYS, Weather
+from urbanpv_core.vocabulary import SPAIN
 
 
 class Inspection(NamedTuple):
@@ -24,34 +29,47 @@ class Inspection(NamedTuple):
     table: pd.DataFrame
 
 
-def inspect(path: str | Path) -> Inspection:
-    """Read a file of any kind that urbanpv takes. `summary["kind"]` says which it was."""
+def inspect(
+    path: str | Path,
+    *,
+    timezone: str = SPAIN,
+    columns: Mapping[str, str] | None = None,
+    unit: str | None = None,
+) -> Inspection:
+    """Read a file of any kind that urbanpv takes. `summary["kind"]` says which it was.
+
+    The options are those of `read_load`.
+    """
     path = Path(path)
     with naming(path):
-        if survey := headers.describe(path, read_bytes(path, 1000)):
+        if survey := headers.describe(path, head := read_bytes(path, 1000)):
             return Inspection(survey, pd.DataFrame([survey]))
-    if holds_buildings(path):
+    if holds_buildings(path) and not _is_meters_json(head):
         return _of_buildings(read_buildings(path))
-    return _of_load(reader.read_load(path)) if _holds_load(path) else _of_weather(read_weather(path))
+    if _holds_weather(path):
+        return _of_weather(read_weather(path))
+    with naming(path):
+        if (table := find_table(read_bytes(path))) is None:
+            raise InputError.of("files.unknown_kind")
+        return _of_load(reader.from_table(table, timezone, columns, unit))
 
 
-def _holds_load(path: Path) -> bool:
-    def is_known(names: list[str]) -> bool:
-        return reader.is_header(names) or is_weather_header(names)
+def _is_meters_json(head: bytes) -> bool:
+    """A list of records, as Datadis gives. No format of buildings or weather is one."""
+    return is_json(head) and bool(re.match(r'\s*\[|.*"(cups|timeCurve)"', decode(head), re.DOTALL))
 
+
+def _holds_weather(path: Path) -> bool:
     with naming(path):
         limits.check_size(path.stat().st_size, limits.WEATHER_BYTES)
         content = read_bytes(path)
-        start = decode(content[:1000])
-        if is_weather_document(path) or start.lstrip().startswith("{"):
-            return False
-        if (table := read_table(content, is_known)) is None:
-            raise InputError.of("files.unknown_kind")
-    return not is_weather_header(list(table.cells))
+        if is_json(content):
+            return not _is_meters_json(content[:1000])
+        return is_weather_document(path) or read_table(content, is_weather_header) is not None
 
 
 def _of_load(load: reader.Load) -> Inspection:
-    hourly = load.hourly
+    hourly = load.whole_hours.rename("load_kwh")
     summary = {
         "kind": "load",
         "total_kwh": round(load.total_kwh, 6),
@@ -59,6 +77,7 @@ def _of_load(load: reader.Load) -> Inspection:
         "end": (load.readings.index[-1] + load.step).isoformat(),
         "step_minutes": load.step / pd.Timedelta(minutes=1),
         "missing_hours": int(hourly.isna().sum()),
+        **load.how_read,
         "warnings": list(load.warnings),
     }
     return Inspection(summary, hourly.dropna().reset_index())

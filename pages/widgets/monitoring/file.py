@@ -27,6 +27,8 @@ from urbanpv_core.features.monitoring import (
 )
 from urbanpv_core.i18n import Texts
 
+_GRID = {"import", "export"}
+
 
 @dataclass
 class Upload:
@@ -133,7 +135,9 @@ def correct_columns(t: Texts, upload: Upload, system: Monitoring | None) -> None
         st.empty()
     with st.expander(t("monitoring.columns.title"), expanded=in_doubt):
         st.caption(t("monitoring.columns.help"))
-        for quantity in UNITS:
+        # The exchange with the grid matters only where the consumption is not logged, or rows are totals.
+        by_grid = "load" not in choice.sources or bool(choice.sources.keys() & _GRID)
+        for quantity in (each for each in UNITS if by_grid or each not in _GRID):
             unsettled = Source(
                 upload.columns.get(quantity, ()), upload.units.get(quantity, UNITS[quantity][0])
             )
@@ -153,8 +157,12 @@ def _column_row(t: Texts, upload: Upload, quantity: Quantity, source: Source) ->
         right.selectbox(
             t("monitoring.columns.unit"),
             UNITS[quantity],
+            index=0 if source.unit else None,
             format_func=partial(_unit_name, t),
-            **frame.bound(f"unit_{quantity}", source.unit, partial(upload.units.__setitem__, quantity)),
+            placeholder=t("monitoring.columns.choose"),
+            **frame.bound(
+                f"unit_{quantity}", source.unit or None, partial(upload.units.__setitem__, quantity)
+            ),
         )
 
 

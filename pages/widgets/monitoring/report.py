@@ -8,7 +8,7 @@ import streamlit as st
 from pages.widgets import parts
 from pages.widgets.frame import literal
 from urbanpv_core import Roof
-from urbanpv_core.features.monitoring import PERIODS, Monitoring, Period, charts, simulated_indices, words
+from urbanpv_core.features.monitoring import Monitoring, Period, charts, simulated_indices, words
 from urbanpv_core.i18n import Texts
 from urbanpv_core.reports import csv_bytes
 
@@ -35,7 +35,10 @@ def card(t: Texts, system: Monitoring, roof: str | None) -> None:
                 label, meaning = t(f"monitoring.index.{index}"), t(f"monitoring.{key}_help")
                 _metric(index, label, t.percent(figures[index]), meaning)
     span = {"first": t.date(days[0]), "last": t.date(days[-1])}
-    st.caption(t("monitoring.span", **span, minutes=figures["step_minutes"]))
+    if system.totals:
+        st.caption(t(f"monitoring.span_by_{system.totals}", **span))
+    else:
+        st.caption(t("monitoring.span", **span, minutes=figures["step_minutes"]))
     if roof is None:
         st.page_link("pages/roof.py", label=t("monitoring.pick_roof"), icon=":material/map:")
     elif system.typical_days is None:
@@ -59,9 +62,9 @@ def tabs(t: Texts, system: Monitoring) -> None:
 def _period(t: Texts, system: Monitoring, key: str) -> Period:
     return st.segmented_control(
         t("monitoring.by"),
-        list(PERIODS),
+        system.periods,
         format_func=lambda period: t(f"monitoring.period.{period}"),
-        default="day" if len(system.daily) <= _MOST_DAILY_BARS else "month",
+        default=system.periods[0] if len(system.daily) <= _MOST_DAILY_BARS else "month",
         required=True,
         label_visibility="collapsed",
         key=key,
@@ -92,7 +95,7 @@ def _weak_days(t: Texts, system: Monitoring) -> None:
 def _indices(t: Texts, system: Monitoring) -> None:
     table = system.by(_period(t, system, "indices_by"))
     _indices_and_chart(t, system.figures, table)
-    if absent := [q for q in ("poa", "dc", "load") if q not in system.choice.sources]:
+    if absent := [q for q in ("poa", "dc", "load") if q not in system.cleaned.values]:
         names = ", ".join(t(f"monitoring.quantity.{quantity}") for quantity in absent)
         st.caption(t("monitoring.absent", quantities=names))
     st.dataframe(words.period_table(t, table))

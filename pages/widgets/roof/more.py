@@ -9,10 +9,11 @@ import streamlit as st
 from pages.widgets import parts
 from pages.widgets.boxes import BOX_PX, Takes, amount_box
 from pages.widgets.frame import literal
+from pages.widgets.roof import meter
 from pages.widgets.roof.own import MyRoof
 from pages.widgets.uploads import upload
 from urbanpv_core import InputError
-from urbanpv_core.features.roof import USUAL_TILT, FileRole, Load, charts
+from urbanpv_core.features.roof import USUAL_TILT, FileRole
 
 _HIGHEST_PRICE, _PRICE_PX = 2, 150
 
@@ -30,24 +31,11 @@ def _use(owner: MyRoof) -> None:
     else:
         st.empty()
     _upload(owner, "meter", t("roof.own.meter.label"), t("roof.own.meter.where"))
+    with st.container(key="meter_question"):
+        meter.ask(owner)
     with suppress(InputError):  # The card says what is wrong with it.
         if load := owner.entries.file(owner.town, "meter"):
-            _read_back(owner, load)
-
-
-def _read_back(owner: MyRoof, load: Load) -> None:
-    t, hourly = owner.t, load.hourly
-    words, picture = st.columns(2)
-    period = {"start": t.date(hourly.index[0]), "end": t.date(hourly.index[-1])}
-    gaps = (
-        t.counted("roof.own.meter.gaps", hourly.isna().sum())
-        if hourly.hasnans
-        else t("roof.own.meter.no_gaps")
-    )
-    total = t("format.energy", value=t.number(load.total_kwh))
-    words.markdown(f"{t('roof.own.meter.understood', total=total, **period)} {gaps}")
-    picture.caption(t("roof.own.meter.typical_day"))
-    picture.plotly_chart(charts.metered_day(t, load), config={"displayModeBar": False})
+            meter.read_back(owner, load)
 
 
 def _home(owner: MyRoof) -> None:
@@ -128,7 +116,8 @@ def _upload(owner: MyRoof, role: FileRole, label: str, explained: str) -> None:
     # A box under a new key is empty, so that it never shows a file that is not in use.
     with st.container(key=f"{role}_file"):
         key = f"file_{role}_{row}_{role in entries.files}"
-        upload(t, label, key, partial(entries.attach, town, role), explained)
+        take = partial(meter.take, owner) if role == "meter" else partial(entries.attach, town, role)
+        upload(t, label, key, take, explained)
     if role in entries.files:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(t("roof.own.file_in_use", name=literal(entries.files[role][0])), width="content")

@@ -9,9 +9,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from urbanpv_core import InputError
-from urbanpv_core.features.monitoring.reader.units import stated_unit
 from urbanpv_core.features.monitoring.words import remarks, sentence
 from urbanpv_core.i18n import Texts
+from urbanpv_core.io.series.units import stated_unit
 
 SAME = ("production_kwh", "irradiation_kwh_m2", "self_consumed_kwh", "first_day", "last_day")
 
@@ -98,7 +98,7 @@ def test_a_clock_may_or_may_not_change_for_summer(check, start, zone):
         ("ac", ["PV1 power", "PV2 power", "Output power", "Vac"], ["Output power"]),
         ("ac", ["Pac", "Pac1", "Pac2", "Pac3"], ["Pac"]),
         ("ac", ["Pac1", "Pac2", "Pac3"], ["Pac1", "Pac2", "Pac3"]),
-        ("load", ["PV", "Grid consumption", "Net consumption", "Consumption"], ["Consumption"]),
+        ("load", ["PV power", "Grid consumption", "Net consumption", "Consumption"], ["Consumption"]),
     ],
 )
 def test_columns_are_told_by_their_names(check, sunny, quantity, headers, expected):
@@ -137,16 +137,14 @@ def test_a_spoilt_column_is_refused_only_if_it_was_asked_for(check, sunny):
 @pytest.mark.parametrize(
     ("spoil", "cause"),
     [
-        (lambda table: table.resample("D").sum(), "a row for every hour"),
+        (lambda table: table.resample("D").sum(), "528 kWh a day for each kWp, which no roof can give"),
+        (lambda table: table.resample("3h").mean(), "its rows are hours apart"),
+        (lambda table: table.assign(ac_kw=table["load_kw"] * 3), "kWh a day for each kWp, which no roof"),
         (lambda table: table[["poa", "load_kw"]], "no column looks like the production"),
         (lambda table: table.reset_index(drop=True), "no column of dates"),
         (lambda table: table.to_csv(header=False).encode(), "no row of column names"),
         (lambda table: pd.concat([table, table / 2]), "repeats an earlier time with other values"),
         (lambda table: table.rename({table.index[5]: pd.Timestamp("1970-01-01")}), "look for a wrong date"),
-        (
-            lambda table: pd.concat([table[:200], table[200::2]]).rename(columns={"ac_kw": "ac_kwh"}),
-            "not evenly spaced",
-        ),
     ],
 )
 def test_what_cannot_be_read_is_refused_with_its_cause(check, sunny, spoil, cause):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from tests.support import real
 from urbanpv_core import InputError, inspect
 from urbanpv_core.io.meters.reader import load_from_bytes
-from urbanpv_core.io.tables.prices import read_prices
+from urbanpv_core.io.series.prices import read_prices
 
 TOTALS = {
     "datadis_quoted_2022.csv": 2261.594,

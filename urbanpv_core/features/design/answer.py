@@ -13,7 +13,7 @@ import pandas as pd
 from urbanpv_core.economics.billing import contract_for
 from urbanpv_core.economics.consumers import make_consumers, meter_of
 from urbanpv_core.economics.schemes import curtailed_kwh
-from urbanpv_core.economics.tariffs import checked_series, part_year_warnings, prices_from_series
+from urbanpv_core.economics.tariffs import checked_series, prices_from_series, series_warnings
 from urbanpv_core.economics.tax_relief import add_relief
 from urbanpv_core.engines.cases import figures
 from urbanpv_core.errors import InputError
@@ -157,7 +157,7 @@ def design(
     passed_over = [search.unsuited[name] for name in sorted(given & set(search.unsuited))]
     warnings = (
         *_warnings(best, plain["kwp"]),
-        *dict.fromkeys([*passed_over, *part_year_warnings(*series)]),
+        *dict.fromkeys([*passed_over, *series_warnings(*series)]),
     )
     figures = plain | json_ready(tried[0] | own)
     figures |= bottom_line_of(figures, figures["cash_flows_eur"], plain["bill_eur"])

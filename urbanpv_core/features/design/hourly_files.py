@@ -3,7 +3,7 @@
 import pandas as pd
 
 from urbanpv_core.errors import InputError
-from urbanpv_core.io.tables.prices import read_hourly_values, read_prices
+from urbanpv_core.io.series.prices import read_hourly_values, read_prices, read_sale_prices
 
 #: No grid emits more than this; lignite alone comes to about 1.2.
 DIRTIEST_KG_PER_KWH = 2.0
@@ -11,9 +11,9 @@ DIRTIEST_KG_PER_KWH = 2.0
 _NAMES = ("co2", "emissions", "emisiones", "emissio", "carbon", "intensity", "kg", "gco2", "g_", "tco2")
 
 
-def read_grid_emissions(content: bytes, timezone: str) -> pd.Series:
+def read_grid_emissions(content: bytes, timezone: str, column: str | None = None) -> pd.Series:
     """kg of CO2 per kWh, by the UTC start of each hour. The column's name may say g/kWh, kg/MWh or t/MWh."""
-    series = read_hourly_values(content, _NAMES, timezone)
+    series = read_hourly_values(content, _NAMES, timezone, column)
     words = set(str(series.name).replace("co2eq", "_").replace("co2e", "_").replace("co2", "_").split("_"))
     if {"g", "kwh"} <= words or {"kg", "mwh"} <= words:
         series = series / 1000
@@ -24,9 +24,9 @@ def read_grid_emissions(content: bytes, timezone: str) -> pd.Series:
     return series
 
 
-#: The reader of each, by its keyword in `design`. It takes the file's content and the town's time zone.
+#: The reader of each, by its keyword in `design`. It takes the file's content, the town's time zone, and any column.
 HOURLY_FILES = {
-    "market_prices": read_prices,
+    "market_prices": read_sale_prices,
     "purchase_prices": read_prices,
     "grid_emissions": read_grid_emissions,
 }

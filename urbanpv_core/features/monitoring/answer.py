@@ -1,6 +1,5 @@
 """A system that is already built, from its monitored data; and the same indices for a simulated roof."""
 
-import zoneinfo
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,12 +12,16 @@ import pandas as pd
 from urbanpv_core.assumptions import Assumptions
 from urbanpv_core.errors import InputError, naming
 from urbanpv_core.features.monitoring import expected, health, quality
-from urbanpv_core.features.monitoring.indices import Period, energies, indices, overall
-from urbanpv_core.features.monitoring.reader.guess import ColumnChoice, choose_columns
-from urbanpv_core.features.monitoring.reader.log import MOST_MB, Log, read_log
-from urbanpv_core.features.monitoring.reader.units import Quantity
+from urbanpv_core.features.monitoring.columns import ColumnChoice, choose_columns
+from urbanpv_core.features.monitoring.indices import PERIODS, Period, energies, indices, overall
+from urbanpv_core.features.monitoring.readings import readings_of
 from urbanpv_core.features.monitoring.simulated import typical_days
 from urbanpv_core.io.assumptions_file import read_assumptions
+from urbanpv_core.io.series.layouts import MOST_MB
+from urbanpv_core.io.series.log import Log, check_roles, read_log
+from urbanpv_core.io.series.names import Quantity
+from urbanpv_core.io.series.stamps import known_zone
+from urbanpv_core.io.series.units import UNITS
 from urbanpv_core.io.text import read_bytes
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import SPAIN
@@ -37,6 +40,14 @@ class Monitoring:
     assumptions: Assumptions = field(repr=False)
     #: What the cadastre expects of the roof, in kWh per kWp a day, by month.
     typical_days: pd.Series | None = field(repr=False)
+    #: What each of the file's rows sums, if that is a day or a month.
+    totals: Period | None
+    unused_columns: list[str]
+
+    @property
+    def periods(self) -> list[Period]:
+        """Those that the file tells apart."""
+        return [period for period in PERIODS if period != "day" or self.totals != "month"]
 
     @property
     def warnings(self) -> list[str]:
@@ -57,11 +68,16 @@ class Monitoring:
             "outage_days": _dates(days.index[days["outage"]]),
             "first_day": _dates(days.index)[0],
             "last_day": _dates(days.index)[-1],
-            "step_minutes": round(self.step_h * 60),
+            "step_minutes": None if self.totals == "month" else round(self.step_h * 60),
         }
 
     def by(self, period: Period) -> pd.DataFrame:
         """The indices of each `day`, `month` or `year`, and the cadastre's `expected_kwh` for what was recorded."""
+        if period == "day" and period not in self.periods:
+            raise InputError.of("monitoring.only_months")
+        return self._by(period)
+
+    def _by(self, period: Period) -> pd.DataFrame:
         flows = self._flows
         table = indices(flows, self.kwp, period)
         typical = np.nan if self.typical_days is None else self.typical_days[flows.index.month].to_numpy()
@@ -74,7 +90,7 @@ class Monitoring:
     def daily(self) -> pd.DataFrame:
         """`by("day")`, with the days that had an `outage`."""
         outage = self.cleaned.outage
-        return self.by("day").assign(outage=outage.groupby(outage.index.to_period("D")).any())
+        return self._by("day").assign(outage=outage.groupby(outage.index.to_period("D")).any())
 
     @cached_property
     def health(self) -> health.Health:
@@ -82,7 +98,9 @@ class Monitoring:
 
     @cached_property
     def sunlit_days(self) -> pd.DataFrame:
-        return expected.sunlit_days(self.cleaned, self.step_h, self.kwp, self.assumptions)
+        """Totals give none: they hide how warm the modules were."""
+        days = expected.sunlit_days(self.cleaned, self.step_h, self.kwp, self.assumptions)
+        return days[:0] if self.totals else days
 
     @cached_property
     def expectation(self) -> expected.Expectation | None:
@@ -102,7 +120,7 @@ def monitor(
     path: str | Path,
     kwp: float,
     *,
-    columns: Mapping[Quantity, str | None] | None = None,
+    columns: Mapping[str, str | None] | None = None,
     units: Mapping[Quantity, str] | None = None,
     town: Town | None = None,
     building_id: str | None = None,
@@ -110,16 +128,17 @@ def monitor(
 ) -> Monitoring:
     """Check a system of `kwp` from a monitoring file, and against a building of a town if one is given.
 
-    `columns` and `units` are by `ac`, `dc`, `poa`, `load` and `temp_air`; what they leave out is guessed.
-    `"A+B"` adds two columns, and None says that the file has none.
+    `columns` and `units` are by `ac`, `dc`, `poa`, `load`, `import`, `export` and `temp_air`; what they leave out is
+    guessed. `"A+B"` adds two columns, and None says that the file has none. `start` or `end` names the times.
     """
     _check_kwp(kwp)
     if building_id is not None and (town is None or typical_days(town, building_id, kwp) is None):
         raise InputError.of("monitoring.nothing_to_expect", building=building_id)
-    zone = _known_zone(timezone or (town.manifest.timezone if town else SPAIN))
+    zone = known_zone(timezone or (town.manifest.timezone if town else SPAIN))
+    check_roles(given := columns or {}, UNITS)
     with naming(path):
-        log = read_log(read_bytes(Path(path), MOST_MB * 2**20 + 1), zone)
-        named = {quantity: log.resolve(name) if name else () for quantity, name in (columns or {}).items()}
+        log = read_log(read_bytes(Path(path), MOST_MB * 2**20 + 1), zone, given)
+        named = {each: log.resolve(name) if (name := given[each]) else () for each in UNITS if each in given}
         return examine(log, kwp, choose_columns(log, kwp, named, units or {}), town, building_id)
 
 
@@ -128,16 +147,10 @@ def _check_kwp(kwp: float) -> None:
         raise InputError.of("monitoring.size_out_of_range", least=LEAST_KWP, most=MOST_KWP, kwp=kwp)
 
 
-def _known_zone(timezone: str) -> str:
-    if timezone not in zoneinfo.available_timezones():
-        raise InputError.of("monitoring.unknown_zone", zone=timezone)
-    return timezone
-
-
 def examine(
     log: Log, kwp: float, choice: ColumnChoice, town: Town | None = None, building_id: str | None = None
 ) -> Monitoring:
-    readings = log.readings(choice.sources)
+    readings = readings_of(log, choice.sources)
     return Monitoring(
         kwp,
         choice,
@@ -145,4 +158,6 @@ def examine(
         quality.clean(readings, kwp),
         town.assumptions if town else read_assumptions(),
         typical_days(town, building_id, kwp) if town and building_id is not None else None,
+        log.clock.totals,
+        log.unused(choice.sources.values()),
     )

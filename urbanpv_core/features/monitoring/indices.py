@@ -16,7 +16,7 @@ _ENERGIES = ("production_kwh", "array_kwh", "irradiation_kwh_m2", "demand_kwh", 
 
 def energies(cleaned: Cleaned, step_h: float) -> pd.DataFrame:
     """What `indices` sums, for each interval of a monitored system."""
-    power = cleaned.values.reindex(columns=["ac", "dc", "poa", "load"])
+    power = cleaned.values.reindex(columns=["ac", "dc", "poa", "load", "used"])
     day, known = power.index.normalize(), cleaned.envelope * power["ac"].notna()
     covered = known.groupby(day).transform("sum") / cleaned.envelope.groupby(day).transform("sum")
     return step_h * pd.DataFrame(
@@ -25,7 +25,7 @@ def energies(cleaned: Cleaned, step_h: float) -> pd.DataFrame:
             "array_kwh": power["dc"],
             "irradiation_kwh_m2": power["poa"] / 1000,
             "demand_kwh": power["load"],
-            "self_consumed_kwh": np.minimum(power["ac"], power["load"]),
+            "self_consumed_kwh": np.minimum(power["ac"], power["load" if step_h < 24 else "used"]),
             "hours": 1.0,
             "covered_hours": covered.fillna(0.0),
         }

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from urbanpv_core.errors import InputError
-from urbanpv_core.features.monitoring.reader.clock import Readings
+from urbanpv_core.features.monitoring.readings import Readings
 
 LONGEST_FILL_H = 1.0
 #: Below this irradiance, in W/m², it is night.
@@ -20,6 +20,9 @@ _BRIGHT = 100.0
 _IDLE = 0.002
 _SHORTEST_OUTAGE_H = 1.0
 _MOST_REJECTED = 0.05
+_MOST_STANDBY = 0.1
+#: In kWh per kWp. A tracker in a desert's summer stays below it.
+_MOST_DAILY_YIELD = 13
 _SEASON_DAYS = 15
 #: What the sun gives, and is therefore zero in the dark.
 _SOLAR = ("ac", "dc", "poa")
@@ -41,6 +44,11 @@ class Cleaned:
 def clean(readings: Readings, kwp: float) -> Cleaned:
     """Drop what is out of range or stuck, take unlogged nights as zero, and fill the short gaps."""
     raw, step_h = readings.values, readings.step_h
+    if step_h >= 24:
+        return _clean_totals(raw, kwp)
+    raw = raw.assign(
+        **{name: _without_night_codes(raw[name], name, kwp) for name in ("ac", "dc") if name in raw}
+    )
     values, faults = {}, {}
     for name in raw:
         wrong = out_of_range(raw[name], name, kwp)
@@ -59,9 +67,39 @@ def clean(readings: Readings, kwp: float) -> Cleaned:
         values[name] = fill_short_gaps(series, step_h)
         events += [_events(kind, name, mask, values[name], step_h) for kind, mask in faults[name].items()]
     table = pd.DataFrame(values)
+    _refuse_endless_sun(table["ac"].groupby(table.index.normalize()).sum() * step_h / kwp)
     outage = outages(table, envelope, kwp, step_h)
     events.append(_events("outage", "ac", outage, table["ac"], step_h).assign(filled=False))
     return Cleaned(table, envelope, outage, pd.concat(events).sort_values("start", ignore_index=True))
+
+
+def _clean_totals(raw: pd.DataFrame, kwp: float) -> Cleaned:
+    """The mean of a whole day shows no night and no stuck sensor, and a day that is missing is not filled."""
+    _refuse_endless_sun(yields := raw["ac"] * 24 / kwp)
+    wrong = (yields < 0) | (yields > _MOST_DAILY_YIELD)
+    _refuse_if_common(raw["ac"], wrong, "ac", kwp)
+    table = raw.assign(ac=raw["ac"].mask(wrong))
+    table = table.mask((table < 0) & (table.columns != "temp_air"))
+    faults = {"out_of_range": wrong, "gap": yields.isna(), "outage": table["ac"] == 0}
+    events = pd.concat(_events(kind, "ac", mask, table["ac"], 24) for kind, mask in faults.items())
+    return Cleaned(
+        table, pd.Series(kwp, raw.index), faults["outage"], events.sort_values("start", ignore_index=True)
+    )
+
+
+def _refuse_endless_sun(daily_yields: pd.Series) -> None:
+    if (wrong := daily_yields > _MOST_DAILY_YIELD).sum() > _MOST_REJECTED * daily_yields.count() + 1:
+        raise InputError.of("monitoring.impossible_yield", daily=daily_yields[wrong].median())
+
+
+def _without_night_codes(power: pd.Series, quantity: str, kwp: float) -> pd.Series:
+    """At night an inverter may log what it draws itself, or that as an overflow, or a code. Each is no output."""
+    wrong = out_of_range(power, quantity, kwp)
+    if not wrong.any():
+        return power
+    coded = (power.abs() > 10_000 * kwp) | (run_lengths(power) >= 3)
+    dark = production_envelope(power.mask(wrong), kwp) == 0
+    return power.mask(wrong & dark & (coded | power.between(-_MOST_STANDBY * kwp, 0)), 0.0)
 
 
 def out_of_range(series: pd.Series, quantity: str, kwp: float) -> pd.Series:

@@ -57,6 +57,8 @@ def remarks(t: Texts, system: Monitoring) -> list[str]:
 
 
 def why_no_fit(t: Texts, system: Monitoring) -> str:
+    if system.totals:
+        return t("monitoring.models.only_totals")
     if "poa" not in system.choice.sources:
         return t("monitoring.models.no_sensor")
     return t("monitoring.models.few_days", days=(~system.sunlit_days["outage"]).sum(), least=LEAST_DAYS)

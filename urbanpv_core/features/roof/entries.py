@@ -3,7 +3,7 @@
 import base64
 import json
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Annotated, Any, Literal
 
@@ -15,7 +15,7 @@ from urbanpv_core.errors import InputError, naming
 from urbanpv_core.features.roof.answer import Roof, roof
 from urbanpv_core.features.roof.offer import Offer
 from urbanpv_core.features.roof.options import NO_ROOM
-from urbanpv_core.features.roof.own_files import read_own_meter, read_own_prices
+from urbanpv_core.features.roof.own_files import read_own_meter, read_own_prices, read_own_surplus_prices
 from urbanpv_core.features.roof.own_roof import Pitch, shape_is_unknown
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.town import Town
@@ -28,7 +28,11 @@ Amount = Annotated[float, Field(ge=0, le=1e9)] | None
 FileRole = Literal["meter", "hourly_price", "hourly_surplus_price"]
 ReliefChoice = Literal["deduction", "rebate_share", "rebate_years", "property_tax_eur"]
 
-_READERS = {"meter": read_own_meter, "hourly_price": read_own_prices, "hourly_surplus_price": read_own_prices}
+_READERS: dict[FileRole, Callable[..., Any]] = {
+    "meter": read_own_meter,
+    "hourly_price": read_own_prices,
+    "hourly_surplus_price": read_own_surplus_prices,
+}
 
 
 class Entries(BaseModel):
@@ -66,6 +70,8 @@ class Entries(BaseModel):
     surplus_price: Amount = None
     #: Each file's name, and its content, compressed and in base 64.
     files: dict[FileRole, tuple[str, str]] = Field(default_factory=dict)
+    #: The `column` and the `unit` that she chose, where a file left them in doubt.
+    file_answers: dict[FileRole, dict[str, str]] = Field(default_factory=dict)
     _read: dict[FileRole, Any] = PrivateAttr(default_factory=dict)
 
     @property
@@ -81,13 +87,16 @@ class Entries(BaseModel):
             return "kwh"
         return "bill" if self.monthly_bill_eur is not None else "household" if self.describes_home else None
 
-    def attach(self, town: Town, role: FileRole, name: str, content: bytes) -> None:
+    def attach(self, town: Town, role: FileRole, name: str, content: bytes, **answers: str) -> None:
         """A file that cannot be read is refused, and the one before it stays."""
-        self._read[role] = _READERS[role](town, content)
+        self._read[role] = _READERS[role](town, content, answers)
+        self.detach(role)
+        self.file_answers |= {role: answers} if answers else {}
         self.files[role] = name, base64.b64encode(zlib.compress(content)).decode()
 
     def detach(self, role: FileRole) -> None:
         self.files.pop(role, None)
+        self.file_answers.pop(role, None)
 
     def file(self, town: Town, role: FileRole) -> Any:
         """What its reader makes of a file; None if there is none."""
@@ -96,7 +105,7 @@ class Entries(BaseModel):
         if role not in self._read:
             name, packed = self.files[role]
             with naming(name):
-                self._read[role] = _READERS[role](town, _unpacked(packed))
+                self._read[role] = _READERS[role](town, _unpacked(packed), self.file_answers.get(role, {}))
         return self._read[role]
 
     def answer(self, town: Town, building_id: str, scenario: Scenario) -> tuple[Roof, InputError | None]:

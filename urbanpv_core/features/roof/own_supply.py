@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from urbanpv_core.demand.household import Household, demand_from_bill, household_load
-from urbanpv_core.demand.metered import metered_year
+from urbanpv_core.demand.metered import metered_year, size_warnings
 from urbanpv_core.economics import consumers
 from urbanpv_core.economics.consumers import Consumers
-from urbanpv_core.economics.tariffs import hourly_prices, part_year_warnings, prices_from_series
+from urbanpv_core.economics.tariffs import hourly_prices, prices_from_series, series_warnings
 from urbanpv_core.engines.cases import Cases
 from urbanpv_core.errors import InputError
 from urbanpv_core.i18n import Message
@@ -82,6 +82,8 @@ def own_supply(
             )
         else:
             kwh, priced_at, warnings, share_read = metered_year(consumption.load, town.hours, shape)
+            if consumption.annual_kwh is None and consumption.monthly_bill_eur is None:
+                warnings += size_warnings(kwh.sum(), case.demand_kwh[0] / scenario.demand_level, homes > 0)
         shape, demand_kwh = kwh / kwh.sum(), kwh.sum()
 
     market = town.assumptions.market
@@ -109,7 +111,7 @@ def own_supply(
     ):
         warnings += (Message("roof.little_for_a_block", homes=homes),)
     load_kwh = shape * demand_kwh * scenario.demand_level
-    return Supply(town.hours, load_kwh, bought, sold, share_read), warnings + part_year_warnings(
+    return Supply(town.hours, load_kwh, bought, sold, share_read), warnings + series_warnings(
         price, surplus_price
     )
 

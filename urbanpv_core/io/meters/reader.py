@@ -1,37 +1,36 @@
-"""Electricity meter files: Datadis, the CNMC's format, i-DE, e-distribución, and plain tables."""
+"""A building's use of electricity, from its distributor's meter or from any other log of it."""
 
-import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from urbanpv_core.errors import InputError, naming
 from urbanpv_core.i18n import Message
-from urbanpv_core.io.tables.intervals import HOUR, by_start, read_intervals
-from urbanpv_core.io.tables.table import Table, read_table
+from urbanpv_core.io.meters import sense
+from urbanpv_core.io.meters.columns import ROLES, choose_sources, may_be_production
+from urbanpv_core.io.series.layouts import MOST_MB, find_table
+from urbanpv_core.io.series.log import Log, Source, check_roles, log_of
+from urbanpv_core.io.series.names import Quantity
+from urbanpv_core.io.series.spans import HOUR
+from urbanpv_core.io.series.use import whole_use
+from urbanpv_core.io.tables.table import Table
 from urbanpv_core.io.text import read_bytes
 from urbanpv_core.vocabulary import SPAIN
-
-_IMPORTS = re.compile(r"consum|(^|_)(ae|load|demanda?|import(s|ed|ada)?|usage)(_|$)")
-_ENERGY = re.compile(r"^(energy|energia|energia_activa|power|potencia|value|valor)(_|$)|^k?wh?$")
-_EXPORTS = re.compile(r"vertid|export|generaci|excedent|^as(_|$)")
-_NEITHER = re.compile(r"autocon|self|reactiv|kvar|precio|price|eur|cost|acumul|cumul")
-_TIME = re.compile(r"([a-z]+_){0,2}(fecha|data|dia|day|date|time|hora|start|end|inicio|fin)[a-z_]{0,20}")
-_UNIT = re.compile(r"(?:^|_|(?<=[a-z])(?=kwh))(kwh|mwh|wh|kw|w)(?:_|$)")
-_KWH_PER_UNIT = {"kwh": 1.0, "wh": 1e-3, "mwh": 1e3, "kw": 1.0, "w": 1e-3}
-#: No building draws this much, in kW.
-_MOST_KW = 200_000
 
 
 @dataclass(frozen=True, eq=False)
 class Load:
-    """Electricity taken from the grid, as read: `total_kwh`, `hourly`, and any `warnings` for the user."""
+    """Electricity used, as read: `total_kwh`, `hourly`, and any `warnings` for the user."""
 
     #: kWh by the zone-aware start of each step. A missing reading has no row.
     readings: pd.Series
     step: pd.Timedelta
     warnings: tuple[str, ...] = ()
+    #: The `columns` that were used and the `unused_columns`, the `unit`, the `timezone`, and what the `stamps` mark.
+    how_read: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def total_kwh(self) -> float:
@@ -44,66 +43,106 @@ class Load:
 
     @property
     def whole_hours(self) -> pd.Series:
-        """The same, with an hour that lacks some of its readings scaled up from the others."""
-        return self.readings.resample("h").mean() * (HOUR / self.step)
+        """The same, with an hour that lacks some of its readings scaled up from the others. The model takes this."""
+        return self.readings.resample("h").mean() * (HOUR / self.step.total_seconds())
 
 
-def is_header(names: list[str]) -> bool:
-    """A title above the table may speak of consumption too, but does not name a time column beside it."""
-    column = _import_column(names)
-    others = [name for name in names if name != column]
-    return column is not None and (names[0] == "" or any(map(_TIME.fullmatch, others)))
+def read_load(
+    path: str | Path,
+    timezone: str = SPAIN,
+    *,
+    columns: Mapping[str, str] | None = None,
+    unit: str | None = None,
+) -> Load:
+    """A meter file. Times that state no offset are on the clock of `timezone`.
 
-
-def _import_column(names: list[str]) -> str | None:
-    fit = [name for name in names if not (_EXPORTS.search(name) or _NEITHER.search(name))]
-    return next((name for pattern in (_IMPORTS, _ENERGY) for name in fit if pattern.search(name)), None)
-
-
-def read_load(path: str | Path, timezone: str = SPAIN) -> Load:
-    """A meter file. Times that state no offset are on the clock of `timezone`."""
+    Where the file leaves a doubt, `columns` names its `load`, or its `import`, `export` and `ac`; and its times,
+    as the `start` or the `end` of each row. `unit` is that of its values.
+    """
     with naming(path):
-        return load_from_bytes(read_bytes(Path(path)), timezone)
+        return load_from_bytes(
+            read_bytes(Path(path), MOST_MB * 2**20 + 1), timezone, columns=columns, unit=unit
+        )
 
 
-def load_from_bytes(content: bytes, timezone: str = SPAIN) -> Load:
-    table = read_table(content, is_header)
-    if table is None:
+def load_from_bytes(
+    content: bytes,
+    timezone: str = SPAIN,
+    *,
+    columns: Mapping[str, str] | None = None,
+    unit: str | None = None,
+) -> Load:
+    if (table := find_table(content)) is None:
         raise InputError.of("meters.unknown_format")
-    return from_table(table, timezone)
+    return from_table(table, timezone, columns, unit)
 
 
-def from_table(table: Table, timezone: str = SPAIN) -> Load:
-    names = list(table.cells)
-    column = _import_column(names) or ""
-    if "geoname" in names:
-        raise InputError.of("meters.esios_export")
-    if (
-        "cups" in names
-        and (supplies := table.text("cups").str.upper().str[:20].replace("", None).nunique()) > 1
-    ):
-        raise InputError.of("meters.several_supplies", supplies=supplies)
-    intervals = read_intervals(table, timezone, meter_style="cups" in names)
-    values = table.numbers(column)
-    kwh, warnings = _in_kwh(values, column, intervals.step)
-    if (wrong := (kwh < 0) | (kwh * (HOUR / intervals.step) > _MOST_KW)).any():
-        raise InputError.of("meters.impossible_value", line=wrong.idxmax(), value=values[wrong.idxmax()])
-    readings = by_start(kwh, intervals)
-    if (phantom := kwh[intervals.skipped_hour & (kwh > 0)]).size:
-        readings = readings.add(phantom.groupby(intervals.start).sum(), fill_value=0)
+def from_table(
+    table: Table, timezone: str = SPAIN, columns: Mapping[str, str] | None = None, unit: str | None = None
+) -> Load:
+    check_roles(given := columns or {}, ROLES)
+    _refuse_others(table)
+    log = log_of(table, timezone, given)
+    if log.clock.totals:
+        raise InputError.of("tables.rows_too_sparse")
+    sources, warnings = choose_sources(log, given, unit)
+    main = sources.get("load") or sources["import"]
+    step = _step(log, main)
+    edges = log.grid(step)
+    flows = {role: log.means(source, edges) for role, source in sources.items()}
+    if not given.keys() & {"load", "import"} and may_be_production(log, main, flows.get("load")):
+        raise InputError.of("meters.only_production", column=main.name)
+    kw, used = _use(log, sources, flows, warnings)
+    kw = sense.without_long_zeros(sense.mended(kw.dropna(), log, main, warnings), step, log, warnings)
+    readings = log.on_clock(kw * (step / HOUR), timezone).groupby(level=0).sum()
+    if log.clock.zone is None or not log.clock.real.all():
         warnings.append(Message("meters.ignores_clock_changes"))
-    if len(readings) > 48 and readings.is_monotonic_increasing and readings.iloc[-1] > readings.iloc[0]:
-        raise InputError.of("meters.only_rises")
-    if any(
-        table.numbers(name).abs().sum() > 0 for name in names if _EXPORTS.search(name) and _UNIT.search(name)
+    how_read = {
+        "columns": {"time": "+".join(log.time_columns)}
+        | {role: source.name for role, source in used.items()},
+        "unused_columns": log.unused(used.values()),
+        "unit": main.unit,
+        "timezone": log.clock.zone or timezone,
+        "stamps": "end" if log.clock.ends else "start",
+    }
+    said = (*log.clock.warnings, *log.remarks(main), *warnings)
+    return Load(readings, pd.Timedelta(seconds=step), said, how_read)
+
+
+def _refuse_others(table: Table) -> None:
+    if "geoname" in table.cells:
+        raise InputError.of("meters.esios_export")
+    for column in (name for name in table.cells if name.lower() == "cups"):
+        if (supplies := table.text(column).str.upper().str[:20].replace("", None).nunique()) > 1:
+            raise InputError.of("meters.several_supplies", supplies=supplies)
+
+
+def _step(log: Log, source: Source) -> int:
+    spans = [log.spans(column, source.unit) for column in source.columns]
+    if not source.unit.endswith("-total") and any(
+        each.steps[-1:] > [HOUR] and not log.logs_changes for each in spans
     ):
-        warnings.append(Message("meters.also_exports"))
-    return Load(readings.rename_axis("time").tz_convert(timezone), intervals.step, tuple(warnings))
+        raise InputError.of("tables.rows_too_sparse")
+    return min(each.step for each in spans)
 
 
-def _in_kwh(values: pd.Series, column: str, step: pd.Timedelta) -> tuple[pd.Series, list[str]]:
-    if unit := _UNIT.search(column):
-        return values * _KWH_PER_UNIT[unit[1]] * (1 if unit[1].endswith("h") else step / HOUR), []
-    if values.median() > 20 or column.startswith(("power", "potencia")):
-        raise InputError.of("meters.unit_missing", column=column)
-    return values, [Message("meters.unit_guessed", column=column)]
+def _use(
+    log: Log, sources: dict[Quantity, Source], flows: dict[Quantity, pd.Series], warnings: list[str]
+) -> tuple[pd.Series, dict[Quantity, Source]]:
+    """All that the building uses, in kW, and where that came from. Failing that, what it takes from the grid."""
+    role: Quantity = "load" if "load" in sources else "import"
+    if (
+        "ac" in flows
+        and (use := whole_use(flows["ac"], flows.get("import"), flows.get("export"))) is not None
+    ):
+        warnings.append(Message("tables.use_worked_out"))
+        return use, sources
+    kw, given = flows[role], flows.get("export", flows.get("ac"))
+    if sense.is_net(kw):
+        kw, exports = kw.clip(lower=0), True
+    elif given is None or not given.abs().sum() > 0:
+        exports = False
+    else:
+        exports = role == "import" or sense.is_only_imports(kw, given, log)
+    warnings += [Message("meters.also_exports")] if exports else []
+    return kw, {role: sources[role]}

@@ -11,11 +11,13 @@ import pandas as pd
 from urbanpv_core.errors import InputError
 from urbanpv_core.helpers.names import simplify
 from urbanpv_core.io.meters import reader
-from urbanpv_core.io.tables.intervals import by_start, read_intervals
+from urbanpv_core.io.series.layouts import find_table
+from urbanpv_core.io.series.log import Source, log_of
+from urbanpv_core.io.series.spans import HOUR
 from urbanpv_core.io.tables.rows import readings
 from urbanpv_core.io.tables.table import Table, read_table
 from urbanpv_core.local_demand import SectorProfile
-from urbanpv_core.vocabulary import Sector
+from urbanpv_core.vocabulary import SPAIN, Sector
 
 #: Red Eléctrica has a profile for the tariff of homes, and one for that of businesses.
 _REE_COLUMN = {"residential": re.compile(r"(^|_)p2_0td(_|$)"), "business": re.compile(r"(^|_)p3_0td(_|$)")}
@@ -50,15 +52,16 @@ def _hourly(content: bytes, sector: Sector, timezone: str) -> pd.Series:
     def is_ree(names: list[str]) -> bool:
         return {"mes", "dia", "hora"} <= set(names) and any(map(wanted.search, names))
 
-    table = _ree_table(content, is_ree) or read_table(content, reader.is_header)
-    if table is None:
-        raise InputError.of("demand.not_a_profile")
-    if not is_ree(list(table.cells)):
+    if (table := _ree_table(content, is_ree)) is None:
+        if (table := find_table(content)) is None:
+            raise InputError.of("demand.not_a_profile")
         return reader.from_table(table, timezone).whole_hours
-    values = table.numbers(next(filter(wanted.search, table.cells)))
-    if (values < 0).any():
-        raise InputError.of("demand.profile_negative", line=(values < 0).idxmax())
-    return by_start(values, read_intervals(_dated(table), reader.SPAIN)).tz_convert(reader.SPAIN)
+    column = next(filter(wanted.search, table.cells))
+    if (negative := table.numbers(column) < 0).any():
+        raise InputError.of("demand.profile_negative", line=negative.idxmax())
+    log = log_of(_dated(table, column), SPAIN)
+    hourly = log.on_clock(log.means(Source((column,), ""), log.grid(HOUR)).dropna(), SPAIN)
+    return hourly[~hourly.index.duplicated(keep="last")]
 
 
 def _ree_table(content: bytes, is_header: Callable[[list[str]], bool]) -> Table | None:
@@ -73,7 +76,7 @@ def _ree_table(content: bytes, is_header: Callable[[list[str]], bool]) -> Table 
     return read_table(content, is_header)
 
 
-def _dated(table: Table) -> Table:
+def _dated(table: Table, values: str) -> Table:
     """With one column of dates. The yearly workbook names its year only in its title."""
     in_title = re.search(r"\b20\d\d\b", table.preamble)
     if column := table.find(("ano", "a_o", "ao", "year")):
@@ -83,5 +86,4 @@ def _dated(table: Table) -> Table:
     else:
         raise InputError.of("demand.profile_without_year")
     number = year * 10_000 + table.numbers("mes") * 100 + table.numbers("dia")
-    dates = number.map("{:08.0f}".format).astype("str")
-    return Table(pd.DataFrame({"fecha": dates, "hora": table.text("hora")}), "")
+    return Table(table.cells[["hora", values]].assign(fecha=number.map("{:08.0f}".format).astype("str")), "")

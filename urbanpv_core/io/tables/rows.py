@@ -7,7 +7,7 @@ import re
 import warnings
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from urbanpv_core.errors import InputError
 from urbanpv_core.io.text import decode
@@ -18,6 +18,7 @@ Rows = Iterator[tuple[int, list[str]]]
 TOTAL = re.compile(r"(grand )?(total(e?s)?|suma?)\b.{0,30}", re.IGNORECASE)
 MOST_UNPACKED_MB, MOST_ROWS = 300, 2_000_000
 
+_MOST_OLD_SHEETS = 100
 _SEPARATORS = (",", ";", "\t", "|")
 _SPREADSHEET_DAY_0 = datetime.datetime(1899, 12, 31)
 
@@ -28,18 +29,24 @@ def readings(content: bytes) -> Iterator[Rows]:
         raise InputError.of("files.empty")
     if content.startswith(b"PK\x03\x04"):
         yield from _sheets(content)
-    elif content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError.of("tables.old_excel")
+    elif is_workbook(content):
+        yield from _old_sheets(content)
     else:
         text = decode(_gunzip(content) if content.startswith(b"\x1f\x8b") else content)
         if "\x00" in text or text.startswith("%PDF"):
             raise InputError.of("tables.not_a_table")
-        _check_rows(text.count("\n"))
+        if re.match(r"\s*<(\?xml|!doctype|html|table|meta)", text, re.IGNORECASE):
+            raise InputError.of("tables.is_markup")
+        check_rows(text.count("\n"))
         for separator in _SEPARATORS:
             yield _text_rows(text, separator)
 
 
-def _check_rows(count: int) -> None:
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def check_rows(count: int) -> None:
     if count > MOST_ROWS:
         raise InputError.of("tables.too_many_rows", most=MOST_ROWS)
 
@@ -87,16 +94,6 @@ def _sheets(content: bytes) -> Iterator[Rows]:
     import openpyxl
 
     # openpyxl has no error of its own: a damaged workbook raises whatever its zip and XML readers do.
-    def guarded(rows: Iterator[tuple[object, ...]]) -> Rows:
-        try:
-            for line, row in enumerate(rows, start=1):
-                _check_rows(line)
-                yield line, [_cell_text(cell) for cell in row]
-        except InputError:
-            raise
-        except Exception:
-            raise InputError.of("files.damaged") from None
-
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive, warnings.catch_warnings(action="ignore"):
             _check_unpacked(sum(member.file_size for member in archive.infolist()))
@@ -107,7 +104,45 @@ def _sheets(content: bytes) -> Iterator[Rows]:
         raise InputError.of("tables.is_a_zip") from None
     for sheet in workbook.worksheets:
         sheet.reset_dimensions()
-        yield guarded(sheet.values)
+        yield _guarded(sheet.values)
+
+
+def _old_sheets(content: bytes) -> Iterator[Rows]:
+    """Those of an .xls. Like openpyxl, xlrd raises anything at all for a damaged one."""
+    import xlrd
+
+    def value(cell: xlrd.sheet.Cell) -> object:
+        if cell.ctype != xlrd.XL_CELL_DATE:
+            return None if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
+        if cell.value < 2:
+            return datetime.timedelta(days=cell.value)
+        return xlrd.xldate_as_datetime(cell.value, workbook.datemode)
+
+    try:
+        folder = xlrd.compdoc.CompDoc(content, logfile=io.StringIO())
+        # xlrd would follow for ever a chain of short sectors that turns back on itself.
+        folder.SSAT = [after if after > sector else -2 for sector, after in enumerate(folder.SSAT)]
+        stream = folder.get_named_stream("Workbook") or folder.get_named_stream("Book")
+        workbook = xlrd.open_workbook(
+            file_contents=stream, logfile=io.StringIO(), on_demand=True, ragged_rows=True
+        )
+        for number in range(min(workbook.nsheets, _MOST_OLD_SHEETS)):
+            sheet = workbook.sheet_by_index(number)
+            yield _guarded(map(value, row) for row in sheet.get_rows())
+            workbook.unload_sheet(number)
+    except Exception:
+        raise InputError.of("files.damaged") from None
+
+
+def _guarded(rows: Iterable[Iterable[object]]) -> Rows:
+    try:
+        for line, row in enumerate(rows, start=1):
+            check_rows(line)
+            yield line, [_cell_text(cell) for cell in row]
+    except InputError:
+        raise
+    except Exception:
+        raise InputError.of("files.damaged") from None
 
 
 def _cell_text(cell: object) -> str:

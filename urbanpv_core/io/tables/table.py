@@ -1,8 +1,8 @@
-"""The one reader of users' tables: CSV in any dialect, or xlsx."""
+"""The one reader of users' tables: CSV in any dialect, or a workbook."""
 
 import re
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -15,10 +15,10 @@ from urbanpv_core.io.tables.rows import TOTAL, Rows, readings
 MOST_CELLS, MOST_COLUMNS = 12_000_000, 2000
 
 _HEADER_WITHIN_ROWS = 60
-_UNIT = re.compile(
+UNIT = re.compile(
     r"[\[(]?([kM]?Wh?p?(/m\^?[2²])?|[°º]?C|m/s|[VA%-]|(EUR|€)(/[kM]Wh)?|units?|unidad(es)?|)[\])]?", re.I
 )
-_MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--"}
+_MISSING = {"", "nan", "na", "n/a", "#n/a", "n/d", "null", "none", "-", "--", "---", "unavailable", "unknown"}
 _GROUPED = r"[+-]?[1-9]\d{{0,2}}(\{0}\d{{3}})+"
 
 
@@ -31,6 +31,8 @@ class Table:
     preamble: str
     #: The columns' names as they were written, with their units if those had a row of their own.
     headers: tuple[str, ...] = ()
+    #: Whether semicolons part its cells, as they do where the comma is decimal.
+    semicolons: bool = False
 
     def find(self, names: Collection[str]) -> str | None:
         """The first of `names` that is a column."""
@@ -42,11 +44,14 @@ class Table:
         return self.cells[column]
 
     def where(self, keep: pd.Series) -> "Table":
-        return Table(self.cells[keep], self.preamble, self.headers)
+        return replace(self, cells=self.cells[keep])
 
     def numbers(self, column: str) -> pd.Series:
         """A column as floats, with NaN for empty cells. Anything else that is no number is refused."""
-        original = self.text(column)
+        return self.as_numbers(self.text(column), column)
+
+    def as_numbers(self, original: pd.Series, column: str) -> pd.Series:
+        """The same, of some cells of a column."""
         text = _bare(original)
         mark = _decimal_mark(text) or self._decimal_mark_elsewhere(text, column)
         group = "," if mark == "." else "."
@@ -57,8 +62,8 @@ class Table:
             group, regex=False
         )
         if wrong.any():
-            line = wrong.idxmax()
-            raise InputError.of("tables.not_a_number", line=line, cell=original[line], column=column)
+            cell = original[wrong].iloc[0]
+            raise InputError.of("tables.not_a_number", line=wrong.idxmax(), cell=cell, column=column)
         return values
 
     def _decimal_mark_elsewhere(self, text: pd.Series, column: str) -> str:
@@ -67,6 +72,17 @@ class Table:
         if doubtful.empty:
             return "."
         marks = {_decimal_mark(_bare(cells)) for _, cells in self.cells.items()} - {None}
+        whole = pd.to_numeric(text[text.str.fullmatch(r"[1-9]\d{0,2}")])
+        if (
+            not marks
+            and self.semicolons
+            and whole.empty
+            and not doubtful.str.contains(".", regex=False).any()
+        ):
+            return ","
+        # Among numbers in the hundreds, none of which shows a decimal, the mark parts thousands.
+        if not marks and min(len(whole), len(doubtful)) >= 10 and whole.median() >= 100:
+            return "." if "," in doubtful.iloc[0] else ","
         if len(marks) != 1:
             raise InputError.of(
                 "tables.decimals_or_thousands", line=doubtful.index[0], cell=doubtful.iloc[0], column=column
@@ -98,19 +114,25 @@ def read_table(content: bytes, is_header: Callable[[list[str]], bool]) -> Table 
         above: list[str] = []
         for line, row in rows:
             if is_header([simplify(cell) for cell in row]):
-                return _table(rows, [cell.strip() for cell in row], "\n".join(above))
+                return table_under([cell.strip() for cell in row], rows, "\n".join(above))
             if line > _HEADER_WITHIN_ROWS:
                 break
             above.append(" ".join(row))
     return None
 
 
-def _table(rows: Rows, headers: list[str], preamble: str) -> Table:
-    while headers and not headers[-1]:
-        headers = headers[:-1]
-    width, lowered, body = len(headers), [name.lower() for name in headers], dict[int, list[str]]()
-    if width > MOST_COLUMNS:
+def check_size(rows: int, columns: int) -> None:
+    if columns > MOST_COLUMNS:
         raise InputError.of("tables.too_many_columns", most=MOST_COLUMNS)
+    if rows * columns > MOST_CELLS:
+        raise InputError.of("tables.too_many_cells", most=MOST_CELLS)
+
+
+def table_under(headers: list[str], rows: Rows, preamble: str) -> Table:
+    width = max((at for at, name in enumerate(headers, start=1) if name), default=1)
+    check_size(0, width)
+    headers, lowered = headers[:width], [name.lower() for name in headers[:width]]
+    lines, body = list[int](), list[list[str]]()
     for line, row in rows:
         cells = [cell.strip() for cell in row] + [""] * (width - len(row))
         # Empty rows are skipped, and so is the header where two exports were pasted together.
@@ -120,18 +142,18 @@ def _table(rows: Rows, headers: list[str], preamble: str) -> Table:
             continue
         if any(cells[width:]) and any(map(str.isdigit, cells[0])):
             raise InputError.of("tables.row_too_wide", line=line, columns=width)
-        if not body and all(_UNIT.fullmatch(cell) for cell in cells):
+        if not body and all(UNIT.fullmatch(cell) for cell in cells):
             headers = [f"{name} {unit}".strip() for name, unit in zip(headers, cells, strict=False)]
             continue
-        body[line] = cells[:width]
-        if len(body) * width > MOST_CELLS:
-            raise InputError.of("tables.too_many_cells", most=MOST_CELLS)
+        lines.append(line)
+        body.append(cells[:width])
+        check_size(len(body), width)
     # A last row that sums the others is dropped; but in some tables every row begins with such a word.
-    ends = [bool(TOTAL.fullmatch(next(filter(None, body[line]), ""))) for line in sorted(body)[-2:]]
+    ends = [bool(TOTAL.fullmatch(next(filter(None, cells), ""))) for cells in body[-2:]]
     if ends in ([True], [False, True]):
-        del body[max(body)]
+        del body[-1], lines[-1]
     if not body:
         raise InputError.of("tables.no_rows")
     names = [simplify(header) for header in headers]
-    cells_as_text = pd.DataFrame(list(body.values()), index=list(body), columns=names, dtype="str")
+    cells_as_text = pd.DataFrame(body, index=lines, columns=names, dtype="str")
     return Table(cells_as_text, preamble, tuple(headers))

@@ -1,7 +1,7 @@
 import pytest
 
 from urbanpv_core import InputError
-from urbanpv_core.io.tables.prices import read_prices
+from urbanpv_core.io.series.prices import read_prices
 
 
 def esios(*series):

@@ -1,0 +1,69 @@
+"""An owner's meter file: the question that it may raise, and what was understood of it."""
+
+from typing import NamedTuple
+
+import streamlit as st
+
+from pages.widgets.frame import complain, literal
+from pages.widgets.roof.own import MyRoof
+from urbanpv_core import InputError
+from urbanpv_core.errors import ChoiceError
+from urbanpv_core.features.roof import Load, charts
+
+
+class Waiting(NamedTuple):
+    """A file that is not in use, until its owner settles what it left in doubt."""
+
+    name: str
+    content: bytes
+    answers: dict[str, str]
+    problem: InputError
+
+
+def _key(owner: MyRoof) -> str:
+    return f"meter_waiting_{owner.row}"
+
+
+def take(owner: MyRoof, name: str, content: bytes, **answers: str) -> None:
+    st.session_state.pop(_key(owner), None)
+    try:
+        owner.entries.attach(owner.town, "meter", name, content, **answers)
+    except InputError as problem:
+        if not (answers or isinstance(problem, ChoiceError)):
+            raise
+        st.session_state[_key(owner)] = Waiting(name, content, answers, problem.changed(str))
+
+
+def ask(owner: MyRoof) -> None:
+    if (waiting := st.session_state.get(_key(owner))) is None:
+        return
+    t, (name, content, answers, doubt) = owner.t, waiting
+    if not isinstance(doubt, ChoiceError):
+        complain(t, InputError.of("files.about", name=name, problem=doubt))
+        return
+    key = f"meter_{doubt.about}"
+    st.radio(
+        t(f"roof.own.meter.which_{doubt.about}", name=literal(name)),
+        doubt.options,
+        index=None,
+        format_func=literal if doubt.about == "column" else lambda unit: t(f"roof.own.meter.units.{unit}"),
+        key=key,
+        on_change=lambda: take(owner, name, content, **answers, **{doubt.about: st.session_state[key]}),
+    )
+
+
+def read_back(owner: MyRoof, load: Load) -> None:
+    t, hourly = owner.t, load.hourly
+    words, picture = st.columns(2)
+    period = {"start": t.date(hourly.index[0]), "end": t.date(hourly.index[-1])}
+    gaps = (
+        t.counted("roof.own.meter.gaps", hourly.isna().sum())
+        if hourly.hasnans
+        else t("roof.own.meter.no_gaps")
+    )
+    total = t("format.energy", value=t.number(load.total_kwh))
+    words.markdown(f"{t('roof.own.meter.understood', total=total, **period)} {gaps}")
+    columns = ", ".join(name for role, name in load.how_read["columns"].items() if role != "time")
+    words.caption(t("roof.own.meter.read_from", columns=literal(columns)))
+    picture.caption(t("roof.own.meter.typical_day"))
+    picture.plotly_chart(charts.metered_day(t, load), config={"displayModeBar": False})

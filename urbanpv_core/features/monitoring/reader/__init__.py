@@ -1,1 +1,0 @@
-"""Reading a logger's or an inverter portal's export."""

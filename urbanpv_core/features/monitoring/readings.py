@@ -1,0 +1,60 @@
+"""The chosen columns of a monitoring file, on one even grid of whole days."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from urbanpv_core.errors import ChoiceError, InputError
+from urbanpv_core.io.series import units
+from urbanpv_core.io.series.log import Log, Source, check_unit
+from urbanpv_core.io.series.names import Quantity
+from urbanpv_core.io.series.spans import DAY, HOUR
+from urbanpv_core.io.series.use import whole_use
+
+#: A count that rises by 0.1 kWh at a time says nothing of a shorter while.
+_LEAST_COUNTER_STEP = HOUR // 4
+
+
+@dataclass(frozen=True)
+class Readings:
+    """Those of `ac`, `dc`, `load` (kW), `poa` (W/m²) and `temp_air` (°C) that a file has. NaN is no reading.
+
+    Totals do not show what coincides, so they also have what was `used` on site, if the file tells.
+    """
+
+    #: By the start of each interval on the file's own clock, whose zone is often unknown.
+    values: pd.DataFrame
+    step_h: float
+
+
+def readings_of(log: Log, sources: Mapping[Quantity, Source]) -> Readings:
+    if "ac" not in sources:
+        raise InputError.of("monitoring.no_production_column", options=", ".join(log.columns)[:300])
+    for quantity, source in sources.items():
+        if not source.unit:
+            raise ChoiceError.of("tables.which_unit", column=source.name, options=["W", "kW", "Wh", "kWh"])
+        if len(source.columns) > 1 and quantity in ("poa", "temp_air"):
+            raise InputError.of("monitoring.one_column_each")
+        check_unit(quantity, source.unit)
+    edges = grid_of(log, sources["ac"])
+    values = pd.DataFrame({quantity: log.means(source, edges) for quantity, source in sources.items()})
+    imports, exports = (values.pop(flow) if flow in values else None for flow in ("import", "export"))
+    if "load" not in values and (use := whole_use(values["ac"], imports, exports)) is not None:
+        values["load"] = use
+    if log.clock.totals and exports is not None:
+        values["used"] = (values["ac"] - exports.abs()).clip(lower=0)
+    elif log.clock.totals and imports is not None and "load" in sources:
+        values["used"] = (values["load"] - imports).clip(lower=0)
+    return Readings(values.tz_localize(None), (edges[1] - edges[0]) / pd.Timedelta(hours=1))
+
+
+def grid_of(log: Log, production: Source) -> pd.DatetimeIndex:
+    """At the production's own step. Months are cut into days."""
+    if log.clock.totals:
+        return log.grid(DAY)
+    spans = log.spans(production.columns[0], production.unit)
+    if np.median(spans.end - spans.start) > 1.5 * HOUR:
+        raise InputError.of("monitoring.odd_step")
+    return log.grid(max(spans.step, _LEAST_COUNTER_STEP) if units.is_total(production.unit) else spans.step)

@@ -1,0 +1,122 @@
+"""Find the table of readings in a file: where its rows begin and end, and what its columns are called."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, islice
+
+import numpy as np
+import pandas as pd
+
+from urbanpv_core.errors import InputError
+from urbanpv_core.io.series import formats
+from urbanpv_core.io.series.headers import Top, column_names, first_reading, header_rows
+from urbanpv_core.io.series.names import is_time
+from urbanpv_core.io.series.stamps import tells_time
+from urbanpv_core.io.tables.rows import TOTAL, Rows, is_workbook, readings
+from urbanpv_core.io.tables.table import Table, check_size, read_table, table_under
+
+MOST_MB = 100
+
+_TOP_ROWS = 80
+_HOUR_LABEL = re.compile(
+    r"(?:[a-zí]+[ _]?){0,2}(\d{1,3}|\d\d?:\d\d(?::00)?(?: ?[ap]m)?|[\d:]+h? ?[-–] ?[\d:]+) ?h?(?:\W*k?wh?\W*)?",
+    re.IGNORECASE,
+)
+
+
+def find_table(content: bytes) -> Table | None:
+    """A row for each time, under the names that the file gives its columns. None if it tells no time."""
+    if len(content) > MOST_MB * 2**20:
+        raise InputError.of("files.too_large", most_mb=MOST_MB)
+    faults: list[InputError] = []
+    tables = _tables(content, faults)
+    table = _longest(tables) if is_workbook(content) else next(tables, None)
+    if table is not None:
+        return _by_hour(
+            replace(table, semicolons=content[:2000].count(b";") > 2 and not is_workbook(content))
+        )
+    if faults:
+        raise faults[0]
+    if undated := read_table(content, lambda names: len(names) > 1 and is_time(names[0])):
+        raise InputError.of("tables.not_a_time", line=undated.cells.index[0], cell=undated.cells.iloc[0, 0])
+    return None
+
+
+def _tables(content: bytes, faults: list[InputError]) -> Iterator[Table]:
+    """One for each sheet or separator that gives one. What is wrong with the others goes into `faults`."""
+    for rows in [formats.json_rows(content)] if formats.is_json(content) else readings(content):
+        try:
+            rows = formats.plain_rows(_top(rows), rows)
+            top = _top(rows)
+        except InputError as fault:
+            faults.append(fault)
+            continue
+        if (found := first_reading(top)) is None:
+            continue
+        first, column = found
+        header = header_rows(top[:first], column)
+        if not header or len(header[-1]) < 2:
+            faults.append(InputError.of("tables.no_header"))
+            continue
+        preamble = "\n".join(" ".join(row) for _, row in top[: first - len(header)])
+        table = table_under(column_names(header), _body(chain(top[first:], rows), header, column), preamble)
+        yield replace(table, cells=table.cells.set_axis(table.headers, axis=1))
+
+
+def _top(rows: Rows) -> Top:
+    return [(line, [cell.strip() for cell in row]) for line, row in islice(rows, _TOP_ROWS) if any(row)]
+
+
+def _longest(sheets: Iterator[Table]) -> Table | None:
+    """Sheets under one header are one table, as a year with a sheet for each month."""
+    alike: dict[tuple[str, ...], list[Table]] = {}
+    cells = 0
+    for sheet in sheets:
+        alike.setdefault(sheet.headers, []).append(sheet)
+        check_size(cells := cells + sheet.cells.size, 1)
+    tables = [replace(parts[0], cells=pd.concat(part.cells for part in parts)) for parts in alike.values()]
+    return max(tables, key=lambda table: len(table.cells), default=None)
+
+
+def _body(rows: Rows, header: list[list[str]], dates: int) -> Rows:
+    """Without headers that come again, sums, and a few notes at the foot."""
+    undated: Top = []
+    for line, row in rows:
+        date = "".join(row[dates : dates + 1]).strip()
+        is_dated = date[:1].isdigit() or tells_time(date, False)
+        words = [cell.strip() for cell in row]
+        if is_dated or (
+            any(words) and words not in header and not TOTAL.fullmatch(next(filter(None, words)))
+        ):
+            undated.append((line, row))
+        if is_dated or len(undated) > _TOP_ROWS:
+            yield from undated
+            undated = []
+    # The date may stand only beside a day's first hour.
+    numbered = [(line, row) for line, row in undated if sum(cell.strip()[:1].isdigit() for cell in row) > 1]
+    yield from numbered if len(numbered) > 2 else ()
+
+
+def _by_hour(table: Table) -> Table:
+    """A table with a day to a row, and a column for each of its hours or quarters, gets a row for each."""
+    labels = [_HOUR_LABEL.fullmatch(name[:40]) for name in table.headers]
+    hourly = np.array([label is not None for label in labels])
+    timed = (
+        table.cells.loc[:, ~hourly].head(3).map(lambda cell: bool(re.search(r"[1-9]\d?:\d\d|:[1-5]", cell)))
+    )
+    if hourly.sum() < 23 or timed.any(axis=None) or {"hora", "hour"} & set(map(str.lower, table.headers)):
+        return table
+    hours, values = [label[1] for label in labels if label], table.cells.loc[:, hourly]
+    others = table.cells.loc[:, ~hourly & [not TOTAL.fullmatch(name) for name in table.headers]]
+    check_size(values.size, others.shape[1] + 2)
+    unit = re.search(r"(?i)(eur|€)?/?\b[km]?wh?\b", " ".join([*table.headers, table.preamble]))
+    value = f"value ({unit[0]})" if unit else "value"
+    cells = others.iloc[np.arange(len(others)).repeat(len(hours))].assign(
+        **{"hour": hours * len(values), value: values.to_numpy().ravel()}
+    )
+    spare = cells["hour"].isin(hours[-1:] if len(hours) == 25 else hours[96:100] if len(hours) == 100 else [])
+    cells = cells[(cells[value] != "") & ~(spare & cells[value].str.fullmatch("[0.,]+"))].astype("str")
+    if cells.empty:
+        raise InputError.of("tables.no_values")
+    return replace(table, cells=cells, headers=tuple(cells))

@@ -1,0 +1,227 @@
+"""A file of readings over time: its clock, its series, and their means over any step."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from urbanpv_core.errors import InputError
+from urbanpv_core.i18n import Message
+from urbanpv_core.io.series import counters, sensors, spans, units
+from urbanpv_core.io.series.clock import Clock, read_clock
+from urbanpv_core.io.series.hours import with_hours
+from urbanpv_core.io.series.layouts import find_table
+from urbanpv_core.io.series.names import Quantity, plain
+from urbanpv_core.io.series.sensors import Sensor
+from urbanpv_core.io.series.spans import DAY, HOUR, Spans
+from urbanpv_core.io.series.stamps import TIME_ROLES, known_zone, read_dates, with_marks
+from urbanpv_core.io.tables.table import Table
+
+#: A little over two years of minutes.
+MOST_INTERVALS = 1_100_000
+_LEAST_FILLED = 0.02
+#: Beyond this, a number is no reading of any kind, and sums of it would overflow.
+_LARGEST = 1e15
+
+
+class Source(NamedTuple):
+    """Where a quantity comes from: the columns that add up to it, as the file names them, and their unit."""
+
+    columns: tuple[str, ...]
+    unit: str
+
+    @property
+    def name(self) -> str:
+        return "+".join(self.columns)
+
+
+@dataclass(frozen=True, eq=False)
+class Log:
+    table: Table
+    clock: Clock
+    time_columns: tuple[str, ...]
+    _sensors: dict[str, Sensor] = field(repr=False)
+    #: The plain name of each series, by its name in the file.
+    columns: dict[str, str]
+    _rows: dict[str, pd.DataFrame] = field(default_factory=dict, repr=False)
+    _spans: dict[tuple[str, str], Spans] = field(default_factory=dict, repr=False)
+
+    def resolve(self, wanted: str) -> tuple[str, ...]:
+        """The columns in `A` or `A+B`, whatever their case, accents and punctuation."""
+        whole = wanted in self.columns or plain(wanted) in self.columns.values()
+        parts = [wanted] if whole else wanted.split("+")
+        return tuple(dict.fromkeys(_named(part, self.columns) for part in parts))
+
+    def filled(self) -> dict[str, str]:
+        """Those of `columns` that hold a number."""
+
+        def has_a_number(sensor: Sensor) -> bool:
+            cells = self.table.cells[[sensor.column]].iloc[sensor.rows, 0]
+            return bool(cells.str.fullmatch(r"[-+−]?[.,]?\d[\d\s.,'’eE+-]*([kM]?Wh?|€/[kM]Wh)?").any())
+
+        return {name: self.columns[name] for name, sensor in self._sensors.items() if has_a_number(sensor)}
+
+    def unused(self, sources: Iterable[Source]) -> list[str]:
+        used = {column for source in sources for column in source.columns}
+        return [column for column in self.columns if column not in used]
+
+    def rows(self, column: str) -> pd.DataFrame:
+        """Each `instant`, `value`, `line` and stated `length`, in order. A row given twice counts once."""
+        if column not in self._rows:
+            sensor, clock = self._sensors[column], self.clock
+            values = sensors.numbers(self.table, column, sensor).clip(-_LARGEST, _LARGEST)
+            told = {"instant": clock.instants[sensor.rows], "length": clock.lengths[sensor.rows]}
+            rows = pd.DataFrame(told | {"value": values.to_numpy(), "line": values.index})
+            rows = rows[clock.real[sensor.rows]]
+            known = rows.dropna(subset="value").drop_duplicates(["instant", "value"])
+            if (clash := known["instant"].duplicated()).any() and not self.logs_changes:
+                raise InputError.of("tables.time_repeated", line=known["line"][clash.idxmax()])
+            rows = pd.concat([known[::-1], rows]).drop_duplicates("instant")
+            self._rows[column] = rows.sort_values("instant", ignore_index=True)
+        return self._rows[column]
+
+    def values(self, column: str) -> pd.Series:
+        return self.rows(column)["value"].dropna()
+
+    def stated_unit(self, quantity: Quantity, columns: Collection[str]) -> str | None:
+        stated = {units.stated_unit(quantity, self.columns[column]) for column in columns} - {None}
+        if len(stated) > 1:
+            raise InputError.of("tables.units_differ", columns=", ".join(columns))
+        return stated.pop() if stated else None
+
+    def counts(self, columns: Collection[str]) -> bool:
+        """Whether they are running totals. One for a period of the tariff may stand still, so any will do."""
+        known = {column: self.rows(column).dropna(subset="value") for column in columns}
+        return any(
+            counters.is_counter(self.columns[column], rows["instant"].to_numpy(), rows["value"].to_numpy())
+            for column, rows in known.items()
+        )
+
+    def spans(self, column: str, unit: str) -> Spans:
+        """In kW, W/m² or °C; or as it is, with no unit."""
+        if (column, unit) not in self._spans:
+            self._spans[column, unit] = self._spans_of(column, unit)
+        return self._spans[column, unit]
+
+    def _spans_of(self, column: str, unit: str) -> Spans:
+        rows, (factor, shift) = self.rows(column), units.scale(unit)
+        known = rows["value"].notna().to_numpy()
+        instants, values = rows["instant"].to_numpy()[known], rows["value"].to_numpy()[known] * factor + shift
+        if not known.any():
+            raise InputError.of("tables.column_empty", column=column)
+        if units.is_total(unit):
+            if not len((found := counters.gains(instants, values)).level):
+                raise InputError.of("tables.rows_too_sparse")
+            return found
+        ends, lengths = self.clock.ends, self._lengths(rows, known)
+        start = instants - lengths if ends else instants
+        return Spans(start, start + lengths, values * HOUR / lengths if units.is_energy(unit) else values)
+
+    @property
+    def logs_changes(self) -> bool:
+        return any(re.match("last_(changed|updated)", plain(column)) for column in self.time_columns)
+
+    def _lengths(self, rows: pd.DataFrame, known: np.ndarray) -> np.ndarray:
+        """Of the rows with a value. A column may keep a longer step than its table."""
+        instants, ends = rows["instant"].to_numpy(), self.clock.ends
+        if not ends and (self.logs_changes or spans.is_erratic(instants)):
+            found = spans.held_lengths(instants, DAY if self.logs_changes else HOUR)[known]
+        elif (known[1:] & known[:-1]).sum() < 0.1 * known.sum() and spans.is_steady(instants[known]):
+            found = spans.row_lengths(instants[known], ends)
+        else:
+            found = spans.row_lengths(instants, ends)[known]
+        stated = rows["length"].to_numpy()[known]
+        room = np.insert(np.diff(instants[known]), 0 if ends else known.sum() - 1, 366 * DAY)
+        return np.minimum(np.where(np.isnan(stated), found, stated), room).astype(int)
+
+    def grid(self, step: int) -> pd.DatetimeIndex:
+        """The edges of even steps over whole days of the file's own clock. `step` is in seconds."""
+        instants = self.clock.instants[self.clock.real]
+        if not len(instants):
+            raise InputError.of("tables.no_values")
+        first, last = instants.min(), instants.max()
+        if self.clock.ends:
+            stated = self.clock.lengths[self.clock.real][instants.argmin()]
+            inferred = np.diff(np.unique(instants)[:3]).min(initial=HOUR)
+            first, last = first - (inferred if np.isnan(stated) else int(stated)), last - 1
+        first, last = pd.to_datetime([first, last], unit="s", utc=True).tz_convert(self.clock.zone or "UTC")
+        span, most_hours = (
+            (last - first).total_seconds(),
+            0 if self.clock.totals else len(instants) / _LEAST_FILLED,
+        )
+        if span / step > MOST_INTERVALS or 0 < most_hours < (span - 31 * DAY) / HOUR:
+            raise InputError.of("tables.span_too_long", rows=len(instants), first=first, last=last)
+        days = pd.DatetimeIndex([first.date(), last.date() + pd.Timedelta(days=1)])
+        dawn, dusk = days.tz_localize(first.tz, ambiguous=np.ones(2, bool), nonexistent="shift_forward")
+        return pd.date_range(dawn, dusk, freq=f"{step}s", name="time", unit="us")
+
+    def means(self, source: Source, edges: pd.DatetimeIndex, least_known: float = 0.5) -> pd.Series:
+        """By the start of each step. A sum is unknown while any part is, unless its parts take turns."""
+        seconds = edges.as_unit("s").asi8
+        parts = np.array([self.spans(c, source.unit).means(seconds, least_known) for c in source.columns])
+        known = (~np.isnan(parts)).sum(axis=0)
+        needed = len(parts) if known.max() > 1 else 1
+        return pd.Series(np.nansum(parts, axis=0), edges[:-1]).where(known >= needed)
+
+    def on_clock(self, series: pd.Series, timezone: str) -> pd.Series:
+        """A clock that never changes is taken for the local one, so its hour that does not exist comes twice."""
+        if self.clock.zone:
+            return series.tz_convert(timezone)
+        wall, summer = series.tz_localize(None), np.ones(len(series), bool)
+        return wall.tz_localize(timezone, ambiguous=summer, nonexistent=pd.Timedelta(hours=1))
+
+    def remarks(self, source: Source) -> list[str]:
+        """Rows that count once though given twice; and energies that change their step, as lost rows also would."""
+        column, remarks = source.columns[0], list[str]()
+        repeated = int(self.clock.real[self._sensors[column].rows].sum()) - len(self.rows(column))
+        if repeated and not self.logs_changes:
+            remarks.append(Message("tables.rows_repeated", count=repeated))
+        steps = [step // 60 for step in self.spans(column, source.unit).steps]
+        if len(steps) > 1 and source.unit.endswith("Wh") and not self.clock.totals:
+            remarks.append(Message("tables.several_steps", shortest=steps[0], longest=steps[-1]))
+        return remarks
+
+
+def read_log(content: bytes, timezone: str, columns: Mapping[str, str | None] | None = None) -> Log:
+    """Times that state no offset are on `timezone`'s clock. Of `columns`, it heeds `time`, `start` and `end`."""
+    if (table := find_table(content)) is None:
+        raise InputError.of("tables.no_dates")
+    return log_of(table, timezone, columns)
+
+
+def log_of(table: Table, timezone: str, columns: Mapping[str, str | None] | None = None) -> Log:
+    names = {str(column): plain(str(column)) for column in table.cells}
+    given = {
+        role: _named(name.split("+")[-1] if name not in names else name, names)
+        for role, name in (columns or {}).items()
+        if role in TIME_ROLES and name
+    }
+    days = read_dates(table, known_zone(timezone), given.values())
+    stamps = with_marks(with_hours(table, days, given.values()), given)
+    labels = sensors.label_rows(table, stamps)
+    clock = read_clock(stamps, timezone, pd.factorize(labels)[0], "cups" in names.values())
+    found = dict(sensors.find_sensors(table, stamps, labels))
+    return Log(table, clock, stamps.columns, found, {name: plain(name) for name in found})
+
+
+def check_roles(columns: Collection[str], roles: Collection[str]) -> None:
+    for role in columns:
+        if role not in (*roles, *TIME_ROLES):
+            raise InputError.of("tables.unknown_role", role=role, options=[*roles, *TIME_ROLES])
+
+
+def check_unit(quantity: Quantity, unit: str) -> str:
+    if unit not in units.UNITS[quantity]:
+        raise InputError.of("tables.unknown_unit", unit=unit, options=units.UNITS[quantity])
+    return unit
+
+
+def _named(wanted: str, columns: Mapping[str, str]) -> str:
+    if wanted in columns:
+        return wanted
+    if alike := [column for column, name in columns.items() if name == plain(wanted)]:
+        return alike[0]
+    raise InputError.of("tables.no_such_column", column=wanted, options=", ".join(columns)[:300])

@@ -1,0 +1,100 @@
+"""The series in a table: its columns; or, where a column says what each row is of, one for each such label."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from urbanpv_core.errors import InputError
+from urbanpv_core.io.series.names import flow, plain
+from urbanpv_core.io.series.stamps import Stamps
+from urbanpv_core.io.series.units import stated_unit
+from urbanpv_core.io.tables.table import UNIT, Table
+
+MOST_SENSORS = 200
+#: With this share of its times repeated, a table holds several series.
+_OFTEN = 0.3
+
+_LABEL = re.compile(
+    r"(entity|statistic|sensor)(_id|_name)?|metric|field|variable|parameter|magnitud|\w*register"
+)
+_KIND = re.compile(r"(\w+_)?(type|tipo|tipus|direction|direccion|sentido|description|name|concepto)(_\w+)?")
+_UNIT_COLUMN = re.compile(r"(\w+_)?(units?|unidad(es)?|unitat|unite|einheit|uom)(_\w+)?")
+_UNIT_IN_CELL = r"\s*([kM]?Wh?|€/[kM]Wh)$"
+
+
+class Sensor(NamedTuple):
+    column: str
+    #: Its rows' places in the table.
+    rows: np.ndarray
+
+
+def label_rows(table: Table, stamps: Stamps) -> pd.Series:
+    """What each row is of; empty in a table with a column for each series."""
+    repeats = stamps.wall.duplicated().mean()
+    for column, cells in table.cells.items():
+        if column in stamps.columns or (count := cells.nunique()) > len(cells) / 2:
+            continue
+        name = plain(str(column))
+        if count == 1:
+            labels = bool(_LABEL.fullmatch(name) or (_KIND.fullmatch(name) and flow(plain(cells.iloc[0]))))
+            labels &= repeats < _OFTEN
+        else:
+            labels = bool(_LABEL.fullmatch(name)) or (repeats > _OFTEN and _tells_apart(name, cells, stamps))
+        if labels and count > MOST_SENSORS:
+            raise InputError.of("tables.too_many_sensors", most=MOST_SENSORS)
+        if labels:
+            return cells
+    return pd.Series("", table.cells.index)
+
+
+def _tells_apart(name: str, cells: pd.Series, stamps: Stamps) -> bool:
+    """Whether it is words or a device's number, and rows of one time differ in it."""
+    if not (cells.head(50).str.contains("[A-DF-Za-df-z]").all() or re.search("id$|serial|inver|name", name)):
+        return False
+    pairs = pd.DataFrame({"time": stamps.wall.to_numpy(), "label": cells.to_numpy()})
+    return bool(pairs.duplicated().mean() < _OFTEN / 10)
+
+
+def find_sensors(table: Table, stamps: Stamps, labels: pd.Series) -> Iterator[tuple[str, Sensor]]:
+    """Each by its name, with the unit that the table states for it elsewhere."""
+    columns = [c for c in dict.fromkeys(map(str, table.cells)) if c and c not in stamps.columns]
+    units = next((column for column in columns if _UNIT_COLUMN.fullmatch(plain(column))), None)
+    columns = [column for column in columns if column not in (labels.name, units)]
+    groups = labels.groupby(labels.to_numpy(), sort=False).indices
+    bare = [column for column in columns if flow(plain(column)) == ("unsaid", 0) or plain(column) == "mean"]
+    if bare and any(flow(plain(label)) for label in groups):
+        columns = bare  # Under a label such as "import", a meter's number would pass for one too.
+    if len(groups) * len(columns) > 25 * MOST_SENSORS:
+        raise InputError.of("tables.too_many_sensors", most=MOST_SENSORS)
+    for label, rows in groups.items():
+        for column in columns:
+            name = f"{label} {column}".strip() if column in bare or len(groups) > 1 else column
+            name = label if label and plain(column) in ("state", "value", "valor") else name
+            if not stated_unit("load", plain(name)) and (unit := _unit(table, column, rows, units)):
+                name = f"{name} ({unit})"
+            yield name, Sensor(column, rows)
+
+
+def _unit(table: Table, column: str, rows: np.ndarray, units: str | None) -> str | None:
+    """From its cells, a column of units, or a title that says "unit"."""
+    cells = table.cells[[column]].iloc[rows[:200], 0]
+    if len(found := cells.str.extract(rf"\d{_UNIT_IN_CELL}")[0].dropna().unique()):
+        return str(found[0])
+    if not (flow(plain(column)) or re.search("pric|preci", plain(column))):
+        return None
+    if units:
+        found = table.text(units).iloc[rows].replace("", None).dropna().unique()
+    elif re.search(r"(?i)\b(unit|unidad|unité|einheit)", table.preamble):
+        found = np.unique(re.findall(r"\b[kM]?Wh?\b", table.preamble))
+    return str(found[0]) if len(found) == 1 and UNIT.fullmatch(found[0]) else None
+
+
+def numbers(table: Table, name: str, sensor: Sensor) -> pd.Series:
+    """By line. The unit in its name may stand in its cells too."""
+    cells = table.text(sensor.column).iloc[sensor.rows]
+    if unit := re.search(rf"\W{_UNIT_IN_CELL[:-1]}\W?$", name):
+        cells = cells.str.removesuffix(unit[1])
+    return table.as_numbers(cells, name)

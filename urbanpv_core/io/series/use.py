@@ -1,0 +1,21 @@
+"""A building's whole use, from what it produces and what it exchanges with the grid."""
+
+import pandas as pd
+
+
+def whole_use(
+    production: pd.Series, imports: pd.Series | None, exports: pd.Series | None
+) -> pd.Series | None:
+    """In the unit of its arguments. With no `exports`, it is known only if `imports` shows them by its sign."""
+    if imports is None:
+        return None
+    if exports is not None:
+        exchange = imports.abs() - exports.abs()
+    elif (imports < 0).any() and (imports > 0).any():
+        # Makers differ on the sign, but in the dark a building can only take.
+        exchange = imports if imports[~(production > 0)].mean() >= 0 else -imports
+    else:
+        return None
+    # An inverter may log nothing at the hours in which it never runs.
+    asleep = production.isna() & ~(production.groupby(production.index.hour).transform("median") > 0)
+    return (production.mask(asleep, 0.0).clip(lower=0) + exchange).clip(lower=0)
