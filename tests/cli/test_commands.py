@@ -1,5 +1,6 @@
 import io
 import json
+import os
 import socket
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import pytest
 
 from tests.reports.test_export import words_of
 from urbanpv_core import Scenario, roof
+from urbanpv_core.resources import ROOT
 from urbanpv_core.version import VERSION
 
 INTERFACE = (
@@ -207,3 +209,12 @@ def test_the_version_is_in_the_reports(cli, hamlet, tmp_path):
     assert f"urbanpv_version,{VERSION}" in (tmp_path / "a.csv").read_text()
     cli("roof", hamlet.folder, "house", "--report", tmp_path / "r.pdf")
     assert f"urbanpv {VERSION}" in words_of((tmp_path / "r.pdf").read_bytes())
+
+
+def test_a_reader_that_stops_listening_causes_no_traceback(hamlet):
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [sys.executable, "-m", "urbanpv_core", "summary", hamlet.folder]
+    run = subprocess.run(command, cwd=ROOT, stdout=writing, stderr=subprocess.PIPE, text=True)
+    os.close(writing)
+    assert (run.returncode, "Error" in run.stderr) == (141, False)

@@ -18,10 +18,12 @@ import osmium
 import pandas as pd
 import shapely
 
+from tests.io.series.test_cases import old_workbook
+from tests.io.series.test_layouts import PORTALS, USE
 from tests.replay import DOORS, addresses_gml, zipped
 from tests.support import VALENCIA, frame
 from tools.made_up_files import weather_table
-from urbanpv_core import InputError
+from urbanpv_core import InputError, monitor, read_load
 from urbanpv_core.geometry.site import localise
 from urbanpv_core.helpers.clock import model_year
 from urbanpv_core.io.buildings.reader import read_buildings
@@ -186,6 +188,26 @@ def weather_samples(folder: Path) -> dict[str, dict[str, bytes]]:
     return {name: {name: content} for name, content in files.items()}
 
 
+def series_samples(folder: Path) -> dict[str, dict[str, bytes]]:
+    """Three days of use, or of production, in each format that is not a plain table."""
+    use = (
+        "P5D",
+        "Datadis, second version",
+        "a day to a row, with a spare hour",
+        "Home Assistant's energy.csv",
+    )
+    files = {f"use-{number}.csv": USE[name]() for number, name in enumerate(use)}
+    files |= {"use.xls": old_workbook(), "pv.csv": PORTALS["Home Assistant's history"][1]()}
+    return {name: {name: content} for name, content in files.items()}
+
+
+def _use_series(path: Path) -> None:
+    if path.stem == "pv":
+        json.dumps(monitor(path, 5).figures, allow_nan=False)
+    else:
+        assert read_load(path).readings.between(0, 200_000).all()
+
+
 def _use_buildings(path: Path) -> None:
     buildings = localise(read_buildings(path))[0].buildings
     assert len(buildings) and buildings["id"].is_unique and not (buildings["height"] <= 0).any()
@@ -214,9 +236,11 @@ def _cap_memory() -> None:
 
 def main(folder: Path, kind: str, rounds: int, seed: int = 0) -> int:
     warnings.simplefilter("ignore")
-    make, use = {"buildings": (building_samples, _use_buildings), "weather": (weather_samples, _use_weather)}[
-        kind
-    ]
+    make, use = {
+        "buildings": (building_samples, _use_buildings),
+        "weather": (weather_samples, _use_weather),
+        "series": (series_samples, _use_series),
+    }[kind]
     samples, faults = make(folder), 0
     for number in range(rounds + 1):
         for name, files in samples.items():

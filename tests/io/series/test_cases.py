@@ -143,7 +143,7 @@ def test_the_command_takes_another_column_clock_and_stamp(cli):
     assert (summary["total_kwh"], summary["start"]) == (19.5, "2024-06-12T23:00:00+01:00")
 
 
-def test_an_old_workbook_is_read_with_its_dates_and_times():
+def old_workbook():
     book, dated, timed = (
         xlwt.Workbook(),
         xlwt.easyxf(num_format_str="D/M/YY"),
@@ -158,7 +158,11 @@ def test_an_old_workbook_is_read_with_its_dates_and_times():
         sheet.write(3 + hour, 1, (hour % 24 + 1) / 24, timed)
         sheet.write(3 + hour, 2, 1.234 if hour == 30 else 0.5)
     book.save(file := io.BytesIO())
-    hourly = load_from_bytes(file.getvalue()).hourly
+    return file.getvalue()
+
+
+def test_an_old_workbook_is_read_with_its_dates_and_times():
+    hourly = load_from_bytes(old_workbook()).hourly
     assert (hourly.sum(), hourly.idxmax().isoformat()) == (pytest.approx(24.734), "2024-06-14T06:00:00+02:00")
 
 
