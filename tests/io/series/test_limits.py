@@ -28,7 +28,7 @@ def looping_workbook():
     content = bytearray(old_workbook())
     entry = content.index("Workbook".encode("utf-16-le"))
     struct.pack_into("<ii", content, entry + 116, 0, 100)
-    struct.pack_into("<ii", content, entry - 128 + 116, -2, 0)
+    struct.pack_into("<ii", content, entry - 128 + 116, 1, 512)
     content[512:1024] = bytes(512)
     struct.pack_into("<ii", content, 60, 0, 1)
     return bytes(content)
