@@ -60,7 +60,7 @@ def monitor(arguments: Namespace) -> None:
         system = monitoring.monitor(
             arguments.file,
             arguments.kwp,
-            columns={quantity: None if name == "none" else name for quantity, name in named.items()},
+            columns=named,
             units={quantity: unit for quantity, unit in units.items() if unit},
             town=warn_about(api.open_town(arguments.town)) if arguments.town else None,
             building_id=arguments.roof,

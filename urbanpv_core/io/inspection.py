@@ -18,7 +18,12 @@ from urbanpv_core.io.series.layouts import find_table
 from urbanpv_core.io.surveys import headers
 from urbanpv_core.io.tables.table import read_table
 from urbanpv_core.io.text import decode, read_bytes
-from urbanpv_core.io.weather.reader import is_weather_document, is_weather_header, read_weather
+from urbanpv_core.io.weather.reader import (
+    WEATHER_COLUMNS,
+    is_weather_document,
+    is_weather_header,
+    read_weather,
+)
 from urbanpv_core.io.weather.samples import WHOLE_YEAR_DAYS, Weather
 from urbanpv_core.vocabulary import SPAIN
 
@@ -38,16 +43,17 @@ def inspect(
 ) -> Inspection:
     """Read a file of any kind that urbanpv takes. `summary["kind"]` says which it was.
 
-    The options are those of `read_load`.
+    `columns` goes to the reader of that kind. `timezone` and `unit` are for a meter file, as in `read_load`.
     """
     path = Path(path)
     with naming(path):
         if survey := headers.describe(path, head := read_bytes(path, 1000)):
             return Inspection(survey, pd.DataFrame([survey]))
-    if holds_buildings(path) and not _is_meters_json(head):
-        return _of_buildings(read_buildings(path))
-    if _holds_weather(path):
-        return _of_weather(read_weather(path))
+    if not _is_meters_json(head):
+        if holds_buildings(path):
+            return _of_buildings(read_buildings(path, columns))
+        if _holds_weather(path, columns or {}):
+            return _of_weather(read_weather(path, columns))
     with naming(path):
         if (table := find_table(read_bytes(path))) is None:
             raise InputError.of("files.unknown_kind")
@@ -59,13 +65,13 @@ def _is_meters_json(head: bytes) -> bool:
     return is_json(head) and bool(re.match(r'\s*\[|.*"(cups|timeCurve)"', decode(head), re.DOTALL))
 
 
-def _holds_weather(path: Path) -> bool:
+def _holds_weather(path: Path, columns: Mapping[str, str]) -> bool:
+    """By what the user says of its columns, or else by its own look."""
+    if named := columns.keys() - {"time"}:
+        return named <= set(WEATHER_COLUMNS)
     with naming(path):
         limits.check_size(path.stat().st_size, limits.WEATHER_BYTES)
-        content = read_bytes(path)
-        if is_json(content):
-            return not _is_meters_json(content[:1000])
-        return is_weather_document(path) or read_table(content, is_weather_header) is not None
+        return is_weather_document(path) or read_table(read_bytes(path), is_weather_header) is not None
 
 
 def _of_load(load: reader.Load) -> Inspection:

@@ -31,6 +31,8 @@ def looping_workbook():
     struct.pack_into("<ii", content, entry - 128 + 116, 1, 512)
     content[512:1024] = bytes(512)
     struct.pack_into("<ii", content, 60, 0, 1)
+    (table,) = struct.unpack_from("<i", content, 76)
+    struct.pack_into("<i", content, 512 * (table + 1), -2)
     return bytes(content)
 
 
@@ -38,7 +40,7 @@ def hostile():
     keys = ",".join(f'{{"k{number}":1}}' for number in range(50_000))
     labels = "".join(f"s{number},1,{stamp}\n" for number in range(300) for stamp in STAMPS[:3])
     return {
-        "nested too deeply": b"[" * 200_000 + b"]" * 200_000,
+        "nested": b"[" * 200_000 + b"]" * 200_000,
         "more than 2,000,000 rows": b"[" + b"{}," * 3_000_000 + b"{}]",
         "more than 2,000 columns": f"[{keys}]".encode(),
         "more than 12,000,000 cells": ",".join(["entity_id,type,unit", *STAMPS * 4000]).encode()

@@ -17,10 +17,11 @@ from urbanpv_core.features.monitoring.indices import PERIODS, Period, energies, 
 from urbanpv_core.features.monitoring.readings import readings_of
 from urbanpv_core.features.monitoring.simulated import typical_days
 from urbanpv_core.io.assumptions_file import read_assumptions
+from urbanpv_core.io.column_choice import chosen_columns
 from urbanpv_core.io.series.layouts import MOST_MB
-from urbanpv_core.io.series.log import Log, check_roles, read_log
+from urbanpv_core.io.series.log import Log, read_log
 from urbanpv_core.io.series.names import Quantity
-from urbanpv_core.io.series.stamps import known_zone
+from urbanpv_core.io.series.stamps import TIME_ROLES, known_zone
 from urbanpv_core.io.series.units import UNITS
 from urbanpv_core.io.text import read_bytes
 from urbanpv_core.town.town import Town
@@ -135,7 +136,9 @@ def monitor(
     if building_id is not None and (town is None or typical_days(town, building_id, kwp) is None):
         raise InputError.of("monitoring.nothing_to_expect", building=building_id)
     zone = known_zone(timezone or (town.manifest.timezone if town else SPAIN))
-    check_roles(given := columns or {}, UNITS)
+    given = chosen_columns(
+        {ours: theirs or "none" for ours, theirs in (columns or {}).items()}, (*UNITS, *TIME_ROLES)
+    )
     with naming(path):
         log = read_log(read_bytes(Path(path), MOST_MB * 2**20 + 1), zone, given)
         named = {each: log.resolve(name) if (name := given[each]) else () for each in UNITS if each in given}

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from urbanpv_core.errors import ChoiceError, InputError
+from urbanpv_core.io.column_choice import listed
 from urbanpv_core.io.series import units
 from urbanpv_core.io.series.log import Log, Source, check_unit
 from urbanpv_core.io.series.names import Quantity
@@ -31,7 +32,7 @@ class Readings:
 
 def readings_of(log: Log, sources: Mapping[Quantity, Source]) -> Readings:
     if "ac" not in sources:
-        raise InputError.of("monitoring.no_production_column", options=", ".join(log.columns)[:300])
+        raise InputError.of("monitoring.no_production_column", options=listed(list(log.columns)))
     for quantity, source in sources.items():
         if not source.unit:
             raise ChoiceError.of("tables.which_unit", column=source.name, options=["W", "kW", "Wh", "kWh"])

@@ -27,9 +27,10 @@ def choose_sources(
 ) -> tuple[dict[Quantity, Source], list[str]]:
     """The `load`, or else the `import`; with any `export` and `ac` that can be read. And what was guessed."""
     filled, warnings = log.filled(), list[str]()
-    named = {role: log.resolve(given[role]) for role in ROLES if role in given}
+    named = {role: log.resolve(given[role]) for role in ROLES if given.get(role)}
     free = {c: name for c, name in filled.items() if not any(c in columns for columns in named.values())}
-    options = {role: [named[role]] if role in named else _wholes(role, free) for role in ROLES}
+    options = {role: [] if role in given else _wholes(role, free) for role in ROLES}
+    options |= {role: [columns] for role, columns in named.items()}
     role: Quantity = (
         "import" if "load" not in named and ("import" in named or not options["load"]) else "load"
     )

@@ -9,12 +9,14 @@ import pandas as pd
 
 from urbanpv_core.errors import InputError, naming
 from urbanpv_core.i18n import Message
+from urbanpv_core.io.column_choice import chosen_columns
 from urbanpv_core.io.meters import sense
 from urbanpv_core.io.meters.columns import ROLES, choose_sources, may_be_production
 from urbanpv_core.io.series.layouts import MOST_MB, find_table
-from urbanpv_core.io.series.log import Log, Source, check_roles, log_of
+from urbanpv_core.io.series.log import Log, Source, log_of
 from urbanpv_core.io.series.names import Quantity
 from urbanpv_core.io.series.spans import HOUR
+from urbanpv_core.io.series.stamps import TIME_ROLES
 from urbanpv_core.io.series.use import whole_use
 from urbanpv_core.io.tables.table import Table
 from urbanpv_core.io.text import read_bytes
@@ -80,7 +82,7 @@ def load_from_bytes(
 def from_table(
     table: Table, timezone: str = SPAIN, columns: Mapping[str, str] | None = None, unit: str | None = None
 ) -> Load:
-    check_roles(given := columns or {}, ROLES)
+    given = chosen_columns(columns, (*ROLES, *TIME_ROLES))
     _refuse_others(table)
     log = log_of(table, timezone, given)
     if log.clock.totals:
@@ -90,7 +92,7 @@ def from_table(
     step = _step(log, main)
     edges = log.grid(step)
     flows = {role: log.means(source, edges) for role, source in sources.items()}
-    if not given.keys() & {"load", "import"} and may_be_production(log, main, flows.get("load")):
+    if not given.get("load") and may_be_production(log, main, flows.get("load")):
         raise InputError.of("meters.only_production", column=main.name)
     kw, used = _use(log, sources, flows, warnings)
     kw = sense.without_long_zeros(sense.mended(kw.dropna(), log, main, warnings), step, log, warnings)

@@ -7,6 +7,7 @@ from itertools import chain, islice
 from typing import Any
 
 from urbanpv_core.errors import InputError
+from urbanpv_core.io import limits
 from urbanpv_core.io.series.headers import Top
 from urbanpv_core.io.tables.rows import Rows, check_rows
 from urbanpv_core.io.tables.table import check_size
@@ -18,7 +19,6 @@ _F5D = ("CUPS", "Fecha y hora", "INV / VER", "AE Wh", "AS Wh")
 #: OMIE keeps the mainland's clock, wherever the town is.
 _OMIE_PERIOD = "Periodo (Europe/Madrid)"
 _MARGINAL = ("Año", "Mes", "Día", _OMIE_PERIOD, "Precio Portugal (EUR/MWh)", "Precio España (EUR/MWh)")
-_MOST_DEPTH = 6
 
 
 def is_json(content: bytes) -> bool:
@@ -33,7 +33,7 @@ def json_rows(content: bytes) -> Rows:
     try:
         records, unit = max(_lists(json.loads(text)), key=lambda found: len(found[0]), default=([], None))
     except RecursionError:
-        raise InputError.of("tables.nested_too_deep") from None
+        raise InputError.of("files.nested_too_deep", most=limits.DEPTH) from None
     except ValueError:
         raise InputError.of("files.damaged") from None
     names = list(dict.fromkeys(chain.from_iterable(records)))
@@ -47,7 +47,7 @@ def _lists(node: Any, unit: object = None, depth: int = 0) -> Iterator[tuple[lis
     """Each list of records, with the unit that is stated above it."""
     if isinstance(node, list) and node and all(isinstance(each, dict) for each in node):
         yield node, unit
-    elif isinstance(node, dict) and depth < _MOST_DEPTH:
+    elif isinstance(node, dict) and depth < limits.DEPTH:
         for child in node.values():
             yield from _lists(child, node.get("unit", unit), depth + 1)
 

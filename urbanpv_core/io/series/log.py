@@ -10,6 +10,7 @@ import pandas as pd
 
 from urbanpv_core.errors import InputError
 from urbanpv_core.i18n import Message
+from urbanpv_core.io.column_choice import listed
 from urbanpv_core.io.series import counters, sensors, spans, units
 from urbanpv_core.io.series.clock import Clock, read_clock
 from urbanpv_core.io.series.hours import with_hours
@@ -185,14 +186,14 @@ class Log:
         return remarks
 
 
-def read_log(content: bytes, timezone: str, columns: Mapping[str, str | None] | None = None) -> Log:
+def read_log(content: bytes, timezone: str, columns: Mapping[str, str] | None = None) -> Log:
     """Times that state no offset are on `timezone`'s clock. Of `columns`, it heeds `time`, `start` and `end`."""
     if (table := find_table(content)) is None:
         raise InputError.of("tables.no_dates")
     return log_of(table, timezone, columns)
 
 
-def log_of(table: Table, timezone: str, columns: Mapping[str, str | None] | None = None) -> Log:
+def log_of(table: Table, timezone: str, columns: Mapping[str, str] | None = None) -> Log:
     names = {str(column): plain(str(column)) for column in table.cells}
     given = {
         role: _named(name.split("+")[-1] if name not in names else name, names)
@@ -207,12 +208,6 @@ def log_of(table: Table, timezone: str, columns: Mapping[str, str | None] | None
     return Log(table, clock, stamps.columns, found, {name: plain(name) for name in found})
 
 
-def check_roles(columns: Collection[str], roles: Collection[str]) -> None:
-    for role in columns:
-        if role not in (*roles, *TIME_ROLES):
-            raise InputError.of("tables.unknown_role", role=role, options=[*roles, *TIME_ROLES])
-
-
 def check_unit(quantity: Quantity, unit: str) -> str:
     if unit not in units.UNITS[quantity]:
         raise InputError.of("tables.unknown_unit", unit=unit, options=units.UNITS[quantity])
@@ -224,4 +219,4 @@ def _named(wanted: str, columns: Mapping[str, str]) -> str:
         return wanted
     if alike := [column for column, name in columns.items() if name == plain(wanted)]:
         return alike[0]
-    raise InputError.of("tables.no_such_column", column=wanted, options=", ".join(columns)[:300])
+    raise InputError.of("files.no_such_column", column=wanted, columns=listed(list(columns)))
