@@ -353,3 +353,8 @@ def test_a_week_of_zeros_is_an_empty_house_only_if_the_meter_was_read(flag, hour
 
     load = load_from_bytes(plain("Consumo (kWh),Metodo", line, days=12))
     assert (load.hourly.count(), fate in load.warnings[0]) == (hours, True)
+
+
+def test_a_use_that_grows_through_each_day_is_no_count():
+    load = load_from_bytes(plain("Consumo (kWh)", lambda r: 0.2 + r.start.hour / 20))
+    assert (load.total_kwh, load.warnings) == (pytest.approx(3 * (24 * 0.2 + 276 / 20)), ())

@@ -23,11 +23,13 @@ def is_counter(name: str, instants: np.ndarray, values: np.ndarray) -> bool:
     rises, falls = (changes > 0).sum(), (changes < 0).sum()
     if not falls and rises >= 3 and values[-1] < 1.05 * values[0]:
         return True
+    if rises < (12 if _NAMED.search(name) else 24) or falls > rises / 6:
+        return False
+    # What starts again does so from nothing, so it then shows no more than it can gain in a step.
     values = values[~_out_of_order(values)]
-    fell = values[1:] < values[:-1]
-    unexplained = (fell & (values[1:] > _RESET * values[:-1])).sum()
-    enough = 12 if _NAMED.search(name) else 24
-    return bool(rises >= enough and falls <= rises / 6 and fell.sum() <= days and unexplained <= days / 4)
+    before, after = values[:-1], values[1:]
+    restart = np.minimum(_RESET * before, 1.5 * np.quantile(changes[changes > 0], 0.99))
+    return bool((after < before).sum() <= days and ((after < before) & (after > restart)).sum() <= days / 4)
 
 
 def gains(instants: np.ndarray, values: np.ndarray) -> Spans:
