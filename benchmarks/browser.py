@@ -76,7 +76,7 @@ def latencies(release: Release, folder: Path, town: Town) -> dict[str, float]:
             clicks.append(_timed(page, partial(page.mouse.click, x, y), received))
         page.locator(".st-key-price_level").get_by_role("slider").focus()
         steps = [_timed(page, partial(page.keyboard.press, "ArrowRight"), received) for _ in range(_ROUNDS)]
-    figures = {}
+    figures: dict[str, float] = {}
     for action, laps in (("click", clicks), ("slider", steps)):
         times, sizes = zip(*laps, strict=True)
         figures |= {f"{action} s": statistics.median(times) / 1000, f"worst {action} s": max(times) / 1000}

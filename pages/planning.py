@@ -5,14 +5,14 @@ import streamlit as st
 from pages.widgets import frame
 from pages.widgets.community.section import community_section
 from pages.widgets.planning import own_buildings, rebates, site_file, study, take_away, whole_town
-from pages.widgets.planning.desk import desk, go_to, view, widget_key
+from pages.widgets.planning.desk import go_to, view, widget_key
 from pages.widgets.planning.question import question_of
 
 VIEWS = {
     "town": whole_town.show,
     "buildings": own_buildings.show,
     "help": rebates.show,
-    "community": lambda visit, _: community_section(visit, desk().host),
+    "community": lambda visit, _: community_section(visit),
     "study": study.show,
     "site": site_file.show,
 }

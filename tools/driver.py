@@ -15,13 +15,14 @@ from typing import Any
 
 import numpy as np
 import psutil
-from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
+from playwright.sync_api import Browser, Locator, Page, ViewportSize, expect, sync_playwright
 
 from urbanpv_core import Town
 from urbanpv_core.features.map import outlines
 from urbanpv_core.town.search import address_of
 
-LAPTOP, PHONE = {"width": 1366, "height": 860}, {"width": 390, "height": 844}
+LAPTOP: ViewportSize = {"width": 1366, "height": 860}
+PHONE: ViewportSize = {"width": 390, "height": 844}
 WAIT_MS = 90_000
 
 _FLAGS = [

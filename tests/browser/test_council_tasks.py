@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
+from pypdf import PdfReader
 
 from tools.community_filing import CAU, download_distributor_file
 from tools.driver import download, open_page, pixel_of, press, search, served, settle, the_map, type_number
@@ -52,10 +53,14 @@ def test_from_the_public_buildings_to_a_citizens_card(browser, vallirana, tmp_pa
         type_number(page, "help_rebate_share", "25")
         type_number(page, "help_rebate_share", "50 %")
         type_number(page, "help_rebate_years", 3)
-        more = help_effect(town, results, rebate, 10, 0.05, "regression").homes.sum().round()
+        more = help_effect(town, results, rebate, 10, 0.05, "regression").homes.round().sum()
         expect(page.locator(".st-key-help_answer")).to_contain_text(
             f"{more['with'] - more['without']:,.0f} more homes"
         )
+        press(page, "Download")
+        brief = PdfReader(download(page, "Brief for councillors", tmp_path)).pages[0].extract_text()
+        assert f"{more['with'] - more['without']:,.0f} more homes" in brief
+        page.keyboard.press("Escape")
         press(page, "Show this rebate to citizens")
         expect(page.locator(".st-key-site_answer")).to_contain_text("50 % off the property tax for 3 years")
 

@@ -195,7 +195,8 @@ def rebate(arguments: Namespace) -> None:
     asked.write(effect.gained, arguments.out)
     warn_about(asked.town)
     costs = {
-        name: getattr(effect, name) for name in ("more_homes", "takers", "first_year_eur", "full_year_eur")
+        name: getattr(effect, name)
+        for name in ("more_homes", "takers", "first_year_eur", "full_year_eur", "all_homes_year_eur")
     }
     show(costs | effect.homes.to_dict("index"), arguments.json)
 

@@ -1,6 +1,7 @@
 """What a town's demand rests on, in words."""
 
 from urbanpv_core.i18n import Texts
+from urbanpv_core.local_demand import LocalDemand
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.town import Town
 
@@ -21,3 +22,13 @@ def demand_sources(t: Texts, town: Town, scenario: Scenario) -> str:
         if sector not in dict(scenario.local_demand.sector_kwh)
     ]
     return f"{home_demand_source(t, town, scenario)} {t('app.guessed.' + ('_'.join(guessed) or 'neither'))}"
+
+
+def local_demand_in_words(t: Texts, local: LocalDemand) -> str:
+    """How much of the demand is the council's own figures."""
+    said = [t("planning.demand.sector_totals")] * bool(local.sector_kwh) + [
+        t("planning.demand.own_hours")
+    ] * bool(local.profiles)
+    return " · ".join(
+        said + [t.counted("planning.demand.known", len(local.building_kwh))] * bool(local.building_kwh)
+    )

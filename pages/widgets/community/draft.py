@@ -21,7 +21,6 @@ from urbanpv_core.features.community import (
     within_the_limit,
 )
 from urbanpv_core.features.map import outlines
-from urbanpv_core.features.serving import towns
 from urbanpv_core.features.site import Site
 from urbanpv_core.i18n import Texts
 
@@ -61,7 +60,7 @@ class Draft:
 
     @property
     def site(self) -> Site:
-        return towns.site_of(link.choices().town)
+        return link.edition().site
 
     @property
     def roof_rows(self) -> list[int]:
@@ -108,15 +107,15 @@ class Draft:
         self.view = outlines.view_of_rows(self.town, [*self.roof_rows, *self.member_rows])
 
 
-def draft_of(town: Town, host: str | None) -> Draft:
-    """It starts as an example: on the roof that the visitor last chose, or on a public one."""
-    if host is not None and host != state.get("community_host"):
-        state["community_host"] = host
-        start_afresh(town, [host])
-    elif "community" not in state:
-        own = link.choices().roof
-        start_afresh(town, [own] if own and town.row_of(own) in town.usable else public_roofs(town, 1))
+def draft_of(town: Town) -> Draft:
+    """It starts as an example: on the roof of the link, the one that the visitor last chose, or a public one."""
+    if "community" not in state:
+        asked = (link.choices().extras.get("host"), link.choices().roof)
+        usable = [name for name in asked if name and name in town.ids and town.row_of(name) in town.usable]
+        start_afresh(town, usable[:1] or public_roofs(town, 1))
     kept: Draft = state["community"]
+    if kept.roofs:
+        link.choices().extras["host"] = kept.roofs[0]
     return kept
 
 

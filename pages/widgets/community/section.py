@@ -25,9 +25,9 @@ from urbanpv_core.features.community import (
 from urbanpv_core.i18n import Texts
 
 
-def community_section(visit: Visit, host: str | None = None) -> None:
-    """Draws into the current container, under the visitor's scenario. A new `host` starts afresh on its roof."""
-    t, draft = visit.t, draft_of(visit.town, host)
+def community_section(visit: Visit) -> None:
+    """Draws into the current container, under the visitor's scenario."""
+    t, draft = visit.t, draft_of(visit.town)
     left, right = st.columns([4, 5], gap="medium")
     with right:
         community_map(visit, draft)
@@ -37,6 +37,7 @@ def community_section(visit: Visit, host: str | None = None) -> None:
             result = _answer(t, draft)
         _sharing_and_size(t, draft)
         st.markdown(t("community.next"))
+        st.caption(t("community.not_kept"))
         _way_back(t, draft)
     members_step(t, draft, result)
     with st.container():

@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.widgets import link
+from pages.widgets.community.draft import start_afresh
 from pages.widgets.frame import Visit, literal
 from pages.widgets.map.town_map import fly_to, town_map
 from pages.widgets.memory import map_colours
@@ -62,7 +63,7 @@ def _picked(question: Question) -> None:
     picked = roof(town, building_id, scenario, engine=engine)
 
     def start_community() -> None:
-        desk().host = building_id
+        start_afresh(town, [building_id])
         go_to("community")
 
     name = " · ".join(

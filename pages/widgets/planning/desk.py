@@ -33,8 +33,6 @@ class Desk:
     clicked: int | None = None
     #: What the map was last fitted to.
     fitted: Hashable = None
-    #: The building on which she asked for a community.
-    host: str | None = None
 
     spread_figure: str = "simple_payback_years"
     experiment: str = "billing"

@@ -14,7 +14,15 @@ from pages.widgets.planning import filters
 from pages.widgets.planning.desk import Answer, desk, remembered, view
 from pages.widgets.turns import heavy_job
 from urbanpv_core import Scenario, Town
-from urbanpv_core.features.planning import BudgetPlan, named, plan_budget, potential
+from urbanpv_core.features.planning import (
+    BudgetPlan,
+    HelpEffect,
+    answers,
+    help_effect,
+    named,
+    plan_budget,
+    potential,
+)
 from urbanpv_core.features.site import Site
 from urbanpv_core.i18n import Texts
 from urbanpv_core.town import Selection, select
@@ -50,6 +58,24 @@ class Question(NamedTuple):
         return self.worked_out(
             (money, goal, self.site.own_buildings), lambda: plan_budget(self.results, money, goal)
         )
+
+    @property
+    def help_effect(self) -> HelpEffect:
+        target = self._help_target
+        return self.worked_out(
+            ("help", target),
+            lambda: help_effect(self.town, self.results, self.scenario, *target, self.engine),
+        )
+
+    @property
+    def help_sentences(self) -> list[str]:
+        return answers.help_sentences(self.t, self.help_effect, self.scenario, *self._help_target)
+
+    @property
+    def _help_target(self) -> tuple[float, float]:
+        return min(
+            desk().target_years, self.town.assumptions.finance.lifetime_years
+        ), desk().take_up_percent / 100
 
     def worked_out(self, topic: Hashable, work: Callable[[], Answer]) -> Answer:
         with st.spinner(self.t("planning.working")):

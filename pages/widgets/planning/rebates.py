@@ -15,7 +15,6 @@ from urbanpv_core import InputError
 from urbanpv_core.features.planning import (
     answers,
     grants_needed,
-    help_effect,
     least_grant,
     without_help,
     words,
@@ -28,18 +27,12 @@ _MOST_LEGAL_REBATE = 0.5
 
 
 def show(visit: Visit, question: Question) -> None:
-    t, town, scenario, selection, engine, _ = question
-    desk().target_years = years = min(desk().target_years, town.assumptions.finance.lifetime_years)
-    take_up = desk().take_up_percent / 100
-    effect = question.worked_out(
-        ("help", years, take_up),
-        lambda: help_effect(town, question.results, scenario, years, take_up, engine),
-    )
+    t, effect = question.t, question.help_effect
     left, right = st.columns(2, gap="medium")
     with left:
         with st.container(border=True, key="help_answer", gap="xsmall"):
-            st.caption(words.subject(t, scenario, selection))
-            for sentence in answers.help_sentences(t, effect, scenario, years, take_up):
+            st.caption(words.subject(t, question.scenario, question.selection))
+            for sentence in question.help_sentences:
                 st.markdown(sentence)
             st.caption(t("planning.help.guesses"))
         _controls(question)
@@ -91,7 +84,7 @@ def _least_grant(question: Question) -> None:
     """Of all the chosen roofs, homes or not, and in place of the help above."""
     question = question._replace(scenario=without_help(question.scenario))
     t, town, scenario, *_ = question
-    years = desk().target_years
+    years = min(desk().target_years, town.assumptions.finance.lifetime_years)
     st.caption(t("planning.grant.help", years=t.years(years)))
     kept_amount(t, t("planning.grant.roofs"), "target_roofs", Takes("", 1e7, 1))
     if not (count := round(desk().target_roofs or 0)):

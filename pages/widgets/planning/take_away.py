@@ -9,7 +9,7 @@ import streamlit as st
 from pages.widgets import link, parts
 from pages.widgets.frame import Visit
 from pages.widgets.navigation import is_shown
-from pages.widgets.planning.desk import desk, kept, widget_key
+from pages.widgets.planning.desk import desk, kept, view, widget_key
 from pages.widgets.planning.question import Question, question_of
 from urbanpv_core import Scenario
 from urbanpv_core.features.planning import peoples_sheets, words
@@ -59,6 +59,7 @@ def _downloads(question: Question) -> None:
     )
     scenario, results, plan = question.scenario, question.results, question.budget_plan
     runs, stem = {name: each.results for name, each in compared.items()}, file_stem(town.name, "town")
+    findings = question.help_sentences if view() == "help" else []
     sheets = {"budget": plan.roofs} if plan else {}
     if runs:
         sheets["scenarios"] = scenarios_table({name: each.scenario for name, each in compared.items()}, runs)
@@ -69,12 +70,12 @@ def _downloads(question: Question) -> None:
     def brief() -> bytes:
         from urbanpv_core.features.planning import town_brief  # It brings the libraries for print.
 
-        return town_brief(t, town, results, scenario, selection, plan, runs, site)
+        return town_brief(t, town, results, scenario, selection, plan, runs, site, findings)
 
     def workbook() -> bytes:
         return exported(
             ".xlsx",
-            first_sheets=peoples_sheets(t, town, results, scenario, selection, plan, site.name),
+            first_sheets=peoples_sheets(t, town, results, scenario, selection, plan, site.name, findings),
         )
 
     with st.container(horizontal=True):
@@ -100,10 +101,10 @@ def _qr_code(t: Texts) -> None:
     address = link.front_door()
     with st.container(key="qr", horizontal_alignment="center", gap="xsmall"):
         st.markdown(f"**{t('planning.link.find_your_roof')}**")
-        st.image(_as_qr(address), width=360, alt=t("planning.link.find_your_roof"))
-        st.code(address, language=None, wrap_lines=True)
         if urlsplit(address).hostname in _THIS_COMPUTER:
             st.caption(t("planning.link.local"))
+        st.image(_as_qr(address), width=340, alt=t("planning.link.find_your_roof"))
+        st.code(address, language=None, wrap_lines=True)
 
 
 @lru_cache(maxsize=16)

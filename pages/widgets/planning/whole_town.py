@@ -26,9 +26,9 @@ def show(visit: Visit, question: Question) -> None:
     )
     left, right = st.columns(2, gap="medium")
     with left:
-        _story_buttons(t, told)
+        story = _story_buttons(t, told)
         with st.container(border=True, key="totals", gap="xsmall"):
-            _card(question, question._replace(scenario=told["today"]))
+            _card(question, question._replace(scenario=told["today"]), story)
         _settings(t, town)
     with right:
         beside.the_map(visit, question, question.results, t("planning.map.chosen"))
@@ -39,8 +39,8 @@ def show(visit: Visit, question: Question) -> None:
             _kinds(question)
 
 
-def _story_buttons(t: Texts, told: dict[str, Scenario]) -> None:
-    """Each keeps what the visitor uploaded or saved."""
+def _story_buttons(t: Texts, told: dict[str, Scenario]) -> str | None:
+    """Gives the one that is being told. Each keeps what the visitor uploaded or saved."""
     chosen = link.choices()
     current = next((name for name, story in told.items() if story == chosen.scenario), None)
     st.container(key="planning_story").pills(
@@ -53,12 +53,14 @@ def _story_buttons(t: Texts, told: dict[str, Scenario]) -> None:
             widget_key("stories"), current, lambda name: setattr(chosen, "scenario", told[name or "today"])
         ),
     )
+    return current
 
 
-def _card(question: Question, today: Question) -> None:
+def _card(question: Question, today: Question, story: str | None) -> None:
     t, town, scenario, selection, *_ = question
     sums, changed = question.potential, scenario != today.scenario
-    st.caption(words.subject(t, scenario, selection))
+    told = [t(f"planning.story.about.{story}")] if story and changed else []
+    st.caption(". ".join([words.subject(t, scenario, selection), *told]))
     meaning = t("planning.worth_it_means", rate=t.percent(town.assumptions.finance.discount_rate))
     st.markdown(
         " ".join(
@@ -72,7 +74,15 @@ def _card(question: Question, today: Question) -> None:
                 if changed:
                     st.caption(answers.from_today(t, figure, sums, today.potential))
     st.markdown(answers.room(t, sums))
-    st.caption(" ".join([meaning, *answers.remarks(t, sums), t("planning.use_is_estimated")]))
+    st.caption(
+        " ".join(
+            [
+                meaning,
+                *answers.remarks(t, sums),
+                t("planning.sized_afresh" if changed else "planning.use_is_estimated"),
+            ]
+        )
+    )
 
 
 def _settings(t: Texts, town: Town) -> None:

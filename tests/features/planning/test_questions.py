@@ -57,7 +57,10 @@ def test_a_rebate_worked_on_paper(hamlet):
     assert effect.homes.to_numpy() == pytest.approx(np.array([[house, 0, house], [flats] * 3]))
     assert (effect.gained["id"].tolist(), effect.more_homes) == (["house"], pytest.approx(house))
     takers = 0.1 * (house + flats)
-    assert effect[2:] == pytest.approx((takers, 200 * takers, 600 * takers))
+    assert effect[2:] == pytest.approx((takers, 200 * takers, 600 * takers, 600 * takers))
+
+    flats_only = help_effect(hamlet, run(hamlet), scenario, helped["simple_payback_years"] - 0.1, 0.1)
+    assert flats_only[-2:] == pytest.approx((60 * flats, 60 * (house + flats)))
 
 
 def test_a_grant_costs_the_same_every_year(cli, hamlet):

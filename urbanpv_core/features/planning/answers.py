@@ -51,7 +51,12 @@ def cost_and_saving(t: Texts, sums: Mapping[str, float]) -> str:
 
 def remarks(t: Texts, sums: Mapping[str, float]) -> list[str]:
     """What the totals leave out, and what in them deserves a second look."""
-    found = [without_result(t, sums["no_result"])] if sums["no_result"] else []
+    found = (
+        [t("planning.exported", share=t.percent(1 - sums["self_consumption"]))]
+        if sums["exported_kwh"]
+        else []
+    )
+    found += [without_result(t, sums["no_result"])] if sums["no_result"] else []
     if sums["over_power_limit"]:
         found.append(t.counted("planning.over_power_limit", sums["over_power_limit"]))
     if sums["grant_eur"]:
@@ -104,7 +109,7 @@ def help_sentences(
     t: Texts, effect: HelpEffect, scenario: Scenario, years: float, take_up: float
 ) -> list[str]:
     """What the help achieves, and then what it costs."""
-    homes, target = effect.homes.sum().round(), t("format.years", value=t.trimmed(years))
+    homes, target = effect.homes.round().sum(), t("format.years", value=t.trimmed(years))
     if not homes["all"]:
         return [t("planning.help.no_homes")]
     counts = {name: t.number(homes[name]) for name in ("with", "without", "all")}
@@ -125,7 +130,8 @@ def help_sentences(
         full=full,
         year=scenario.rebate_years,
     )
-    return [gain, f"{taken} {cost}"]
+    most = amount(t, "help_eur", significant(effect.all_homes_year_eur, 2))
+    return [gain, " ".join([taken, cost, *[t("planning.help.any_home", most=most)] * (most != full)])]
 
 
 def homes_table(t: Texts, effect: HelpEffect) -> pd.DataFrame:
@@ -170,11 +176,14 @@ def basis(t: Texts, town: Town, results: pd.DataFrame, scenario: Scenario) -> li
         discount=t.percent(finance.discount_rate),
         co2=t.number(1000 * assumptions.emissions.grid_kg_per_kwh),
     )
+    known = (results["demand_source"].dropna() == "metered").all()
     estimated = (results["engine"] == "regression").any()
     return [
         figures,
         t("planning.kinds.help"),
-        demand_sources(t, town, scenario) + " " + t("planning.brief.empty_homes"),
+        t("planning.brief.all_known")
+        if known
+        else f"{demand_sources(t, town, scenario)} {t('planning.brief.empty_homes')}",
         t("planning.brief.estimate" if estimated else "planning.brief.physical")
         + " "
         + t("planning.brief.ignored"),

@@ -26,6 +26,8 @@ class HelpEffect(NamedTuple):
     #: What the council pays or forgoes in the first year, and in each year once the first rebates start to end.
     first_year_eur: float
     full_year_eur: float
+    #: The same if that share of all the homes got panels, since those beyond the target may claim the help too.
+    all_homes_year_eur: float
 
     @property
     def more_homes(self) -> float:
@@ -72,4 +74,5 @@ def help_effect(
         takers=float(take_up * homes["with"].sum()),
         first_year_eur=float(built @ (after["grant_eur"] + first_rebate_eur)),
         full_year_eur=float(built @ (after["grant_eur"] + after["rebate_eur"])),
+        all_homes_year_eur=float(take_up * after["in_use"] @ (after["grant_eur"] + after["rebate_eur"])),
     )

@@ -1,6 +1,6 @@
 """A short PDF on a town's solar roofs, for councillors."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -39,8 +39,9 @@ def town_brief(
     budget: BudgetPlan | None = None,
     compared: Mapping[str, pd.DataFrame] | None = None,
     site: Site | None = None,
+    findings: Sequence[str] = (),
 ) -> bytes:
-    """Of these rows of `run`. `compared` holds the rows of other scenarios, by name."""
+    """Of these rows of `run`. `compared` holds the rows of other scenarios, by name, and `findings` come first."""
     title = t("planning.title", town=town.name)
     sums, worthwhile = potential(town, results, scenario), results[is_worth_doing(results)]
     meaning = t("planning.worth_it_means", rate=t.percent(town.assumptions.finance.discount_rate))
@@ -49,6 +50,7 @@ def town_brief(
         pdf.text(title, "title"),
         *([pdf.text(t("app.made_up_help"))] if town.made_up else []),
         pdf.text(words.subject(t, scenario, selection or Selection()), "small"),
+        *(pdf.prose(sentence, "lead") for sentence in findings),
         pdf.prose(f"{answers.headline(t, sums)} {answers.cost_and_saving(t, sums)}", "lead"),
         pdf.prose(" ".join([answers.room(t, sums), meaning, *answers.remarks(t, sums)])),
     ]

@@ -9,6 +9,7 @@ import pandas as pd
 from urbanpv_core.features.planning.breakdown import spread
 from urbanpv_core.features.planning.experiments import roofs_for_share
 from urbanpv_core.i18n import Texts, significant
+from urbanpv_core.reports.demand_source import local_demand_in_words
 from urbanpv_core.reports.figures import shown
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.selection import Selection
@@ -184,7 +185,7 @@ def scenario_in_words(t: Texts, scenario: Scenario) -> str:
     if scenario.limit_power:
         parts.append(t("planning.limits.limit"))
     if scenario.local_demand:
-        parts.append(t("planning.demand.in_use"))
+        parts.append(local_demand_in_words(t, scenario.local_demand))
     return " · ".join(parts)
 
 

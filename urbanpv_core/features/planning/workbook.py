@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -35,12 +35,21 @@ def peoples_sheets(
     selection: Selection,
     budget: BudgetPlan | None = None,
     council: str = "",
+    findings: Sequence[str] = (),
 ) -> dict[str, pd.DataFrame]:
     """A summary, what is worth doing by kind of building, and a row for each building, by the sheets' titles."""
     kinds = by_typology(results[is_worth_doing(results)])
     names = {t("planning.filter.typologies"): [t(f"planning.typology.{name}") for name in kinds.index]}
     sheets = {
-        "summary": _summary(t, town, results, scenario, selection, budget, council),
+        "summary": _summary(
+            t,
+            town,
+            results,
+            scenario,
+            selection,
+            council,
+            [*findings, *([answers.budget_sentence(t, budget)] if budget else [])],
+        ),
         "kinds": pd.DataFrame(names | _columns(t, kinds, words.WORTHWHILE)),
         "buildings": _buildings(t, results, budget),
     }
@@ -53,16 +62,12 @@ def _summary(
     results: pd.DataFrame,
     scenario: Scenario,
     selection: Selection,
-    budget: BudgetPlan | None,
     council: str,
+    findings: Sequence[str],
 ) -> pd.DataFrame:
     sums = potential(town, results, scenario)
     about = [council, t.date(datetime.date.today()), words.subject(t, scenario, selection)]
-    said = [
-        answers.headline(t, sums),
-        answers.room(t, sums),
-        answers.budget_sentence(t, budget) if budget else "",
-    ]
+    said = [*findings, answers.headline(t, sums), answers.room(t, sums)]
     figures = [
         (answers.leading_label(t, name), _rounded(name, sums[name]), _unit(t, name))
         for name in ("roofs", *answers.LEADING, "production_kwh")

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from urbanpv_core.features.site.model import Site
 from urbanpv_core.i18n import Texts
+from urbanpv_core.reports.demand_source import local_demand_in_words
 
 _LISTS = ("own_buildings", "built", "protected", "districts")
 
@@ -23,4 +24,4 @@ def site_in_words(t: Texts, site: Site, literal: Callable[[str], str]) -> list[s
         for name in _LISTS
         if (count := len(getattr(site, name)))
     ]
-    return list(filter(None, [*lines, t("planning.demand.in_use") if site.local_demand else ""]))
+    return list(filter(None, [*lines, local_demand_in_words(t, site.local_demand)]))
