@@ -81,6 +81,15 @@ def history(**sensors):
 USE = {
     "P5D": lambda: written("", lambda r: f"{CUPS};{r.end:%Y/%m/%d %H:%M};1;{r.use * 1000:.0f};;"),
     "Datadis, second version": datadis_json,
+    "Fluvius, by day and by night": lambda: written(
+        "Van (datum);Van (tijdstip);Tot (datum);Tot (tijdstip);Register;Volume;Eenheid",
+        lambda r: "\n".join(
+            f"{r.start:%d-%m-%Y;%T};{r.end:%d-%m-%Y;%T};"
+            f"{flow} {'Dag' if 7 <= r.start.hour < 22 else 'Nacht'};{es(kwh)};kWh"
+            for flow, kwh in (("Afname", r.use), ("Injectie", 0))
+        ),
+        "15min",
+    ),
     "a retailer's ranges, with a summary": lambda: written(
         f"CUPS:,{CUPS}\nFecha inicio:,13/06/2025\nFecha fin:,15/06/2025\nTarifa:,2.0TD\n\n"
         "Fecha,Hora,Consumo (Wh),Precio (€/kWh),Coste por hora (€)",
@@ -199,6 +208,13 @@ PORTALS = {
                     for r in rows().itertuples()
                 ),
             ]
+        ),
+    ),
+    "Victron, with a zone in its row of units": (
+        False,
+        lambda: written(
+            "timestamp,Solar Yield (delta),PV to consumers\nEurope/Madrid (+02:00),kWh,kWh",
+            lambda r: f"{r.start:%F %T},{r.pv},{r.pv - r.sold}",
         ),
     ),
     "Huawei's two inverters": (

@@ -14,8 +14,11 @@ Top = list[tuple[int, list[str]]]
 #: After so many dated rows, they are the readings and not a title's dates.
 _SURELY_READINGS = 12
 _NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?")
-#: What SMA and Fronius write in a header that is no name.
-_FORM = re.compile(r"analog|counter|\[?[dmy]{1,4}[-./][dmy]{1,4}.*", re.IGNORECASE)
+#: What SMA, Fronius and Victron write in a header that is no name: a kind of value, a time zone, a date's form.
+_FORM = re.compile(
+    r"analog|counter|((europe|atlantic|africa)/\w+|utc)( \([-+][\d:]+\))?|\[?[dmy]{1,4}[-./][dmy]{1,4}.*",
+    re.IGNORECASE,
+)
 
 
 def first_reading(top: Top) -> tuple[int, int] | None:

@@ -51,7 +51,7 @@ _EXPORT = re.compile(
 _IMPORT = re.compile(
     r"import|from_(the_)?grid|grid_(consum|supply|us)|purchas|compra|bezug|bezogen|prelev|soutir|entrante"
     r"|(consum\w*|(^|_)(de|desde)(_la)?)_(grid|red|xarxa)(_|$)|^ae(_|$)|metering_grid.*_in|"
-    + _word("buy", "bought")
+    + _word("buy", "bought", "afname")
 )
 _NET = re.compile(_word("grid", "red", "xarxa", "netz", "net[oa]?", "meter_power"))
 _LOAD = re.compile(r"consum|consomm|demand|usage|verbrauch|verbruik|" + _word("load", "carga", "gc", "used?"))
@@ -64,7 +64,7 @@ _PRODUCTION = re.compile(
 _POWER = re.compile(r"power|potenc|potenza|leistung|puissance|(^|_)p_?([ad]c|out)?\d*(_|$)")
 _ENERGY = re.compile(r"energ|yield|rendim|ertrag|irradiation|irradiacio|(^|_)e_?(ac|day|today|total)(_|$)")
 _VALUE = re.compile(
-    _word("value", "valor", "valeur", "wert", "state", "reading", "lectura", "quantity", "h[pc]")
+    _word("value", "valor", "valeur", "wert", "state", "reading", "lectura", "quantity", "volume", "h[pc]")
 )
 _NOT_THE_PLANE = re.compile(r"horiz|diffus|difus|direct|beam|temp|" + _word("ghi", "dni", "dhi", "bni"))
 _WEATHER: dict[Quantity, tuple[str, ...]] = {
@@ -77,7 +77,7 @@ _WEATHER: dict[Quantity, tuple[str, ...]] = {
 _PERIOD_OR_PHASE = re.compile(r"(^|_)([ptl]|fase|phase|period[eo]?|tarif+a?|rate)_?\d")
 #: What tells the parts of one whole apart: a short number, a phase, or a period of the tariff.
 _PART = re.compile(
-    r"(?<!\d)\d{1,2}(?!\d)|(?<![a-z])([abc]|h[pct]|nt|punta|llano|pla|valle?|(off_?|on_?|mid_?)?peak)(?![a-z])"
+    r"(?<!\d)\d{1,2}(?!\d)|(?<![a-z])([abc]|h[pct]|nt|dag|nacht|punta|llano|pla|valle?|(off_?|on_?|mid_?)?peak)(?![a-z])"
 )
 
 

@@ -21,7 +21,7 @@ _LABEL = re.compile(
     r"(entity|statistic|sensor)(_id|_name)?|metric|field|variable|parameter|magnitud|\w*register"
 )
 _KIND = re.compile(r"(\w+_)?(type|tipo|tipus|direction|direccion|sentido|description|name|concepto)(_\w+)?")
-_UNIT_COLUMN = re.compile(r"(\w+_)?(units?|unidad(es)?|unitat|unite|einheit|uom)(_\w+)?")
+_UNIT_COLUMN = re.compile(r"(\w+_)?(units?|unidad(es)?|unitat|unite|einheit|eenheid|uom)(_\w+)?")
 _UNIT_IN_CELL = r"\s*([kM]?Wh?|€/[kM]Wh)$"
 
 

@@ -19,6 +19,8 @@ TOTAL = re.compile(r"(grand )?(total(e?s)?|suma?)\b.{0,30}", re.IGNORECASE)
 MOST_UNPACKED_MB, MOST_ROWS = 300, 2_000_000
 
 _MOST_OLD_SHEETS = 100
+#: In cells. No table is so wide, and looking for a header in such a row would take gigabytes.
+_LONGEST_ROW = 100_000
 _SEPARATORS = (",", ";", "\t", "|")
 _SPREADSHEET_DAY_0 = datetime.datetime(1899, 12, 31)
 
@@ -74,6 +76,8 @@ def _text_rows(text: str, separator: str) -> Rows:
     unfinished, previous = text.count("\n") + 1, 0
     try:
         for row in reader:
+            if len(row) > _LONGEST_ROW:
+                raise InputError.of("tables.unreadable_line", line=reader.line_num)
             # A spreadsheet that did not know the separator saves each whole line as one quoted cell.
             if len(row) == 1 and separator in row[0] and "\n" not in row[0]:
                 row = next(csv.reader(row, delimiter=separator))
