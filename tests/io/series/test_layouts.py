@@ -81,6 +81,11 @@ def history(**sensors):
 USE = {
     "P5D": lambda: written("", lambda r: f"{CUPS};{r.end:%Y/%m/%d %H:%M};1;{r.use * 1000:.0f};;"),
     "Datadis, second version": datadis_json,
+    "two dates and two hours, in words that we do not know": lambda: written(
+        "Data od;Czas od;Data do;Czas do;kWh",
+        lambda r: f"{r.start:%F;%H:%M};{r.end:%F;%H:%M};{es(r.use)}",
+        "15min",
+    ),
     "Fluvius, by day and by night": lambda: written(
         "Van (datum);Van (tijdstip);Tot (datum);Tot (tijdstip);Register;Volume;Eenheid",
         lambda r: "\n".join(

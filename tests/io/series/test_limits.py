@@ -48,7 +48,7 @@ def hostile():
         "more than 200 series": f"entity_id,state,last_changed\n{labels}".encode(),
         "too long a span": b"time,kWh\n1971-01-01 00:00,1\n1971-01-01 00:01,1\n2199-01-01 00:00,1\n2199-01-01 00:01,1",
         "larger than 100 MB": b"time,kWh\n" + b"0" * 101 * 2**20,
-        "line 1": b"," * 49_000_000,
+        "12,000,000 cells": b"," * 49_000_000,
         "damaged": looping_workbook(),
     }
 

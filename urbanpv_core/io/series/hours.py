@@ -56,9 +56,12 @@ def _hour_column(table: Table, days: Stamps, chosen: Collection[str]) -> str | N
 
     def doubt(column: str) -> tuple[bool, ...]:
         ends = bool(ENDS & set(plain(column).split("_")))
-        return column not in chosen, table.text(column).nunique() == 1, ends
+        # Of two pairs of a date and an hour, the hour of one must not go with the date of the other.
+        follows = names[names.index(column) - 1] == days.columns[0]
+        return column not in chosen, table.text(column).nunique() == 1, not follows, ends
 
-    others = [column for column in table.cells if column not in days.columns]
+    names = list(table.cells)
+    others = [column for column in names if column not in days.columns]
     return min(filter(tells_hours, others), key=doubt, default=None)
 
 

@@ -17,8 +17,8 @@ from urbanpv_core.vocabulary import SPAIN
 #: What a user may call the column of times. The last two also say what its stamps mark.
 TIME_ROLES = ("time", "start", "end")
 
-_STARTS = {"start", "begin", "beginning", "from", "inicio", "inici", "desde", "debut", "von", "beginn"}
-ENDS = {"end", "ending", "fin", "final", "fi", "hasta", "to", "until", "bis", "ende"}
+_STARTS = {"start", "begin", "beginning", "from", "inicio", "inici", "desde", "debut", "von", "beginn", "van"}
+ENDS = {"end", "ending", "fin", "final", "fi", "hasta", "to", "until", "bis", "ende", "tot"}
 _DATE_PARTS = (("ano", "any", "a_o", "year"), ("mes", "month"), ("dia", "day"))
 _SUMMER_NAMES = ("inv_ver", "verano_1_invierno_0", "verano", "bandera", "estacion", "season", "dst")
 _NUMBER = re.compile(r"[0-9]+([.,][0-9]+)?(e[-+][0-9]+)?")
@@ -113,7 +113,8 @@ def _from_dates(table: Table, dated: list[str], timezone: str) -> Stamps:
     def has(column: str, words: set[str]) -> bool:
         return bool(words & set(plain(column).split("_")))
 
-    variety = {column: table.text(column).nunique() for column in dated}
+    # The days on which rows end are one more than those on which they start.
+    variety = {column: table.text(column).nunique() - has(column, ENDS) for column in dated}
     fine = [column for column in dated if variety[column] >= 0.9 * max(variety.values())]
     column = min(fine, key=lambda each: (has(each, ENDS), not has(each, {"utc"})))
     day_leads = any(_DAY_FIRST.search(plain(name)) for name in table.cells)

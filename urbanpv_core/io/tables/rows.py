@@ -17,10 +17,10 @@ Rows = Iterator[tuple[int, list[str]]]
 #: The label of a last row that sums the others.
 TOTAL = re.compile(r"(grand )?(total(e?s)?|suma?)\b.{0,30}", re.IGNORECASE)
 MOST_UNPACKED_MB, MOST_ROWS = 300, 2_000_000
+#: A year of one-minute rows with twenty columns fits.
+MOST_CELLS = 12_000_000
 
 _MOST_OLD_SHEETS = 100
-#: In cells. No table is so wide, and looking for a header in such a row would take gigabytes.
-_LONGEST_ROW = 100_000
 _SEPARATORS = (",", ";", "\t", "|")
 _SPREADSHEET_DAY_0 = datetime.datetime(1899, 12, 31)
 
@@ -40,6 +40,8 @@ def readings(content: bytes) -> Iterator[Rows]:
         if re.match(r"\s*<(\?xml|!doctype|html|table|meta)", text, re.IGNORECASE):
             raise InputError.of("tables.is_markup")
         check_rows(text.count("\n"))
+        if max(map(text.count, _SEPARATORS)) > MOST_CELLS:
+            raise InputError.of("tables.too_many_cells", most=MOST_CELLS)
         for separator in _SEPARATORS:
             yield _text_rows(text, separator)
 
@@ -76,8 +78,6 @@ def _text_rows(text: str, separator: str) -> Rows:
     unfinished, previous = text.count("\n") + 1, 0
     try:
         for row in reader:
-            if len(row) > _LONGEST_ROW:
-                raise InputError.of("tables.unreadable_line", line=reader.line_num)
             # A spreadsheet that did not know the separator saves each whole line as one quoted cell.
             if len(row) == 1 and separator in row[0] and "\n" not in row[0]:
                 row = next(csv.reader(row, delimiter=separator))

@@ -9,10 +9,9 @@ import pandas as pd
 
 from urbanpv_core.errors import InputError
 from urbanpv_core.helpers.names import simplify
-from urbanpv_core.io.tables.rows import TOTAL, Rows, readings
+from urbanpv_core.io.tables.rows import MOST_CELLS, TOTAL, Rows, readings
 
-#: A year of one-minute rows with twenty columns fits.
-MOST_CELLS, MOST_COLUMNS = 12_000_000, 2000
+MOST_COLUMNS = 2000
 
 _HEADER_WITHIN_ROWS = 60
 UNIT = re.compile(
