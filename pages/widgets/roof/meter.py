@@ -24,8 +24,12 @@ def _key(owner: MyRoof) -> str:
     return f"meter_waiting_{owner.row}"
 
 
-def take(owner: MyRoof, name: str, content: bytes, **answers: str) -> None:
+def forget(owner: MyRoof) -> None:
     st.session_state.pop(_key(owner), None)
+
+
+def take(owner: MyRoof, name: str, content: bytes, **answers: str) -> None:
+    forget(owner)
     try:
         owner.entries.attach(owner.town, "meter", name, content, **answers)
     except InputError as problem:

@@ -30,9 +30,12 @@ def _use(owner: MyRoof) -> None:
         owner.box(t("roof.own.kwh"), "annual_demand_kwh", Takes("kWh", least=1), help=t("roof.own.kwh_help"))
     else:
         st.empty()
-    _upload(owner, "meter", t("roof.own.meter.label"), t("roof.own.meter.where"))
+    in_the_box = _upload(owner, "meter", t("roof.own.meter.label"), t("roof.own.meter.where"))
     with st.container(key="meter_question"):
-        meter.ask(owner)
+        if in_the_box:
+            meter.ask(owner)
+        else:
+            meter.forget(owner)
     with suppress(InputError):  # The card says what is wrong with it.
         if load := owner.entries.file(owner.town, "meter"):
             meter.read_back(owner, load)
@@ -110,8 +113,8 @@ def _prices(owner: MyRoof) -> None:
                 )
 
 
-def _upload(owner: MyRoof, role: FileRole, label: str, explained: str) -> None:
-    """A file is used at once."""
+def _upload(owner: MyRoof, role: FileRole, label: str, explained: str) -> bool:
+    """A file is used at once. Tells whether one is still in the box."""
     t, town, row, entries, *_ = owner
     # A box under a new key is empty, so that it never shows a file that is not in use.
     with st.container(key=f"{role}_file"):
@@ -122,3 +125,4 @@ def _upload(owner: MyRoof, role: FileRole, label: str, explained: str) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(t("roof.own.file_in_use", name=literal(entries.files[role][0])), width="content")
             st.button(t("roof.own.drop_file"), key=f"drop_{role}", on_click=entries.detach, args=(role,))
+    return st.session_state.get(key) is not None

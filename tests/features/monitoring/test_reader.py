@@ -138,6 +138,7 @@ def test_a_spoilt_column_is_refused_only_if_it_was_asked_for(check, sunny):
     ("spoil", "cause"),
     [
         (lambda table: table.resample("D").sum(), "528 kWh a day for each kWp, which no roof can give"),
+        (lambda table: table[["load_kw"]].set_axis(["Power (kW)"], axis=1), "goes on all night"),
         (lambda table: table.resample("3h").mean(), "its rows are hours apart"),
         (lambda table: table.assign(ac_kw=table["load_kw"] * 3), "kWh a day for each kWp, which no roof"),
         (lambda table: table[["poa", "load_kw"]], "no column looks like the production"),

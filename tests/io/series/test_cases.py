@@ -8,6 +8,7 @@ import pytest
 import xlwt
 
 from urbanpv_core import InputError, inspect, monitor, read_load, roof
+from urbanpv_core.features.roof import Entries, entries_from_json, entries_json
 from urbanpv_core.io.meters.reader import load_from_bytes
 from urbanpv_core.io.series.prices import read_prices, read_sale_prices
 from urbanpv_core.resources import ROOT
@@ -141,6 +142,26 @@ def test_the_command_takes_another_column_clock_and_stamp(cli):
     flags = ["--columns", "load=consumed directly wh", "end=Date and time", "--timezone", "Atlantic/Canary"]
     summary = json.loads(cli("inspect", case("m21b"), "--json", *flags)[1])
     assert (summary["total_kwh"], summary["start"]) == (19.5, "2024-06-12T23:00:00+01:00")
+
+
+def test_a_year_far_above_the_buildings_is_doubted_and_then_refused(cli, hamlet):
+    def said(number, unit):
+        code, _, error = cli("roof", hamlet.folder, "house", "--load", case(number), "--load-unit", unit)
+        return code, error
+
+    code, error = said("m16", "kWh-total")
+    assert (code, "Check its unit" in error) == (0, False)
+    code, error = said("m07", "kWh")
+    assert (code, "where homes like these use about" in error) == (2, True)
+    tenfold = "time,kWh\n" + "".join(f"2025-06-13 {hour}:00,12\n" for hour in range(24))
+    assert "Check its unit" in roof(hamlet, "house", load=load_from_bytes(tenfold.encode())).warnings[-1]
+
+
+def test_an_owners_choice_of_column_is_kept_with_her_file(hamlet):
+    entries = Entries()
+    entries.attach(hamlet, "meter", "a.csv", case("m21b").read_bytes(), column="Consumed directly [Wh]")
+    kept = entries_from_json(entries_json({"house": entries}))["house"]
+    assert kept.file(hamlet, "meter").total_kwh == pytest.approx(19.5)
 
 
 def old_workbook():

@@ -57,6 +57,16 @@ def datadis_json():
     ).encode()
 
 
+def prosumers_datadis():
+    """Its consumption is only what was bought."""
+    return written(
+        "cups;fecha;hora;consumo_kWh;energiaVertida_kWh;energiaGenerada_kWh",
+        lambda r: (
+            f"{CUPS};{r.start:%Y/%m/%d};{r.start.hour + 1:02}:00;{es(r.bought)};{es(r.sold)};{es(r.pv)}"
+        ),
+    )
+
+
 def energy_csv():
     table = rows()
     kinds = {"bought": "grid_consumption", "sold": "grid_return", "pv": "solar_production"}
@@ -175,6 +185,11 @@ USE = {
         lambda r: f"{r.start:%Y/%m/%d %H:%M},{r.pv},{r.sold},{r.bought}",
     ),
     "Home Assistant's energy.csv": energy_csv,
+    "Datadis, with panels": prosumers_datadis,
+    "hours as pandas saves them, under a row of units": lambda: written(
+        "Fecha,Hora,Consumo\nUnidad,,Wh",
+        lambda r: f"{r.start:%d/%m/%Y},{r.start.hour + 1}.0,{r.use * 1000:.0f}",
+    ),
 }
 
 
@@ -290,6 +305,7 @@ PORTALS = {
         ),
     ),
     "Home Assistant's energy.csv": (True, energy_csv),
+    "Datadis": (True, prosumers_datadis),
     "Home Assistant's history": (
         False,
         lambda: history(solar_power=rows("5min")["pv"] * 12000, grid_voltage=rows()["use"] + 230),
@@ -348,6 +364,10 @@ def plain(header, values=lambda r: r.use, step="h", days=3):
         (lambda: plain("Consumo (kWh)", step="2h"), "a row for every hour"),
         (lambda: plain("Consumo (kWh)", lambda r: -r.use), "cannot be a consumption"),
         (lambda: b"Fecha;Consumo\nayer;1\nhoy;2\n", "line 2: 'ayer' is not a date"),
+        (
+            lambda: written("Fecha;Tramo;kWh", lambda r: f"{r.start:%d/%m/%Y};{r.start.hour};1"),
+            "no column of hours",
+        ),
         (lambda: b"<html><table><tr><td>Fecha</td></tr></table></html>", "web page"),
     ],
 )

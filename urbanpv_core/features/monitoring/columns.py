@@ -13,6 +13,7 @@ from urbanpv_core.io.series.log import Log, Source, check_unit
 from urbanpv_core.io.series.names import Quantity
 from urbanpv_core.io.series.spans import DAY, HOUR
 from urbanpv_core.io.series.units import UNITS
+from urbanpv_core.io.series.use import is_only_imports
 
 #: AC over DC energy. A guessed DC column outside this range belongs to some other inverter.
 _INVERTER_EFFICIENCY = (0.7, 1.01)
@@ -38,6 +39,13 @@ def choose_columns(
         found = [_source(log, quantity, option, kwp, given_units, choice) for option in options if option]
         if quantity not in columns:
             found = _likeliest_first(log, quantity, found, kwp, choice)
+        if (
+            quantity == "load"
+            and quantity not in columns
+            and found
+            and _is_imports(log, found[0], free, choice)
+        ):
+            quantity = "import"
         if not found:
             continue
         source = choice.sources[quantity] = found[0]
@@ -48,7 +56,8 @@ def choose_columns(
             choice.warnings.append(Message("tables.unit_guessed", column=source.name, unit=unit))
         if quantity == "ac":
             choice.warnings.extend(log.remarks(source))
-    if {"import", "export"} <= choice.sources.keys() and "load" not in choice.sources:
+    imports = None if "load" in choice.sources else choice.sources.get("import")
+    if imports and ("export" in choice.sources or (log.values(imports.columns[0]) < 0).any()):
         choice.warnings.append(Message("tables.use_worked_out"))
     return choice
 
@@ -70,6 +79,13 @@ def _options(
         if None not in inverters:
             return [tuple(column for column in suited if names.inverter(free[column]) in inverters)]
     return [(column,) for column in suited] if quantity in ("poa", "temp_air") else names.wholes(suited, free)
+
+
+def _is_imports(log: Log, load: Source, free: dict[str, str], choice: ColumnChoice) -> bool:
+    """A distributor's "consumption", beside its exports."""
+    if "ac" not in choice.sources or names.candidates("import", free) or not names.candidates("export", free):
+        return False
+    return is_only_imports(_coarse(log, load), _coarse(log, choice.sources["ac"]))
 
 
 def _usable(log: Log, column: str, warnings: list[str]) -> bool:

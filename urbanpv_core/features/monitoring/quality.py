@@ -68,6 +68,7 @@ def clean(readings: Readings, kwp: float) -> Cleaned:
         events += [_events(kind, name, mask, values[name], step_h) for kind, mask in faults[name].items()]
     table = pd.DataFrame(values)
     _refuse_endless_sun(table["ac"].groupby(table.index.normalize()).sum() * step_h / kwp)
+    _refuse_sun_at_night(table["ac"])
     outage = outages(table, envelope, kwp, step_h)
     events.append(_events("outage", "ac", outage, table["ac"], step_h).assign(filled=False))
     return Cleaned(table, envelope, outage, pd.concat(events).sort_values("start", ignore_index=True))
@@ -90,6 +91,12 @@ def _clean_totals(raw: pd.DataFrame, kwp: float) -> Cleaned:
 def _refuse_endless_sun(daily_yields: pd.Series) -> None:
     if (wrong := daily_yields > _MOST_DAILY_YIELD).sum() > _MOST_REJECTED * daily_yields.count() + 1:
         raise InputError.of("monitoring.impossible_yield", daily=daily_yields[wrong].median())
+
+
+def _refuse_sun_at_night(ac: pd.Series) -> None:
+    usual = ac.groupby(ac.index.hour).median()
+    if usual.count() == 24 and usual.min() > 0.1 * usual.max():
+        raise InputError.of("monitoring.never_dark")
 
 
 def _without_night_codes(power: pd.Series, quantity: str, kwp: float) -> pd.Series:

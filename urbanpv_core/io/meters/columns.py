@@ -81,6 +81,10 @@ def _one_of(log: Log, options: list[tuple[str, ...]], unit: str | None, warnings
         if hours.min() > 0.95 * hours.max():
             best = min(sources, key=lambda each: (units.is_total(each.unit), not units.is_energy(each.unit)))
             return _source(log, best.columns, unit, warnings)
+    every = tuple(dict.fromkeys(column for each in options for column in each))
+    in_one_unit = len({units.stated_unit("load", log.columns[column]) for column in every}) == 1
+    if in_one_unit and len(every) <= 3 and every not in options:  # They may be a tariff's periods.
+        options = [*options, every]
     raise ChoiceError.of("meters.which_column", options=["+".join(each) for each in options[:_MOST_OPTIONS]])
 
 

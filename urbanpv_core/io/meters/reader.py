@@ -17,7 +17,7 @@ from urbanpv_core.io.series.log import Log, Source, log_of
 from urbanpv_core.io.series.names import Quantity
 from urbanpv_core.io.series.spans import HOUR
 from urbanpv_core.io.series.stamps import TIME_ROLES
-from urbanpv_core.io.series.use import whole_use
+from urbanpv_core.io.series.use import is_only_imports, whole_use
 from urbanpv_core.io.tables.table import Table
 from urbanpv_core.io.text import read_bytes
 from urbanpv_core.vocabulary import SPAIN
@@ -133,18 +133,14 @@ def _use(
 ) -> tuple[pd.Series, dict[Quantity, Source]]:
     """All that the building uses, in kW, and where that came from. Failing that, what it takes from the grid."""
     role: Quantity = "load" if "load" in sources else "import"
-    if (
-        "ac" in flows
-        and (use := whole_use(flows["ac"], flows.get("import"), flows.get("export"))) is not None
-    ):
-        warnings.append(Message("tables.use_worked_out"))
-        return use, sources
     kw, given = flows[role], flows.get("export", flows.get("ac"))
-    if sense.is_net(kw):
-        kw, exports = kw.clip(lower=0), True
-    elif given is None or not given.abs().sum() > 0:
-        exports = False
-    else:
-        exports = role == "import" or sense.is_only_imports(kw, given, log)
-    warnings += [Message("meters.also_exports")] if exports else []
+    gives = given is not None and given.abs().sum() > 0
+    imports = role == "import" or (gives and is_only_imports(kw, given))
+    if imports and "ac" in flows and (use := whole_use(flows["ac"], kw, flows.get("export"))) is not None:
+        warnings.append(Message("tables.use_worked_out"))
+        return use, {"import" if each == role else each: source for each, source in sources.items()}
+    if net := sense.is_net(kw):
+        kw = kw.clip(lower=0)
+    if net or (gives and (imports or "cups" in log.columns.values())):
+        warnings.append(Message("meters.also_exports"))
     return kw, {role: sources[role]}

@@ -22,12 +22,6 @@ def is_net(kw: pd.Series) -> bool:
     return len(below) >= 3 and bool(by_day.mean() > 0.9 and kw[kw < 0].nunique() > 1 and (kw > 0).any())
 
 
-def is_only_imports(kw: pd.Series, given: pd.Series, log: Log) -> bool:
-    """A distributor calls imports "consumption". Another file shows it: they vanish when most is `given`."""
-    sunniest = given.abs() >= given.abs()[given != 0].quantile(0.75)
-    return "cups" in log.columns.values() or bool(kw[sunniest].median() <= 0.2 * kw.mean())
-
-
 def mended(kw: pd.Series, log: Log, source: Source, warnings: list[str]) -> pd.Series:
     """Without the few values that are negative, or far above all others, as a logger's codes are."""
     if kw.empty:

@@ -47,6 +47,8 @@ def read_clock(stamps: Stamps, timezone: str, sensors: np.ndarray, of_a_distribu
     )
     stated, gaps = not np.isnan(offset).any(), np.diff(np.unique(wall))
     if np.isnan(lengths).all() and (not len(gaps) or np.median(gaps) >= 23 * HOUR):
+        if pd.DataFrame({"sensor": sensors, "day": wall}).duplicated().mean() > 0.5:
+            raise InputError.of("tables.no_hours")
         in_utc = stated and not offset.any() and (wall % DAY).any()
         return _of_totals(_on_wall(wall, timezone) if in_utc else wall)
     wall = _without_drift(wall, gaps)

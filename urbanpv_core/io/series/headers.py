@@ -48,7 +48,7 @@ def header_rows(above: Top, dates: int) -> list[list[str]]:
         if header and is_title:
             break
         header.insert(0, row)
-        named |= _is_name(own)
+        named |= _is_name(own) and (is_time(plain(own)) or sum(map(_is_name, row)) > 1)
     return header
 
 

@@ -51,7 +51,7 @@ def _hour_column(table: Table, days: Stamps, chosen: Collection[str]) -> str | N
     def tells_hours(column: str) -> bool:
         cells, name = first_cells(table, column), plain(column)
         if _HOUR_NAME.search(name) or (_PERIOD_NAME.search(name) and cells.nunique() > 6):
-            return bool(cells.str.match(rf"{_CLOCK}|\d{{1,3}}$|H\d+Q\d$").mean() > 0.5)
+            return bool(cells.str.match(rf"{_CLOCK}|\d{{1,3}}([.,]0)?$|H\d+Q\d$").mean() > 0.5)
         return bool(cells.str.match(r"\d\d?:\d\d").mean() > 0.5) and cells.nunique() > 1
 
     def doubt(column: str) -> tuple[bool, ...]:

@@ -38,8 +38,9 @@ def find_table(content: bytes) -> Table | None:
         )
     if faults:
         raise faults[0]
-    if undated := read_table(content, lambda names: len(names) > 1 and is_time(names[0])):
-        raise InputError.of("tables.not_a_time", line=undated.cells.index[0], cell=undated.cells.iloc[0, 0])
+    if undated := read_table(content, lambda names: len(names) > 1 and any(map(is_time, names))):
+        line, cells = next(undated.cells.loc[:, undated.cells.columns.map(is_time)].iterrows())
+        raise InputError.of("tables.not_a_time", line=line, cell=cells.iloc[0])
     return None
 
 

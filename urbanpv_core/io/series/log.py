@@ -61,7 +61,9 @@ class Log:
 
         def has_a_number(sensor: Sensor) -> bool:
             cells = self.table.cells[[sensor.column]].iloc[sensor.rows, 0]
-            return bool(cells.str.fullmatch(r"[-+−]?[.,]?\d[\d\s.,'’eE+-]*([kM]?Wh?|€/[kM]Wh)?").any())
+            return bool(
+                cells.str.fullmatch(r"[-+−]?[.,]?\d[\d\s.,'’]*([eE][-+]?\d+)?\s*([kM]?Wh?|€/[kM]Wh)?").any()
+            )
 
         return {name: self.columns[name] for name, sensor in self._sensors.items() if has_a_number(sensor)}
 

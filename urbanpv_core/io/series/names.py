@@ -17,6 +17,7 @@ _SPELT_OUT = (
     (r"\b2\.8\.(\d)\b", r" export t\1 "),
     (r"\b(k?)(?:ilo)?watt[- _]?hours?\b", r"\1wh"),
     (r"\b(k?)(?:ilo)?watts?\b", r"\1w"),
+    (r"\bkwhs\b", "kwh"),
     ("€", " eur "),
     ("%", " pct "),
 )

@@ -57,7 +57,9 @@ def read_dates(table: Table, timezone: str, chosen: Collection[str]) -> Stamps:
     if year and month and set(dated) <= {year, month}:
         text = table.text(year) + "-" + table.text(month) + "-" + (table.text(day) if day else "1")
         stamps = Stamps(tuple(filter(None, (year, month, day))), *parse_times(text), zone)
-    elif dated:
+    elif dated := dated or [
+        column for column in table.cells if any(map(is_stamp, first_cells(table, column)))
+    ]:
         stamps = _from_dates(table, [column for column in dated if column in chosen] or dated, zone)
     else:
         raise InputError.of("tables.no_dates")
@@ -66,7 +68,7 @@ def read_dates(table: Table, timezone: str, chosen: Collection[str]) -> Stamps:
             "tables.not_a_time", line=wrong.idxmax(), cell=table.text(stamps.columns[0])[wrong].iloc[0]
         )
     if summer := named_so(table, _SUMMER_NAMES):
-        return replace(stamps, summer=table.text(summer).str.lower().isin(["1", "v", "s", "true"]))
+        return replace(stamps, summer=table.text(summer).str.lower().isin(["1", "1.0", "v", "s", "true"]))
     return stamps
 
 

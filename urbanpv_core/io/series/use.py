@@ -3,11 +3,17 @@
 import pandas as pd
 
 
+def is_only_imports(consumption: pd.Series, given: pd.Series) -> bool:
+    """What a meter calls consumption vanishes when the most is produced or exported. A building's use does not."""
+    sunniest = given.abs() >= given.abs()[given != 0].quantile(0.75)
+    return bool(consumption[sunniest].median() < 0.05 * consumption.mean())
+
+
 def whole_use(
     production: pd.Series, imports: pd.Series | None, exports: pd.Series | None
 ) -> pd.Series | None:
     """In the unit of its arguments. With no `exports`, it is known only if `imports` shows them by its sign."""
-    if imports is None:
+    if imports is None or not (production > 0).any():
         return None
     if exports is not None:
         exchange = imports.abs() - exports.abs()
