@@ -58,6 +58,9 @@ def series_warnings(*given: object) -> tuple[str, ...]:
     warnings = []
     for series in (each for each in given if isinstance(each, pd.Series)):
         warnings += series.attrs.get("warnings", ())
-        if (days := series.dropna().index.day_of_year.nunique()) < _MOST_OF_A_YEAR_DAYS:
+        times = series.dropna().index
+        # One day of the local clock touches two of UTC.
+        days = min(times.day_of_year.nunique(), (times.max() - times.min()).days + 1)
+        if days < _MOST_OF_A_YEAR_DAYS:
             warnings.append(Message("prices.part_year", count=days))
     return tuple(dict.fromkeys(warnings))

@@ -195,6 +195,7 @@ def test_a_file_of_prices(number, price):
 def test_the_price_that_was_passed_over_is_named(hamlet):
     content = case("q02").read_bytes()
     rival = "Precio total (€/MWh) was used, but Precio energía (€/MWh) may be the right column."
-    assert rival in roof(hamlet, "house", price=read_prices(content)).warnings
+    said = roof(hamlet, "house", price=read_prices(content)).warnings
+    assert (said[-2], "covers only 28 days" in said[-1]) == (rival, True)
     assert read_sale_prices(content).mean() == read_prices(content, column="precio energia eur mwh").mean()
     assert read_sale_prices(content).mean() == pytest.approx(0.06)
