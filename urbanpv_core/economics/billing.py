@@ -46,14 +46,14 @@ def contract_for(scheme: Billing, terms: Terms, price_level: float) -> Contract:
 @compiled
 def bill_meter(output_kwh: np.ndarray, ageing: np.ndarray, meter: Meter, contract: Contract) -> Bill:
     """For the first year's kWh in each of the meter's hours, of which each year keeps its share in `ageing`."""
-    matched = match_hours(output_kwh, matched_ages(ageing), meter)
-    return _bill(spread_over_lifetime(matched, ageing), meter, contract, _is_idle(output_kwh))
+    matched = match_hours(output_kwh, np.ones(1), matched_ages(ageing), meter)
+    return bill_ledger(spread_over_lifetime(matched[0], ageing), meter, contract, _is_idle(output_kwh))
 
 
 def bill_years(output_kwh: np.ndarray, meter: Meter, contract: Contract) -> Bill:
     """For `output_kwh[year, hour]`, where the years differ by more than ageing, as they do behind a battery."""
-    years = [match_hours(year, np.ones(1), meter)[0] for year in output_kwh]
-    return _bill(np.concatenate(years), meter, contract, not output_kwh.any())
+    years = [match_hours(year, np.ones(1), (1.0, 1.0, 1.0), meter)[0, 0] for year in output_kwh]
+    return bill_ledger(np.concatenate(years), meter, contract, not output_kwh.any())
 
 
 @compiled
@@ -68,17 +68,18 @@ def yearly_savings(
     savings = np.empty(len(price_index))
     for year in range(len(savings)):
         charge = credited = paid_out = 0.0
-        for month in range(12 * year, 12 * year + 12):
-            charge += ledger[month, ENERGY_CHARGE]
-            credited += settlement[month, CREDITED]
-            paid_out += settlement[month, PAID_OUT]
+        for month in range(12):
+            charge += ledger[12 * year + month, ENERGY_CHARGE]
+            credited += settlement[12 * year + month, CREDITED]
+            paid_out += settlement[12 * year + month, PAID_OUT]
         avoided = (charge_without_pv - charge) * price_index[year]
         savings[year] = (avoided + credited) * tax_factor + paid_out
     return savings
 
 
 @compiled
-def _bill(ledger: np.ndarray, meter: Meter, contract: Contract, idle: bool) -> Bill:
+def bill_ledger(ledger: np.ndarray, meter: Meter, contract: Contract, idle: bool) -> Bill:
+    """The last two steps, for hours that are already matched. A system that is `idle` gives nothing in any."""
     settlement = settle(contract.scheme, ledger, contract.price_index, meter.tax_factor, meter.fixed_eur)
     charge_without_pv = meter.demand_kwh * meter.month_charge.sum()
     savings = yearly_savings(ledger, settlement, charge_without_pv, contract.price_index, meter.tax_factor)

@@ -8,6 +8,7 @@ from urbanpv_core.assumptions import Assumptions
 from urbanpv_core.helpers.compiled import compiled
 
 _LOWEST_RATE, _HIGHEST_RATE = -0.95, 1000.0
+_RATE_TOLERANCE, _MOST_STEPS = 1e-10, 100
 
 
 class Terms(NamedTuple):
@@ -126,26 +127,32 @@ def lifetime_cost(terms: Terms, kwp: float) -> float:
 
 @compiled
 def irr(flows: np.ndarray) -> float:
-    """The yearly rate at which the flows are worth nothing, or NaN: eq. 7 of the Catarroja study, by bisection.
+    """The yearly rate at which the flows are worth nothing, or NaN: eq. 7 of the Catarroja study.
 
-    It is positive only if they add up to a gain.
+    It is positive only if they add up to a gain. Newton's method finds it, and bisection keeps that within bounds.
     """
     if not flows[0] < 0:
         return np.nan
     low, high = 0.0, _HIGHEST_RATE
-    while _worth(flows, low) < 0:
+    while _worth(flows, low)[0] < 0:
         low, high = low - 0.05, low
         if low < _LOWEST_RATE:
             return np.nan
-    for _ in range(48):
-        middle = (low + high) / 2
-        low, high = (middle, high) if _worth(flows, middle) >= 0 else (low, middle)
-    return (low + high) / 2
+    rate = min(max(flows[1] / -flows[0], low), high)  # as if the first year went on for ever
+    for _ in range(_MOST_STEPS):
+        worth, slope = _worth(flows, rate)
+        low, high = (rate, high) if worth >= 0 else (low, rate)
+        newton = rate - worth / slope
+        previous, rate = rate, newton if slope < 0 and low <= newton <= high else (low + high) / 2
+        if abs(rate - previous) < _RATE_TOLERANCE:
+            break
+    return float(rate)
 
 
 @compiled
-def _worth(flows: np.ndarray, rate: float) -> float:
-    total, factor = 0.0, 1 / (1 + rate)
+def _worth(flows: np.ndarray, rate: float) -> tuple[float, float]:
+    """The flows' present value at this rate, and its derivative by the rate, both by Horner's rule."""
+    total, by_factor, factor = 0.0, 0.0, 1 / (1 + rate)
     for year in range(len(flows) - 1, -1, -1):
-        total = total * factor + flows[year]
-    return total
+        total, by_factor = total * factor + flows[year], by_factor * factor + total
+    return total, -by_factor * factor**2

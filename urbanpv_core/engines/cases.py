@@ -10,8 +10,11 @@ from urbanpv_core.economics.consumers import Consumers, Meter, meter_of
 from urbanpv_core.economics.finance import Terms
 from urbanpv_core.economics.grant import apply_grant
 from urbanpv_core.economics.schemes import curtailed_kwh
-from urbanpv_core.helpers.compiled import compiled
+from urbanpv_core.helpers.compiled import compiled, in_chunks
 from urbanpv_core.vocabulary import Billing
+
+#: A table before pandas has it, which takes longer to make one than an engine takes to answer for a roof.
+Columns = dict[str, np.ndarray]
 
 
 class Cases(NamedTuple):
@@ -78,38 +81,45 @@ def write_cash_flows(terms: Terms, cases: Cases, outcomes: Outcomes, row: int) -
 def figures(
     cases: Cases, outcomes: Outcomes, terms: Terms, scheme: Billing, surplus_kwh: np.ndarray | None = None
 ) -> pd.DataFrame:
+    """`figure_columns` as a table."""
+    return pd.DataFrame(figure_columns(cases, outcomes, terms, scheme, surplus_kwh))
+
+
+def figure_columns(
+    cases: Cases, outcomes: Outcomes, terms: Terms, scheme: Billing, surplus_kwh: np.ndarray | None = None
+) -> Columns:
     """The result columns, and `payback_rate`, which unlike the payback has a value past the lifetime.
 
     Self-sufficiency and self-consumption are eq. 4 and 5 of the Catarroja study. `surplus_kwh` is given where it is
     not all that is left of the output, as behind a battery. An inverter that may not export does not produce it.
     """
-    rate, simple_rate, irr, npv = _appraise(outcomes.cash_flows_eur, terms.discount)
+    flows, worth = outcomes.cash_flows_eur, np.empty((len(outcomes.modules), 4))
+    in_chunks(lambda rows: _appraise(flows[rows], terms.discount, worth[rows]), len(flows), 4096)
+    rate, simple_rate, irr, npv = worth.T
     self_consumed, lifetime = outcomes.self_consumed_kwh, len(terms.discount)
     surplus = outcomes.production_kwh - self_consumed if surplus_kwh is None else surplus_kwh
     curtailed = curtailed_kwh(surplus, scheme)
     production = np.maximum(outcomes.production_kwh - curtailed, self_consumed)
     with np.errstate(divide="ignore", invalid="ignore"):
-        return pd.DataFrame(
-            {
-                "modules": outcomes.modules,
-                "kwp": (outcomes.modules * terms.module_kwp).round(9),
-                "production_kwh": production,
-                "demand_kwh": cases.demand_kwh,
-                "self_consumed_kwh": self_consumed,
-                "exported_kwh": surplus - curtailed,
-                "curtailed_kwh": curtailed,
-                "self_sufficiency": self_consumed / cases.demand_kwh,
-                "self_consumption": self_consumed / production,
-                "investment_eur": 0.0 - outcomes.cash_flows_eur[:, 0],
-                "grant_eur": outcomes.grant_eur,
-                "savings_eur": outcomes.savings_eur[:, 0],
-                "simple_payback_years": payback_years(simple_rate, lifetime),
-                "payback_years": payback_years(rate, lifetime),
-                "payback_rate": rate,
-                "irr": irr,
-                "npv_eur": npv,
-            }
-        )
+        return {
+            "modules": outcomes.modules,
+            "kwp": (outcomes.modules * terms.module_kwp).round(9),
+            "production_kwh": production,
+            "demand_kwh": cases.demand_kwh,
+            "self_consumed_kwh": self_consumed,
+            "exported_kwh": surplus - curtailed,
+            "curtailed_kwh": curtailed,
+            "self_sufficiency": self_consumed / cases.demand_kwh,
+            "self_consumption": self_consumed / production,
+            "investment_eur": 0.0 - flows[:, 0],
+            "grant_eur": outcomes.grant_eur,
+            "savings_eur": outcomes.savings_eur[:, 0],
+            "simple_payback_years": payback_years(simple_rate, lifetime),
+            "payback_years": payback_years(rate, lifetime),
+            "payback_rate": rate,
+            "irr": irr,
+            "npv_eur": npv,
+        }
 
 
 def payback_years(rate: np.ndarray, lifetime_years: int) -> np.ndarray:
@@ -118,11 +128,10 @@ def payback_years(rate: np.ndarray, lifetime_years: int) -> np.ndarray:
 
 
 @compiled
-def _appraise(flows: np.ndarray, discount: np.ndarray) -> np.ndarray:
-    result, no_discount = np.empty((4, len(flows))), np.ones(len(discount))
+def _appraise(flows: np.ndarray, discount: np.ndarray, worth: np.ndarray) -> None:
+    no_discount = np.ones(len(discount))
     for row in range(len(flows)):
-        result[0, row] = finance.payback_rate(flows[row], discount)
-        result[1, row] = finance.payback_rate(flows[row], no_discount)
-        result[2, row] = finance.irr(flows[row])
-        result[3, row] = finance.npv(flows[row], discount)
-    return result
+        worth[row, 0] = finance.payback_rate(flows[row], discount)
+        worth[row, 1] = finance.payback_rate(flows[row], no_discount)
+        worth[row, 2] = finance.irr(flows[row])
+        worth[row, 3] = finance.npv(flows[row], discount)

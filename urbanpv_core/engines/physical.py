@@ -4,14 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from urbanpv_core.economics.billing import Contract, bill_meter
+from urbanpv_core.economics.balance import match_hours, matched_ages, spread_over_lifetime
+from urbanpv_core.economics.billing import Contract, bill_ledger, bill_meter
 from urbanpv_core.economics.consumers import Consumers, meter_of
 from urbanpv_core.economics.finance import Terms
 from urbanpv_core.engines import sizing
 from urbanpv_core.engines.balanced import RATIOS, balanced_size, log_merit
 from urbanpv_core.engines.cases import Cases, Outcomes, meter_for
 from urbanpv_core.helpers.compiled import compiled, copy_into, in_chunks
-from urbanpv_core.solar.production import Places, System, place_hours
+from urbanpv_core.solar.production import Incidence, Places, System, new_incidence, place_hours
 from urbanpv_core.solar.sky import Sky
 from urbanpv_core.vocabulary import BILLING_SCHEMES, SIZING_CRITERIA, Billing, Sizing
 
@@ -40,8 +41,9 @@ def _simulate(model: PhysicalModel, cases: Cases, scheme: int, criterion: int, o
     most_places = 0
     for building in cases.building:
         most_places = max(most_places, start[building + 1] - start[building])
-    running, output = np.zeros((most_places + 1, len(model.sky.hour))), np.empty(len(model.sky.hour))
-    trials, ready = sizing.new_trials(), 0
+    running, output = np.empty((most_places + 1, len(model.sky.hour))), np.empty(len(model.sky.hour))
+    running[0] = 0.0
+    incidence, trials, ready = new_incidence(model.sky), sizing.new_trials(), 0
     for row in range(len(cases.building)):
         building = cases.building[row]
         ready = ready if row and building == cases.building[row - 1] else 0
@@ -52,14 +54,14 @@ def _simulate(model: PhysicalModel, cases: Cases, scheme: int, criterion: int, o
             cases.given_modules[row],
         )
         if sizing.is_direct(criterion, terms, cases, row):
-            ready = _accumulate(model, building, 1.0, running, ready)
-            merits = _log_merits(model, cases, row, contract, running[1], output)
+            ready = _accumulate(model, building, 1.0, incidence, running, ready)
+            merits = _log_merits(model, cases, row, contract, running[1])
             yields, opens, most = places.specific_yield[own], places.opens_group[own], cases.most_modules[row]
             given = balanced_size(merits, room, yields, opens, most, cases.demand_kwh[row], terms)
         count, final = 0, False
         while not final:
             modules, final = sizing.propose(criterion, given, float(cases.most_modules[row]), trials, count)
-            ready = _accumulate(model, building, modules, running, ready)
+            ready = _accumulate(model, building, modules, incidence, running, ready)
             production_kwh = _output(room, running, modules, output)
             bill = bill_meter(output, terms.ageing, meter_for(model.consumers, cases, row), contract)
             outcomes.modules[row], outcomes.production_kwh[row] = modules, production_kwh
@@ -70,22 +72,23 @@ def _simulate(model: PhysicalModel, cases: Cases, scheme: int, criterion: int, o
 
 @compiled
 def _log_merits(
-    model: PhysicalModel, cases: Cases, row: int, contract: Contract, shape: np.ndarray, output: np.ndarray
+    model: PhysicalModel, cases: Cases, row: int, contract: Contract, shape: np.ndarray
 ) -> np.ndarray:
     """At each of the `RATIOS`, for an output with the hours of `shape`."""
     merits, demand_kwh = np.empty(len(RATIOS)), cases.demand_kwh[row]
     meter = meter_of(model.consumers, cases.kind[row], demand_kwh, cases.tax_factor[row], 0.0)
-    to_demand = demand_kwh / shape.sum()
+    ageing = model.terms.ageing
+    matched = match_hours(shape, RATIOS * (demand_kwh / shape.sum()), matched_ages(ageing), meter)
     for step, ratio in enumerate(RATIOS):
-        for h in range(len(output)):
-            output[h] = ratio * to_demand * shape[h]
-        bill = bill_meter(output, model.terms.ageing, meter, contract)
+        bill = bill_ledger(spread_over_lifetime(matched[step], ageing), meter, contract, False)
         merits[step] = log_merit(ratio * demand_kwh - bill.exported_kwh, bill.savings_eur, model.terms)
     return merits
 
 
 @compiled
-def _accumulate(model: PhysicalModel, building: int, modules: float, running: np.ndarray, ready: int) -> int:
+def _accumulate(
+    model: PhysicalModel, building: int, modules: float, incidence: Incidence, running: np.ndarray, ready: int
+) -> int:
     """Write `running[k]`, the hourly kWh of the roof's first `k` places when full, as far as `modules` reach.
 
     The first `ready` places are there already. Gives how many are now.
@@ -94,7 +97,7 @@ def _accumulate(model: PhysicalModel, building: int, modules: float, running: np
     for k in range(places.start[building + 1] - first):
         if k >= ready:
             before, after = running[k], running[k + 1]
-            _, per_kwp = place_hours(model.sky, model.system, places, first + k)
+            _, per_kwp = place_hours(model.sky, model.system, places, first + k, incidence)
             kwp = places.modules[first + k] * model.terms.module_kwp
             for h in range(len(after)):
                 after[h] = before[h] + kwp * per_kwp[h]

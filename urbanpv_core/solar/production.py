@@ -46,6 +46,14 @@ class Places(NamedTuple):
     opens_group: np.ndarray
 
 
+class Incidence(NamedTuple):
+    """The sun on one plane in each daylight hour. Most places lie like the one before, and so can share it."""
+
+    orientation: np.ndarray  # the plane's tilt and azimuth
+    cosine: np.ndarray  # of the sun's angle to the plane's normal
+    iam: np.ndarray  # the share of the beam that enters the glass
+
+
 def _iam_table(angle_loss: bool) -> np.ndarray:
     import pvlib
 
@@ -83,29 +91,36 @@ def _dim_dull_days(sky: Sky, system: System, poa: np.ndarray, ac: np.ndarray) ->
 
 
 @compiled
-def _incidence(
-    sky: Sky, system: System, surface_tilt: float, surface_azimuth: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """In each daylight hour: the cosine of the sun's angle to a plane, and the share of the beam that enters."""
-    east, north, up = plane_normal(surface_tilt, surface_azimuth)
-    cos_incidence, step = np.empty(len(sky.hour)), np.empty(len(sky.hour), np.uint32)
-    for h in range(len(sky.hour)):
-        cos_incidence[h] = max(east * sky.east[h] + north * sky.north[h] + up * sky.up[h], 0.0)
-        step[h] = np.int32(cos_incidence[h] * IAM_STEPS + 0.5)
-    return cos_incidence, _look_up(system.iam, step)
+def new_incidence(sky: Sky) -> Incidence:
+    """On no plane yet. `place_hours` turns it to each place."""
+    return Incidence(np.full(2, np.nan), np.empty(len(sky.hour)), np.empty(len(sky.hour)))
 
 
 @compiled
-def _look_up(table: np.ndarray, positions: np.ndarray) -> np.ndarray:
-    """`table[positions]`. In a loop of its own, it leaves the loops of arithmetic free to use vector instructions."""
-    values = np.empty(len(positions), table.dtype)
+def _turn(incidence: Incidence, sky: Sky, system: System, tilt: float, azimuth: float) -> None:
+    orientation, cosine, iam = incidence
+    if orientation[0] == tilt and orientation[1] == azimuth:
+        return
+    orientation[0], orientation[1] = tilt, azimuth
+    east, north, up = plane_normal(tilt, azimuth)
+    step = np.empty(len(sky.hour), np.uint32)
+    for h in range(len(sky.hour)):
+        cosine[h] = max(east * sky.east[h] + north * sky.north[h] + up * sky.up[h], 0.0)
+        step[h] = np.int32(cosine[h] * IAM_STEPS + 0.5)
+    _look_up(system.iam, step, iam)
+
+
+@compiled
+def _look_up(table: np.ndarray, positions: np.ndarray, values: np.ndarray) -> None:
+    """Write `table[positions]`. In a loop of its own, it leaves those of arithmetic free to use vector instructions."""
     for h in range(len(positions)):
         values[h] = table[positions[h]]
-    return values
 
 
 @compiled
-def place_hours(sky: Sky, system: System, places: Places, place: int) -> tuple[np.ndarray, np.ndarray]:
+def place_hours(
+    sky: Sky, system: System, places: Places, place: int, incidence: Incidence
+) -> tuple[np.ndarray, np.ndarray]:
     """The plane's irradiance (W/m²) and the output (kWh per kWp) in each daylight hour."""
     tilt, sky_view, shape_factor = (
         places.surface_tilt[place],
@@ -113,8 +128,10 @@ def place_hours(sky: Sky, system: System, places: Places, place: int) -> tuple[n
         places.shape_factor[place],
     )
     cos_tilt, sin_tilt = np.cos(np.radians(tilt)), np.sin(np.radians(tilt))
-    cos_incidence, iam = _incidence(sky, system, tilt, places.surface_azimuth[place])
-    skyline_under_sun = _look_up(places.skyline[place], sky.ray)
+    _turn(incidence, sky, system, tilt, places.surface_azimuth[place])
+    _, cos_incidence, iam = incidence
+    skyline_under_sun = np.empty(len(sky.hour), places.skyline.dtype)
+    _look_up(places.skyline[place], sky.ray, skyline_under_sun)
     poa, ac = np.empty(len(sky.hour)), np.empty(len(sky.hour))
     for h in range(len(sky.hour)):
         sunlit = cos_incidence[h] * (sky.elevation[h] > skyline_under_sun[h])
@@ -136,10 +153,11 @@ def roof_hours(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The mean irradiance (W/m²) and output (kWh per kWp), in each daylight hour, of a roof's sunniest `modules`."""
     mean_poa, mean_ac, left = np.zeros(len(sky.hour)), np.zeros(len(sky.hour)), float(modules)
+    incidence = new_incidence(sky)
     for place in range(places.start[building], places.start[building + 1]):
         if left <= 0:
             break
-        poa, ac = place_hours(sky, system, places, place)
+        poa, ac = place_hours(sky, system, places, place, incidence)
         weight = min(left, places.modules[place]) / modules
         for h in range(len(sky.hour)):
             mean_poa[h] += weight * poa[h]

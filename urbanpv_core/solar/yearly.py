@@ -6,7 +6,7 @@ import pandas as pd
 from urbanpv_core.geometry.shade.skyline import RAYS
 from urbanpv_core.helpers.clock import HOURS_PER_YEAR
 from urbanpv_core.helpers.compiled import compiled, in_chunks
-from urbanpv_core.solar.production import Places, System, place_hours
+from urbanpv_core.solar.production import Places, System, new_incidence, place_hours
 from urbanpv_core.solar.sky import Sky
 
 #: Means weighted by output, which say when a place produces. The regressions use them as predictors.
@@ -60,9 +60,9 @@ def best_tilt(sky: Sky, system: System, surface_azimuth: np.ndarray, max_tilt: f
 
 @compiled
 def _sums(sky: Sky, system: System, places: Places, season: np.ndarray, first: int, stop: int) -> np.ndarray:
-    sums = np.empty((stop - first, _SUMS))
+    sums, incidence = np.empty((stop - first, _SUMS)), new_incidence(sky)
     for row in range(stop - first):
-        poa, ac = place_hours(sky, system, places, first + row)
+        poa, ac = place_hours(sky, system, places, first + row, incidence)
         light = output = summer = morning = spread = square = 0.0
         for h in range(len(ac)):
             light += poa[h]

@@ -1,5 +1,6 @@
 """Results for every building of a town, from either engine."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,12 @@ import pandas as pd
 from urbanpv_core.economics.consumers import KINDS
 from urbanpv_core.economics.emissions import carbon_payback_years, co2_saved_kg
 from urbanpv_core.economics.tax_relief import add_relief
-from urbanpv_core.engines.cases import Cases, Outcomes, figures
+from urbanpv_core.engines.cases import Cases, Columns, Outcomes, figure_columns
 from urbanpv_core.engines.physical import simulate
 from urbanpv_core.engines.regression.intervals import with_intervals
 from urbanpv_core.engines.regression.predict import estimate, within_fit
 from urbanpv_core.errors import InputError
+from urbanpv_core.helpers.json_values import json_ready
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.relief import relief_for
 from urbanpv_core.town.town import Town
@@ -35,7 +37,6 @@ COLUMNS = (
     *("address", "public"),
 )
 INTERVAL_COLUMNS = tuple(f"{figure}_{end}" for figure in HEADLINE_FIGURES for end in ("low", "high"))
-_SECTOR_OF_KIND = np.array(KINDS)
 
 
 def run(town: Town, scenario: Scenario | None = None, *, engine: Engine = "physical") -> pd.DataFrame:
@@ -48,9 +49,11 @@ def run(town: Town, scenario: Scenario | None = None, *, engine: Engine = "physi
 
 def run_rows(town: Town, rows: np.ndarray, scenario: Scenario, engine: Engine) -> pd.DataFrame:
     """`run` for some of the buildings."""
-    usable = rows[town.status_for(scenario).to_numpy()[rows] == Status.OK]
-    answers = answer(town, town.cases(usable, scenario), scenario, engine)
-    return tabulate(town, rows, answers, scenario, engine)
+    usable = np.flatnonzero(town.status_for(scenario).array[rows] == Status.OK)
+    answers = answer_columns(town, town.cases(rows[usable], scenario), scenario, engine)
+    return pd.DataFrame(
+        tabulate(town, rows, _merged(len(rows), [(usable, answers)]), scenario, engine), copy=False
+    )
 
 
 def fitted_for(scenario: Scenario) -> bool:
@@ -66,36 +69,53 @@ def check_engine(engine: str) -> None:
         raise InputError.of("settings.not_one_of", name="engine", value=engine, options=ENGINES)
 
 
-def answer(
-    town: Town, cases: Cases, scenario: Scenario, engine: Engine, *, with_cash_flows: bool = False
-) -> pd.DataFrame:
-    """The figures of cases about distinct buildings, indexed by building.
+def answer(town: Town, cases: Cases, scenario: Scenario, engine: Engine) -> pd.DataFrame:
+    """`answer_columns` as a table, indexed by building."""
+    return pd.DataFrame(answer_columns(town, cases, scenario, engine), cases.building)
 
-    `with_cash_flows` adds a list of them to each row.
-    """
+
+def answer_columns(
+    town: Town, cases: Cases, scenario: Scenario, engine: Engine, *, with_cash_flows: bool = False
+) -> Columns:
+    """The figures of the cases, and the `engine` that gave each. `with_cash_flows` adds a row of them for each."""
     check_engine(engine)
     parts, pending = [], np.ones(len(cases.building), bool)
     if engine == "regression" and fitted_for(scenario):
-        sectors = _SECTOR_OF_KIND[cases.kind]
         for sector, fit in town.regressions.sectors.items():
+            rows = np.flatnonzero(np.equal(KINDS, sector)[cases.kind])
             # A town that was built before a scheme existed has no fit for it.
-            if scenario.billing not in fit.schemes or not len(rows := np.flatnonzero(sectors == sector)):
-                continue
-            estimates, trusted = regress(town, cases.take(rows), sector, scenario, with_cash_flows)
-            parts.append(estimates.set_axis(cases.building[rows])[trusted].assign(engine="regression"))
-            pending[rows[trusted]] = False
+            if scenario.billing in fit.schemes and len(rows):
+                estimates, trusted = _regress(town, cases.take(rows), sector, scenario, with_cash_flows)
+                parts.append((rows[trusted], {name: column[trusted] for name, column in estimates.items()}))
+                pending[rows[trusted]] = False
     if pending.any() or not parts:
         rest = cases.take(np.flatnonzero(pending))
         outcomes = simulate(town.model_for(scenario), rest, scenario.billing, scenario.sizing)
-        physical = _figures(town, rest, outcomes, scenario, with_cash_flows)
-        parts.append(physical.set_axis(rest.building).assign(engine="physical"))
-    return pd.concat(parts)
+        parts.append((pending, _figures(town, rest, outcomes, scenario, with_cash_flows)))
+    engines = np.array(["regression", "physical"], object)
+    return _merged(len(pending), parts) | {"engine": engines[pending.astype(int)]}
 
 
-def regress(
-    town: Town, cases: Cases, sector: Sector, scenario: Scenario, with_cash_flows: bool = False
-) -> tuple[pd.DataFrame, np.ndarray]:
+def _merged(count: int, parts: list[tuple[np.ndarray, Columns]]) -> Columns:
+    """Columns of `count` rows, from parts that each give some of the rows. What none gives is NaN."""
+    merged: Columns = {}
+    for rows, columns in parts:
+        for name, column in columns.items():
+            if name not in merged:
+                merged[name] = np.full((count, *column.shape[1:]), np.nan, column.dtype)
+            merged[name][rows] = column
+    return merged
+
+
+def regress(town: Town, cases: Cases, sector: Sector, scenario: Scenario) -> tuple[pd.DataFrame, np.ndarray]:
     """The regressions' figures with their intervals, and which of them lie within what was fitted."""
+    estimates, trusted = _regress(town, cases, sector, scenario, with_cash_flows=False)
+    return pd.DataFrame(estimates), trusted
+
+
+def _regress(
+    town: Town, cases: Cases, sector: Sector, scenario: Scenario, with_cash_flows: bool
+) -> tuple[Columns, np.ndarray]:
     fit, scheme = town.regressions.sectors[sector], scenario.billing
     outcomes = estimate(fit, town.roofs, town.terms, cases, scheme)
     estimates, typology = (
@@ -110,39 +130,43 @@ def regress(
 
 def _figures(
     town: Town, cases: Cases, outcomes: Outcomes, scenario: Scenario, with_cash_flows: bool
-) -> pd.DataFrame:
+) -> Columns:
     """Tax relief comes after the size is chosen, so that an owner sees the same system with it and without."""
-    more: dict[str, Any] = add_relief(outcomes.cash_flows_eur, relief_for(town, cases.building, scenario))
+    more = add_relief(outcomes.cash_flows_eur, relief_for(town, cases.building, scenario))
     if with_cash_flows:
-        more["cash_flows_eur"] = outcomes.cash_flows_eur.tolist()
-    return figures(cases, outcomes, town.terms, scenario.billing).assign(**more)
+        more["cash_flows_eur"] = outcomes.cash_flows_eur
+    return figure_columns(cases, outcomes, town.terms, scenario.billing) | more
 
 
 def tabulate(
-    town: Town, rows: np.ndarray, answers: pd.DataFrame, scenario: Scenario, engine: Engine
-) -> pd.DataFrame:
-    """The result columns of these buildings. One that `answers` lacks keeps only what describes it."""
-    assumptions = town.assumptions
-    described = {
-        name: town.buildings[name] for name in ("id", "address", "typology", "notes", "shading_loss")
-    }
-    described["public"] = town.buildings["public"].astype("boolean")
-    if town.needs_rebuild:
-        described["public"] = pd.Series(pd.NA, town.buildings.index, "boolean")
-    described["status"] = town.status_for(scenario)
-    columns = {name: column.array[rows] for name, column in described.items()}
-    columns |= {name: column.array for name, column in answers.reindex(rows).items()}
-    kwp, production = np.asarray(columns["kwp"]), np.asarray(columns["production_kwh"])
-    max_modules = town.buildings["max_modules"].to_numpy()[rows]
-    capped = scenario.billing in CAPPED_SCHEMES
+    town: Town, rows: np.ndarray, answers: Columns, scenario: Scenario, engine: Engine
+) -> dict[str, Any]:
+    """The result columns of these buildings. One whose `answers` are NaN keeps only what describes it."""
+    assumptions, kwp, production = town.assumptions, answers["kwp"], answers["production_kwh"]
+    max_modules, capped = town.max_modules[rows], scenario.billing in CAPPED_SCHEMES
+    columns: dict[str, Any] = answers | {name: column[rows] for name, column in town.descriptions.items()}
     columns.update(
+        status=town.status_for(scenario).array[rows],
+        engine=pd.array(answers["engine"], dtype="str"),
         max_kwp=np.where(max_modules > 0, (max_modules * assumptions.module.power_kwp).round(9), np.nan),
         co2_saved_kg=co2_saved_kg(production, assumptions.emissions),
         carbon_payback_years=carbon_payback_years(kwp, production, town.terms.ageing, assumptions.emissions),
         in_use=np.where(np.isnan(kwp), np.nan, town.in_use_for(scenario)[rows]),
-        demand_source=pd.Series(town.demand_sources(rows, scenario), dtype="str").mask(np.isnan(kwp)).array,
+        demand_source=pd.array(
+            np.where(np.isnan(kwp), None, town.demand_sources(rows, scenario)), dtype="str"
+        ),
         over_power_limit=capped & (kwp > assumptions.limit_kwp + 1e-9),
     )
-    columns["engine"] = pd.array(columns["engine"], dtype="str")
     names = COLUMNS + (INTERVAL_COLUMNS if engine == "regression" else ())
-    return pd.DataFrame({name: columns.get(name, np.nan) for name in names})
+    return {name: columns[name] if name in columns else np.full(len(rows), np.nan) for name in names}
+
+
+def result_of(town: Town, row: int, answers: Columns, scenario: Scenario, engine: Engine) -> dict[str, Any]:
+    """`tabulate` for one building, in plain values. `answers` has one row, or none if there is no result."""
+    filled = _merged(1, [(np.arange(len(answers["kwp"])), answers)])
+    return first_row(tabulate(town, np.array([row]), filled, scenario, engine))
+
+
+def first_row(columns: Mapping[str, Any]) -> dict[str, Any]:
+    """In plain values, with None for one that does not exist."""
+    return {name: json_ready(column[0]) for name, column in columns.items()}

@@ -8,6 +8,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyproj
+from pandas.api.extensions import ExtensionArray
 
 from urbanpv_core.assumptions import Assumptions
 from urbanpv_core.demand.calibration import calibrated_kwh, chance_in_use, is_metered, on_calendar
@@ -115,6 +116,19 @@ class Town:
         return np.flatnonzero(self.buildings["status"] == Status.OK)
 
     @cached_property
+    def descriptions(self) -> dict[str, ExtensionArray | np.ndarray]:
+        """The columns of the results that no scenario changes."""
+        public = self.buildings["public"].astype("boolean")
+        return {name: self.buildings[name].array for name in ("id", "address", "typology", "notes")} | {
+            "shading_loss": self.buildings["shading_loss"].to_numpy(),
+            "public": public.mask(np.full(len(public), bool(self.needs_rebuild))).array,
+        }
+
+    @cached_property
+    def max_modules(self) -> np.ndarray:
+        return np.asarray(self.buildings["max_modules"], np.int64)
+
+    @cached_property
     def kinds(self) -> np.ndarray:
         return consumers.kind_of(self.buildings["sector"])
 
@@ -218,9 +232,11 @@ class Town:
 
     def demand_sources(self, rows: np.ndarray, scenario: Scenario) -> np.ndarray:
         """What each of these buildings' demand rests on; docs/commands.md lists the words."""
-        local, sector = scenario.local_demand, np.array(consumers.KINDS, object)[self.kinds[rows]]
-        sources = np.where(sector == "residential", self.manifest.home_demand.source, "guess").astype(object)
-        sources[np.isin(sector, list(dict(local.sector_kwh)))] = "total"
+        local, home_source = scenario.local_demand, self.manifest.home_demand.source
+        by_sector = {"residential": home_source} | {sector: "total" for sector, _ in local.sector_kwh}
+        sources = np.array([by_sector.get(sector, "guess") for sector in consumers.KINDS], object)[
+            self.kinds[rows]
+        ]
         sources[is_metered(self.buildings, local)[rows]] = "metered"
         return sources
 
@@ -248,7 +264,7 @@ class Town:
 
     def cases(self, rows: np.ndarray, scenario: Scenario) -> Cases:
         """What to ask an engine about these buildings."""
-        kind, room = self.kinds[rows], self.buildings["max_modules"].to_numpy(np.int64)[rows]
+        kind, room = self.kinds[rows], self.max_modules[rows]
         tax_factor, cost_factor = consumers.tax_factors(self.assumptions)
         return Cases(
             building=np.array(rows, np.int64),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from urbanpv_core.economics.finance import Terms
-from urbanpv_core.engines.cases import Cases, Outcomes, figures
+from urbanpv_core.engines.cases import Cases, Outcomes, figure_columns
 from urbanpv_core.engines.regression.diagnostics import correlations, standard_errors
 from urbanpv_core.engines.regression.intervals import fit_intervals
 from urbanpv_core.engines.regression.model import Curve, SchemeFit, SectorFit, overlap_scale
@@ -95,7 +95,7 @@ def _add_intervals(
 ) -> SchemeFit:
     sized = np.flatnonzero(np.isnan(sample.cases.given_modules))
     cases = sample.cases.take(sized)
-    estimated = figures(cases, estimate(fit, roofs, terms, cases, scheme), terms, scheme)
-    true = figures(cases, sample.outcomes.take(sized), terms, scheme)
+    estimated = figure_columns(cases, estimate(fit, roofs, terms, cases, scheme), terms, scheme)
+    true = figure_columns(cases, sample.outcomes.take(sized), terms, scheme)
     intervals = fit_intervals(estimated, true, cases, sample.typology[sized])
     return SchemeFit(**{**dict(fit.schemes[scheme]), "intervals": intervals})

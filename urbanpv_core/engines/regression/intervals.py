@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from urbanpv_core.engines.cases import Cases, payback_years
+from urbanpv_core.engines.cases import Cases, Columns, payback_years
 from urbanpv_core.engines.regression.model import ANY, ErrorBounds, Numbers
 from urbanpv_core.engines.regression.quantile import fit_quantile
 
@@ -15,9 +15,9 @@ _LEAST_ERROR = 0.003
 _FIGURES = ("self_sufficiency", "self_consumption", "payback_rate", "irr")
 
 
-def _design(estimated: pd.DataFrame, cases: Cases) -> np.ndarray:
+def _design(estimated: Columns, cases: Cases) -> np.ndarray:
     """Most of the error is the choice of size, which is in doubt only where the roof has room to spare."""
-    modules = estimated["modules"].to_numpy()
+    modules = estimated["modules"]
     room = modules < cases.most_modules
     return np.column_stack([np.ones(len(modules)), room, room / modules, room / np.sqrt(modules)])
 
@@ -27,10 +27,10 @@ def _grouped(typology: np.ndarray) -> np.ndarray:
     return np.where(typology == "AB", "MFH", typology)
 
 
-def _unit(estimated: pd.DataFrame, figure: str) -> np.ndarray:
+def _unit(estimated: Columns, figure: str) -> np.ndarray:
     """Errors grow with the figure itself; the floors keep that sensible near zero."""
     floor = {"payback_rate": 0.02, "irr": 0.05}.get(figure, 0.0)
-    return np.asarray(np.abs(estimated[figure].to_numpy()) + floor)
+    return np.asarray(np.abs(estimated[figure]) + floor)
 
 
 def tail(buildings: int, slopes: int) -> float:
@@ -44,13 +44,13 @@ def tail(buildings: int, slopes: int) -> float:
 
 
 def fit_intervals(
-    estimated: pd.DataFrame, true: pd.DataFrame, cases: Cases, typology: np.ndarray
+    estimated: Columns, true: Columns, cases: Cases, typology: np.ndarray
 ) -> dict[str, ErrorBounds]:
     """Typologies err differently, and the commonest would drown the rest. So each with enough cases has its own."""
     design, typology = _design(estimated, cases), _grouped(typology)
 
     def bounds(figure: str, group: np.ndarray) -> tuple[Numbers, Numbers]:
-        error = (true[figure] - estimated[figure]).to_numpy() / _unit(estimated, figure)
+        error = (true[figure] - estimated[figure]) / _unit(estimated, figure)
         rows = group & np.isfinite(error)
         if rows.sum() <= 20:
             low, high = np.outer((-1, 1), np.eye(design.shape[1])[0])
@@ -68,22 +68,23 @@ def fit_intervals(
 
 
 def with_intervals(
-    estimated: pd.DataFrame,
+    estimated: Columns,
     cases: Cases,
     typology: np.ndarray,
     intervals: dict[str, ErrorBounds],
     lifetime_years: int,
-) -> pd.DataFrame:
+) -> Columns:
     """Add `_low` and `_high` to each headline figure. The estimate is always between them."""
     design, bounds = _design(estimated, cases), {}
-    group, names = pd.factorize(_grouped(typology))
+    group, typologies = pd.factorize(typology)
+    fitted = [intervals.get(name, intervals[ANY]) for name in _grouped(typologies)]
     for figure in _FIGURES:
-        coefficients = np.array([intervals.get(name, intervals[ANY])[figure] for name in names])
-        below, above = np.einsum("rt,ret->er", design, coefficients.reshape(-1, 2, design.shape[1])[group])
-        value, unit = estimated[figure].to_numpy(), _unit(estimated, figure)
+        coefficients = np.reshape([each[figure] for each in fitted], (-1, 2, design.shape[1]))
+        below, above = np.einsum("rt,ret->er", design, coefficients.take(group, axis=0))
+        value, unit = estimated[figure], _unit(estimated, figure)
         ceiling = 1.0 if figure.startswith("self_") else np.inf
         bounds[f"{figure}_low"] = value + unit * np.minimum(below, -_LEAST_ERROR)
         bounds[f"{figure}_high"] = np.minimum(value + unit * np.maximum(above, _LEAST_ERROR), ceiling)
     bounds["payback_years_low"] = payback_years(bounds["payback_rate_high"], lifetime_years)
     bounds["payback_years_high"] = payback_years(bounds["payback_rate_low"], lifetime_years)
-    return pd.concat([estimated, pd.DataFrame(bounds, index=estimated.index)], axis=1)
+    return estimated | bounds

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from urbanpv_core.economics.finance import Terms
 from urbanpv_core.engines import sizing
@@ -55,6 +54,7 @@ def estimate(fit: SectorFit, roofs: RoofSums, terms: Terms, cases: Cases, scheme
     in_chunks(
         lambda rows: _estimate(curves, roofs, terms, cases.take(rows), most_eur[rows], outcomes.take(rows)),
         len(cases.building),
+        1024,
     )
     return outcomes
 
@@ -68,7 +68,7 @@ def within_fit(
     knots = fit.schemes[scheme].first_year.knots
     log_ratio = np.log(outcomes.production_kwh / cases.demand_kwh)
     alike = ((values >= low - slack) & (values <= high + slack)).all(axis=1)
-    return np.asarray(alike & pd.Series(log_ratio).between(knots[0], knots[-1]).to_numpy())
+    return np.asarray(alike & (log_ratio >= knots[0]) & (log_ratio <= knots[-1]))
 
 
 @compiled

@@ -19,11 +19,10 @@ from urbanpv_core.features.roof.own_supply import Consumption, Price, own_supply
 from urbanpv_core.features.roof.project import Operation, Project
 from urbanpv_core.features.roof.unknowns import unknowns_of
 from urbanpv_core.geometry.shade import skyline
-from urbanpv_core.helpers.json_values import json_ready
 from urbanpv_core.helpers.parameters import parameters
 from urbanpv_core.io.meters.reader import Load
 from urbanpv_core.scenario import Scenario
-from urbanpv_core.town.results import answer, check_engine, tabulate
+from urbanpv_core.town.results import answer_columns, check_engine, first_row, result_of
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import Engine, Status
 
@@ -170,11 +169,11 @@ def roof(
                 note for note in values["notes"].split() if note != "roof-assumed-flat"
             )
     else:
-        answers = answer(
+        answers = answer_columns(
             town, case.take(slice(int(status == Status.OK))), scenario, engine, with_cash_flows=True
         )
-        values, warnings = _row(town, row, answers, scenario, engine), ()
-        values["cash_flows_eur"] = answers["cash_flows_eur"].get(row)
+        values, warnings = result_of(town, row, answers, scenario, engine), ()
+        values["cash_flows_eur"] = answers["cash_flows_eur"][0].tolist() if status == Status.OK else None
     margins, values["likely"] = (
         _real_life(prepared()[0], consumption, values) if values["kwp"] else (None, None)
     )
@@ -195,14 +194,6 @@ def _real_life(
     flows = np.array(values["cash_flows_eur"])
     costs = project.cash_flows(np.array([values["modules"]]), np.zeros((1, len(flows) - 1)))[0][0]
     return margins, likely_ranges(values, margins, costs, (flows - costs)[1:], project.town.terms.discount)
-
-
-def _row(town: Town, row: int, answers: pd.DataFrame, scenario: Scenario, engine: Engine) -> dict[str, Any]:
-    return _only_row(tabulate(town, np.array([row]), answers, scenario, engine))
-
-
-def _only_row(table: pd.DataFrame) -> dict[str, Any]:
-    return json_ready(table.to_dict("records")[0])
 
 
 def _panels_alone(project: Project, kwp: float | None) -> Operation:
@@ -232,29 +223,32 @@ def _modules_for(project: Project, kwp: float) -> float:
 def _personal_figures(project: Project, kwp: float | None, engine: Engine) -> dict[str, Any]:
     town, purchase, row = project.town, project.purchase, int(project.case.building[0])
     panels_alone = _panels_alone(project.without_battery(), kwp)
-    table, flows = project.appraise(
+    table, flows = project.figure_columns(
         project.operate([panels_alone.modules]) if purchase.battery_kwh else [panels_alone]
     )
-    values = _row(town, row, table.set_axis([row]).assign(engine="physical"), project.scenario, engine)
-    delivered = (table["self_consumed_kwh"] + table["exported_kwh"]).to_numpy()
-    own_kwp, emissions = table["kwp"].to_numpy() * purchase.share, town.assumptions.emissions
+    values = result_of(
+        town, row, table | {"engine": np.array(["physical"], object)}, project.scenario, engine
+    )
+    delivered = table["self_consumed_kwh"] + table["exported_kwh"]
+    own_kwp, emissions = table["kwp"] * purchase.share, town.assumptions.emissions
     own = {
-        "max_kwp": round(project.roof.places.modules.sum() * town.terms.module_kwp, 9),
-        "shading_loss": project.roof.shading_loss,
+        "max_kwp": [round(project.roof.places.modules.sum() * town.terms.module_kwp, 9)],
+        "shading_loss": [project.roof.shading_loss],
         "co2_saved_kg": co2_saved_kg(delivered, emissions),
         "carbon_payback_years": carbon_payback_years(own_kwp, delivered, town.terms.ageing, emissions),
     }
-    values |= _only_row(pd.DataFrame(own))
+    values |= first_row(own)
     values |= purchase.quoted_panels(values["kwp"])
     if purchase.share < 1:
         values["share"] = purchase.share
     if purchase.battery_kwh:
         # A grant may have been for the battery too, so the panels alone get the same share of their cost.
-        without, its_flows = project.as_rates(values).without_battery().appraise([panels_alone])
+        without, its_flows = project.as_rates(values).without_battery().figure_columns([panels_alone])
         values["battery_kwh"] = purchase.battery_kwh
         values["battery_loss_kwh"] = values["production_kwh"] - float(delivered[0])
-        values["without_battery"] = _only_row(
-            without[list(_BESIDE_THE_BATTERY)].assign(lifetime_gain_eur=its_flows.sum())
+        values["without_battery"] = first_row(
+            {name: without[name] for name in _BESIDE_THE_BATTERY}
+            | {"lifetime_gain_eur": its_flows.sum(axis=1)}
         )
     if purchase.offer.loan_eur:
         loan = own_loan_flows(purchase.offer, values["investment_eur"], len(town.terms.discount))

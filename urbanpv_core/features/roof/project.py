@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from urbanpv_core.battery.dispatch import flow_in_year
-from urbanpv_core.economics.billing import bill_years, contract_for
+from urbanpv_core.economics.billing import bill_meter, bill_years, contract_for
 from urbanpv_core.economics.consumers import Meter, make_consumers, meter_of
 from urbanpv_core.economics.finance import list_price
 from urbanpv_core.economics.schemes import curtailed_kwh
 from urbanpv_core.economics.tax_relief import add_relief
-from urbanpv_core.engines.cases import Cases, Outcomes, figures
+from urbanpv_core.engines.cases import Cases, Columns, Outcomes, figure_columns
 from urbanpv_core.engines.physical import PhysicalModel, simulate
 from urbanpv_core.features.roof.offer import Purchase, own_cash_flows
 from urbanpv_core.features.roof.own_roof import OwnRoof
@@ -92,12 +92,17 @@ class Project:
         return self._simulate(sizes)
 
     def appraise(self, operations: list[Operation]) -> tuple[pd.DataFrame, np.ndarray]:
+        """`figure_columns`, with the figures as a table."""
+        columns, flows = self.figure_columns(operations)
+        return pd.DataFrame(columns), flows
+
+    def figure_columns(self, operations: list[Operation]) -> tuple[Columns, np.ndarray]:
         """The figures and the cash flows of each, at the owner's prices and with their help."""
         modules, production, self_consumed, surplus, savings = map(np.array, zip(*operations, strict=True))
         flows, grants, relief = self.cash_flows(modules, savings)
         outcomes = Outcomes(modules, production, self_consumed, savings, flows, grants)
-        table = figures(self._cases(list(modules)), outcomes, self.town.terms, self.scenario.billing, surplus)
-        return table.assign(**relief), flows
+        cases, scheme = self._cases(list(modules)), self.scenario.billing
+        return figure_columns(cases, outcomes, self.town.terms, scheme, surplus) | relief, flows
 
     def cash_flows(
         self, modules: np.ndarray, savings: np.ndarray
@@ -126,16 +131,14 @@ class Project:
             loads / totals[:, None], prices, supply.surplus_price, supply.hours, active
         )
         contract = contract_for(self.scenario.billing, town.terms, self.scenario.price_level)
-        contract = contract._replace(price_index=contract.price_index[:1])
+        contract, new = contract._replace(price_index=contract.price_index[:1]), np.ones(1)
         results, at_meter = np.empty((2, len(loads), len(multiples))), pv[active]
         for kind, load in enumerate(loads):
             meter = meter_of(consumers, kind, totals[kind], self.case.tax_factor[0], self._fixed_eur)
             for column, multiple in enumerate(multiples):
                 if self.purchase.battery_kwh:
                     at_meter = pv - self._battery_flow(pv - load * multiple, year=0)
-                bill = bill_years(
-                    at_meter[None], meter._replace(demand_kwh=totals[kind] * multiple), contract
-                )
+                bill = bill_meter(at_meter, new, meter._replace(demand_kwh=totals[kind] * multiple), contract)
                 results[:, kind, column] = at_meter.sum() - bill.exported_kwh, bill.savings_eur[0]
         return results
 
