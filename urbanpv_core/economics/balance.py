@@ -12,8 +12,8 @@ from urbanpv_core.helpers.compiled import compiled
 #: A ledger's columns. It has a row for each month of the lifetime. Euros are before tax, at first-year prices.
 IMPORTED_KWH, EXPORTED_KWH, ENERGY_CHARGE, SURPLUS_VALUE = range(4)
 _COLUMNS = 4
-#: A sum of hours' kWh, and what they are worth at the price of buying and at that of the surplus.
-_Energy = tuple[float, float, float]
+#: Over some hours: the kWh self-consumed and the charge that they avoid, the kWh exported and their value.
+_Sums = tuple[float, float, float, float]
 
 
 @compiled
@@ -28,49 +28,53 @@ def match_hours(
 ) -> np.ndarray:
     """A ledger of twelve months for each of these multiples of the hourly output, at each of the three ages.
 
-    In each hour the output beyond the load is exported, and the rest is self-consumed.
+    The hours are summed in the precision of `output_kwh`.
     """
-    years = np.empty((len(multiples), len(ages), 12, _COLUMNS))
+    years, real = np.empty((len(multiples), len(ages), 12, _COLUMNS)), output_kwh.dtype.type
+    demand_kwh, zero = real(meter.demand_kwh), real(0)
     for month in range(12):
         # Unsigned, or numba would check each hour for a negative index and use no vector instructions.
-        hours = range(np.uint64(meter.month_start[month]), np.uint64(meter.month_start[month + 1]))
-        produced = (0.0, 0.0, 0.0)
-        for h in hours:
-            produced = _plus(produced, output_kwh[h], meter.price[h], meter.surplus_price[h])
+        first, stop = np.uint64(meter.month_start[month]), np.uint64(meter.month_start[month + 1])
+        month_kwh = meter.demand_kwh * meter.month_load[month]
+        month_charge = meter.demand_kwh * meter.month_charge[month]
         for size, multiple in enumerate(multiples):
-            shares = multiple * ages[0], multiple * ages[1], multiple * ages[2]
-            new = middle = old = (0.0, 0.0, 0.0)
-            for h in hours:
-                output, load = output_kwh[h], meter.demand_kwh * meter.load[h]
-                prices = meter.price[h], meter.surplus_price[h]
-                new = _plus(new, max(shares[0] * output - load, 0.0), *prices)
-                middle = _plus(middle, max(shares[1] * output - load, 0.0), *prices)
-                old = _plus(old, max(shares[2] * output - load, 0.0), *prices)
-            for age, (exported, exported_charge, surplus_value) in enumerate((new, middle, old)):
-                used = shares[age] * produced[0] - exported
-                avoided_charge = shares[age] * produced[1] - exported_charge
-                years[size, age, month, IMPORTED_KWH] = meter.demand_kwh * meter.month_load[month] - used
+            shares = real(multiple * ages[0]), real(multiple * ages[1]), real(multiple * ages[2])
+            new = middle = old = (zero, zero, zero, zero)
+            for h in range(first, stop):
+                hour = demand_kwh * meter.load[h], meter.price[h], meter.surplus_price[h]
+                new = _with_hour(new, shares[0] * output_kwh[h], hour)
+                middle = _with_hour(middle, shares[1] * output_kwh[h], hour)
+                old = _with_hour(old, shares[2] * output_kwh[h], hour)
+            for age, (used, avoided_charge, exported, surplus_value) in enumerate((new, middle, old)):
+                years[size, age, month, IMPORTED_KWH] = month_kwh - used
                 years[size, age, month, EXPORTED_KWH] = exported
-                years[size, age, month, ENERGY_CHARGE] = (
-                    meter.demand_kwh * meter.month_charge[month] - avoided_charge
-                )
+                years[size, age, month, ENERGY_CHARGE] = month_charge - avoided_charge
                 years[size, age, month, SURPLUS_VALUE] = surplus_value
     return years
 
 
 @compiled
-def _plus(total: _Energy, kwh: float, price: float, surplus_price: float) -> _Energy:
-    return total[0] + kwh, total[1] + kwh * price, total[2] + kwh * surplus_price
+def _with_hour(sums: _Sums, output_kwh: float, hour: tuple[float, float, float]) -> _Sums:
+    """The lesser of output and load is self-consumed, and the rest of the output is exported."""
+    (used, avoided_charge, exported, surplus_value), (load_kwh, price, surplus_price) = sums, hour
+    self_consumed = min(output_kwh, load_kwh)
+    surplus = output_kwh - self_consumed
+    return (
+        used + self_consumed,
+        avoided_charge + self_consumed * price,
+        exported + surplus,
+        surplus_value + surplus * surplus_price,
+    )
 
 
 @compiled
 def spread_over_lifetime(matched: np.ndarray, ageing: np.ndarray) -> np.ndarray:
     """The whole ledger from the years at `matched_ages`, by Lagrange's interpolation through three points."""
-    new, middle, old = matched[0].ravel(), matched[1].ravel(), matched[2].ravel()
-    years, whole_loss = np.empty((len(ageing), 12 * _COLUMNS)), 1.0 - ageing[-1]
+    cells, whole_loss = matched[0].size, 1.0 - ageing[-1]
+    at_age, years = matched.reshape(3, cells), np.empty((len(ageing), cells))
     for year in range(len(ageing)):
         t = (1.0 - ageing[year]) / whole_loss if whole_loss > 0 else 0.0
         w_new, w_middle, w_old = (1 - t) * (1 - 2 * t), 4 * t * (1 - t), t * (2 * t - 1)
-        for cell in range(12 * _COLUMNS):
-            years[year, cell] = w_new * new[cell] + w_middle * middle[cell] + w_old * old[cell]
+        for cell in range(cells):
+            years[year, cell] = w_new * at_age[0, cell] + w_middle * at_age[1, cell] + w_old * at_age[2, cell]
     return years.reshape(12 * len(ageing), _COLUMNS)

@@ -27,6 +27,11 @@ class Consumers(NamedTuple):
     month_load: np.ndarray  # these two count every hour
     month_charge: np.ndarray
 
+    def in_single_precision(self) -> "Consumers":
+        """With hourly arrays of seven digits, which are matched in half the time."""
+        hourly = ("load", "price", "surplus_price")
+        return self._replace(**{name: getattr(self, name).astype(np.float32) for name in hourly})
+
 
 class Meter(NamedTuple):
     """One supply point, or several alike with equal shares: a row of `Consumers`, and what is its own."""

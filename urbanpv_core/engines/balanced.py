@@ -33,6 +33,20 @@ def log_merit(self_consumed_kwh: float, savings_eur: np.ndarray, terms: Terms) -
 
 
 @compiled
+def ratios_in_reach(
+    room: np.ndarray, specific_yield: np.ndarray, demand_kwh: float, terms: Terms
+) -> np.ndarray:
+    """The first of the `RATIOS`, as far as `balanced_size` can read their merits before the roof is full."""
+    most_kwh = 0.0
+    for place in range(len(room)):
+        most_kwh += room[place] * specific_yield[place] * terms.module_kwp
+    count, last_position = len(RATIOS), _position(most_kwh / demand_kwh)
+    while count > 2 and last_position < count - 2.5:
+        count -= 1
+    return RATIOS[:count]
+
+
+@compiled
 def balanced_size(
     log_merits: np.ndarray,
     room: np.ndarray,
@@ -53,11 +67,17 @@ def balanced_size(
             modules, production_kwh = modules + 1, production_kwh + specific_yield[place] * terms.module_kwp
             if modules > most_modules or production_kwh > RATIOS[-1] * demand_kwh:
                 return float(best)
-            merit = _rise(slopes, (np.log(production_kwh / demand_kwh) - _FIRST) / _STEP)
+            merit = _rise(slopes, _position(production_kwh / demand_kwh))
             score = merit - PAYBACK_POWER * np.log(finance.lifetime_cost(terms, modules * terms.module_kwp))
             if score > best_score and not (place and opens_group[place] and not laid):
                 best, best_score = modules, score
     return float(best)
+
+
+@compiled
+def _position(ratio: float) -> float:
+    """Among the `RATIOS`, from 0 at the first."""
+    return float((np.log(ratio) - _FIRST) / _STEP)
 
 
 @compiled

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from urbanpv_core.economics.balance import match_hours, matched_ages, spread_over_lifetime
+from urbanpv_core.economics.balance import IMPORTED_KWH, match_hours, matched_ages, spread_over_lifetime
 from urbanpv_core.economics.billing import Contract, bill_ledger, bill_meter
 from urbanpv_core.economics.consumers import Consumers, meter_of
 from urbanpv_core.economics.finance import Terms
 from urbanpv_core.engines import sizing
-from urbanpv_core.engines.balanced import RATIOS, balanced_size, log_merit
+from urbanpv_core.engines.balanced import balanced_size, log_merit, ratios_in_reach
 from urbanpv_core.engines.cases import Cases, Outcomes, meter_for
 from urbanpv_core.helpers.compiled import compiled, copy_into, in_chunks
-from urbanpv_core.solar.production import Incidence, Places, System, new_incidence, place_hours
+from urbanpv_core.solar.production import Incidence, Places, System, add_place, new_incidence
 from urbanpv_core.solar.sky import Sky
 from urbanpv_core.vocabulary import BILLING_SCHEMES, SIZING_CRITERIA, Billing, Sizing
 
@@ -29,20 +29,25 @@ def simulate(model: PhysicalModel, cases: Cases, scheme: Billing, criterion: Siz
     """Size each case by the criterion, unless its size is given."""
     outcomes = Outcomes.blank(len(cases.building), len(model.terms.ageing))
     codes = BILLING_SCHEMES.index(scheme), SIZING_CRITERIA.index(criterion)
+    rough = model.consumers.in_single_precision()
     in_chunks(
-        lambda rows: _simulate(model, cases.take(rows), *codes, outcomes.take(rows)), len(cases.building), 64
+        lambda rows: _simulate(model, rough, cases.take(rows), *codes, outcomes.take(rows)),
+        len(cases.building),
+        96,
     )
     return outcomes
 
 
 @compiled
-def _simulate(model: PhysicalModel, cases: Cases, scheme: int, criterion: int, outcomes: Outcomes) -> None:
+def _simulate(
+    model: PhysicalModel, rough: Consumers, cases: Cases, scheme: int, criterion: int, outcomes: Outcomes
+) -> None:
     terms, places, start = model.terms, model.places, model.places.start
     most_places = 0
     for building in cases.building:
         most_places = max(most_places, start[building + 1] - start[building])
-    running, output = np.empty((most_places + 1, len(model.sky.hour))), np.empty(len(model.sky.hour))
-    running[0] = 0.0
+    running, output = np.empty((most_places + 1, len(model.sky.hour))), np.zeros(len(model.sky.hour))
+    copy_into(running[0], output)  # No places give nothing.
     incidence, trials, ready = new_incidence(model.sky), sizing.new_trials(), 0
     for row in range(len(cases.building)):
         building = cases.building[row]
@@ -55,8 +60,9 @@ def _simulate(model: PhysicalModel, cases: Cases, scheme: int, criterion: int, o
         )
         if sizing.is_direct(criterion, terms, cases, row):
             ready = _accumulate(model, building, 1.0, incidence, running, ready)
-            merits = _log_merits(model, cases, row, contract, running[1])
             yields, opens, most = places.specific_yield[own], places.opens_group[own], cases.most_modules[row]
+            ratios = ratios_in_reach(room, yields, cases.demand_kwh[row], terms)
+            merits = _log_merits(model, rough, cases, row, contract, running[1], ratios)
             given = balanced_size(merits, room, yields, opens, most, cases.demand_kwh[row], terms)
         count, final = 0, False
         while not final:
@@ -72,16 +78,30 @@ def _simulate(model: PhysicalModel, cases: Cases, scheme: int, criterion: int, o
 
 @compiled
 def _log_merits(
-    model: PhysicalModel, cases: Cases, row: int, contract: Contract, shape: np.ndarray
+    model: PhysicalModel,
+    rough: Consumers,
+    cases: Cases,
+    row: int,
+    contract: Contract,
+    shape: np.ndarray,
+    ratios: np.ndarray,
 ) -> np.ndarray:
-    """At each of the `RATIOS`, for an output with the hours of `shape`."""
-    merits, demand_kwh = np.empty(len(RATIOS)), cases.demand_kwh[row]
-    meter = meter_of(model.consumers, cases.kind[row], demand_kwh, cases.tax_factor[row], 0.0)
-    ageing = model.terms.ageing
-    matched = match_hours(shape, RATIOS * (demand_kwh / shape.sum()), matched_ages(ageing), meter)
-    for step, ratio in enumerate(RATIOS):
-        bill = bill_ledger(spread_over_lifetime(matched[step], ageing), meter, contract, False)
-        merits[step] = log_merit(ratio * demand_kwh - bill.exported_kwh, bill.savings_eur, model.terms)
+    """At each ratio, for an output with the hours of `shape`.
+
+    Merits only rank the sizes, so their hours are matched in single precision, with the `rough` consumers.
+    """
+    terms, own = model.terms, (cases.kind[row], cases.demand_kwh[row], cases.tax_factor[row], 0.0)
+    meter, merits = meter_of(model.consumers, *own), np.empty(len(ratios))
+    output, to_demand = np.empty(len(shape), np.float32), meter.demand_kwh / shape.sum()
+    for h in range(len(shape)):
+        output[h] = to_demand * shape[h]
+    matched = match_hours(output, ratios, matched_ages(terms.ageing), meter_of(rough, *own))
+    for step in range(len(ratios)):
+        bill = bill_ledger(spread_over_lifetime(matched[step], terms.ageing), meter, contract, False)
+        self_consumed_kwh = 0.0
+        for month in range(12):
+            self_consumed_kwh += meter.demand_kwh * meter.month_load[month] - bill.ledger[month, IMPORTED_KWH]
+        merits[step] = log_merit(self_consumed_kwh, bill.savings_eur, terms)
     return merits
 
 
@@ -96,11 +116,8 @@ def _accumulate(
     places, first = model.places, model.places.start[building]
     for k in range(places.start[building + 1] - first):
         if k >= ready:
-            before, after = running[k], running[k + 1]
-            _, per_kwp = place_hours(model.sky, model.system, places, first + k, incidence)
             kwp = places.modules[first + k] * model.terms.module_kwp
-            for h in range(len(after)):
-                after[h] = before[h] + kwp * per_kwp[h]
+            add_place(model.sky, model.system, places, first + k, incidence, kwp, running[k], running[k + 1])
             ready = k + 1
         modules -= places.modules[first + k]
         if modules <= 0:

@@ -54,6 +54,16 @@ class Incidence(NamedTuple):
     iam: np.ndarray  # the share of the beam that enters the glass
 
 
+class _Surface(NamedTuple):
+    """What the hours of one place have in common, and the skyline's elevation under the sun in each."""
+
+    cos_tilt: float
+    sin_tilt: float
+    sky_view: float
+    shape_factor: float
+    skyline: np.ndarray
+
+
 def _iam_table(angle_loss: bool) -> np.ndarray:
     import pvlib
 
@@ -86,21 +96,21 @@ def _dim_dull_days(sky: Sky, system: System, poa: np.ndarray, ac: np.ndarray) ->
     dawn = 0
     for stop in range(1, len(ac) + 1):
         if stop == len(ac) or sky.hour[stop] // 24 != sky.hour[dawn] // 24:
-            ac[dawn:stop] *= low_irradiance_efficiency(poa[dawn:stop].sum() / 1000, a, b, c)
+            efficiency = low_irradiance_efficiency(poa[dawn:stop].sum() / 1000, a, b, c)
+            for h in range(dawn, stop):
+                ac[h] *= efficiency
             dawn = stop
 
 
 @compiled
 def new_incidence(sky: Sky) -> Incidence:
-    """On no plane yet. `place_hours` turns it to each place."""
+    """On no plane yet. It is turned to each place that it is used for."""
     return Incidence(np.full(2, np.nan), np.empty(len(sky.hour)), np.empty(len(sky.hour)))
 
 
 @compiled
 def _turn(incidence: Incidence, sky: Sky, system: System, tilt: float, azimuth: float) -> None:
     orientation, cosine, iam = incidence
-    if orientation[0] == tilt and orientation[1] == azimuth:
-        return
     orientation[0], orientation[1] = tilt, azimuth
     east, north, up = plane_normal(tilt, azimuth)
     step = np.empty(len(sky.hour), np.uint32)
@@ -118,33 +128,70 @@ def _look_up(table: np.ndarray, positions: np.ndarray, values: np.ndarray) -> No
 
 
 @compiled
+def _surface(sky: Sky, system: System, places: Places, place: int, incidence: Incidence) -> _Surface:
+    """It also turns `incidence` to the place."""
+    tilt, azimuth = places.surface_tilt[place], places.surface_azimuth[place]
+    if incidence.orientation[0] != tilt or incidence.orientation[1] != azimuth:
+        _turn(incidence, sky, system, tilt, azimuth)
+    skyline = np.empty(len(sky.hour), places.skyline.dtype)
+    _look_up(places.skyline[place], sky.ray, skyline)
+    cos_tilt, sin_tilt = np.cos(np.radians(tilt)), np.sin(np.radians(tilt))
+    return _Surface(cos_tilt, sin_tilt, places.sky_view[place], places.shape_factor[place], skyline)
+
+
+@compiled
+def _hour(sky: Sky, system: System, surface: _Surface, incidence: Incidence, h: int) -> tuple[float, float]:
+    """The plane's irradiance (W/m²) and the output (kWh per kWp), before any loss on dull days."""
+    cos_tilt, sin_tilt, sky_view, shape_factor, skyline = surface
+    sunlit = incidence.cosine[h] * (sky.elevation[h] > skyline[h])
+    direct, circumsolar = sunlit * sky.beam[h], sunlit * sky.circumsolar[h]
+    dome = sky_view * dome_irradiance(sky.isotropic[h], sky.horizon[h], cos_tilt, sin_tilt)
+    diffuse = max(circumsolar + dome, 0.0) + ground_irradiance(sky.ground[h], cos_tilt)
+    poa_global, effective_irradiance = direct + diffuse, direct * incidence.iam[h] + diffuse
+    temp_cell = cell_temperature(poa_global, sky.temp_air[h], system.noct)
+    pdc = system.derate * dc_power(effective_irradiance, temp_cell, system.gamma_pdc)
+    return shape_factor * poa_global, shape_factor * ac_power(pdc, system.inverter)
+
+
+@compiled
+def _hours(
+    sky: Sky, system: System, surface: _Surface, incidence: Incidence
+) -> tuple[np.ndarray, np.ndarray]:
+    poa, ac = np.empty(len(sky.hour)), np.empty(len(sky.hour))
+    for h in range(len(sky.hour)):
+        poa[h], ac[h] = _hour(sky, system, surface, incidence, h)
+    if system.low_irradiance[0] > 0:
+        _dim_dull_days(sky, system, poa, ac)
+    return poa, ac
+
+
+@compiled
 def place_hours(
     sky: Sky, system: System, places: Places, place: int, incidence: Incidence
 ) -> tuple[np.ndarray, np.ndarray]:
     """The plane's irradiance (W/m²) and the output (kWh per kWp) in each daylight hour."""
-    tilt, sky_view, shape_factor = (
-        places.surface_tilt[place],
-        places.sky_view[place],
-        places.shape_factor[place],
-    )
-    cos_tilt, sin_tilt = np.cos(np.radians(tilt)), np.sin(np.radians(tilt))
-    _turn(incidence, sky, system, tilt, places.surface_azimuth[place])
-    _, cos_incidence, iam = incidence
-    skyline_under_sun = np.empty(len(sky.hour), places.skyline.dtype)
-    _look_up(places.skyline[place], sky.ray, skyline_under_sun)
-    poa, ac = np.empty(len(sky.hour)), np.empty(len(sky.hour))
-    for h in range(len(sky.hour)):
-        sunlit = cos_incidence[h] * (sky.elevation[h] > skyline_under_sun[h])
-        direct, circumsolar = sunlit * sky.beam[h], sunlit * sky.circumsolar[h]
-        dome = sky_view * dome_irradiance(sky.isotropic[h], sky.horizon[h], cos_tilt, sin_tilt)
-        diffuse = max(circumsolar + dome, 0.0) + ground_irradiance(sky.ground[h], cos_tilt)
-        poa_global, effective_irradiance = direct + diffuse, direct * iam[h] + diffuse
-        temp_cell = cell_temperature(poa_global, sky.temp_air[h], system.noct)
-        pdc = system.derate * dc_power(effective_irradiance, temp_cell, system.gamma_pdc)
-        poa[h], ac[h] = shape_factor * poa_global, shape_factor * ac_power(pdc, system.inverter)
-    if system.low_irradiance[0] > 0:
-        _dim_dull_days(sky, system, poa, ac)
-    return poa, ac
+    return _hours(sky, system, _surface(sky, system, places, place, incidence), incidence)
+
+
+@compiled
+def add_place(
+    sky: Sky,
+    system: System,
+    places: Places,
+    place: int,
+    incidence: Incidence,
+    kwp: float,
+    before: np.ndarray,
+    after: np.ndarray,
+) -> None:
+    """Write `after`: the hourly kWh `before`, plus those of `kwp` at the place."""
+    surface = _surface(sky, system, places, place, incidence)
+    if system.low_irradiance[0] > 0:  # Only then does an hour depend on the rest of its day.
+        for h, ac in enumerate(_hours(sky, system, surface, incidence)[1]):
+            after[h] = before[h] + kwp * ac
+    else:
+        for h in range(len(after)):
+            after[h] = before[h] + kwp * _hour(sky, system, surface, incidence, h)[1]
 
 
 @compiled

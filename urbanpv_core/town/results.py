@@ -132,7 +132,10 @@ def _figures(
     town: Town, cases: Cases, outcomes: Outcomes, scenario: Scenario, with_cash_flows: bool
 ) -> Columns:
     """Tax relief comes after the size is chosen, so that an owner sees the same system with it and without."""
-    more = add_relief(outcomes.cash_flows_eur, relief_for(town, cases.building, scenario))
+    if scenario.deduction or scenario.rebate_share:
+        more = add_relief(outcomes.cash_flows_eur, relief_for(town, cases.building, scenario))
+    else:
+        more = {name: np.zeros(len(cases.building)) for name in ("deduction_eur", "rebate_eur")}
     if with_cash_flows:
         more["cash_flows_eur"] = outcomes.cash_flows_eur
     return figure_columns(cases, outcomes, town.terms, scenario.billing) | more
@@ -144,7 +147,10 @@ def tabulate(
     """The result columns of these buildings. One whose `answers` are NaN keeps only what describes it."""
     assumptions, kwp, production = town.assumptions, answers["kwp"], answers["production_kwh"]
     max_modules, capped = town.max_modules[rows], scenario.billing in CAPPED_SCHEMES
-    columns: dict[str, Any] = answers | {name: column[rows] for name, column in town.descriptions.items()}
+    whole_town = len(rows) == len(town.ids) and (np.diff(rows) == 1).all()
+    columns: dict[str, Any] = answers | {
+        name: column.copy() if whole_town else column[rows] for name, column in town.descriptions.items()
+    }
     columns.update(
         status=town.status_for(scenario).array[rows],
         engine=pd.array(answers["engine"], dtype="str"),

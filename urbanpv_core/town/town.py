@@ -12,6 +12,7 @@ from pandas.api.extensions import ExtensionArray
 
 from urbanpv_core.assumptions import Assumptions
 from urbanpv_core.demand.calibration import calibrated_kwh, chance_in_use, is_metered, on_calendar
+from urbanpv_core.demand.profiles import daytime, wintertime
 from urbanpv_core.economics import consumers
 from urbanpv_core.economics.finance import Terms, terms_of
 from urbanpv_core.engines.cases import Cases
@@ -90,6 +91,11 @@ class Town:
     @property
     def hours(self) -> pd.DatetimeIndex:
         return self.weather.index
+
+    @cached_property
+    def day_and_winter(self) -> np.ndarray:
+        """The `daytime` and the `wintertime` of every hour."""
+        return np.array([daytime(self.hours), wintertime(self.hours)])
 
     @cached_property
     def to_wgs84(self) -> pyproj.Transformer:

@@ -6,7 +6,7 @@ import numpy as np
 
 from urbanpv_core.economics.finance import Terms
 from urbanpv_core.engines import sizing
-from urbanpv_core.engines.balanced import RATIOS, balanced_size, log_merit
+from urbanpv_core.engines.balanced import RATIOS, balanced_size, log_merit, ratios_in_reach
 from urbanpv_core.engines.cases import Cases, Outcomes
 from urbanpv_core.engines.regression.model import GRID_POINTS, PREDICTORS, SectorFit, overlap_scale
 from urbanpv_core.helpers.compiled import compiled, in_chunks
@@ -108,19 +108,17 @@ def _estimate(
         building, demand, savings = cases.building[row], cases.demand_kwh[row], outcomes.savings_eur[row]
         given, most = cases.given_modules[row], cases.most_modules[row]
         if sizing.is_direct(sizing.BALANCED, terms, cases, row):
+            places = slice(roofs.start[building], roofs.start[building + 1])
+            room, yields = roofs.modules[places], roofs.specific_yield[places]
+            ratios = ratios_in_reach(room, yields, demand, terms)
             _standardised(curves, roofs, building, 1.0, values)
-            for step, ratio in enumerate(RATIOS):
+            for step, ratio in enumerate(ratios):
                 used = _operate(
                     curves, terms, log_ageing, values, ratio * demand, demand, most_eur[row], savings
                 )
                 merits[step] = log_merit(used, savings, terms)
-            places = slice(roofs.start[building], roofs.start[building + 1])
-            room, yields, opens = (
-                roofs.modules[places],
-                roofs.specific_yield[places],
-                roofs.opens_group[places],
-            )
-            given = balanced_size(merits, room, yields, opens, most, demand, terms)
+            opens = roofs.opens_group[places]
+            given = balanced_size(merits[: len(ratios)], room, yields, opens, most, demand, terms)
         whole_bill, count, final = most_eur[row] + 12 * cases.fixed_bill_eur[row], 0, False
         while not final:
             modules, final = sizing.propose(sizing.BALANCED, given, float(most), trials, count)

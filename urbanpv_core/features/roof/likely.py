@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from urbanpv_core.demand.profiles import daytime, wintertime
 from urbanpv_core.economics import finance
 from urbanpv_core.engines.cases import payback_years
 from urbanpv_core.features.roof.project import Project
@@ -65,8 +64,8 @@ def margins_of(project: Project, modules: float, unknowns: Unknowns) -> Margins:
 
 def leaning(project: Project, to_day: np.ndarray, to_winter: np.ndarray) -> np.ndarray:
     """The project's hourly load, with the same yearly total, for each pair of leanings."""
-    load, hours = project.supply.load_kwh, project.supply.hours
-    loads = load * np.exp(np.outer(to_day, daytime(hours)) + np.outer(to_winter, wintertime(hours)))
+    load, (day, winter) = project.supply.load_kwh, project.town.day_and_winter
+    loads = load * np.exp(np.outer(to_day, day) + np.outer(to_winter, winter))
     return np.asarray(loads * (load.sum() / loads.sum(axis=1, keepdims=True)))
 
 
