@@ -67,3 +67,24 @@ def test_carbon_payback_waits_for_modules_that_age():
     assert carbon_payback_years(
         np.array([2.0]), np.array([3000.0]), ageing, SPAIN.emissions
     ) == pytest.approx(9.169, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "flows",
+    [
+        [-1, 900, 900],
+        [-100, 0, 0, 0, 500],
+        [-100, -50, 20, 400],
+        [-100, 50, 50],
+        [-100, 10, 10],
+        [-100, 60, -80, 150],
+    ],
+)
+def test_irr_of_awkward_flows_matches_numpy_financial(flows):
+    assert finance.irr(np.array(flows, float)) == pytest.approx(npf.irr(flows), abs=1e-9)
+
+
+def test_the_lifetime_cost_is_the_present_value_of_the_cash_flows_without_savings():
+    per_eur, per_kwp = finance.lifetime_cost_rates(TERMS)
+    flows = finance.cash_flows(TERMS, 4.0, 1.0, 1.0, np.zeros(25))
+    assert 5720 * per_eur + 4 * per_kwp == pytest.approx(-npf.npv(0.05, flows))

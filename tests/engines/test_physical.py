@@ -5,9 +5,13 @@ from hypothesis import strategies as st
 
 from tests.support import SPAIN
 from urbanpv_core import InputError, Scenario, roof, run
+from urbanpv_core.economics.billing import bill_meter, contract_for
+from urbanpv_core.economics.consumers import meter_of
 from urbanpv_core.economics.tariffs import hourly_prices
+from urbanpv_core.engines.balanced import RATIOS, balanced_size, log_merit
 from urbanpv_core.engines.cases import figures
 from urbanpv_core.engines.physical import simulate
+from urbanpv_core.solar.production import new_incidence, place_hours, roof_hours
 from urbanpv_core.town.build.training import random_cases
 from urbanpv_core.town.results import run_rows
 from urbanpv_core.vocabulary import BILLING_SCHEMES, ENGINES
@@ -196,3 +200,48 @@ def test_massamagrell_is_near_the_studys_table_6(massamagrell, typology, ss, sc,
     assert 100 * rows["self_sufficiency"].median() == pytest.approx(ss, abs=5)
     assert 100 * rows["self_consumption"].median() == pytest.approx(sc, abs=10)
     assert rows["payback_years"].fillna(np.inf).median() == pytest.approx(payback, rel=0.25)
+
+
+@pytest.mark.parametrize("scheme", BILLING_SCHEMES)
+def test_the_size_is_that_of_a_whole_bill_in_double_precision_at_every_ratio(demo, scheme):
+    model, terms, places = demo.physical_model(), demo.terms, demo.places
+    cases, contract, sizes = demo.cases(demo.usable[::30], Scenario()), contract_for(scheme, terms, 1.0), []
+    for building, kind, demand, tax, most in zip(
+        cases.building, cases.kind, cases.demand_kwh, cases.tax_factor, cases.most_modules, strict=True
+    ):
+        shape = roof_hours(model.sky, model.system, places, building, 1.0)[1]
+        meter, merits = meter_of(model.consumers, kind, demand, tax, 0.0), []
+        for kwh in RATIOS * demand:
+            bill = bill_meter(kwh * shape / shape.sum(), terms.ageing, meter, contract)
+            merits.append(log_merit(kwh - bill.exported_kwh, bill.savings_eur, terms))
+        own = slice(*places.start[building : building + 2])
+        room = places.modules[own], places.specific_yield[own], places.opens_group[own]
+        sizes.append(balanced_size(np.array(merits), *room, most, demand, terms))
+    assert simulate(model, cases, scheme).modules.tolist() == sizes
+
+
+@pytest.mark.parametrize("dull_day_loss", [0.0, 0.3])
+def test_a_whole_roof_gives_what_its_places_give_each_on_its_own(demo, dull_day_loss):
+    system = demo.system._replace(low_irradiance=(dull_day_loss, -1.067, 0.273))
+    sky, places, cases = demo.sky, demo.places, demo.cases(demo.usable[::100], Scenario())
+    expected = [
+        sum(
+            places.modules[place] * place_hours(sky, system, places, place, new_incidence(sky))[1].sum()
+            for place in range(*places.start[building : building + 2])
+        )
+        for building in cases.building
+    ]
+    outcomes = simulate(demo.physical_model()._replace(system=system), cases, "net-billing", "whole-roof")
+    assert outcomes.production_kwh / demo.terms.module_kwp == pytest.approx(expected, rel=1e-12)
+
+
+def test_a_change_to_the_results_leaves_the_town_alone(demo):
+    before = run(demo, engine="regression").copy()
+    changed = run(demo, engine="regression")
+    changed.loc[0, ["id", "status", "shading_loss", "public"]] = (
+        "other",
+        "other",
+        9.0,
+        not before["public"][0],
+    )
+    assert run(demo, engine="regression").equals(before)

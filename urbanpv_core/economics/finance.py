@@ -116,13 +116,14 @@ def payback_rate(flows: np.ndarray, discount: np.ndarray) -> float:
 
 
 @compiled
-def lifetime_cost(terms: Terms, kwp: float) -> float:
-    """The list price, the upkeep and the new inverter, in today's euros."""
-    price, upkeep, total = list_price(terms, kwp), terms.upkeep_eur_per_kwp * kwp, 0.0
+def lifetime_cost_rates(terms: Terms) -> tuple[float, float]:
+    """In today's euros: what a euro of list price costs with its new inverter, and what a kWp costs in upkeep."""
+    per_eur, per_kwp = 1.0, 0.0
     for year in range(len(terms.discount)):
-        costs = upkeep + terms.replacement_share * price * (year + 1 == terms.replacement_year)
-        total += costs * terms.price_index[year] * terms.discount[year]
-    return price + total
+        worth_today = terms.price_index[year] * terms.discount[year]
+        per_eur += terms.replacement_share * worth_today * (year + 1 == terms.replacement_year)
+        per_kwp += terms.upkeep_eur_per_kwp * worth_today
+    return per_eur, per_kwp
 
 
 @compiled

@@ -61,6 +61,7 @@ def balanced_size(
     for step in range(len(slopes)):
         slope = log_merits[step + 1] - log_merits[step]
         slopes[step] = min(slope, slopes[step - 1]) if step else slope
+    per_eur, per_kwp = finance.lifetime_cost_rates(terms)
     modules, production_kwh, best, best_score = 0, 0.0, 1, -np.inf
     for place in range(len(room)):
         for laid in range(room[place]):
@@ -68,7 +69,8 @@ def balanced_size(
             if modules > most_modules or production_kwh > RATIOS[-1] * demand_kwh:
                 return float(best)
             merit = _rise(slopes, _position(production_kwh / demand_kwh))
-            score = merit - PAYBACK_POWER * np.log(finance.lifetime_cost(terms, modules * terms.module_kwp))
+            kwp = modules * terms.module_kwp
+            score = merit - PAYBACK_POWER * np.log(per_eur * finance.list_price(terms, kwp) + per_kwp * kwp)
             if score > best_score and not (place and opens_group[place] and not laid):
                 best, best_score = modules, score
     return float(best)

@@ -173,8 +173,10 @@ def _read_years(
     for first in range(1, len(levels) - 1, _YEARS_A_READING):
         last = min(first + _YEARS_A_READING, len(levels) - 1)
         levels[last] = _read(curves, _LATER_YEARS, log_ratio + log_ageing[last], values)
-        for year in range(first + 1, last):
-            levels[year] = levels[first] + (levels[last] - levels[first]) * (year - first) / (last - first)
+        level, step = levels[first], (levels[last] - levels[first]) / (last - first)
+        for years in range(1, _YEARS_A_READING):
+            if first + years < last:
+                levels[first + years] = level + step * years
 
 
 @compiled
