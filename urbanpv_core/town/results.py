@@ -159,7 +159,7 @@ def tabulate(
         carbon_payback_years=carbon_payback_years(kwp, production, town.terms.ageing, assumptions.emissions),
         in_use=np.where(np.isnan(kwp), np.nan, town.in_use_for(scenario)[rows]),
         demand_source=pd.array(
-            np.where(np.isnan(kwp), None, town.demand_sources(rows, scenario)), dtype="str"
+            np.where(np.isnan(kwp), np.nan, town.demand_sources(rows, scenario)), dtype="str"
         ),
         over_power_limit=capped & (kwp > assumptions.limit_kwp + 1e-9),
     )
