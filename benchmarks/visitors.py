@@ -95,7 +95,7 @@ async def _citizen(
     rng, building_id, kwh = random.Random(number), town.ids[town.usable[number % 30]], 2000 + 80 * number
     steps: list[tuple[str, dict[str, Any]]] = [("more", {"bool_value": True})]
     if release.is_the_first:
-        steps = [("make_it_mine", {"bool_value": True}), ("my_source", {"string_value": "Yearly kWh"})]
+        steps = [("make_it_mine", {"bool_value": True}), ("my_source", {"string_value": "I know my kWh"})]
     steps = [("", {}), *steps, ("my_annual_demand_kwh", {"string_value": str(kwh)})]
     await asyncio.sleep(rng.uniform(0, pause))
     async with _visitor(port, roof=building_id) as visitor:
