@@ -54,7 +54,7 @@ class Incidence(NamedTuple):
     iam: np.ndarray  # the share of the beam that enters the glass
 
 
-class _Exposure(NamedTuple):
+class _Facing(NamedTuple):
     """What the hours of one place have in common, and the skyline's elevation under the sun in each."""
 
     cos_tilt: float
@@ -128,7 +128,7 @@ def _look_up(table: np.ndarray, positions: np.ndarray, values: np.ndarray) -> No
 
 
 @compiled
-def _exposure(sky: Sky, system: System, places: Places, place: int, incidence: Incidence) -> _Exposure:
+def _facing(sky: Sky, system: System, places: Places, place: int, incidence: Incidence) -> _Facing:
     """It also turns `incidence` to the place."""
     tilt, azimuth = places.surface_tilt[place], places.surface_azimuth[place]
     if incidence.orientation[0] != tilt or incidence.orientation[1] != azimuth:
@@ -136,13 +136,13 @@ def _exposure(sky: Sky, system: System, places: Places, place: int, incidence: I
     skyline = np.empty(len(sky.hour), places.skyline.dtype)
     _look_up(places.skyline[place], sky.ray, skyline)
     cos_tilt, sin_tilt = np.cos(np.radians(tilt)), np.sin(np.radians(tilt))
-    return _Exposure(cos_tilt, sin_tilt, places.sky_view[place], places.shape_factor[place], skyline)
+    return _Facing(cos_tilt, sin_tilt, places.sky_view[place], places.shape_factor[place], skyline)
 
 
 @compiled
-def _hour(sky: Sky, system: System, exposure: _Exposure, incidence: Incidence, h: int) -> tuple[float, float]:
+def _hour(sky: Sky, system: System, facing: _Facing, incidence: Incidence, h: int) -> tuple[float, float]:
     """The plane's irradiance (W/m²) and the output (kWh per kWp), before any loss on dull days."""
-    cos_tilt, sin_tilt, sky_view, shape_factor, skyline = exposure
+    cos_tilt, sin_tilt, sky_view, shape_factor, skyline = facing
     sunlit = incidence.cosine[h] * (sky.elevation[h] > skyline[h])
     direct, circumsolar = sunlit * sky.beam[h], sunlit * sky.circumsolar[h]
     dome = sky_view * dome_irradiance(sky.isotropic[h], sky.horizon[h], cos_tilt, sin_tilt)
@@ -155,11 +155,11 @@ def _hour(sky: Sky, system: System, exposure: _Exposure, incidence: Incidence, h
 
 @compiled
 def _hours(
-    sky: Sky, system: System, exposure: _Exposure, incidence: Incidence
+    sky: Sky, system: System, facing: _Facing, incidence: Incidence
 ) -> tuple[np.ndarray, np.ndarray]:
     poa, ac = np.empty(len(sky.hour)), np.empty(len(sky.hour))
     for h in range(len(sky.hour)):
-        poa[h], ac[h] = _hour(sky, system, exposure, incidence, h)
+        poa[h], ac[h] = _hour(sky, system, facing, incidence, h)
     if system.low_irradiance[0] > 0:
         _dim_dull_days(sky, system, poa, ac)
     return poa, ac
@@ -170,7 +170,7 @@ def place_hours(
     sky: Sky, system: System, places: Places, place: int, incidence: Incidence
 ) -> tuple[np.ndarray, np.ndarray]:
     """The plane's irradiance (W/m²) and the output (kWh per kWp) in each daylight hour."""
-    return _hours(sky, system, _exposure(sky, system, places, place, incidence), incidence)
+    return _hours(sky, system, _facing(sky, system, places, place, incidence), incidence)
 
 
 @compiled
@@ -185,13 +185,13 @@ def add_place(
     after: np.ndarray,
 ) -> None:
     """Write `after`: the hourly kWh `before`, plus those of `kwp` at the place."""
-    exposure = _exposure(sky, system, places, place, incidence)
+    facing = _facing(sky, system, places, place, incidence)
     if system.low_irradiance[0] > 0:  # Only then does an hour depend on the rest of its day.
-        for h, ac in enumerate(_hours(sky, system, exposure, incidence)[1]):
+        for h, ac in enumerate(_hours(sky, system, facing, incidence)[1]):
             after[h] = before[h] + kwp * ac
     else:
         for h in range(len(after)):
-            after[h] = before[h] + kwp * _hour(sky, system, exposure, incidence, h)[1]
+            after[h] = before[h] + kwp * _hour(sky, system, facing, incidence, h)[1]
 
 
 @compiled

@@ -134,9 +134,9 @@ def test_bills_worked_out_from_the_file_are_those_on_the_page(square, metered, y
                 hourly_prices(
                     square.assumptions.tariffs[tariff], loads.index, square.assumptions.market.holidays
                 ),
-                vat,
+                1.21,  # the school bears VAT like the homes
             )
-            for member, tariff, vat in zip(metered, ("3.0TD", "2.0TD", "2.0TD"), (1, 1.21, 1.21), strict=True)
+            for member, tariff in zip(metered, ("3.0TD", "2.0TD", "2.0TD"), strict=True)
         ]
         print(year, sharing, np.round(saved, 2), np.abs(saved - result.members[sharing]["savings_eur"]).max())
         assert saved == pytest.approx(list(result.members[sharing]["savings_eur"]), abs=0.01)

@@ -64,10 +64,10 @@ def compare(name, building, inverter, sam_inverter, **choices):
     weather = read_weather(real(name))
     if "roof_azimuth" in building:
         building = building | {
-            "roof_azimuth": (building["roof_azimuth"] + 180 * (weather.exposure[0] > 0)) % 360
+            "roof_azimuth": (building["roof_azimuth"] + 180 * (weather.site[0] > 0)) % 360
         }
     town = scene(
-        building, weather=weather, exposure=weather.exposure, assumptions=changed(roofs={"obstacle_share": 0})
+        building, weather=weather, site=weather.site, assumptions=changed(roofs={"obstacle_share": 0})
     )
     result = design(town, "a", modules=[MODULE], inverters=[inverter], objective="energy", **choices)
     year, months = sam(real(name), result, sam_inverter)
