@@ -18,7 +18,7 @@ _KNOTS, _COARSE_KNOTS = 16, 4
 
 
 class Sample(NamedTuple):
-    """Physical results under one scheme: some at the best size, the rest at given sizes."""
+    """Physical results under one scheme and one tax: some at the best size, the rest at given sizes."""
 
     cases: Cases
     outcomes: Outcomes
@@ -57,6 +57,7 @@ def fit_sector(
     )
     fit = SectorFit(
         buildings=len(np.unique(np.concatenate([sample.cases.building for sample in samples.values()]))),
+        tax_factor=samples["feed-in"].cases.tax_factor[0],
         centre=tuple(centre),
         scale=tuple(scale),
         low=tuple(seen.min(axis=0)),

@@ -22,6 +22,8 @@ Numbers = tuple[float, ...]
 #: For each headline figure, the coefficients of the 5 % and the 95 % quantile of the error.
 ErrorBounds = dict[str, tuple[Numbers, Numbers]]
 ANY = "any"
+#: Euros that are paid out bear no tax. For a scheme with such, the one whose savings are the rest of its own.
+_TAXED_PART: dict[Billing, Billing] = {"feed-in": "no-export", "virtual-battery": "net-billing"}
 Energy = TypeVar("Energy", float, np.ndarray)
 
 
@@ -67,11 +69,14 @@ class Curve(Record):
         middle, above, below, *moved = self.design(ratios, np.vstack([np.zeros((3, count)), np.eye(count)]))
         return np.vstack([middle, (above - below) / (2 * step), np.array(moved) - middle])
 
+    @property
+    def grid(self) -> np.ndarray:
+        return np.linspace(self.knots[0], self.knots[-1], GRID_POINTS)
+
     @cached_property
     def table(self) -> np.ndarray:
-        """The intercept and each predictor's slope at `GRID_POINTS` even steps between the end knots."""
-        grid = np.linspace(self.knots[0], self.knots[-1], GRID_POINTS)
-        fine, coarse = spline_basis(grid, self.knots), spline_basis(grid, self.coarse_knots)
+        """The intercept and each predictor's slope at each log ratio of the `grid`."""
+        fine, coarse = spline_basis(self.grid, self.knots), spline_basis(self.grid, self.coarse_knots)
         intercept, slopes = np.split(np.array(self.coefficients), [fine.shape[1]])
         return np.column_stack([fine @ intercept, coarse @ slopes.reshape(len(PREDICTORS), -1).T])
 
@@ -90,6 +95,8 @@ class SchemeFit(Record):
 
 class SectorFit(Record):
     buildings: int
+    #: What a euro of energy charge cost in the cases that were fitted.
+    tax_factor: float
     #: Predictors enter as (value - centre) / scale, and were seen between `low` and `high`.
     centre: Numbers
     scale: Numbers
@@ -99,6 +106,17 @@ class SectorFit(Record):
     schemes: dict[Billing, SchemeFit]
     #: Among the log ratio and the predictors, in the cases that were fitted.
     correlations: tuple[Numbers, ...] = ()
+
+    def savings_tables(self, scheme: Billing, tax_factor: float) -> list[np.ndarray]:
+        """The first year's and the later years', for consumers such as a public body that bear other taxes."""
+        curves = self.schemes[scheme].first_year, self.schemes[scheme].later_years
+        tables = [curve.table.copy() for curve in curves]
+        if tax_factor != self.tax_factor:
+            for curve, table in zip(curves, tables, strict=True):
+                taxed = self.schemes[_TAXED_PART[scheme]].first_year if scheme in _TAXED_PART else curve
+                taxed_share = np.exp(np.interp(curve.grid, taxed.grid, taxed.table[:, 0]) - table[:, 0])
+                table[:, 0] += np.log1p((tax_factor / self.tax_factor - 1) * np.minimum(taxed_share, 1))
+        return tables
 
 
 class Regressions(Record):

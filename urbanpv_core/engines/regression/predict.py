@@ -40,14 +40,32 @@ class _Tabulated(NamedTuple):
 
 def estimate(fit: SectorFit, roofs: RoofSums, terms: Terms, cases: Cases, scheme: Billing) -> Outcomes:
     """Size each case by the default criterion, unless its size is given."""
+    outcomes = Outcomes.blank(len(cases.building), len(terms.ageing))
+    for tax_factor in np.unique(cases.tax_factor):
+        rows = np.flatnonzero(cases.tax_factor == tax_factor)
+        found = _estimate_alike(_tabulated(fit, scheme, tax_factor), roofs, terms, cases.take(rows), scheme)
+        if len(rows) == len(cases.building):
+            return found
+        for column, part in zip(outcomes, found, strict=True):
+            column[rows] = part
+    return outcomes
+
+
+def _tabulated(fit: SectorFit, scheme: Billing, tax_factor: float) -> _Tabulated:
     chosen = fit.self_consumed, fit.schemes[scheme].first_year, fit.schemes[scheme].later_years
-    curves = _Tabulated(
-        np.array([curve.table for curve in chosen]),
+    return _Tabulated(
+        np.array([fit.self_consumed.table, *fit.savings_tables(scheme, tax_factor)]),
         np.array([curve.knots[0] for curve in chosen]),
         np.array([curve.knots[-1] for curve in chosen]),
         np.array(fit.centre),
         np.array(fit.scale),
     )
+
+
+def _estimate_alike(
+    curves: _Tabulated, roofs: RoofSums, terms: Terms, cases: Cases, scheme: Billing
+) -> Outcomes:
+    """For cases that all bear the taxes that `curves` were tabulated for."""
     outcomes = Outcomes.blank(len(cases.building), len(terms.ageing))
     energy_bill = cases.demand_kwh * roofs.mean_price[cases.kind] * cases.tax_factor
     most_eur = energy_bill if scheme == "virtual-battery" else np.full(len(energy_bill), np.inf)

@@ -12,7 +12,7 @@ from urbanpv_core.engines.regression.fit import Sample, fit_sector
 from urbanpv_core.engines.regression.model import Regressions
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.town import Town
-from urbanpv_core.vocabulary import BILLING_SCHEMES, LEVEL_RANGES, SECTORS, Billing
+from urbanpv_core.vocabulary import BILLING_SCHEMES, LEVEL_RANGES, SECTORS, Billing, Sector
 
 #: A sector with fewer buildings to fit on is answered by the physical model.
 MIN_BUILDINGS = 20
@@ -40,7 +40,8 @@ def fit_regressions(town: Town, progress: Callable[[float], None]) -> Regression
         rows = candidates[town.buildings["sector"].to_numpy()[candidates] == sector]
         if len(rows) >= MIN_BUILDINGS:
             samples = {
-                scheme: _sample(town, _training_cases(town, rows, rng), scheme) for scheme in BILLING_SCHEMES
+                scheme: _sample(town, _training_cases(town, sector, rows, rng), scheme)
+                for scheme in BILLING_SCHEMES
             }
             fits[sector] = fit_sector(samples, town.roofs, town.terms, rng)
     return Regressions(sectors=fits)
@@ -56,11 +57,14 @@ def _sample(town: Town, cases: Cases, scheme: Billing) -> Sample:
     return Sample(cases, outcomes, town.typologies[cases.building], free.savings_eur)
 
 
-def _training_cases(town: Town, rows: np.ndarray, rng: np.random.Generator) -> Cases:
+def _training_cases(town: Town, sector: Sector, rows: np.ndarray, rng: np.random.Generator) -> Cases:
     """Half are sized by the model. The rest get any size, since the search passes through poor ones too."""
     # Rare typologies, such as large blocks of flats, get more than their share of the cases.
     _, typology, count = np.unique(town.typologies[rows], return_inverse=True, return_counts=True)
     weight = count[typology] ** -0.5
     cases = random_cases(town, np.sort(rng.choice(rows, _CASES_A_FIT, p=weight / weight.sum())), rng)
     any_size = np.ceil(cases.most_modules * rng.random(_CASES_A_FIT) ** 1.5).clip(1)
-    return cases._replace(given_modules=np.where(np.arange(_CASES_A_FIT) % 2, any_size, np.nan))
+    return cases._replace(
+        given_modules=np.where(np.arange(_CASES_A_FIT) % 2, any_size, np.nan),
+        tax_factor=np.full(_CASES_A_FIT, town.assumptions.market.tax_factor(sector)),
+    )
