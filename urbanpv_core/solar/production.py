@@ -154,9 +154,7 @@ def _hour(sky: Sky, system: System, facing: _Facing, incidence: Incidence, h: in
 
 
 @compiled
-def _hours(
-    sky: Sky, system: System, facing: _Facing, incidence: Incidence
-) -> tuple[np.ndarray, np.ndarray]:
+def _hours(sky: Sky, system: System, facing: _Facing, incidence: Incidence) -> tuple[np.ndarray, np.ndarray]:
     poa, ac = np.empty(len(sky.hour)), np.empty(len(sky.hour))
     for h in range(len(sky.hour)):
         poa[h], ac[h] = _hour(sky, system, facing, incidence, h)

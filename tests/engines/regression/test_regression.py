@@ -27,6 +27,14 @@ def test_errors_and_intervals_on_left_out_buildings(request, name, scheme):
         assert score["median_width"] < 0.2
 
 
+@pytest.mark.parametrize("scheme", BILLING_SCHEMES)
+def test_public_buildings_and_businesses_are_estimated_without_bias(demo, scheme):
+    true = run(demo, Scenario(billing=scheme), engine="physical").set_index("id")
+    estimated = run(demo, Scenario(billing=scheme), engine="regression").set_index("id")
+    ratio = (estimated["simple_payback_years"] / true["simple_payback_years"])[true["sector"] == "tertiary"]
+    assert list(ratio.groupby(true["public"]).median()) == pytest.approx([1, 1], abs=0.015)
+
+
 def test_validate_beats_the_study_and_keeps_its_report(demo, tmp_path):
     town = open_town(shutil.copytree(demo.folder, tmp_path / "town"))
     report = validate(town)

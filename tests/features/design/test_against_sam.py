@@ -63,9 +63,7 @@ def sam(path, result, inverter_name):
 def compare(name, building, inverter, sam_inverter, **choices):
     weather = read_weather(real(name))
     if "roof_azimuth" in building:
-        building = building | {
-            "roof_azimuth": (building["roof_azimuth"] + 180 * (weather.site[0] > 0)) % 360
-        }
+        building = building | {"roof_azimuth": (building["roof_azimuth"] + 180 * (weather.site[0] > 0)) % 360}
     town = scene(
         building, weather=weather, site=weather.site, assumptions=changed(roofs={"obstacle_share": 0})
     )
