@@ -31,7 +31,7 @@ def test_errors_and_intervals_on_left_out_buildings(request, name, scheme):
 def test_public_buildings_and_businesses_are_estimated_without_bias(demo, scheme):
     true = run(demo, Scenario(billing=scheme), engine="physical").set_index("id")
     estimated = run(demo, Scenario(billing=scheme), engine="regression").set_index("id")
-    ratio = (estimated["simple_payback_years"] / true["simple_payback_years"])[true["sector"] == "tertiary"]
+    ratio = (estimated["simple_payback_years"] / true["simple_payback_years"])[true["typology"] == "tertiary"]
     assert list(ratio.groupby(true["public"]).median()) == pytest.approx([1, 1], abs=0.015)
 
 
