@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -221,7 +222,7 @@ def press(page: Page, name: str, role: Any = "button") -> None:
     settle(page)
 
 
-def download(page: Page, button: str, folder: Path) -> Path:
+def download(page: Page, button: str | re.Pattern[str], folder: Path) -> Path:
     """The file that a button gives, saved under its own name."""
     with page.expect_download() as arriving:
         page.get_by_role("button", name=button).first.click()

@@ -104,7 +104,8 @@ def test_a_workshops_screen_shows_what_each_story_changes(browser, demo):
                 expect(page.locator(f".st-key-{key}")).to_be_in_viewport(ratio=1)
         press(page, "QR code")
         expect(page.locator(".st-key-qr img")).to_be_in_viewport(ratio=1)
-        page.goto(page.locator(".st-key-qr code").first.inner_text())
+        expect(address := page.locator(".st-key-qr code").first).to_contain_text(url)
+        page.goto(address.inner_text())
         expect(page.locator(".st-key-query input")).to_be_visible()
         assert "grant_share" not in page.url
 
@@ -138,11 +139,11 @@ def test_a_councils_own_files_stay_in_its_visit(browser, hamlet, tmp_path):
         expect(page.get_by_role("listitem").filter(has_text="Has panels already")).to_be_visible()
 
         press(page, "Download")
-        assert "12000" not in download(page, "download CSV", tmp_path).read_text()
+        assert "12000" not in download(page, re.compile("^CSV$"), tmp_path).read_text()
         page.get_by_text("Include the known use of private").click()
         expect(page.get_by_role("checkbox", name="Include the known use")).to_be_checked()
         settle(page)
-        assert ",12000," in download(page, "download CSV", tmp_path).read_text()
+        assert ",12000," in download(page, re.compile("^CSV$"), tmp_path).read_text()
         page.keyboard.press("Escape")
         keep(page, "Real")
         saved = download(page, "Save to a file", tmp_path)
