@@ -104,7 +104,7 @@ def test_a_workshops_screen_shows_what_each_story_changes(browser, demo):
                 expect(page.locator(f".st-key-{key}")).to_be_in_viewport(ratio=1)
         press(page, "QR code")
         expect(page.locator(".st-key-qr img")).to_be_in_viewport(ratio=1)
-        expect(address := page.locator(".st-key-qr code").first).to_contain_text(url)
+        expect(address := page.locator(".st-key-qr code").last).to_contain_text(url)
         page.goto(address.inner_text())
         expect(page.locator(".st-key-query input")).to_be_visible()
         assert "grant_share" not in page.url
