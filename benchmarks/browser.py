@@ -28,14 +28,16 @@ _STOPWATCH = """() => { window.lap = new Promise(done => {
 }) }"""
 
 
-def first_visit(release: Release, folder: Path, encodings: list[str]) -> dict[str, float]:
+def first_visit(release: Release, folder: Path, encodings: str) -> dict[str, float]:
     """On a phone with an empty cache, once the server has had another visitor. Messages count as if uncompressed."""
     with driver.chromium() as browser, release.served(folder) as url:
         for throttled in (False, True):
-            page, sizes = browser.new_context(viewport=driver.PHONE).new_page(), list[int]()
+            phone = browser.new_context(
+                viewport=driver.PHONE, extra_http_headers={"Accept-Encoding": encodings}
+            )
+            page, sizes = phone.new_page(), list[int]()
             network = page.context.new_cdp_session(page)
             network.send("Network.enable")
-            network.send("Network.setAcceptedEncodings", {"encodings": encodings})
             if throttled:
                 network.send("Network.emulateNetworkConditions", _SLOW_4G)
             page.on("requestfinished", partial(_note_size, sizes))

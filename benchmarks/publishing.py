@@ -41,9 +41,9 @@ def _town(
                 {"s": seconds, "PySAM s": pysam, "× PySAM": len(town.ids) * pysam / seconds},
             )
         if "first-visit" in parts:
-            yield "first visit", release, browser.first_visit(release, folder, ["br", "gzip"])
+            yield "first visit", release, browser.first_visit(release, folder, "br, gzip")
             if not release.is_the_first:
-                yield "first visit, gzip only", release, browser.first_visit(release, folder, ["gzip"])
+                yield "first visit, gzip only", release, browser.first_visit(release, folder, "gzip")
         if "crowd" in parts:
             yield (
                 "crowd",
