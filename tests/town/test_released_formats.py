@@ -7,12 +7,13 @@ import pandas as pd
 import pytest
 
 from urbanpv_core import Scenario, build, export, open_town, read_scenario, roof, run
+from urbanpv_core.features.site import read_site, site_to_json
 from urbanpv_core.i18n import Texts, catalogue
 from urbanpv_core.io.assumptions_file import read_assumptions
 from urbanpv_core.resources import ROOT
 from urbanpv_core.town.search import find
 
-FORMAT_1 = ROOT / "tests" / "fixtures" / "format-1"
+FORMAT_1, FORMAT_2 = (ROOT / "tests" / "fixtures" / name for name in ("format-1", "format-2"))
 
 
 def test_a_town_folder_of_format_1():
@@ -119,3 +120,26 @@ def test_a_stored_town_in_the_canaries_asks_to_be_built_again(tmp_path):
     town = open_town(path.parent)
     assert town.assumptions.market.vat == 0.21
     assert town.warnings[0].endswith("Build it again to correct them.")
+
+
+def test_a_town_folder_of_format_2():
+    """The figures are the release's own, for the school at 2 kWp."""
+    town = open_town(FORMAT_2 / "town")
+    physical, estimated = run(town), run(town, engine="regression")
+    assert physical["status"].value_counts().to_dict() == {"ok": 34, "roof-too-small": 1}
+    assert (estimated["engine"] == "regression").sum() >= 28
+    assert estimated["savings_eur"].sum() == pytest.approx(physical["savings_eur"].sum(), rel=0.02)
+    school = roof(town, "school", kwp=2).figures
+    then = {"demand_kwh": 31992, "production_kwh": 3232.71332, "savings_eur": 493.06203}
+    assert {name: school[name] for name in then} == pytest.approx(then, rel=1e-6)
+    assert (school["address"], school["public"], town.needs_rebuild) == ("Plaça Major 1", True, None)
+
+
+def test_a_site_file_of_version_1_opens_whole():
+    stored, site = json.loads((FORMAT_2 / "site.json").read_bytes()), read_site(FORMAT_2 / "site.json")
+    again = json.loads(site_to_json(site))
+    for entry in set(stored) - {"format_version", "logo"}:
+        assert again[entry] == stored[entry], entry
+    assert site.logo_png.startswith(b"\x89PNG")
+    house = roof(site.priced(open_town(FORMAT_2 / "town")), "H03", site.scenario, kwp=2).figures
+    assert (house["demand_kwh"], house["investment_eur"]) == (5200, 1500 + 2 * 1100)
