@@ -39,15 +39,15 @@ def section(
         with panel:
             show(owner)
             if changes and owner.problem:
-                owner.say_problem()
+                owner.say_doubt()
             elif changes and not owner.entries.is_empty:
                 st.info(" ".join([words.sentence(t, owner.roof), *words.consequences(t, owner.roof)]))
 
 
-def _report(t: Texts, roof: Roof, searched: str) -> bytes:
+def _report(t: Texts, roof: Roof, searched: str, doubt: str) -> bytes:
     from urbanpv_core.features.roof import roof_report  # It brings the libraries for print.
 
-    return roof_report(t, roof, searched)
+    return roof_report(t, roof, searched, doubt)
 
 
 def take_away(owner: MyRoof) -> None:
@@ -55,7 +55,9 @@ def take_away(owner: MyRoof) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         if roof.has_result:
             name = f"solar-{file_stem(roof.figures['id'], 'roof')}.pdf"
-            parts.download(t("roof.own.download_report"), partial(_report, t, roof, searched), name)
+            parts.download(
+                t("roof.own.download_report"), partial(_report, t, roof, searched, owner.doubt), name
+            )
         if own.has_entries():
             st.button(t("card.clear"), on_click=own.clear, icon=":material/delete:")
             st.caption(t("card.privacy"))

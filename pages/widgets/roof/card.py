@@ -23,7 +23,7 @@ def card(owner: MyRoof) -> None:
     with st.container(gap="xsmall"):
         _notices(owner)
     with st.container(key="answer", gap="xsmall"):
-        st.markdown(words.sentence(t, roof))
+        st.markdown(" ".join([words.sentence(t, roof), *money_words.why_poor(t, roof)]))
         if roof.figures["kwp"] and owner.has_to_choose:
             st.markdown(t("card.choose_first"))
         elif roof.figures["kwp"]:
@@ -37,17 +37,16 @@ def card(owner: MyRoof) -> None:
         basis = words.basis(t, roof, owner.use_comes_from)
         sums = [] if owner.has_to_choose else money_words.how_it_adds_up(t, roof)
         st.caption(" ".join([basis, t("roof.likely"), *sums, words.with_interest(t, roof)]))
-    for warning in roof.warnings:
-        st.warning(literal(t.message(warning)))
 
 
 def _notices(owner: MyRoof) -> None:
     t, chosen = owner.t, link.choices()
-    owner.say_problem()
+    owner.say_doubt()
     if owner.roof.figures["id"] in link.edition().site.built:
         st.markdown(t("card.has_panels"))
-    for expired in deduction_warnings(owner.town, owner.roof.scenario):  # Her browser may have kept one.
-        st.warning(literal(t.message(expired)))
+    expired = deduction_warnings(owner.town, owner.roof.scenario)  # Her browser may have kept one.
+    for warning in (*owner.roof.warnings, *expired):
+        st.warning(literal(t.message(warning)))
     if changed := words.not_todays(t, chosen.scenario, chosen.today):
         with st.container(key="changed", horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.markdown(changed)

@@ -30,6 +30,6 @@ def options_section(owner: MyRoof) -> None:
         said.insert(0, t(f"card.basis.{owner.use_comes_from or 'guess'}", demand=demand))
     if roof.figures["engine"] == "regression" and yours:
         said.append(t("card.option.hourly"))
-    if owner.entries.quote_eur and yours:
+    if yours and roof.project.purchase.offer.quote_eur:
         said.append(t("card.option.at_your_price"))
     st.caption(" ".join(said))

@@ -12,7 +12,7 @@ from pages.widgets.boxes import Takes, amount_box
 from pages.widgets.frame import Visit, bound, complain, literal
 from pages.widgets.roof import finder
 from urbanpv_core import InputError, Roof, Town
-from urbanpv_core.features.roof import NO_ROOM, Entries, entries_from_json, entries_json
+from urbanpv_core.features.roof import NO_ROOM, Entries, entries_from_json, entries_json, words
 from urbanpv_core.i18n import Texts
 from urbanpv_core.vocabulary import Status
 
@@ -20,7 +20,7 @@ state = st.session_state
 
 
 class MyRoof(NamedTuple):
-    """One roof's answer, and the boxes that change it. With a `problem`, the answer is the typical one."""
+    """One roof's answer, and the boxes that change it. With a `problem`, the answer leaves out some or all entries."""
 
     t: Texts
     town: Town
@@ -46,11 +46,22 @@ class MyRoof(NamedTuple):
     @property
     def use_comes_from(self) -> str | None:
         """Which of her entries the answer's use rests on."""
-        return None if self.problem else self.entries.use_comes_from
+        return None if self.problem and not self.roof.personal else self.entries.use_comes_from
 
-    def say_problem(self) -> None:
+    @property
+    def doubt(self) -> str:
+        """Which entries are not used and why, or what we took for granted about them. It may hold users' text."""
+        t = self.t
         if self.problem:
-            st.error(literal(self.t("card.not_used", problem=self.t.message(self.problem))))
+            wording = "card.offer_not_used" if self.roof.personal else "card.not_used"
+            return t(wording, problem=t.message(self.problem))
+        if self.entries.panels_assumed and self.roof.figures["kwp"]:
+            return t("card.panels_assumed", panels=words.panels(t, self.roof.figures))
+        return ""
+
+    def say_doubt(self) -> None:
+        if self.doubt:
+            (st.error if self.problem else st.warning)(literal(self.doubt))
 
     def widget(self, name: str) -> dict[str, Any]:
         """Arguments for the widget that shows and changes one entry."""

@@ -16,7 +16,9 @@ def quote_section(owner: MyRoof) -> None:
     with st.container(horizontal=True):
         _price_and_panels(owner)
     with st.container(key="quote_verdict"):
-        if not owner.problem:
+        if owner.entries.quote_eur or owner.entries.panels:
+            owner.say_doubt()
+        if not (owner.problem or owner.entries.panels_assumed):
             st.markdown(money_words.about_the_quote(t, roof))
     with st.container(horizontal=True):
         _battery(owner)
@@ -33,11 +35,14 @@ def _price_and_panels(owner: MyRoof) -> None:
     def quoted(eur: float | None) -> None:
         """A quote is for one size, which must not follow the sliders from then on."""
         entries.quote_eur = eur
+        if not eur and entries.panels_assumed:
+            entries.panels, entries.panels_assumed = None, False
         if eur and not entries.panels:
+            entries.panels_assumed = True
             entries.panels = max(round(1000 * roof.figures["kwp"] / (entries.panel_watts or watts)), 1)
 
     def counted(panels: float | None) -> None:
-        entries.panels = panels
+        entries.panels, entries.panels_assumed = panels, False
         quoted(entries.quote_eur)
 
     watts, price = 1000 * town.terms.module_kwp, t("roof.own.quote_eur.label")
@@ -48,7 +53,7 @@ def _price_and_panels(owner: MyRoof) -> None:
         t,
         t("card.panels"),
         "my_panels",
-        entries.panels,
+        None if entries.panels_assumed else entries.panels,
         counted,
         Takes("", 1e5, 1),
         _NARROW_PX,

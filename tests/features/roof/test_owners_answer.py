@@ -1,19 +1,21 @@
 import base64
 import re
 import zlib
+from io import BytesIO
 
 import pytest
 import shapely
 from pypdf import PdfReader
 
 from tests.support import scene
-from urbanpv_core import InputError, Offer, Scenario, roof, write_report
+from urbanpv_core import InputError, Offer, Pitch, Scenario, roof, write_report
 from urbanpv_core.features.roof import (
     Entries,
     entries_from_json,
     entries_json,
     money_words,
     roof_options,
+    roof_report,
     sketches,
     words,
 )
@@ -177,3 +179,37 @@ def test_each_option_explains_a_payback_that_is_not_cost_over_saving(hamlet):
         (net,) = amounts(remark) or amounts(saving)
         years = option.figures["simple_payback_years"]
         assert amounts(cost)[0] / net == pytest.approx(years, abs=0.5, rel=0.04)
+
+
+def test_an_installer_may_fit_more_panels_than_we_lay(hamlet):
+    ours = roof(hamlet, "house").figures["max_kwp"]
+    full = roof(hamlet, "house", kwp=ours, monthly_bill_eur=85).figures
+    told = Entries(monthly_bill_eur=85, quote_eur=15_000, panels=round(2 * ours) + 4)
+    mine, problem = told.answer(hamlet, "house", Scenario())
+    assert problem is None and (mine.figures["kwp"], mine.figures["max_kwp"]) == (ours + 2, ours)
+    assert 0.9 < mine.figures["production_kwh"] / (ours + 2) / (full["production_kwh"] / ours) <= 1.001
+    assert mine.figures["investment_eur"] == pytest.approx(15_000)
+    assert mine.warnings[0].startswith(f"We see room for only about {round(2 * ours)} ")
+    assert "larger" not in [option.kind for option in roof_options(mine)]
+    assert "We see room for only" in PdfReader(BytesIO(roof_report(t, mine))).pages[0].extract_text()
+
+
+@pytest.mark.parametrize("offer", [{"panels": 80}, {"quote_eur": 5000, "panels": 6, "grant_eur": 6000}])
+def test_an_offer_that_cannot_be_used_leaves_her_bill_and_her_rebate(hamlet, offer):
+    told = Entries(monthly_bill_eur=85, relief={"rebate_share": 0.5}, **offer)
+    mine, problem = told.answer(hamlet, "house", Scenario())
+    assert re.search("this whole roof has 144 m²|must be less than the cost", str(problem))
+    assert mine.figures["bill_eur"] == pytest.approx(12 * 85) and mine.scenario.rebate_share == 0.5
+
+
+@pytest.mark.parametrize(
+    ("told", "cause"),
+    [
+        ({"annual_demand_kwh": 400}, "With a use of only 400"),
+        ({"kwp": 3, "offer": Offer(quote_eur=20_000)}, "The quote is high"),
+        ({"pitch": Pitch(tilt=35, azimuth=0)}, "These panels would get little sun"),
+    ],
+)
+def test_a_poor_answer_names_its_cause(hamlet, told, cause):
+    (said,) = money_words.why_poor(t, roof(hamlet, "house", **told))
+    assert said.startswith(cause)

@@ -14,12 +14,13 @@ from urbanpv_core.errors import InputError
 from urbanpv_core.features.roof.bottom_line import BOTTOM_LINE, bottom_line_of
 from urbanpv_core.features.roof.likely import Margins, likely_ranges, margins_of
 from urbanpv_core.features.roof.offer import Offer, Purchase, own_loan_flows
-from urbanpv_core.features.roof.own_roof import OwnRoof, Pitch, pitched_roof, stored_roof
+from urbanpv_core.features.roof.own_roof import OwnRoof, Pitch, pitched_roof, stored_roof, with_room_for
 from urbanpv_core.features.roof.own_supply import Consumption, Price, own_supply
 from urbanpv_core.features.roof.project import Operation, Project
 from urbanpv_core.features.roof.unknowns import unknowns_of
 from urbanpv_core.geometry.shade import skyline
 from urbanpv_core.helpers.parameters import parameters
+from urbanpv_core.i18n import Message
 from urbanpv_core.io.meters.reader import Load
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.results import answer_columns, check_engine, first_row, result_of
@@ -157,6 +158,10 @@ def roof(
     def prepared() -> tuple[Project, tuple[str, ...]]:
         supply, warnings = own_supply(town, case, scenario, consumption, price, surplus_price, share < 1)
         own_roof = pitched_roof(town, row, pitch) if pitch else stored_roof(town, row)
+        if purchase.offer.panels_fit and kwp and np.isfinite(kwp):
+            own_roof = with_room_for(town, own_roof, kwp)
+        if own_roof.added:
+            warnings += (_fewer_fit(town, own_roof, purchase.offer),)
         return Project(town, scenario, case, own_roof, supply, purchase), warnings
 
     if personal and status == Status.OK:
@@ -185,6 +190,11 @@ def roof(
     return Roof(
         values | {"status": status}, town, scenario, personal, warnings, lambda: prepared()[0], margins
     )
+
+
+def _fewer_fit(town: Town, own_roof: OwnRoof, offer: Offer) -> Message:
+    watts = 1000 * town.terms.module_kwp
+    return Message("roof.fewer_fit", count=int(len(own_roof.modules) * watts // (offer.panel_watts or watts)))
 
 
 def _real_life(
@@ -232,7 +242,7 @@ def _personal_figures(project: Project, kwp: float | None, engine: Engine) -> di
     delivered = table["self_consumed_kwh"] + table["exported_kwh"]
     own_kwp, emissions = table["kwp"] * purchase.share, town.assumptions.emissions
     own = {
-        "max_kwp": [round(project.roof.places.modules.sum() * town.terms.module_kwp, 9)],
+        "max_kwp": [round(len(project.roof.modules) * town.terms.module_kwp, 9)],
         "shading_loss": [project.roof.shading_loss],
         "co2_saved_kg": co2_saved_kg(delivered, emissions),
         "carbon_payback_years": carbon_payback_years(own_kwp, delivered, town.terms.ageing, emissions),

@@ -28,6 +28,7 @@ Amount = Annotated[float, Field(ge=0, le=1e9)] | None
 FileRole = Literal["meter", "hourly_price", "hourly_surplus_price"]
 ReliefChoice = Literal["deduction", "rebate_share", "rebate_years", "property_tax_eur"]
 
+_OFFER = ("panels", "quote_eur", "grant_eur", "loan_eur", "battery_kwh", "battery_quote_eur")
 _READERS: dict[FileRole, Callable[..., Any]] = {
     "meter": read_own_meter,
     "hourly_price": read_own_prices,
@@ -55,6 +56,8 @@ class Entries(BaseModel):
     azimuth: Annotated[int, Field(ge=0, lt=360)] = 180
 
     panels: Amount = None
+    #: Whether `panels` is our own number, taken because she gave a quote without one.
+    panels_assumed: bool = False
     panel_watts: Amount = None
     quote_eur: Amount = None
     grant_eur: Amount = None
@@ -109,23 +112,24 @@ class Entries(BaseModel):
         return self._read[role]
 
     def answer(self, town: Town, building_id: str, scenario: Scenario) -> tuple[Roof, InputError | None]:
-        """Her own answer; or, if what she gave cannot be used, the typical one and the reason."""
-        if (
-            self.whose is None
-            and self.use_comes_from
-            and town.buildings["homes"].iloc[town.row_of(building_id)] > 1
-        ):
-            self.whose = (
-                "flat"  # Whoever has a bill or a meter file at hand has her own, until she says otherwise.
-            )
+        """Her own answer. If what she gave cannot be used: one without her offer, or else the typical one, and why."""
+        if self.use_comes_from and town.buildings["homes"].iloc[town.row_of(building_id)] > 1:
+            self.whose = self.whose or "flat"  # A bill at hand is her own, until she says otherwise.
         try:
-            own = scenario.replace(**self.relief)
-            mine = roof(town, building_id, own, engine="regression", **self._options(town, building_id))
-            if mine.figures["status"] in NO_ROOM and mine.personal:
-                _ = mine.owner  # Her options rest on it, so what is wrong with it must be said now.
-            return mine, None
+            return self._answer(town, building_id, scenario), None
         except InputError as error:
+            without_offer = self.model_copy(update=dict.fromkeys(_OFFER))
+            for less in (without_offer, Entries(relief=self.relief)):
+                with suppress(InputError):
+                    return less._answer(town, building_id, scenario), error
             return roof(town, building_id, scenario, engine="regression"), error
+
+    def _answer(self, town: Town, building_id: str, scenario: Scenario) -> Roof:
+        own = scenario.replace(**self.relief)
+        mine = roof(town, building_id, own, engine="regression", **self._options(town, building_id))
+        if mine.figures["status"] in NO_ROOM and mine.personal:
+            _ = mine.owner  # Her options rest on it, so what is wrong with it must be said now.
+        return mine
 
     def _options(self, town: Town, building_id: str) -> dict[str, Any]:
         row, source = town.row_of(building_id), self.use_comes_from
@@ -166,7 +170,7 @@ class Entries(BaseModel):
             offer["loan_years"] = self.loan_years
             if self.loan_percent is not None:
                 offer["loan_rate"] = self.loan_percent / 100
-        return Offer(**offer)
+        return Offer(**offer, panels_fit=bool(self.panels))
 
     def _prices(self, periods: int) -> list[float] | None:
         """A period left empty costs what the first one given does, so one box is enough for a flat price."""

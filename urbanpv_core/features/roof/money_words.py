@@ -16,6 +16,8 @@ _USUAL = (0.8, 1.2)
 _CLOSE_YEARS = 0.5
 #: Two options whose gains differ by less than this share of the cost are alike.
 _ALIKE = 0.04
+#: What is named as a cause of a poor answer: kWh a year, a share of the town's best yield, and modules on the roof.
+_LITTLE_USE, _LITTLE_SUN, _LITTLE_ROOM = 2000, 0.75, 4
 
 
 def terms(t: Texts, roof: Roof) -> list[str]:
@@ -31,7 +33,7 @@ def terms(t: Texts, roof: Roof) -> list[str]:
         before=t.whole_money(before),
         after=t.whole_money(abs(after)),
     )
-    if figures["demand_source"] not in ("owner", "metered"):
+    if _use_is_guessed(figures):
         bill = t("card.guessed", line=bill)
     if roof.town.reclaims_vat(roof.project.case.building[0]):
         bill = t("card.without_vat", line=bill)
@@ -69,10 +71,26 @@ def how_it_adds_up(t: Texts, roof: Roof) -> list[str]:
     return [*said, t("card.gain_is", inflation=t.percent(roof.town.assumptions.finance.inflation))]
 
 
+def why_poor(t: Texts, roof: Roof) -> list[str]:
+    """A sentence for each thing that holds back a system of little or no gain."""
+    figures = roof.figures
+    if figures["verdict"] not in ("doubtful", "not-worth-it"):
+        return []
+    could_make = (figures["production_kwh"] + figures["curtailed_kwh"]) / figures.get("share", 1)
+    causes = {
+        "price": (roof.project.purchase.offer.quote_eur or 0) > _usual_prices(roof)[1],
+        "guessed_use" if _use_is_guessed(figures) else "use": figures["demand_kwh"] < _LITTLE_USE
+        and "share" not in figures,
+        "sun": could_make / figures["kwp"] < _LITTLE_SUN * roof.town.places.specific_yield.max(),
+        "room": figures["modules"] == roof.project.most_modules <= _LITTLE_ROOM,
+    }
+    demand = t.energy(figures["demand_kwh"])
+    return [t(f"card.because.{cause}", demand=demand) for cause, holds in causes.items() if holds]
+
+
 def about_the_quote(t: Texts, roof: Roof) -> str:
     """The usual price of a system of this size, and where her quote stands."""
-    figures, quote = roof.figures, roof.project.purchase.offer.quote_eur
-    low, high = (rounded_money(factor * list_price(roof.town.terms, figures["kwp"])) for factor in _USUAL)
+    figures, quote, (low, high) = roof.figures, roof.project.purchase.offer.quote_eur, _usual_prices(roof)
     stands = "low" if (quote or low) < low else "high" if (quote or high) > high else "usual"
     usual = t(
         "card.quote.range",
@@ -86,13 +104,13 @@ def about_the_quote(t: Texts, roof: Roof) -> str:
 
 
 def next_steps(t: Texts, roof: Roof) -> list[str]:
-    steps = ["quotes", "council", "papers", "supplier"]
-    if roof.figures.get("verdict") == "not-worth-it":
-        steps = ["check", "community"]
-    elif roof.town.buildings["homes"].iloc[roof.project.case.building[0]] > 1:
-        steps.insert(0, "owners")
-    if roof.figures.get("verdict") == "doubtful":
-        steps = ["check", "community", *steps]
+    figures, steps = roof.figures, []
+    if figures["verdict"] in ("doubtful", "not-worth-it"):
+        steps += ["check"] * _use_is_guessed(figures) + ["shape"] * ("roof-assumed-flat" in figures["notes"])
+        steps.append("community")
+    if figures["verdict"] != "not-worth-it":
+        shared = roof.town.buildings["homes"].iloc[roof.project.case.building[0]] > 1
+        steps += [*["owners"] * bool(shared), "quotes", "council", "papers", "supplier"]
     return [t(f"card.step.{step}") for step in steps]
 
 
@@ -154,6 +172,14 @@ def _gain(t: Texts, roof: Roof, figures: Mapping[str, Any]) -> str:
 def _monthly_bills(figures: Mapping[str, Any]) -> tuple[float, float]:
     before = round(figures["bill_eur"] / 12)
     return before, before - round(rounded_money(figures["savings_eur"]) / 12)
+
+
+def _usual_prices(roof: Roof) -> list[float]:
+    return [rounded_money(factor * list_price(roof.town.terms, roof.figures["kwp"])) for factor in _USUAL]
+
+
+def _use_is_guessed(figures: Mapping[str, Any]) -> bool:
+    return figures["demand_source"] not in ("owner", "metered")
 
 
 def _is_quoted(roof: Roof) -> bool:

@@ -27,6 +27,8 @@ class Offer(Options):
     battery_quote_eur: Money | None = None
     #: Of the panels quoted, if they are not ours. It changes only how many the size is said to be.
     panel_watts: Annotated[float, Field(ge=100, le=1000)] | None = None
+    #: Take the installer's word that the size fits, if the roof's area allows it, though we lay fewer panels.
+    panels_fit: bool = False
     grant_eur: Money = 0.0
     #: Off the property tax each year, in place of any rebate of the scenario.
     rebate_eur: Money = 0.0

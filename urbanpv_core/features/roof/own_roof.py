@@ -1,5 +1,6 @@
 """One building's modules: as the build laid them, or laid again on the slope that its owner gives."""
 
+import math
 from typing import Annotated, NamedTuple
 
 import geopandas as gpd
@@ -35,6 +36,8 @@ class OwnRoof(NamedTuple):
     modules: pd.DataFrame
     shading_loss: float
     as_built: bool = True
+    #: How many modules of the last place an installer has found room for, and we have not. They are not in `modules`.
+    added: int = 0
 
     @property
     def facings(self) -> list[tuple[float, float]]:
@@ -85,6 +88,20 @@ def pitched_roof(town: Town, row: int, pitch: Pitch) -> OwnRoof:
         raise InputError.of("roof.no_panel_on_slope")
     tables = laid.planes, laid.places, laid.modules, laid.skylines
     return _own_roof(*tables, laid.totals["shading_loss"].iloc[0])._replace(as_built=False)
+
+
+def with_room_for(town: Town, own: OwnRoof, kwp: float) -> OwnRoof:
+    """Modules beyond those that we lay get the sun of the last place to be filled."""
+    module, room = town.assumptions.module, own.places.modules.copy()
+    wanted = math.ceil(round(kwp / module.power_kwp, 6))
+    if wanted <= room.sum():
+        return own
+    area = float((own.planes.area / np.cos(np.radians(own.planes["tilt"].fillna(0)))).sum())
+    if (needed := wanted * module.width_m * module.length_m) > area:
+        raise InputError.of("roof.larger_than_the_roof", needed=needed, area=area)
+    added = int(wanted - room.sum())
+    room[-1] += added
+    return own._replace(places=own.places._replace(modules=room), added=added)
 
 
 def _own_roof(

@@ -34,20 +34,20 @@ def write_report(roof: Roof, path: str | Path, *, language: str = "en") -> None:
         draft.write_bytes(content)
 
 
-def roof_report(t: Texts, roof: Roof, searched: str = "") -> bytes:
-    """`searched` picks one of the building's addresses."""
+def roof_report(t: Texts, roof: Roof, searched: str = "", doubt: str = "") -> bytes:
+    """`searched` picks one of the building's addresses. A `doubt` about her entries goes before the answer."""
     town = roof.town
     title = t("roof.own.report.title", town=town.name)
     source = t("app.made_up_help") if town.made_up else " · ".join(town.manifest.credits)
     footer = f"{t('app.footer', assumptions=prices_name(t, town.assumptions.name))} {source}"
     # Each page shrinks a little if a long address or many remarks would push it onto a third.
     first, second = (
-        KeepInFrame(0, 0, page) for page in (_answer(t, roof, title, searched), _background(t, roof))
+        KeepInFrame(0, 0, page) for page in (_answer(t, roof, title, searched, doubt), _background(t, roof))
     )
     return pdf.document(title, footer, [first, PageBreak(), second])
 
 
-def _answer(t: Texts, roof: Roof, title: str, searched: str) -> list[Flowable]:
+def _answer(t: Texts, roof: Roof, title: str, searched: str, doubt: str) -> list[Flowable]:
     plan, figures, listed = _plan(t, roof), roof.figures, [["", "", t("roof.own.report.likely")]]
     for name in (
         *LEADING_FIGURES,
@@ -65,7 +65,8 @@ def _answer(t: Texts, roof: Roof, title: str, searched: str) -> list[Flowable]:
     page = [
         pdf.text(title, "title"),
         pdf.text(f"{words.name_of(t, roof, searched)} · {t.date(datetime.date.today())}", "small"),
-        pdf.prose(words.sentence(t, roof), "lead"),
+        *(pdf.text(line) for line in (doubt, *map(t.message, roof.warnings)) if line),
+        pdf.prose(" ".join([words.sentence(t, roof), *money_words.why_poor(t, roof)]), "lead"),
         *(pdf.prose(line) for line in (changed, *terms, *words.consequences(t, roof)) if line),
         pdf.columns([pdf.picture(plan)], [pdf.table(listed, [_HALF_MM - 50, 21, 29], header=True)]),
         pdf.columns(_chart(t, roof, "months"), _chart(t, roof, "cash")),
@@ -82,7 +83,7 @@ def _answer(t: Texts, roof: Roof, title: str, searched: str) -> list[Flowable]:
         if roof.figures["engine"] == "regression"
         else t("roof.own.report.physical")
     )
-    warnings = map(t.message, (*roof.warnings, *roof.town.warnings))
+    warnings = map(t.message, roof.town.warnings)
     remarks = " ".join([words.about_the_use(t, roof), engine, *words.caveats(t, roof), *warnings])
     return [*page, pdf.text(t("roof.own.report.remarks"), "heading"), pdf.text(remarks)]
 
