@@ -52,6 +52,8 @@ class Draft:
     mistyped: dict[int, tuple[str, InputError]] = field(default_factory=dict)
     #: What it was before it was started afresh or given a new list.
     before: "Draft | None" = None
+    #: What it became after that, if the visitor has gone back.
+    after: "Draft | None" = None
 
     @property
     def scenario(self) -> Scenario:
@@ -89,9 +91,9 @@ class Draft:
         self.opened = max(min(self.opened, len(kept) - 1), 0)
 
     def replace_members(self, members: Sequence[Member]) -> None:
-        before = replace(self, roofs=list(self.roofs))
+        before = replace(self, roofs=list(self.roofs), after=None)
         self.admit(members)
-        self.before, self.opened, self.mistyped = before, 0, {}
+        self.before, self.after, self.opened, self.mistyped = before, None, 0, {}
         self.show_all()
 
     def suggest(self) -> bool:
@@ -123,7 +125,7 @@ def start_afresh(town: Town, roofs: list[str]) -> None:
     """With the host as a member, if it uses any electricity, and as many neighbours as its roof can serve."""
     draft = Draft(town, roofs, outlines.town_view(town))
     if before := state.get("community"):
-        draft.before = replace(before, picked=None)
+        draft.before = replace(before, picked=None, after=None)
     state["community"] = draft
     with suppress(InputError):  # A roof that cannot be shared is refused where the answer would be.
         draft.admit([roof for roof in roofs if town.demand_for(draft.scenario)[town.row_of(roof)] > 0])

@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.widgets import parts
 from pages.widgets.community.draft import Draft, refusals
-from pages.widgets.frame import complain
+from pages.widgets.frame import complain, literal
 from urbanpv_core import InputError
 from urbanpv_core.features.community import (
     FIXED_SHARINGS,
@@ -44,6 +44,8 @@ def filing_step(t: Texts, draft: Draft, result: Community) -> None:
             st.warning(" ".join([t("community.filing.is_draft"), *lacks]))
         else:
             st.success(t("community.filing.ready"))
+            if doubts := words.doubts(t, result, sharing):
+                st.warning(f"{t('community.filing.check_first')} {literal(doubts)}")
         if too_large := words.over_the_limit(t, result):
             st.warning(too_large)
         parts.download(

@@ -24,7 +24,7 @@ from urbanpv_core.features.community import (
 )
 from urbanpv_core.i18n import Texts
 
-_TABLE_ROWS, _ROW_PX = 7, 35
+_TABLE_ROWS, _ROW_PX, _CODE_PX = 7, 35, 205
 state = st.session_state
 
 
@@ -33,7 +33,12 @@ def members_step(t: Texts, draft: Draft, result: Community | None) -> None:
     with st.container():
         if result:
             rows = views.members_table(t, result, draft.sharing)
-            st.dataframe(rows, hide_index=True, height=_ROW_PX * (min(len(rows), _TABLE_ROWS) + 1) + 3)
+            st.dataframe(
+                rows,
+                hide_index=True,
+                height=_ROW_PX * (min(len(rows), _TABLE_ROWS) + 1) + 3,
+                column_config={t("community.column.cups"): st.column_config.Column(width=_CODE_PX)},
+            )
             st.caption(t("community.each_note"))
     one, everyone = st.columns([3, 2], gap="medium", border=True)
     with one:

@@ -76,7 +76,7 @@ def _answer(t: Texts, draft: Draft) -> Community | None:
     st.markdown(f"{words.sentence(t, result, draft.sharing)} {words.mean_home(t, result, draft.sharing)}")
     if too_large := words.over_the_limit(t, result):
         st.warning(too_large)
-    st.caption(words.remarks(t, result, draft.sharing))
+    st.caption(literal(words.remarks(t, result, draft.sharing)))
     return result
 
 
@@ -107,15 +107,27 @@ def _sharing_and_size(t: Texts, draft: Draft) -> None:
 
 
 def _way_back(t: Texts, draft: Draft) -> None:
-    with st.container():
-        if (before := draft.before) and before.roofs:
-            st.button(
-                t("community.back", roof=literal(place_of(draft.town, before.roofs[0]))),
-                key="community_back",
-                on_click=lambda: st.session_state.update(community=before),
-                icon=":material/undo:",
-                type="tertiary",
-            )
+    """Either step can be taken back by the other."""
+
+    def go(other: Draft, way_back: str) -> None:
+        setattr(other, way_back, draft)
+        st.session_state["community"] = other
+
+    with st.container(gap=None):
+        for name, icon, other, way_back in (
+            ("back", "undo", draft.before, "after"),
+            ("forward", "redo", draft.after, "before"),
+        ):
+            if other and other.roofs:
+                roof, members = place_of(draft.town, other.roofs[0]), t.number(len(other.members))
+                st.button(
+                    t(f"community.{name}", roof=literal(roof), count=members),
+                    key=f"community_{name}",
+                    on_click=go,
+                    args=(other, way_back),
+                    icon=f":material/{icon}:",
+                    type="tertiary",
+                )
 
 
 def _settings(t: Texts, draft: Draft) -> None:

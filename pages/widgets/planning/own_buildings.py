@@ -56,11 +56,7 @@ def _answer(question: Question) -> None:
     sums, results = question.potential, question.results
     st.caption(f"{t.counted('planning.buildings', len(results))} · {words.subject(t, scenario, selection)}")
     st.markdown(f"{answers.headline(t, sums)} {answers.cost_and_saving(t, sums)}")
-    guessed = (results["demand_source"].fillna("metered") != "metered").sum()
-    notes = [t.counted("planning.own.guessed", guessed)] * bool(guessed) + [
-        t("planning.own.by_use")
-    ] * selection.public
-    st.caption(" ".join([*notes, *answers.remarks(t, sums)]))
+    st.caption(" ".join([*answers.about_own_buildings(t, results, selection), *answers.remarks(t, sums)]))
 
 
 def _budget(question: Question) -> None:
@@ -81,3 +77,5 @@ def _budget(question: Question) -> None:
     with st.container(key="budget_answer"):
         if plan := question.budget_plan:
             st.markdown(answers.budget_sentence(t, plan))
+            if too_large := answers.over_the_limit(t, plan):
+                st.caption(literal(too_large))

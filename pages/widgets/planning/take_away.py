@@ -40,6 +40,8 @@ def tools(visit: Visit) -> None:
 def _downloads(question: Question) -> None:
     t, town, asked, selection, _, site = question
     st.markdown(t("planning.download.intro", what=words.subject(t, asked, selection)))
+    if view() == "community":
+        st.info(t("planning.download.community"))
     hidden = not site.publish_private_demand and any(
         site.private_ids(town, each.local_demand) for each in (asked, *desk().saved.values())
     )

@@ -302,3 +302,12 @@ def test_the_answer_says_what_is_guessed_missing_and_held_back(hamlet):
     assert "16 members is a guess" in said and "is not a member" in said and "100 kW of inverter" in said
     known = community(hamlet, ["house"], [Member("house", annual_demand_kwh=4000)])
     assert words.remarks(t, known, "equal") == ""
+
+
+def test_a_member_who_would_lose_is_named_and_told(square):
+    tiny = Member("house", annual_demand_kwh=100, name="Pau")
+    result = community(square, ["school"], ["school", tiny], kwp=KWP)
+    assert list(result.members["equal"]["gain_over_alone_eur"] < 0)[1]
+    assert words.doubts(t, result, "equal").endswith("· Pau.")
+    (page,) = PdfReader(io.BytesIO(member_sheets(t, result, "equal", Site(), [1]))).pages
+    assert "you would do better outside the community" in " ".join(page.extract_text().split())

@@ -1,17 +1,28 @@
 """A council's questions: what is worth doing, its own buildings, and what a rebate achieves."""
 
+import io
 import json
 
 import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from pypdf import PdfReader
 
 from tests.support import scene
 from urbanpv_core import InputError, Scenario, roof, run
-from urbanpv_core.features.planning import answers, help_effect, own_list, potential
+from urbanpv_core.features.planning import (
+    answers,
+    help_effect,
+    own_list,
+    peoples_sheets,
+    plan_budget,
+    potential,
+    town_brief,
+)
 from urbanpv_core.i18n import Texts
 from urbanpv_core.resources import ROOT
+from urbanpv_core.town import Selection
 
 
 def test_the_headline_counts_only_what_pays_back_with_interest(hamlet):
@@ -130,3 +141,18 @@ def test_the_workbook_for_people_comes_first_and_leaves_the_scripts_sheets(cli, 
     assert shown["Se recupera en (años)"] == round(house["simple_payback_years"], 1)
     summary = people["Resumen"].set_index(people["Resumen"].columns[0])
     assert summary.loc["Tejados"].iloc[0] == (run(hamlet)["npv_eur"] >= 0).sum()
+
+
+def test_a_councillor_is_told_what_is_guessed_and_which_system_is_too_large():
+    hall = {"geometry": shapely.box(0, 0, 90, 90), "floors": 3, "use": "tertiary", "public": True}
+    town, t = scene(hall | {"address": "Major 1"}), Texts()
+    results = run(town)
+    about = results, Scenario(), Selection(public=True), plan_budget(results, 1e7)
+    sheets = peoples_sheets(t, town, *about)
+    brief = PdfReader(io.BytesIO(town_brief(t, town, *about)))
+    for text in (
+        " ".join(map(str, sheets["Summary"].iloc[:, 0])),
+        " ".join(page.extract_text() for page in brief.pages),
+    ):
+        assert "may be off by half" in text and "credit on the bill: Major 1." in text
+    assert "over the legal limit" in list(sheets.values())[-1].iloc[0, -1]

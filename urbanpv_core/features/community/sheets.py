@@ -68,7 +68,10 @@ def _sentence(t: Texts, member: pd.Series) -> str:
         return t("community.sheet.no_share")
     cost, saving = (t.money(member[name] / member["meters"]) for name in ("investment_eur", "savings_eur"))
     said = t("community.sheet.answer", cost=cost, saving=saving, share=t.percent(member["self_sufficiency"]))
-    return f"{said} {words.payback(t, member['simple_payback_years'])}"
+    said += f" {words.payback(t, member['simple_payback_years'])}"
+    if (gain := member["gain_over_alone_eur"]) < words.LOSS_EUR:
+        said += f" {t('community.sheet.worse_off', amount=t.money(-gain / member['meters']))}"
+    return said
 
 
 def _energy(t: Texts, member: pd.Series, sharing: Sharing) -> list[list[str]]:

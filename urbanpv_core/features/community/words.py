@@ -4,10 +4,13 @@ import math
 
 from urbanpv_core.features.community.answer import Community
 from urbanpv_core.features.community.coefficients import Sharing
-from urbanpv_core.features.community.supplies import place_of
+from urbanpv_core.features.community.supplies import labels, place_of
 from urbanpv_core.i18n import Texts
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.vocabulary import LEVEL_RANGES
+
+#: A member's gain over going alone counts as a loss below this.
+LOSS_EUR = -0.5
 
 
 def roofs(community: Community) -> str:
@@ -43,15 +46,24 @@ def mean_home(t: Texts, community: Community, sharing: Sharing) -> str:
     return t("community.mean_home", cost=t.money(each["investment_eur"]), saving=t.money(each["savings_eur"]))
 
 
+def doubts(t: Texts, community: Community, sharing: Sharing) -> str:
+    """What is guessed, and who would lose. It may hold users' text."""
+    members = community.members[sharing]
+    guessed, losing = members["demand_source"] == "guess", members["gain_over_alone_eur"] < LOSS_EUR
+    worst = labels(members)[int(members["gain_over_alone_eur"].fillna(0).to_numpy().argmin())]
+    return " ".join(
+        t.counted(f"community.{doubt}", members.loc[whom, "meters"].sum(), worst=worst)
+        for doubt, whom in (("guessed", guessed), ("worse_off", losing))
+        if whom.any()
+    )
+
+
 def remarks(t: Texts, community: Community, sharing: Sharing) -> str:
-    """What is guessed, who would lose or is missing, and what is held back or left out."""
+    """The `doubts`, who is missing, and what is held back or left out."""
     members, scenario = community.members[sharing], community.scenario
-    guessed = members.loc[members["demand_source"] == "guess", "meters"].sum()
-    worse_off = members.loc[members["gain_over_alone_eur"] < -0.5, "meters"].sum()
     limit_kw = community.town.assumptions.market.net_billing_limit_kw
     said = (
-        t.counted("community.guessed", guessed) if guessed else "",
-        t.counted("community.worse_off", worse_off) if worse_off else "",
+        doubts(t, community, sharing),
         "" if community.figures["roofs"][0] in set(members["id"]) else t("community.host_left_out"),
         t("community.at_the_limit", kw=t.number(limit_kw)) if _is_held_back(community) else "",
         t("community.no_tax_relief") if scenario.deduction or scenario.rebate_share else "",

@@ -10,16 +10,18 @@ from urbanpv_core.features.planning.breakdown import disagreement
 from urbanpv_core.features.planning.budget import BudgetPlan
 from urbanpv_core.features.planning.grant import GrantPlan
 from urbanpv_core.features.planning.rebate import HelpEffect
-from urbanpv_core.features.planning.words import HEADLINES, amount, label, without_result
+from urbanpv_core.features.planning.words import HEADLINES, amount, label, places, without_result
 from urbanpv_core.i18n import Texts, significant
 from urbanpv_core.reports.demand_source import demand_sources
 from urbanpv_core.reports.figures import prices_name
 from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.selection import Selection
 from urbanpv_core.town.totals import totals
 from urbanpv_core.town.town import Town
 
 #: The figures under the headline.
 LEADING = ("simple_payback_years", "kwp", "investment_eur", "savings_eur", "co2_saved_kg")
+_MOST_NAMED = 3
 
 
 def headline(t: Texts, sums: Mapping[str, float]) -> str:
@@ -64,6 +66,22 @@ def remarks(t: Texts, sums: Mapping[str, float]) -> list[str]:
     if relief := sums["deduction_eur"] + sums["rebate_eur"]:
         found.append(t("planning.relieved", amount=amount(t, "relief_eur", relief)))
     return found
+
+
+def about_own_buildings(t: Texts, results: pd.DataFrame, selection: Selection) -> list[str]:
+    """How far to trust figures for the public buildings or the council's list; nothing for other selections."""
+    if not selection.public and selection.only is None:
+        return []
+    guessed = (results["demand_source"].fillna("metered") != "metered").sum()
+    said = [t.counted("planning.own.guessed", guessed)] if guessed else []
+    return said + [t("planning.own.by_use")] * selection.public
+
+
+def over_the_limit(t: Texts, plan: BudgetPlan) -> str:
+    """Which of a budget's systems are too large for credit on the bill. It holds users' text."""
+    over = places(plan.roofs[plan.roofs["over_power_limit"]])
+    named = "; ".join(over[:_MOST_NAMED]) + "…" * (len(over) > _MOST_NAMED)
+    return t("planning.budget.over_the_limit", places=named) if named else ""
 
 
 def leading_label(t: Texts, figure: str) -> str:

@@ -42,16 +42,17 @@ def town_brief(
     findings: Sequence[str] = (),
 ) -> bytes:
     """Of these rows of `run`. `compared` holds the rows of other scenarios, by name, and `findings` come first."""
-    title = t("planning.title", town=town.name)
+    title, selection = t("planning.title", town=town.name), selection or Selection()
     sums, worthwhile = potential(town, results, scenario), results[is_worth_doing(results)]
     meaning = t("planning.worth_it_means", rate=t.percent(town.assumptions.finance.discount_rate))
     story = [
         *(pdf.letterhead(site.logo_png, site.name, site.contact) if site else []),
         pdf.text(title, "title"),
         *([pdf.text(t("app.made_up_help"))] if town.made_up else []),
-        pdf.text(words.subject(t, scenario, selection or Selection()), "small"),
+        pdf.text(words.subject(t, scenario, selection), "small"),
         *(pdf.prose(sentence, "lead") for sentence in findings),
         pdf.prose(f"{answers.headline(t, sums)} {answers.cost_and_saving(t, sums)}", "lead"),
+        *map(pdf.prose, answers.about_own_buildings(t, results, selection)),
         pdf.prose(" ".join([answers.room(t, sums), meaning, *answers.remarks(t, sums)])),
     ]
     if sums["candidates"]:
@@ -109,7 +110,10 @@ def _where_to_start(t: Texts, results: pd.DataFrame, budget: BudgetPlan | None) 
     answer = pdf.prose(
         answers.budget_sentence(t, budget) + (" " + t("planning.brief.listed") if listed else "")
     )
-    return story + _section(t("planning.budget.title"), answer, *listed)
+    too_large = answers.over_the_limit(t, budget)
+    return story + _section(
+        t("planning.budget.title"), answer, *listed, *[pdf.text(too_large)] * bool(too_large)
+    )
 
 
 def _map(t: Texts, town: Town, results: pd.DataFrame) -> Figure:

@@ -48,7 +48,10 @@ def peoples_sheets(
             scenario,
             selection,
             council,
-            [*findings, *([answers.budget_sentence(t, budget)] if budget else [])],
+            [
+                *findings,
+                *([answers.budget_sentence(t, budget), answers.over_the_limit(t, budget)] if budget else []),
+            ],
         ),
         "kinds": pd.DataFrame(names | _columns(t, kinds, words.WORTHWHILE)),
         "buildings": _buildings(t, results, budget),
@@ -67,7 +70,12 @@ def _summary(
 ) -> pd.DataFrame:
     sums = potential(town, results, scenario)
     about = [council, t.date(datetime.date.today()), words.subject(t, scenario, selection)]
-    said = [*findings, answers.headline(t, sums), answers.room(t, sums)]
+    said = [
+        *findings,
+        answers.headline(t, sums),
+        answers.room(t, sums),
+        *answers.about_own_buildings(t, results, selection),
+    ]
     figures = [
         (answers.leading_label(t, name), _rounded(name, sums[name]), _unit(t, name))
         for name in ("roofs", *answers.LEADING, "production_kwh")
@@ -108,7 +116,9 @@ def _buildings(t: Texts, results: pd.DataFrame, budget: BudgetPlan | None) -> pd
     table = pd.DataFrame(described).assign(**_columns(t, rows, _OF_A_BUILDING))
     remarks = [
         _remark(t, row)
-        for row in rows[["status", "simple_payback_years", "demand_source"]].to_dict("records")
+        for row in rows[["status", "simple_payback_years", "demand_source", "over_power_limit"]].to_dict(
+            "records"
+        )
     ]
     return table.assign(**{t("planning.sheet.remark"): remarks})
 
@@ -116,10 +126,12 @@ def _buildings(t: Texts, results: pd.DataFrame, budget: BudgetPlan | None) -> pd
 def _remark(t: Texts, row: Mapping[str, object]) -> str:
     if row["status"] != Status.OK:
         return t(f"roof.status.{row['status']}")
-    never = [t("planning.sheet.never")] * bool(pd.isna(row["simple_payback_years"]))
-    return " ".join(
-        [t("planning.sheet.known" if row["demand_source"] == "metered" else "planning.sheet.guessed"), *never]
-    )
+    holds = {
+        "known" if row["demand_source"] == "metered" else "guessed": True,
+        "never": pd.isna(row["simple_payback_years"]),
+        "over_the_limit": row["over_power_limit"],
+    }
+    return " ".join(t(f"planning.sheet.{remark}") for remark, held in holds.items() if held)
 
 
 def _columns(t: Texts, rows: pd.DataFrame, figures: tuple[str, ...]) -> dict[str, np.ndarray]:
