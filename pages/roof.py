@@ -19,7 +19,7 @@ from pages.widgets.roof.quote import quote_section
 from pages.widgets.scenario import billing_choice, choice, level_sliders
 from urbanpv_core import Roof
 from urbanpv_core.features.map import outlines
-from urbanpv_core.features.roof import NO_ROOM, words
+from urbanpv_core.features.roof import NO_ROOM, money_words, words
 from urbanpv_core.i18n import Texts
 from urbanpv_core.reports import file_stem
 from urbanpv_core.vocabulary import Status
@@ -41,7 +41,16 @@ def section(
             if changes and owner.problem:
                 owner.say_doubt()
             elif changes and not owner.entries.is_empty:
-                st.info(" ".join([words.sentence(t, owner.roof), *words.consequences(t, owner.roof)]))
+                roof = owner.roof
+                st.info(
+                    " ".join(
+                        [
+                            words.sentence(t, roof),
+                            *money_words.drawbacks(t, roof),
+                            *words.consequences(t, roof),
+                        ]
+                    )
+                )
 
 
 def _report(t: Texts, roof: Roof, searched: str, doubt: str) -> bytes:

@@ -32,6 +32,11 @@ def check_shares(page, figures):
         expect(metric(page, name)).to_have_text(f"{100 * figures[name]:.0f} %")
 
 
+def face_the_first_way(page):
+    page.locator(".st-key-my_azimuth").get_by_role("radio").first.click()
+    settle(page)
+
+
 def tap(page, text):
     page.get_by_text(text).first.click()
     settle(page)
@@ -107,6 +112,7 @@ def test_her_quote_her_options_and_her_entries_kept(browser, hamlet):
         page = open_page(browser, f"{url}/?roof=house")
         card = page.locator(".st-key-card")
         tap(page, "Two slopes")
+        face_the_first_way(page)
         tap(page, "My quote")
         type_number(page, "my_panels", 8)
         type_number(page, "my_panel_watts", "450 W")
@@ -220,6 +226,7 @@ def test_choices_outlast_a_change_of_language(browser, hamlet):
         choose(page, "billing", "feed-in")
         choose(page, "map_colour", "Yearly return")
         tap(page, "One slope")
+        face_the_first_way(page)
         choose(page, "language", "Español")
         move_slider(page, "demand_level", 4)
         scenario = Scenario(billing="feed-in", demand_level=1.2)

@@ -37,8 +37,7 @@ def _shape(owner: MyRoof) -> None:
     t, town, row, entries, *_ = owner
 
     def shaped(shape: Literal["flat", "sloped", "gabled"] | None) -> None:
-        entries.shape = shape
-        entries.azimuth = sketches.facings(town, row, shape)[0] if shape in ("sloped", "gabled") else 180
+        entries.shape, entries.azimuth = shape, None
 
     def faces(azimuth: int) -> str:
         ways = (azimuth, azimuth + 180) if entries.shape == "gabled" else (azimuth,)
@@ -55,9 +54,7 @@ def _shape(owner: MyRoof) -> None:
         ways = sketches.facings(town, row, entries.shape)
         st.pills(
             t("card.ask.facing"),
-            ways if entries.azimuth in ways else [*ways, entries.azimuth],
+            ways if entries.azimuth is None or entries.azimuth in ways else [*ways, entries.azimuth],
             format_func=faces,
-            required=True,
-            label_visibility="collapsed",
             **owner.widget("azimuth"),
         )

@@ -189,9 +189,9 @@ def test_an_installer_may_fit_more_panels_than_we_lay(hamlet):
     assert problem is None and (mine.figures["kwp"], mine.figures["max_kwp"]) == (ours + 2, ours)
     assert 0.9 < mine.figures["production_kwh"] / (ours + 2) / (full["production_kwh"] / ours) <= 1.001
     assert mine.figures["investment_eur"] == pytest.approx(15_000)
-    assert mine.warnings[0].startswith(f"We see room for only about {round(2 * ours)} ")
+    assert mine.warnings[0].startswith(f"From the map, we would fit and draw only about {round(2 * ours)} ")
     assert "larger" not in [option.kind for option in roof_options(mine)]
-    assert "We see room for only" in PdfReader(BytesIO(roof_report(t, mine))).pages[0].extract_text()
+    assert "From the map, we would fit" in PdfReader(BytesIO(roof_report(t, mine))).pages[0].extract_text()
 
 
 @pytest.mark.parametrize("offer", [{"panels": 80}, {"quote_eur": 5000, "panels": 6, "grant_eur": 6000}])
@@ -206,10 +206,29 @@ def test_an_offer_that_cannot_be_used_leaves_her_bill_and_her_rebate(hamlet, off
     ("told", "cause"),
     [
         ({"annual_demand_kwh": 400}, "With a use of only 400"),
-        ({"kwp": 3, "offer": Offer(quote_eur=20_000)}, "The quote is high"),
+        ({"kwp": 3, "offer": Offer(quote_eur=20_000)}, "**The quote is high"),
         ({"pitch": Pitch(tilt=35, azimuth=0)}, "These panels would get little sun"),
     ],
 )
 def test_a_poor_answer_names_its_cause(hamlet, told, cause):
-    (said,) = money_words.why_poor(t, roof(hamlet, "house", **told))
+    (said,) = money_words.drawbacks(t, roof(hamlet, "house", **told))
     assert said.startswith(cause)
+
+
+def test_help_that_turns_the_verdict_hides_neither_a_high_quote_nor_the_community(hamlet):
+    told = {"kwp": 3, "monthly_bill_eur": 85}
+    alone, helped = (
+        roof(hamlet, "house", offer=Offer(quote_eur=9000, grant_eur=eur), **told) for eur in (0, 6000)
+    )
+    assert (alone.figures["verdict"], helped.figures["verdict"]) in [
+        ("doubtful", "worth-it"),
+        ("not-worth-it", "worth-it"),
+    ]
+    assert money_words.drawbacks(t, helped) == money_words.drawbacks(t, alone) != []
+    assert "community" in [option.kind for option in roof_options(helped)]
+
+
+def test_a_slope_stays_a_guess_until_she_says_which_way_it_faces(hamlet):
+    for azimuth, guessed in ((None, True), (90, False)):
+        mine, _ = Entries(shape="gabled", azimuth=azimuth).answer(hamlet, "house", Scenario())
+        assert ("shape is a guess" in words.basis(t, mine, None)) == guessed

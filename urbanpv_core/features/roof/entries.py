@@ -53,7 +53,7 @@ class Entries(BaseModel):
 
     shape: Literal["flat", "sloped", "gabled"] | None = None
     tilt: Amount = None
-    azimuth: Annotated[int, Field(ge=0, lt=360)] = 180
+    azimuth: Annotated[int, Field(ge=0, lt=360)] | None = None
 
     panels: Amount = None
     #: Whether `panels` is our own number, taken because she gave a quote without one.
@@ -154,8 +154,13 @@ class Entries(BaseModel):
         }
 
     def _pitch(self) -> Pitch | None:
-        tilt = 0 if self.shape == "flat" else USUAL_TILT if self.tilt is None else self.tilt
-        return Pitch(tilt=tilt, azimuth=self.azimuth, gabled=self.shape == "gabled") if self.shape else None
+        """A slope counts once she has said which way it faces, for a guess at that can turn the verdict."""
+        if self.shape == "flat":
+            return Pitch(tilt=0, azimuth=180)
+        if self.shape is None or self.azimuth is None:
+            return None
+        tilt = USUAL_TILT if self.tilt is None else self.tilt
+        return Pitch(tilt=tilt, azimuth=self.azimuth, gabled=self.shape == "gabled")
 
     def _offer(self) -> Offer:
         amounts = (

@@ -55,6 +55,8 @@ def how_it_adds_up(t: Texts, roof: Roof) -> list[str]:
     figures = roof.figures
     price, help_eur = _price_and_help(figures, _is_quoted(roof))
     said = _about_the_payback(t, roof, figures, price - help_eur)
+    if "share" in figures:
+        said.insert(0, t("card.if_all_join"))
     if figures["deduction_eur"]:
         said.append(t("card.deducted", amount=t.whole_money(figures["deduction_eur"])))
     if figures["rebate_eur"] and not roof.project.purchase.offer.rebate_eur:
@@ -71,19 +73,20 @@ def how_it_adds_up(t: Texts, roof: Roof) -> list[str]:
     return [*said, t("card.gain_is", inflation=t.percent(roof.town.assumptions.finance.inflation))]
 
 
-def why_poor(t: Texts, roof: Roof) -> list[str]:
-    """A sentence for each thing that holds back a system of little or no gain."""
+def drawbacks(t: Texts, roof: Roof) -> list[str]:
+    """A sentence for each thing that holds back a system of little or no gain. A high quote is named in any case."""
     figures = roof.figures
-    if figures["verdict"] not in ("doubtful", "not-worth-it"):
+    if not figures["kwp"]:
         return []
     could_make = (figures["production_kwh"] + figures["curtailed_kwh"]) / figures.get("share", 1)
-    causes = {
-        "price": (roof.project.purchase.offer.quote_eur or 0) > _usual_prices(roof)[1],
-        "guessed_use" if _use_is_guessed(figures) else "use": figures["demand_kwh"] < _LITTLE_USE
-        and "share" not in figures,
-        "sun": could_make / figures["kwp"] < _LITTLE_SUN * roof.town.places.specific_yield.max(),
-        "room": figures["modules"] == roof.project.most_modules <= _LITTLE_ROOM,
-    }
+    little_use = figures["demand_kwh"] < _LITTLE_USE and "share" not in figures
+    causes = {"price": (roof.project.purchase.offer.quote_eur or 0) > _usual_prices(roof)[1]}
+    if figures["verdict"] in ("doubtful", "not-worth-it"):
+        causes |= {
+            "guessed_use" if _use_is_guessed(figures) else "use": little_use,
+            "sun": could_make / figures["kwp"] < _LITTLE_SUN * roof.town.places.specific_yield.max(),
+            "room": roof.project.most_modules <= _LITTLE_ROOM,
+        }
     demand = t.energy(figures["demand_kwh"])
     return [t(f"card.because.{cause}", demand=demand) for cause, holds in causes.items() if holds]
 
@@ -124,6 +127,7 @@ def option_lines(t: Texts, roof: Roof, option: Option, yours: Option | None) -> 
     }
     price, help_eur = _price_and_help(figures, _is_quoted(roof) and kind in ("yours", "virtual-battery"))
     if "share" in roof.figures:
+        what["battery"] = t("card.own_battery", size=what["battery"])
         what["panels"] = t("card.your_part", part=t.percent(roof.figures["share"], 1), whole=what["panels"])
     years = figures["simple_payback_years"]
     lines = [

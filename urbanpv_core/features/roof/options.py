@@ -32,12 +32,19 @@ class Option(NamedTuple):
 def roof_options(roof: Roof) -> list[Option]:
     """The system shown, as `yours`, and then the others. Her quote and grant count in proportion to the cost."""
     options = _own_options(roof) if roof.has_result and roof.figures["kwp"] else []
-    return options[:1] + (_community(roof) if is_poor(roof) else []) + options[1:]
+    return options[:1] + (_community(roof) if is_poor(roof) or _needs_help(roof) else []) + options[1:]
 
 
 def is_poor(roof: Roof) -> bool:
     """Whether her own roof gives her little or nothing."""
     return roof.figures["status"] in NO_ROOM or roof.figures.get("verdict") in ("doubtful", "not-worth-it")
+
+
+def _needs_help(roof: Roof) -> bool:
+    """Whether it is worth it only for a grant or tax relief."""
+    figures = roof.figures
+    helps = ("grant_eur", "deduction_eur", "rebate_eur")
+    return bool(figures["kwp"] and figures["npv_eur"] < sum(figures[name] for name in helps))
 
 
 def suggested_battery_kwh(roof: Roof) -> float:
