@@ -6,7 +6,7 @@ import shutil
 import pandas as pd
 import pytest
 
-from urbanpv_core import Scenario, build, export, open_town, read_scenario, roof, run
+from urbanpv_core import Offer, Scenario, build, export, open_town, read_scenario, roof, run
 from urbanpv_core.features.site import read_site, site_to_json
 from urbanpv_core.i18n import Texts, catalogue
 from urbanpv_core.io.assumptions_file import read_assumptions
@@ -41,6 +41,11 @@ def test_format_1_has_its_addresses_and_says_that_public_buildings_need_a_rebuil
     for suffix in (".csv", ".xlsx", ".gpkg", ".geojson", ".parquet"):
         export(town, run(town), tmp_path / f"roofs{suffix}")
     assert pd.read_csv(tmp_path / "roofs.csv")["public"].isna().all()
+
+
+def test_a_roof_of_format_1_can_be_laid_again_for_a_larger_quote():
+    house = roof(open_town(FORMAT_1 / "town"), "H03", kwp=11, offer=Offer(panels_fit=True)).figures
+    assert (house["kwp"], house["max_kwp"]) == (11, 9.5)
 
 
 def test_a_scenario_file_of_format_1():

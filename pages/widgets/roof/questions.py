@@ -53,7 +53,7 @@ def _shape(owner: MyRoof) -> None:
     if entries.shape in ("sloped", "gabled"):
         ways = sketches.facings(town, row, entries.shape)
         st.pills(
-            t("card.ask.facing"),
+            t("card.ask.facing_first" if entries.azimuth is None else "card.ask.facing"),
             ways if entries.azimuth is None or entries.azimuth in ways else [*ways, entries.azimuth],
             format_func=faces,
             **owner.widget("azimuth"),

@@ -187,9 +187,9 @@ def test_an_installer_may_fit_more_panels_than_we_lay(hamlet):
     told = Entries(monthly_bill_eur=85, quote_eur=15_000, panels=round(2 * ours) + 4)
     mine, problem = told.answer(hamlet, "house", Scenario())
     assert problem is None and (mine.figures["kwp"], mine.figures["max_kwp"]) == (ours + 2, ours)
-    assert 0.9 < mine.figures["production_kwh"] / (ours + 2) / (full["production_kwh"] / ours) <= 1.001
+    assert 0.9 < mine.figures["production_kwh"] / (ours + 2) / (full["production_kwh"] / ours) < 1.02
     assert mine.figures["investment_eur"] == pytest.approx(15_000)
-    assert mine.warnings[0].startswith(f"From the map, we would fit and draw only about {round(2 * ours)} ")
+    assert mine.warnings[0].startswith(f"From the map, we would fit only about {round(2 * ours)} ")
     assert "larger" not in [option.kind for option in roof_options(mine)]
     assert "From the map, we would fit" in PdfReader(BytesIO(roof_report(t, mine))).pages[0].extract_text()
 
@@ -232,3 +232,16 @@ def test_a_slope_stays_a_guess_until_she_says_which_way_it_faces(hamlet):
     for azimuth, guessed in ((None, True), (90, False)):
         mine, _ = Entries(shape="gabled", azimuth=azimuth).answer(hamlet, "house", Scenario())
         assert ("shape is a guess" in words.basis(t, mine, None)) == guessed
+
+
+def test_a_quotes_extra_panels_go_on_the_sunny_slope_first():
+    town = scene({"id": "a", "geometry": shapely.box(0, 0, 10, 8), "floors": 1, "use": "residential"})
+    pitch = Pitch(tilt=30, azimuth=180, gabled=True)
+    ours = roof(town, "a", pitch=pitch).figures["max_kwp"]
+    full, more = (
+        roof(town, "a", pitch=pitch, kwp=kwp, offer=Offer(panels_fit=True)) for kwp in (ours, ours + 1)
+    )
+    south = [
+        each.layout.places.modules[each.layout.places.surface_azimuth == 180].sum() for each in (full, more)
+    ]
+    assert south[1] >= south[0] + 2

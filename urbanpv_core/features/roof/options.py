@@ -60,7 +60,7 @@ def _own_options(roof: Roof) -> list[Option]:
     purchase, watts = project.purchase, project.purchase.offer.panel_watts
     panel = watts / 1000 / roof.town.terms.module_kwp if watts else 1.0
     smaller, larger = (round(modules / panel * factor) * panel for factor in (_SMALLER, _LARGER))
-    larger = min(larger, project.most_modules // panel * panel)
+    larger = min(larger, min(project.roof.our_count or np.inf, project.most_modules) // panel * panel)
     options = [_option("yours", project, modules)]
     options += [_option("smaller", project, smaller)] if 0 < smaller < modules - 1e-6 else []
     options += [_option("larger", project, larger)] if larger > modules + 1e-6 else []

@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 from pydantic import Field
 
+from urbanpv_core.assumptions import Assumptions
 from urbanpv_core.errors import InputError
 from urbanpv_core.geometry.shapes import offsets, polygons
 from urbanpv_core.helpers.records import Options
@@ -18,6 +19,7 @@ from urbanpv_core.town.tables import compiled_places
 from urbanpv_core.town.town import Town
 
 _FAR_M = 5000
+_TO_THE_EDGES = dict.fromkeys(("min_area_m2", "min_width_m", "edge_margin_m", "obstacle_share"), 0.0)
 
 
 class Pitch(Options):
@@ -36,8 +38,8 @@ class OwnRoof(NamedTuple):
     modules: pd.DataFrame
     shading_loss: float
     as_built: bool = True
-    #: How many modules of the last place an installer has found room for, and we have not. They are not in `modules`.
-    added: int = 0
+    #: How many modules we would lay, where an installer has found room for more.
+    our_count: int | None = None
 
     @property
     def facings(self) -> list[tuple[float, float]]:
@@ -81,27 +83,35 @@ def pitched_roof(town: Town, row: int, pitch: Pitch) -> OwnRoof:
     )
     if pitch.gabled and pitch.tilt >= town.assumptions.roofs.flat_below_deg:
         planes = pd.concat([_half(planes, pitch.azimuth), _half(planes, (pitch.azimuth + 180) % 360)])
-    prisms, reach = town.tables.prisms, town.assumptions.roofs.shade_radius_m
-    near = prisms.iloc[prisms.sindex.query(shapely.box(*planes.total_bounds).buffer(reach))]
-    laid = equip(planes.reset_index(drop=True), near, town.sky, town.manifest.latitude, town.assumptions)
-    if laid.places.empty:
+    if (laid := _laid_again(town, planes, town.assumptions)) is None:
         raise InputError.of("roof.no_panel_on_slope")
-    tables = laid.planes, laid.places, laid.modules, laid.skylines
-    return _own_roof(*tables, laid.totals["shading_loss"].iloc[0])._replace(as_built=False)
+    return laid._replace(as_built=False)
 
 
 def with_room_for(town: Town, own: OwnRoof, kwp: float) -> OwnRoof:
-    """Modules beyond those that we lay get the sun of the last place to be filled."""
-    module, room = town.assumptions.module, own.places.modules.copy()
-    wanted = math.ceil(round(kwp / module.power_kwp, 6))
-    if wanted <= room.sum():
+    """For a size beyond our layout, modules are laid to the edges. Any that are still left get the last one's sun."""
+    assumptions, module, ours = town.assumptions, town.assumptions.module, len(own.modules)
+    if (wanted := math.ceil(round(kwp / module.power_kwp, 6))) <= ours:
         return own
     area = float((own.planes.area / np.cos(np.radians(own.planes["tilt"].fillna(0)))).sum())
     if (needed := wanted * module.width_m * module.length_m) > area:
         raise InputError.of("roof.larger_than_the_roof", needed=needed, area=area)
-    added = int(wanted - room.sum())
-    room[-1] += added
-    return own._replace(places=own.places._replace(modules=room), added=added)
+    if not own.planes["surveyed"].any():  # A survey's trees are not kept, so its shade cannot be found again.
+        tight = assumptions.model_copy(update={"roofs": assumptions.roofs.model_copy(update=_TO_THE_EDGES)})
+        if (packed := _laid_again(town, own.planes, tight)) and len(packed.modules) > ours:
+            own = packed._replace(as_built=own.as_built)
+    room = own.places.modules.copy()
+    room[-1] += max(wanted - room.sum(), 0)
+    return own._replace(places=own.places._replace(modules=room), our_count=ours)
+
+
+def _laid_again(town: Town, planes: gpd.GeoDataFrame, assumptions: Assumptions) -> OwnRoof | None:
+    prisms, reach = town.tables.prisms, assumptions.roofs.shade_radius_m
+    near = prisms.iloc[prisms.sindex.query(shapely.box(*planes.total_bounds).buffer(reach))]
+    planes = planes.assign(shape_factor=planes.get("shape_factor", 1.0))  # Format 1 has none.
+    laid = equip(planes.reset_index(drop=True), near, town.sky, town.manifest.latitude, assumptions)
+    tables = laid.planes, laid.places, laid.modules, laid.skylines
+    return None if laid.places.empty else _own_roof(*tables, laid.totals["shading_loss"].iloc[0])
 
 
 def _own_roof(
