@@ -1,6 +1,7 @@
 """python -m benchmarks.publishing [--beside COMMIT] [PART ...]: what a published app carries, and how quickly."""
 
 import argparse
+import statistics
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,11 +10,12 @@ from benchmarks import browser, rivals, visitors
 from benchmarks.inputs import default_buildings, default_weather, demo_buildings
 from benchmarks.releases import THIS, Release, checked_out
 from benchmarks.tiling import write_tiled
-from urbanpv_core import open_town
+from urbanpv_core import Town, open_town
 
 PARTS = ("engine", "first-visit", "crowd", "city")
 #: Copies of the demo town, which is all close-built blocks, with only a street between them.
 _CITY_COPIES, _STREET_M = 14, 15
+_TURNS = 9
 _TIME_A_SCENARIO = """
 import statistics, sys, time
 from urbanpv_core import Scenario, open_town, run
@@ -28,18 +30,27 @@ print(statistics.median(laps[1:]))
 Figures = dict[str, float]
 
 
+def _beside_pysam(town: Town, folders: dict[Release, Path]) -> Iterator[tuple[str, Release, Figures]]:
+    """All take turns, since a shared machine's speed changes from one second to the next."""
+    pysam, laps = [], {release: list[float]() for release in folders}
+    for _ in range(_TURNS):
+        pysam.append(rivals.pysam_seconds(town))
+        for release, folder in folders.items():
+            laps[release].append(float(release.python("-c", _TIME_A_SCENARIO, folder)))
+    for name, pick in (("median", statistics.median), ("best", min)):
+        for release, seconds in laps.items():
+            times = len(town.ids) * pick(pysam) / pick(seconds)
+            figures = {"s": pick(seconds), "PySAM s": pick(pysam), "× PySAM": times}
+            yield f"physical scenario, {name} turns", release, figures
+
+
 def _town(
     parts: list[str], folders: dict[Release, Path], arguments: argparse.Namespace
 ) -> Iterator[tuple[str, Release, Figures]]:
     town = open_town(folders[THIS])
+    if "engine" in parts:
+        yield from _beside_pysam(town, folders)
     for release, folder in folders.items():
-        if "engine" in parts:
-            pysam, seconds = rivals.pysam_seconds(town), float(release.python("-c", _TIME_A_SCENARIO, folder))
-            yield (
-                "physical scenario",
-                release,
-                {"s": seconds, "PySAM s": pysam, "× PySAM": len(town.ids) * pysam / seconds},
-            )
         if "first-visit" in parts:
             yield "first visit", release, browser.first_visit(release, folder, "br, gzip")
             if not release.is_the_first:
