@@ -166,18 +166,25 @@ def crowd(release: Release, folder: Path, town: Town, visitors: int, seconds: fl
     """On two processes. Each has had one visit of every kind before, which loads their libraries."""
     tally, memory = Tally(), {}
 
+    async def wave(ports: list[int], length: float, counted: Tally) -> None:
+        end = time.monotonic() + length
+        citizens = (_citizen(release, ports[n % 2], town, n, end, _PAUSE_S, counted) for n in range(visitors))
+        await asyncio.gather(_officer(release, ports[0], town, end, counted), *citizens)
+
     async def everyone(ports: list[int]) -> None:
         for port in ports:
             for number in range(4):
                 await _heavy_job(release, port, town, number, Tally())
             await _citizen(release, port, town, 0, time.monotonic() + 3, 0.3, Tally())
         await asyncio.sleep(2 * _KEPT_S)
-        memory["MB before"], end = _megabytes(), time.monotonic() + seconds
-        citizens = (_citizen(release, ports[n % 2], town, n, end, _PAUSE_S, tally) for n in range(visitors))
-        await asyncio.gather(_officer(release, ports[0], town, end, tally), *citizens)
+        memory["MB before"] = _megabytes()
+        await wave(ports, seconds, tally)
         memory["MB at the end"] = _megabytes()
         await asyncio.sleep(2.5 * _KEPT_S)
         memory["MB after they left"] = _megabytes()
+        await wave(ports, seconds / 3, Tally())  # A leak would grow again.
+        await asyncio.sleep(2.5 * _KEPT_S)
+        memory["MB after a second crowd"] = _megabytes()
 
     with _two_processes(release, folder) as ports:
         asyncio.run(everyone(ports))
