@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import sys
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -69,8 +70,15 @@ def in_chunks(work: Callable[[slice], Result], count: int, size: int = 256) -> l
     chunks = [slice(start, min(start + size, count)) for start in range(0, count, size)]
     if len(chunks) <= 1:
         return [work(chunk) for chunk in chunks]
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(os.cpu_count(), initializer=_give_way) as pool:
         return list(pool.map(work, chunks))
+
+
+def _give_way() -> None:
+    """So that a whole town's sums do not hold up one roof's answer. Only on Linux is a priority a thread's own."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.nice(5)
 
 
 @compiled

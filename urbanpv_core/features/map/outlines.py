@@ -17,8 +17,8 @@ from urbanpv_core.town.town import Town
 Rings = list[list[list[float]]]
 
 _METRES_A_PIXEL_AT_ZOOM_0 = 78_271.5
-#: Tiles about 2 km wide: a village is one or two, and a city's browser draws only those in sight.
-TILE_ZOOM = 14
+#: Tiles about 1 km wide: a village is a few, and a city's browser draws only those in sight.
+TILE_ZOOM = 15
 
 _INSET_M, _SHARED_M = 0.15, 0.4
 _MAP_PIXELS = 600
