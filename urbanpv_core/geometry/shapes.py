@@ -1,5 +1,6 @@
 """Small operations on arrays of shapely geometries."""
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,15 @@ def polygons(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         source = source[within]
     keep = shapely.area(pieces) >= SLIVER_M2
     return pieces[keep], source[keep]
+
+
+def holds(shape: shapely.Geometry, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Which points lie inside.
+
+    shapely leaves the shape that it asks prepared, and two threads that use one prepared shape crash the
+    process. Tiles share their shapes, so a copy is asked.
+    """
+    return np.asarray(shapely.contains_xy(copy(shape), x, y))
 
 
 def unions(shapes: np.ndarray, group: np.ndarray, count: int) -> np.ndarray:

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from distributed import LocalCluster
 from geopandas.testing import assert_geodataframe_equal
-from shapely import Point, Polygon, box
+from shapely import Point, Polygon, box, is_prepared
 
 from tests.geometry.surveys.scans import BUILDING, TREE, scan, slope, surveyed, write_cloud
 from tests.support import frame, scene
@@ -80,6 +80,19 @@ def test_tiled_equals_untiled_under_a_height_survey(tmp_path, monkeypatch):
     monkeypatch.setattr(tiles, "MOST_BUILDINGS", 1)
     assert_same(surveyed(*buildings, lidar=cloud), whole)
     assert whole.buildings["roof_type"].count() == 4
+
+
+def test_tiles_share_no_prepared_shape_since_two_threads_crash_on_one(tmp_path, monkeypatch):
+    house, shared, furnish = box(0, 0, 14, 10), [], tiles.furnish
+
+    def noting(rows, around, *rest):
+        shared.extend(shape for table in around for shape in table.geometry)
+        return furnish(rows, around, *rest)
+
+    monkeypatch.setattr(tiles, "furnish", noting)
+    cloud = write_cloud(tmp_path / "a.las", *scan((house, lambda x, y: 5 + slope(20) * y, BUILDING)))
+    assert surveyed({"geometry": house}, lidar=cloud).buildings["roof_type"].count() == 1
+    assert len(shared) >= 3 and not is_prepared(shared).any()
 
 
 def stop_in_the_shade(done, step):

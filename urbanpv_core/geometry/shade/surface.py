@@ -5,9 +5,9 @@ from typing import NamedTuple
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
 from urbanpv_core.geometry.shade.skyline import EAST, NORTH, RAYS, in_units
+from urbanpv_core.geometry.shapes import holds
 from urbanpv_core.geometry.surveys.grid import metre_cells
 from urbanpv_core.helpers.compiled import compiled, in_chunks
 from urbanpv_core.io.surveys.points import PointKind
@@ -48,7 +48,7 @@ def surface_of(tops: np.ndarray, prisms: gpd.GeoDataFrame) -> Surface | None:
     for shape, felled in zip(unseen.buffer(1.0), unseen["newer"], strict=True):
         left, bottom, right, top = (np.array(shape.bounds) - [west, south] * 2).astype(int).clip(-1)
         window = cells[max(bottom, 0) : top + 1, max(left, 0) : right + 1]
-        inside = shapely.contains_xy(shape, tops["x"][window], tops["y"][window])
+        inside = holds(shape, tops["x"][window], tops["y"][window])
         window[inside & (felled | ~trees[window])] = _EMPTY
     for _ in range(_FILL_CELLS):
         for step, axis in ((1, 0), (-1, 0), (1, 1), (-1, 1)):

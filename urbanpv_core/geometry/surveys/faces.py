@@ -1,5 +1,7 @@
 """The faces of one roof: the outline, tilt and azimuth of each plane in its points, with obstacles cut out."""
 
+from threading import Lock
+
 import numpy as np
 import shapely
 from rasterio import Affine, features
@@ -19,6 +21,8 @@ _OBSTACLE_M = 0.25
 #: A larger hole in a face is a courtyard or another level.
 _LARGEST_OBSTACLE_M2 = 20.0
 _LEAST_WALL_M = 2.0
+#: rasterio hides a warning of its own while it traces, in a way that two threads undo for each other.
+_TRACING = Lock()
 
 
 def find_faces(footprint: shapely.Geometry, roof: np.ndarray, others: np.ndarray) -> list[Face]:
@@ -113,9 +117,11 @@ def _outlines(
     painted: np.ndarray, to_plan: np.ndarray, footprint: shapely.Geometry
 ) -> list[tuple[shapely.Polygon, int]]:
     """Polygons that share no area, within the footprint, largest first."""
+    with _TRACING:
+        patches = list(features.shapes(painted, painted != NO_PLANE, transform=Affine(*to_plan.ravel())))
     traced = [
         (shapely.polygons(outer, [shapely.linearrings(hole) for hole in holes] or None), int(label))
-        for shape, label in features.shapes(painted, painted != NO_PLANE, transform=Affine(*to_plan.ravel()))
+        for shape, label in patches
         for outer, *holes in [shape["coordinates"]]
     ]
     outlines, free = [], footprint

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from urbanpv_core.assumptions import RoofRules
 from urbanpv_core.geometry.planes import Face, face_table
+from urbanpv_core.geometry.shapes import holds
 from urbanpv_core.geometry.surveys.faces import UNSEEN_M, find_faces
 from urbanpv_core.geometry.surveys.grid import highest
 from urbanpv_core.geometry.surveys.ground import Ground
@@ -97,12 +98,12 @@ class _Scan:
         near = self._points[
             self._tree.query_ball_point(corners.mean(axis=0), reach, np.inf, return_sorted=True)
         ]
-        return np.asarray(near[shapely.contains_xy(footprint, near["x"], near["y"])])
+        return np.asarray(near[holds(footprint, near["x"], near["y"])])
 
     def covers(self, footprint: shapely.Geometry) -> bool:
         west, south, east, north = footprint.bounds
         x, y = np.meshgrid(np.linspace(west, east, 20), np.linspace(south, north, 20))
-        probes = np.column_stack([x.ravel(), y.ravel()])[shapely.contains_xy(footprint, x, y).ravel()]
+        probes = np.column_stack([x.ravel(), y.ravel()])[holds(footprint, x, y).ravel()]
         probes = np.vstack([probes, shapely.get_coordinates(footprint.point_on_surface())])
         seen = np.isfinite(self._tree.query(probes, distance_upper_bound=UNSEEN_M)[0])
         return bool(seen.mean() >= _LEAST_COVERED)
@@ -146,7 +147,7 @@ def _xyz(points: np.ndarray, datum_mm: int) -> np.ndarray:
 
 def _height(part: shapely.Polygon, roof: np.ndarray, base: float) -> float:
     """The mean over a part, or the nearest point's height where the part is too small to hold one."""
-    inside = shapely.contains_xy(part, roof[:, 0], roof[:, 1])
+    inside = holds(part, roof[:, 0], roof[:, 1])
     if not inside.any():
         inside[np.hypot(*(roof[:, :2] - shapely.get_coordinates(part.centroid)).T).argmin()] = True
     return max(round(roof[inside, 2].mean() - base + 1e-9, 2), LOWEST_ROOF_M)
