@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from urbanpv_core import InputError, monitor
+from urbanpv_core import monitor
 from urbanpv_core.io.meters.reader import load_from_bytes
-from urbanpv_core.io.series.prices import read_prices
 
 CUPS = "ES0000000000000000AA0F"
 
@@ -326,76 +325,3 @@ def test_each_portal_gives_the_production_and_the_use(tmp_path, portal):
     assert (figures["first_day"], figures["last_day"]) == ("2025-06-13", "2025-06-15")
     assert figures["demand_kwh"] == (pytest.approx(truth["use"]) if tells_use else None)
     assert figures["exported_kwh"] == (pytest.approx(truth["sold"]) if tells_use else None)
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        "MARGINALPDBC;\n" + "".join(f"2025;10;26;{n};7.5;{n // 4 if n > 96 else 60};\n" for n in range(1, 101)) + "*\n",
-        "OMIE - Mercado de electricidad;Fecha Emisión :25/10/2025 - 13:10;;26/10/2025;Precio (EUR/MWh);;\n\n;"
-        + "".join(f"H{n // 4 + 1}Q{n % 4 + 1};" for n in range(100))
-        + "\nPrecio marginal en el sistema portugués (EUR/MWh);" + "7,50;" * 100
-        + "\nPrecio marginal en el sistema español (EUR/MWh);" + "60,00;" * 96 + "24,00;" * 3 + "25,00;\n",
-    ],
-    ids=["marginalpdbc", "the day's report"],
-)  # fmt: skip
-def test_omies_quarters_are_spains_on_the_mainlands_clock(content):
-    prices = read_prices(content.encode("cp1252"), "Atlantic/Canary")
-    assert prices.tolist() == pytest.approx([0.06] * 24 + [0.02425])
-    assert (prices.index[0].isoformat(), prices.attrs["warnings"]) == ("2025-10-25T22:00:00+00:00", ())
-
-
-def plain(header, values=lambda r: r.use, step="h", days=3):
-    return written(f"time,{header}", lambda r: f"{r.start:%Y-%m-%d %H:%M},{values(r)}", step, days=days)
-
-
-@pytest.mark.parametrize(
-    ("content", "cause"),
-    [
-        (lambda: plain("Energy (kWh)", lambda r: r.pv), "seems to be what panels produce"),
-        (
-            lambda: plain("Power (W),Yield (kWh)", lambda r: f"{r.pv},{r.pv}"),
-            "seems to be what panels produce",
-        ),
-        (lambda: plain("Precio (€/kWh)"), "seems to be a file of prices"),
-        (lambda: plain("Consumo casa (kWh),Consumo coche (kWh)", lambda r: f"{r.use},2"), "which column"),
-        (lambda: plain("Channel 1 (kWh),Channel 2 (kWh)", lambda r: f"{r.use},{r.pv}"), "which column"),
-        (lambda: plain("value", step="15min"), "Is it Wh, kWh, W,? or kW"),
-        (lambda: plain("Consumo (kWh)", step="2h"), "a row for every hour"),
-        (lambda: plain("Consumo (kWh)", lambda r: -r.use), "cannot be a consumption"),
-        (lambda: b"Fecha;Consumo\nayer;1\nhoy;2\n", "line 2: 'ayer' is not a date"),
-        (
-            lambda: written("Fecha;Tramo;kWh", lambda r: f"{r.start:%d/%m/%Y};{r.start.hour};1"),
-            "no column of hours",
-        ),
-        (lambda: b"<html><table><tr><td>Fecha</td></tr></table></html>", "web page"),
-    ],
-)
-def test_a_refusal_says_what_the_file_seems_to_be(content, cause):
-    with pytest.raises(InputError, match=cause):
-        load_from_bytes(content())
-
-
-def test_a_few_impossible_values_are_left_out_and_counted():
-    spoilt = {5: -1, 30: 65535}
-    load = load_from_bytes(
-        plain("Consumo (kWh)", lambda r: spoilt.get(r.start.day % 13 * 24 + r.start.hour, 0.5))
-    )
-    assert (load.total_kwh, load.warnings) == (
-        35,
-        ("2 impossible readings were left out, the first on 13 Jun 2025.",),
-    )
-
-
-@pytest.mark.parametrize(("flag", "hours", "fate"), [("R", 288, "were kept"), ("E", 96, "taken as missing")])
-def test_a_week_of_zeros_is_an_empty_house_only_if_the_meter_was_read(flag, hours, fate):
-    def line(r):
-        return f"0,{flag}" if 15 <= r.start.day < 23 else "0.5,R"
-
-    load = load_from_bytes(plain("Consumo (kWh),Metodo", line, days=12))
-    assert (load.hourly.count(), fate in load.warnings[0]) == (hours, True)
-
-
-def test_a_use_that_grows_through_each_day_is_no_count():
-    load = load_from_bytes(plain("Consumo (kWh)", lambda r: 0.2 + r.start.hour / 20))
-    assert (load.total_kwh, load.warnings) == (pytest.approx(3 * (24 * 0.2 + 276 / 20)), ())

@@ -35,3 +35,20 @@ def test_a_plain_table_in_each_unit(column, value):
 def test_large_prices_with_no_unit_are_refused():
     with pytest.raises(InputError, match="does not say its unit"):
         read_prices(b"time,price\n2023-01-01 00:00,120\n2023-01-01 01:00,130\n")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "MARGINALPDBC;\n" + "".join(f"2025;10;26;{n};7.5;{n // 4 if n > 96 else 60};\n" for n in range(1, 101)) + "*\n",
+        "OMIE - Mercado de electricidad;Fecha Emisión :25/10/2025 - 13:10;;26/10/2025;Precio (EUR/MWh);;\n\n;"
+        + "".join(f"H{n // 4 + 1}Q{n % 4 + 1};" for n in range(100))
+        + "\nPrecio marginal en el sistema portugués (EUR/MWh);" + "7,50;" * 100
+        + "\nPrecio marginal en el sistema español (EUR/MWh);" + "60,00;" * 96 + "24,00;" * 3 + "25,00;\n",
+    ],
+    ids=["marginalpdbc", "the day's report"],
+)  # fmt: skip
+def test_omies_quarters_are_spains_on_the_mainlands_clock(content):
+    prices = read_prices(content.encode("cp1252"), "Atlantic/Canary")
+    assert prices.tolist() == pytest.approx([0.06] * 24 + [0.02425])
+    assert (prices.index[0].isoformat(), prices.attrs["warnings"]) == ("2025-10-25T22:00:00+00:00", ())
