@@ -29,6 +29,10 @@ class Selection:
     built: frozenset[str] = frozenset()
     worth_doing: bool = False
 
+    @property
+    def is_the_councils(self) -> bool:
+        return self.public or self.only is not None
+
 
 def select(town: Town, results: pd.DataFrame, selection: Selection) -> pd.DataFrame:
     """The rows of `run` that pass."""

@@ -143,6 +143,11 @@ def test_the_workbook_for_people_comes_first_and_leaves_the_scripts_sheets(cli, 
     assert summary.loc["Tejados"].iloc[0] == (run(hamlet)["npv_eur"] >= 0).sum()
 
 
+def test_guessed_use_is_named_in_a_town_with_no_public_building(hamlet):
+    (said,) = answers.about_own_buildings(Texts(), run(hamlet), Selection())
+    assert "The use of 4 buildings is a guess" in said
+
+
 def test_a_councillor_is_told_what_is_guessed_and_which_system_is_too_large():
     hall = {"geometry": shapely.box(0, 0, 90, 90), "floors": 3, "use": "tertiary", "public": True}
     town, t = scene(hall | {"address": "Major 1"}), Texts()

@@ -69,9 +69,7 @@ def remarks(t: Texts, sums: Mapping[str, float]) -> list[str]:
 
 
 def about_own_buildings(t: Texts, results: pd.DataFrame, selection: Selection) -> list[str]:
-    """How far to trust figures for the public buildings or the council's list; nothing for other selections."""
-    if not selection.public and selection.only is None:
-        return []
+    """How far to trust the figures of buildings that a council would build on."""
     guessed = (results["demand_source"].fillna("metered") != "metered").sum()
     said = [t.counted("planning.own.guessed", guessed)] if guessed else []
     return said + [t("planning.own.by_use")] * selection.public

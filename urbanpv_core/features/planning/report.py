@@ -52,7 +52,9 @@ def town_brief(
         pdf.text(words.subject(t, scenario, selection), "small"),
         *(pdf.prose(sentence, "lead") for sentence in findings),
         pdf.prose(f"{answers.headline(t, sums)} {answers.cost_and_saving(t, sums)}", "lead"),
-        *map(pdf.prose, answers.about_own_buildings(t, results, selection)),
+        *map(
+            pdf.prose, answers.about_own_buildings(t, results, selection) if selection.is_the_councils else ()
+        ),
         pdf.prose(" ".join([answers.room(t, sums), meaning, *answers.remarks(t, sums)])),
     ]
     if sums["candidates"]:

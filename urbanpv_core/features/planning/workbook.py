@@ -74,7 +74,7 @@ def _summary(
         *findings,
         answers.headline(t, sums),
         answers.room(t, sums),
-        *answers.about_own_buildings(t, results, selection),
+        *(answers.about_own_buildings(t, results, selection) if selection.is_the_councils else ()),
     ]
     figures = [
         (answers.leading_label(t, name), _rounded(name, sums[name]), _unit(t, name))
