@@ -41,16 +41,7 @@ def section(
             if changes and owner.problem:
                 owner.say_doubt()
             elif changes and not owner.entries.is_empty:
-                roof = owner.roof
-                st.info(
-                    " ".join(
-                        [
-                            words.sentence(t, roof),
-                            *money_words.drawbacks(t, roof),
-                            *words.consequences(t, roof),
-                        ]
-                    )
-                )
+                st.info(" ".join([money_words.lead(t, owner.roof), *words.consequences(t, owner.roof)]))
 
 
 def _report(t: Texts, roof: Roof, searched: str, doubt: str) -> bytes:

@@ -128,7 +128,7 @@ def test_a_stored_town_in_the_canaries_asks_to_be_built_again(tmp_path):
 
 
 def test_a_town_folder_of_format_2():
-    """The figures are the release's own, for the school at 2 kWp."""
+    """The figures are those of the version that wrote it, for the school at 2 kWp."""
     town = open_town(FORMAT_2 / "town")
     physical, estimated = run(town), run(town, engine="regression")
     assert physical["status"].value_counts().to_dict() == {"ok": 34, "roof-too-small": 1}

@@ -1,14 +1,14 @@
 """From an older town folder to today's. It is done in memory, and the folder stays as it is."""
 
 import re
+from dataclasses import replace
 from typing import Any
-
-import geopandas as gpd
 
 from urbanpv_core.engines.regression.model import Regressions
 from urbanpv_core.i18n import Message, to_stored
 from urbanpv_core.io.assumptions_file import territory_at
 from urbanpv_core.town.manifest import Manifest
+from urbanpv_core.town.tables import TownTables
 
 _COUNT = r"[\d,]+"
 #: Format 1 stored finished English sentences. These are all that it could hold, and they never change.
@@ -47,9 +47,14 @@ def upgraded(manifest: dict[str, Any]) -> dict[str, Any]:
     return manifest | {"warnings": warnings, "assumptions": assumptions}
 
 
-def with_later_columns(buildings: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    """In a town that does not mark its public buildings, none counts as one. `Town.needs_rebuild` says so."""
-    return buildings if "public" in buildings else buildings.assign(public=False)
+def with_later_columns(tables: TownTables) -> TownTables:
+    """Format 1 allowed nothing for an unknown shape, and marked no building as public: see `Town.needs_rebuild`."""
+    buildings, planes = tables.buildings, tables.planes
+    return replace(
+        tables,
+        buildings=buildings if "public" in buildings else buildings.assign(public=False),
+        planes=planes if "shape_factor" in planes else planes.assign(shape_factor=1.0),
+    )
 
 
 def regressions_of(manifest: Manifest, stored: bytes) -> Regressions | None:

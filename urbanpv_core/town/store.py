@@ -90,7 +90,7 @@ def open_town(folder: str | Path) -> Town:
             # Copy-on-write: the pages are shared and loaded on demand, and numba sees an ordinary array.
             skylines=_load(folder / "skylines.npy", lambda path: np.load(path, mmap_mode="c")),
         )
-        tables = replace(tables, buildings=with_later_columns(tables.buildings))
+        tables = with_later_columns(tables)
         regressions = _load(folder / REGRESSIONS, lambda path: regressions_of(manifest, path.read_bytes()))
         weather, light = (
             _load(folder / "weather.parquet", pd.read_parquet),

@@ -23,7 +23,7 @@ def card(owner: MyRoof) -> None:
     with st.container(gap="xsmall"):
         _notices(owner)
     with st.container(key="answer", gap="xsmall"):
-        st.markdown(" ".join([words.sentence(t, roof), *money_words.drawbacks(t, roof)]))
+        st.markdown(money_words.lead(t, roof))
         if roof.figures["kwp"] and owner.has_to_choose:
             st.markdown(t("card.choose_first"))
         elif roof.figures["kwp"]:

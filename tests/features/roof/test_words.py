@@ -56,5 +56,5 @@ def test_charts_show_the_roofs_own_figures(hamlet):
     assert drawn["cash"][0].y[-1] == pytest.approx(sum(figures["cash_flows_eur"]))
     assert drawn["cash"][1].y[-1] == pytest.approx(figures["npv_eur"])
     payback_by_size = dict(zip(drawn["size"][1].x, drawn["size"][1].y, strict=True))
-    assert payback_by_size[figures["modules"]] == pytest.approx(figures["simple_payback_years"])
+    assert payback_by_size[figures["modules"]] == pytest.approx(figures["simple_payback_years"], rel=1e-12)
     assert max(drawn["skyline"][1].y) == pytest.approx(90 - 39.4 + 23.44, abs=0.2)

@@ -40,13 +40,13 @@ class _Tabulated(NamedTuple):
 
 def estimate(fit: SectorFit, roofs: RoofSums, terms: Terms, cases: Cases, scheme: Billing) -> Outcomes:
     """Size each case by the default criterion, unless its size is given."""
+    taxes = np.unique(cases.tax_factor)
+    if len(taxes) == 1:
+        return _estimate_alike(_tabulated(fit, scheme, taxes[0]), roofs, terms, cases, scheme)
     outcomes = Outcomes.blank(len(cases.building), len(terms.ageing))
-    for tax_factor in np.unique(cases.tax_factor):
+    for tax_factor in taxes:
         rows = np.flatnonzero(cases.tax_factor == tax_factor)
-        found = _estimate_alike(_tabulated(fit, scheme, tax_factor), roofs, terms, cases.take(rows), scheme)
-        if len(rows) == len(cases.building):
-            return found
-        for column, part in zip(outcomes, found, strict=True):
+        for column, part in zip(outcomes, estimate(fit, roofs, terms, cases.take(rows), scheme), strict=True):
             column[rows] = part
     return outcomes
 

@@ -161,7 +161,9 @@ def roof(
         if purchase.offer.panels_fit and kwp and np.isfinite(kwp):
             own_roof = with_room_for(town, own_roof, kwp)
         if own_roof.our_count:
-            warnings += (_fewer_fit(own_roof.our_count * town.terms.module_kwp, town, purchase.offer),)
+            module_kwp = town.terms.module_kwp
+            panels = round(own_roof.our_count * module_kwp / purchase.panel_kwp(module_kwp), 6)
+            warnings += (Message("roof.fewer_fit", count=int(panels)),)
         return Project(town, scenario, case, own_roof, supply, purchase), warnings
 
     if personal and status == Status.OK:
@@ -190,11 +192,6 @@ def roof(
     return Roof(
         values | {"status": status}, town, scenario, personal, warnings, lambda: prepared()[0], margins
     )
-
-
-def _fewer_fit(our_kwp: float, town: Town, offer: Offer) -> Message:
-    panel_kwp = offer.panel_watts / 1000 if offer.panel_watts else town.terms.module_kwp
-    return Message("roof.fewer_fit", count=int(round(our_kwp / panel_kwp, 6)))
 
 
 def _real_life(
@@ -242,7 +239,7 @@ def _personal_figures(project: Project, kwp: float | None, engine: Engine) -> di
     delivered = table["self_consumed_kwh"] + table["exported_kwh"]
     own_kwp, emissions = table["kwp"] * purchase.share, town.assumptions.emissions
     own = {
-        "max_kwp": [round((project.roof.our_count or len(project.roof.modules)) * town.terms.module_kwp, 9)],
+        "max_kwp": [round(project.roof.usual_count * town.terms.module_kwp, 9)],
         "shading_loss": [project.roof.shading_loss],
         "co2_saved_kg": co2_saved_kg(delivered, emissions),
         "carbon_payback_years": carbon_payback_years(own_kwp, delivered, town.terms.ageing, emissions),

@@ -5,8 +5,8 @@ from typing import Any
 
 from urbanpv_core.economics.finance import list_price
 from urbanpv_core.features.roof.answer import Roof
-from urbanpv_core.features.roof.options import Option
-from urbanpv_core.features.roof.words import likely_range, panels
+from urbanpv_core.features.roof.options import Option, is_poor
+from urbanpv_core.features.roof.words import likely_range, panels, sentence, use_is_guessed
 from urbanpv_core.i18n import Texts, rounded_money
 from urbanpv_core.town.relief import property_tax_eur
 
@@ -33,7 +33,7 @@ def terms(t: Texts, roof: Roof) -> list[str]:
         before=t.whole_money(before),
         after=t.whole_money(abs(after)),
     )
-    if _use_is_guessed(figures):
+    if use_is_guessed(figures):
         bill = t("card.guessed", line=bill)
     if roof.town.reclaims_vat(roof.project.case.building[0]):
         bill = t("card.without_vat", line=bill)
@@ -73,6 +73,11 @@ def how_it_adds_up(t: Texts, roof: Roof) -> list[str]:
     return [*said, t("card.gain_is", inflation=t.percent(roof.town.assumptions.finance.inflation))]
 
 
+def lead(t: Texts, roof: Roof) -> str:
+    """The answer in one sentence, and its `drawbacks`."""
+    return " ".join([sentence(t, roof), *drawbacks(t, roof)])
+
+
 def drawbacks(t: Texts, roof: Roof) -> list[str]:
     """A sentence for each thing that holds back a system of little or no gain. A high quote is named in any case."""
     figures = roof.figures
@@ -81,9 +86,9 @@ def drawbacks(t: Texts, roof: Roof) -> list[str]:
     could_make = (figures["production_kwh"] + figures["curtailed_kwh"]) / figures.get("share", 1)
     little_use = figures["demand_kwh"] < _LITTLE_USE and "share" not in figures
     causes = {"price": (roof.project.purchase.offer.quote_eur or 0) > _usual_prices(roof)[1]}
-    if figures["verdict"] in ("doubtful", "not-worth-it"):
+    if is_poor(roof):
         causes |= {
-            "guessed_use" if _use_is_guessed(figures) else "use": little_use,
+            "guessed_use" if use_is_guessed(figures) else "use": little_use,
             "sun": could_make / figures["kwp"] < _LITTLE_SUN * roof.town.places.specific_yield.max(),
             "room": roof.project.most_modules <= _LITTLE_ROOM,
         }
@@ -108,8 +113,8 @@ def about_the_quote(t: Texts, roof: Roof) -> str:
 
 def next_steps(t: Texts, roof: Roof) -> list[str]:
     figures, steps = roof.figures, []
-    if figures["verdict"] in ("doubtful", "not-worth-it"):
-        steps += ["check"] * _use_is_guessed(figures) + ["shape"] * ("roof-assumed-flat" in figures["notes"])
+    if is_poor(roof):
+        steps += ["check"] * use_is_guessed(figures) + ["shape"] * ("roof-assumed-flat" in figures["notes"])
         steps.append("community")
     if figures["verdict"] != "not-worth-it":
         shared = roof.town.buildings["homes"].iloc[roof.project.case.building[0]] > 1
@@ -180,10 +185,6 @@ def _monthly_bills(figures: Mapping[str, Any]) -> tuple[float, float]:
 
 def _usual_prices(roof: Roof) -> list[float]:
     return [rounded_money(factor * list_price(roof.town.terms, roof.figures["kwp"])) for factor in _USUAL]
-
-
-def _use_is_guessed(figures: Mapping[str, Any]) -> bool:
-    return figures["demand_source"] not in ("owner", "metered")
 
 
 def _is_quoted(roof: Roof) -> bool:

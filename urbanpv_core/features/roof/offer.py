@@ -49,6 +49,10 @@ class Purchase(NamedTuple):
         """The figure `panels`, if those that were quoted are not ours."""
         return {"panels": round(1000 * kwp / watts)} if (watts := self.offer.panel_watts) else {}
 
+    def panel_kwp(self, module_kwp: float) -> float:
+        """Of one panel as it is counted: the quoted kind, or else our module."""
+        return watts / 1000 if (watts := self.offer.panel_watts) else module_kwp
+
     def battery_price(self, cost_level: float) -> float:
         """Euros with VAT: the quote, or else the usual price."""
         quote = self.offer.battery_quote_eur

@@ -57,10 +57,10 @@ def suggested_battery_kwh(roof: Roof) -> float:
 
 def _own_options(roof: Roof) -> list[Option]:
     project, modules = roof.project.as_rates(roof.figures), roof.figures["modules"]
-    purchase, watts = project.purchase, project.purchase.offer.panel_watts
-    panel = watts / 1000 / roof.town.terms.module_kwp if watts else 1.0
+    purchase, module_kwp = project.purchase, roof.town.terms.module_kwp
+    panel = purchase.panel_kwp(module_kwp) / module_kwp
     smaller, larger = (round(modules / panel * factor) * panel for factor in (_SMALLER, _LARGER))
-    larger = min(larger, min(project.roof.our_count or np.inf, project.most_modules) // panel * panel)
+    larger = min(larger, min(project.roof.usual_count, project.most_modules) // panel * panel)
     options = [_option("yours", project, modules)]
     options += [_option("smaller", project, smaller)] if 0 < smaller < modules - 1e-6 else []
     options += [_option("larger", project, larger)] if larger > modules + 1e-6 else []

@@ -42,6 +42,11 @@ class OwnRoof(NamedTuple):
     our_count: int | None = None
 
     @property
+    def usual_count(self) -> int:
+        """How many modules we would lay, whatever an installer has found."""
+        return self.our_count or len(self.modules)
+
+    @property
     def facings(self) -> list[tuple[float, float]]:
         """Each plane's tilt and azimuth, which tell one building's layouts apart."""
         return list(zip(self.planes["tilt"].fillna(0), self.planes["azimuth"].fillna(0), strict=True))
@@ -108,7 +113,6 @@ def with_room_for(town: Town, own: OwnRoof, kwp: float) -> OwnRoof:
 def _laid_again(town: Town, planes: gpd.GeoDataFrame, assumptions: Assumptions) -> OwnRoof | None:
     prisms, reach = town.tables.prisms, assumptions.roofs.shade_radius_m
     near = prisms.iloc[prisms.sindex.query(shapely.box(*planes.total_bounds).buffer(reach))]
-    planes = planes.assign(shape_factor=planes.get("shape_factor", 1.0))  # Format 1 has none.
     laid = equip(planes.reset_index(drop=True), near, town.sky, town.manifest.latitude, assumptions)
     tables = laid.planes, laid.places, laid.modules, laid.skylines
     return None if laid.places.empty else _own_roof(*tables, laid.totals["shading_loss"].iloc[0])

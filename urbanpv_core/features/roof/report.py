@@ -66,7 +66,7 @@ def _answer(t: Texts, roof: Roof, title: str, searched: str, doubt: str) -> list
         pdf.text(title, "title"),
         pdf.text(f"{words.name_of(t, roof, searched)} · {t.date(datetime.date.today())}", "small"),
         *(pdf.text(line) for line in (doubt, *map(t.message, roof.warnings)) if line),
-        pdf.prose(" ".join([words.sentence(t, roof), *money_words.drawbacks(t, roof)]), "lead"),
+        pdf.prose(money_words.lead(t, roof), "lead"),
         *(pdf.prose(line) for line in (changed, *terms, *words.consequences(t, roof)) if line),
         pdf.columns([pdf.picture(plan)], [pdf.table(listed, [_HALF_MM - 50, 21, 29], header=True)]),
         pdf.columns(_chart(t, roof, "months"), _chart(t, roof, "cash")),

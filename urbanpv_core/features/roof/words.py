@@ -182,10 +182,14 @@ def basis(t: Texts, roof: Roof, use_comes_from: str | None) -> str:
     return " ".join([t(f"card.basis.{source}", demand=demand), *[t("card.basis.shape")] * guesses])
 
 
+def use_is_guessed(figures: Mapping[str, Any]) -> bool:
+    return figures["demand_source"] not in ("owner", "metered")
+
+
 def about_the_use(t: Texts, roof: Roof) -> str:
     """The demand, and what it rests on. It may hold a name from a file."""
-    demand, source = t.energy(roof.figures["demand_kwh"]), roof.figures["demand_source"]
-    if source in ("owner", "metered"):
+    demand = t.energy(roof.figures["demand_kwh"])
+    if not use_is_guessed(roof.figures):
         return t("roof.demand", demand=demand)
     homes = (
         [home_demand_source(t, roof.town, roof.scenario)]
