@@ -38,9 +38,7 @@ def section(
     if panel.open:
         with panel:
             show(owner)
-            if changes and owner.problem:
-                owner.say_doubt()
-            elif changes and not owner.entries.is_empty:
+            if changes and not (owner.problem or owner.entries.is_empty):
                 st.info(" ".join([money_words.lead(t, owner.roof), *words.consequences(t, owner.roof)]))
 
 

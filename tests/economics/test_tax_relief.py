@@ -107,9 +107,7 @@ def test_the_flags_the_file_and_the_words(hamlet, cli, tmp_path):
     scenario = Scenario(deduction=TEN, rebate_share=0.4, property_tax_eur=625)
     (tmp_path / "scenario.json").write_bytes(save_scenario(scenario, ""))
     assert read_scenario(tmp_path / "scenario.json") == scenario
-    said = " ".join(money_words.how_it_adds_up(Texts(), roof(hamlet, "house", scenario))).replace(
-        "\u00a0", " "
-    )
+    said = " ".join(money_words.conditions(Texts(), roof(hamlet, "house", scenario))).replace("\u00a0", " ")
     assert "40 % off a property tax of 625 €, for 3 years" in said
     assert all(f"scenario.deduction.{name}" in catalogue("en") for name in tax_relief.deductions())
 

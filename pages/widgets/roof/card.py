@@ -34,9 +34,16 @@ def card(owner: MyRoof) -> None:
         with st.container(key="figures"):
             for figure in LEADING_FIGURES:
                 _headline(t, roof, figure)
-        basis = words.basis(t, roof, owner.use_comes_from)
-        sums = [] if owner.has_to_choose else money_words.how_it_adds_up(t, roof)
-        st.caption(" ".join([basis, t("roof.likely"), *sums, words.with_interest(t, roof)]))
+        _small_print(owner)
+
+
+def _small_print(owner: MyRoof) -> None:
+    t, roof = owner.t, owner.roof
+    conditions = [] if owner.has_to_choose else money_words.conditions(t, roof)
+    st.caption(" ".join([words.basis(t, roof, owner.use_comes_from), t("roof.likely"), *conditions]))
+    if not owner.has_to_choose:
+        with st.popover(t("card.how_it_adds_up"), type="tertiary", key="sums"):
+            st.markdown("\n\n".join([*money_words.how_it_adds_up(t, roof), words.with_interest(t, roof)]))
 
 
 def _notices(owner: MyRoof) -> None:

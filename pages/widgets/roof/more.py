@@ -22,6 +22,8 @@ def more_section(owner: MyRoof) -> None:
     parts.lazy_tabs(
         owner.t, "roof.own.tab", "more_tab", {"consumption": _use, "home": _home, "prices": _prices}, owner
     )
+    if owner.problem:
+        owner.say_doubt()
 
 
 def _use(owner: MyRoof) -> None:

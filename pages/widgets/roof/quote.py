@@ -16,7 +16,7 @@ def quote_section(owner: MyRoof) -> None:
     with st.container(horizontal=True):
         _price_and_panels(owner)
     with st.container(key="quote_verdict"):
-        if owner.entries.quote_eur or owner.entries.panels:
+        if owner.problem or owner.entries.quote_eur or owner.entries.panels:
             owner.say_doubt()
         if not (owner.problem or owner.entries.panels_assumed):
             st.markdown(money_words.about_the_quote(t, roof))

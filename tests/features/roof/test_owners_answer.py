@@ -61,6 +61,27 @@ def test_the_verdict_follows_the_figures(hamlet):
     assert [each.figures["npv_eur"] > 0 for each in answers] == [False, False, True]
 
 
+def test_the_verdict_passes_through_probably_on_its_way_to_worth_it(hamlet):
+    def told(quote):
+        return roof(hamlet, "house", kwp=3, annual_demand_kwh=4000, offer=Offer(quote_eur=quote)).figures
+
+    verdicts = [told(quote)["verdict"] for quote in range(3000, 12_000, 250)]
+    assert list(dict.fromkeys(verdicts)) == ["worth-it", "probably", "doubtful", "not-worth-it"]
+    assert verdicts.count("probably") >= 2
+
+
+@pytest.mark.parametrize(
+    ("told", "mark"),
+    [
+        ({}, "(a guess)"),
+        ({"annual_demand_kwh": 3000}, "(our estimate)"),
+        ({"monthly_bill_eur": 60}, "a month"),
+    ],
+)
+def test_a_bill_that_she_did_not_give_is_called_ours(hamlet, told, mark):
+    assert money_words.terms(t, roof(hamlet, "house", **told))[0].endswith(mark)
+
+
 def test_each_option_is_what_asking_for_it_gives(hamlet):
     options = dict(roof_options(roof(hamlet, "house", monthly_bill_eur=95)))
     assert list(options) == ["yours", "smaller", "larger", "battery", "virtual-battery"]
@@ -86,6 +107,10 @@ def test_a_roof_with_no_room_is_offered_a_share_of_a_large_one():
     assert (kind, figures["host"], figures["kwp"] * figures["share"]) == ("community", "b", pytest.approx(1))
     whole = roof(town, "b", kwp=figures["kwp"]).figures
     assert figures["production_kwh"] == pytest.approx(figures["share"] * whole["production_kwh"])
+    low, high = figures["likely"]["savings_eur"]
+    ((_, guessed),) = roof_options(roof(town, "a"))
+    assert low < figures["savings_eur"] < high
+    assert high / low < guessed["likely"]["savings_eur"][1] / guessed["likely"]["savings_eur"][0]
     # A home bears the VAT that the factory would reclaim.
     assert figures["investment_eur"] == pytest.approx(figures["share"] * whole["investment_eur"] * 1.21)
 
@@ -176,7 +201,7 @@ def test_each_option_explains_a_payback_that_is_not_cost_over_saving(hamlet):
     options = roof_options(mine)
     for option in options:
         _, _, cost, saving, _, _, remark, _ = money_words.option_lines(t, mine, option, options[0])
-        (net,) = amounts(remark) or amounts(saving)
+        (net,) = amounts(remark) or amounts(saving)[:1]
         years = option.figures["simple_payback_years"]
         assert amounts(cost)[0] / net == pytest.approx(years, abs=0.5, rel=0.04)
 

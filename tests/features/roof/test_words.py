@@ -42,6 +42,15 @@ def test_ranges(figure, low, high, expected):
     assert plain(words.shown_range(t, figure, low, high)) == expected
 
 
+@pytest.mark.parametrize(
+    ("saving", "ends", "expected"),
+    [(118, (97, 124), "97 to 130 €"), (101, (99.7, 140), "99 to 140 €"), (118, (97, 118), "97 to 120 €")],
+)
+def test_a_range_ends_at_the_estimate_only_if_it_truly_does(saving, ends, expected):
+    figures = {"savings_eur": saving, "likely": {"savings_eur": ends}}
+    assert plain(words.likely_range(t, "savings_eur", figures)) == expected
+
+
 def test_every_outcome_has_its_sentence(hamlet):
     assert "large enough" in words.sentence(t, roof(hamlet, "shed"))
     assert "would not be paid back" in words.sentence(t, roof(hamlet, "house", Scenario(price_level=0.4)))

@@ -181,9 +181,7 @@ def roof(
         )
         values, warnings = result_of(town, row, answers, scenario, engine), ()
         values["cash_flows_eur"] = answers["cash_flows_eur"][0].tolist() if status == Status.OK else None
-    margins, values["likely"] = (
-        _real_life(prepared()[0], consumption, values) if values["kwp"] else (None, None)
-    )
+    margins, values["likely"] = _real_life(prepared()[0], values) if values["kwp"] else (None, None)
     values |= dict.fromkeys(BOTTOM_LINE)
     if values["kwp"]:
         values |= bottom_line_of(values, values["cash_flows_eur"], prepared()[0].bill_eur)
@@ -194,10 +192,9 @@ def roof(
     )
 
 
-def _real_life(
-    project: Project, consumption: Consumption, values: dict[str, Any]
-) -> tuple[Margins, dict[str, Any]]:
-    margins = margins_of(project, values["modules"], unknowns_of(project, consumption, parameters("likely")))
+def _real_life(project: Project, values: dict[str, Any]) -> tuple[Margins, dict[str, Any]]:
+    unknowns = unknowns_of(project, project.supply.told, parameters("likely"))
+    margins = margins_of(project, values["modules"], unknowns)
     flows = np.array(values["cash_flows_eur"])
     costs = project.cash_flows(np.array([values["modules"]]), np.zeros((1, len(flows) - 1)))[0][0]
     return margins, likely_ranges(values, margins, costs, (flows - costs)[1:], project.town.terms.discount)

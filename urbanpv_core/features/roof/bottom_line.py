@@ -31,13 +31,13 @@ def bottom_line_of(figures: Mapping[str, Any], flows: Sequence[float], bill_eur:
 
 
 def verdict(figures: Mapping[str, Any], gain_eur: float) -> Verdict:
-    """Doubtful if it returns less than the discount rate; only probable if the likely range reaches "never"."""
+    """Doubtful if it returns less than the discount rate; only probable if that is so at the likely range's bad end."""
     if figures["simple_payback_years"] is None or gain_eur <= 0:
         return "not-worth-it"
     if figures["npv_eur"] < 0:
         return "doubtful"
     likely = figures.get("likely")
-    return "probably" if likely and likely["simple_payback_years"][1] is None else "worth-it"
+    return "probably" if likely and likely["payback_years"][1] is None else "worth-it"
 
 
 def _years_in_the_red_again(payback_years: float | None, flows: Sequence[float]) -> list[int]:

@@ -76,7 +76,7 @@ def likely_ranges(
 
     `costs` are the cash flows but for the `savings`, which start in year 1.
     """
-    ends = {name: np.array([min(low, 1), max(high, 1)]) for name, (low, high) in margins._asdict().items()}
+    ends = {name: around_one(pair) for name, pair in margins._asdict().items()}
     ranges = {
         name: np.minimum(figures[name] * ends[name], 1) for name in ("self_sufficiency", "self_consumption")
     }
@@ -87,6 +87,11 @@ def likely_ranges(
         ranges[name] = payback_years(rates, len(discount))
     ranges["irr"] = np.array([finance.irr(worst), finance.irr(best)])
     return {name: [None if np.isnan(end) else float(end) for end in pair] for name, pair in ranges.items()}
+
+
+def around_one(margin: np.ndarray) -> np.ndarray:
+    """Widened, if need be, to hold the figure itself."""
+    return np.array([min(margin[0], 1), max(margin[1], 1)])
 
 
 def _at(z: np.ndarray, low: Any, middle: Any, high: Any) -> np.ndarray:

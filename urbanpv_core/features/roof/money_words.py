@@ -24,10 +24,6 @@ def terms(t: Texts, roof: Roof) -> list[str]:
     """A line each for her bill, her cost and her gain."""
     figures = roof.figures
     before, after = _monthly_bills(figures)
-    saving = {
-        "saving": t.money(figures["savings_eur"]),
-        "likely": likely_range(t, "savings_eur", figures) or "",
-    }
     bill = t(
         "card.bill" if after >= 0 else "card.bill_paid",
         before=t.whole_money(before),
@@ -35,6 +31,8 @@ def terms(t: Texts, roof: Roof) -> list[str]:
     )
     if use_is_guessed(figures):
         bill = t("card.guessed", line=bill)
+    elif roof.project.supply.told.monthly_bill_eur is None:
+        bill = t("card.our_estimate", line=bill)
     if roof.town.reclaims_vat(roof.project.case.building[0]):
         bill = t("card.without_vat", line=bill)
     price, help_eur = _price_and_help(figures, _is_quoted(roof))
@@ -47,16 +45,20 @@ def terms(t: Texts, roof: Roof) -> list[str]:
             help=t.whole_money(help_eur),
             left=t.whole_money(price - help_eur),
         )
-    return [bill, t("card.saves", **saving), cost, _gain(t, roof, figures)]
+    return [bill, _saving(t, figures), cost, _gain(t, roof, figures)]
 
 
 def how_it_adds_up(t: Texts, roof: Roof) -> list[str]:
-    """Why the cost over the saving is not the payback, where it is not; what the help is, and what the gain is."""
+    """Why the cost over the saving is not the payback, where it is not; and what the gain is."""
+    price, help_eur = _price_and_help(roof.figures, _is_quoted(roof))
+    gain = t("card.gain_is", inflation=t.percent(roof.town.assumptions.finance.inflation))
+    return [*_net_saving(t, roof, roof.figures, price - help_eur), gain]
+
+
+def conditions(t: Texts, roof: Roof) -> list[str]:
+    """What the cost and the help rest on, and whether the payback lasts."""
     figures = roof.figures
-    price, help_eur = _price_and_help(figures, _is_quoted(roof))
-    said = _about_the_payback(t, roof, figures, price - help_eur)
-    if "share" in figures:
-        said.insert(0, t("card.if_all_join"))
+    said = [t("card.if_all_join")] * ("share" in figures) + _in_the_red_again(t, figures)
     if figures["deduction_eur"]:
         said.append(t("card.deducted", amount=t.whole_money(figures["deduction_eur"])))
     if figures["rebate_eur"] and not roof.project.purchase.offer.rebate_eur:
@@ -70,7 +72,7 @@ def how_it_adds_up(t: Texts, roof: Roof) -> list[str]:
                 years=scenario.rebate_years,
             )
         )
-    return [*said, t("card.gain_is", inflation=t.percent(roof.town.assumptions.finance.inflation))]
+    return said
 
 
 def lead(t: Texts, roof: Roof) -> str:
@@ -142,10 +144,10 @@ def option_lines(t: Texts, roof: Roof, option: Option, yours: Option | None) -> 
             "card.option.cost_after_help" if help_eur else "card.option.cost",
             cost=t.whole_money(price - help_eur),
         ),
-        t("card.option.saves", saving=t.money(figures["savings_eur"])),
+        _saving(t, figures),
         t("card.option.never") if years is None else t("card.option.back", years=t.years(years)),
         _gain(t, roof, figures),
-        " ".join(_about_the_payback(t, roof, figures, price - help_eur)),
+        " ".join([*_net_saving(t, roof, figures, price - help_eur), *_in_the_red_again(t, figures)]),
     ]
     if yours is None or option is yours:
         return [*lines, t("card.option.against_nothing")]
@@ -156,21 +158,30 @@ def option_lines(t: Texts, roof: Roof, option: Option, yours: Option | None) -> 
     return [*lines, t(f"card.option.{stands}", amount=t.whole_money(abs(more)))]
 
 
-def _about_the_payback(t: Texts, roof: Roof, figures: Mapping[str, Any], cost: float) -> list[str]:
-    """Why the cost over the saving is not the payback, where it is not; and whether the payback lasts."""
-    years, saving, said = figures["simple_payback_years"], rounded_money(figures["savings_eur"]), []
+def _net_saving(t: Texts, roof: Roof, figures: Mapping[str, Any], cost: float) -> list[str]:
+    """The yearly amount that goes with the payback, if the first year's saving does not."""
+    years, saving = figures["simple_payback_years"], rounded_money(figures["savings_eur"])
     lifetime = roof.town.assumptions.finance.lifetime_years
-    if years is None:
-        if cost < saving * lifetime:
-            said.append(
-                t("card.left_in_life", net=t.money(max(cost + figures["lifetime_gain_eur"], 0) / lifetime))
-            )
-    elif abs(cost - saving * years) > _CLOSE_YEARS * saving and cost > 0:
-        said.append(t("card.left_until_then", net=t.money(cost / years)))
-    if red := figures["in_the_red_again_year"]:
-        ahead = figures["ahead_for_good_year"]
-        said.append(t("card.red_again", year=red, ahead=ahead) if ahead else t("card.red_for_good", year=red))
-    return said
+    if years is None and cost < saving * lifetime:
+        return [t("card.left_in_life", net=t.money(max(cost + figures["lifetime_gain_eur"], 0) / lifetime))]
+    if years is not None and abs(cost - saving * years) > _CLOSE_YEARS * saving and cost > 0:
+        return [t("card.left_until_then", net=t.money(cost / years))]
+    return []
+
+
+def _in_the_red_again(t: Texts, figures: Mapping[str, Any]) -> list[str]:
+    if not (red := figures["in_the_red_again_year"]):
+        return []
+    ahead = figures["ahead_for_good_year"]
+    return [t("card.red_again", year=red, ahead=ahead) if ahead else t("card.red_for_good", year=red)]
+
+
+def _saving(t: Texts, figures: Mapping[str, Any]) -> str:
+    line, likely = (
+        t("card.saves", saving=t.money(figures["savings_eur"])),
+        likely_range(t, "savings_eur", figures),
+    )
+    return f"{line} ({likely})" if likely else line
 
 
 def _gain(t: Texts, roof: Roof, figures: Mapping[str, Any]) -> str:

@@ -7,10 +7,13 @@ import numpy as np
 
 from urbanpv_core.features.roof.answer import Roof
 from urbanpv_core.features.roof.bottom_line import bottom_line_of
+from urbanpv_core.features.roof.likely import around_one, margins_of
 from urbanpv_core.features.roof.offer import Offer, usual_battery_price
 from urbanpv_core.features.roof.own_roof import stored_roof
 from urbanpv_core.features.roof.project import Project
+from urbanpv_core.features.roof.unknowns import unknowns_of
 from urbanpv_core.helpers.json_values import json_ready
+from urbanpv_core.helpers.parameters import parameters
 from urbanpv_core.vocabulary import Status
 
 Kind = Literal["yours", "smaller", "larger", "battery", "no-battery", "virtual-battery", "community"]
@@ -25,7 +28,8 @@ _NEAR_M, _LEAST_HOST_KWP, _SHARE_OF_USE, _SHARE_STEP_KWP = 2000, 20, 0.5, 0.5
 
 class Option(NamedTuple):
     kind: Kind
-    #: As a roof's, with `battery_kwh`, and for a community the member's `share` of the `kwp` on the roof `host`.
+    #: As a roof's, with `battery_kwh`, and for a community the member's `share` of the `kwp` on the roof `host`,
+    #: and the `likely` range of her saving.
     figures: dict[str, Any]
 
 
@@ -103,7 +107,11 @@ def _community(roof: Roof) -> list[Option]:
         purchase=own.purchase._replace(offer=Offer(), share=float(share), battery_kwh=0.0),
     )
     figures = _option("community", member, float(modules.iloc[best])).figures
-    return [Option("community", figures | {"share": float(share), "host": hosts["id"].iloc[best]})]
+    # Her own roof's shape is no matter there.
+    unknowns = unknowns_of(member, own.supply.told, parameters("likely"))._replace(shape=np.ones(3))
+    saving = figures["savings_eur"] * around_one(margins_of(member, figures["modules"], unknowns).savings_eur)
+    more = {"share": float(share), "host": hosts["id"].iloc[best], "likely": {"savings_eur": saving.tolist()}}
+    return [Option("community", figures | more)]
 
 
 def _option(kind: Kind, project: Project, modules: float) -> Option:

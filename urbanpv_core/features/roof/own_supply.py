@@ -43,6 +43,8 @@ class Supply(NamedTuple):
     surplus_price: np.ndarray
     #: The share of the hours that a meter file gave.
     share_read: float = 0.0
+    #: What the owner said of her use.
+    told: Consumption = Consumption()
 
     def as_consumers(self, active: np.ndarray) -> Consumers:
         """As the only kind of consumer. `active` lists the hours in which the system can give anything."""
@@ -111,9 +113,8 @@ def own_supply(
     ):
         warnings += (Message("roof.little_for_a_block", homes=homes),)
     load_kwh = shape * demand_kwh * scenario.demand_level
-    return Supply(town.hours, load_kwh, bought, sold, share_read), warnings + series_warnings(
-        price, surplus_price
-    )
+    supply = Supply(town.hours, load_kwh, bought, sold, share_read, consumption)
+    return supply, warnings + series_warnings(price, surplus_price)
 
 
 def _hourly(town: Town, tariff_name: str, price: Price, times: pd.DatetimeIndex) -> np.ndarray:

@@ -61,7 +61,8 @@ def _answer(t: Texts, roof: Roof, title: str, searched: str, doubt: str) -> list
         value = figures[name] * figures.get("share", 1) if name == "kwp" else figures[name]
         listed.append([t(f"figures.{name}.label"), words.shown(t, name, value), likely])
     changed = words.not_todays(t, Scenario(**roof.scenario.model_dump(include={"billing", *LEVEL_RANGES})))
-    terms = [*money_words.terms(t, roof), *money_words.how_it_adds_up(t, roof)] if figures["kwp"] else []
+    about_money = (money_words.terms, money_words.conditions, money_words.how_it_adds_up)
+    terms = [line for lines in about_money for line in lines(t, roof)] if figures["kwp"] else []
     page = [
         pdf.text(title, "title"),
         pdf.text(f"{words.name_of(t, roof, searched)} · {t.date(datetime.date.today())}", "small"),

@@ -27,7 +27,7 @@ DETAILS = (
 )
 
 
-def likely_range(t: Texts, figure: str, figures: dict[str, Any]) -> str | None:
+def likely_range(t: Texts, figure: str, figures: Mapping[str, Any]) -> str | None:
     """Where eight real cases in ten fall; None for a figure that has no range, or the same value at both ends."""
     low, high = (figures.get("likely") or {}).get(figure, (None, None))
     if low == high:
@@ -36,7 +36,19 @@ def likely_range(t: Texts, figure: str, figures: dict[str, Any]) -> str | None:
         return t("format.range_up_to", high=shown(t, figure, high))
     if figure.endswith("payback_years") and high is not None and high - low >= 2:
         return t("format.range", low=t.number(low), high=t("format.years", value=t.number(high)))
+    if figure.endswith("_eur"):
+        low, high = (_apart(end, figures[figure]) for end in (low, high))
     return shown_range(t, figure, low, high)
+
+
+def _apart(end_eur: float, eur: float) -> float:
+    """An end that would be shown as the amount itself is rounded outwards, or it would read as a sure limit."""
+    if end_eur == eur or rounded_money(end_eur) != rounded_money(eur):
+        return end_eur
+    step = 1.001 if end_eur > eur else 0.999
+    while rounded_money(end_eur) == rounded_money(eur):
+        end_eur *= step
+    return end_eur
 
 
 def shown_range(t: Texts, figure: str, low: float | None, high: float | None) -> str | None:
@@ -108,6 +120,8 @@ def name_of(t: Texts, roof: Roof, searched: str = "") -> str:
     """The building's kind, address and id. The last two are users' text."""
     figures, town = roof.figures, roof.town
     kind = t(f"roof.typology.{figures['typology']}") if figures["typology"] else None
+    if kind and "use-guessed" in figures["notes"]:
+        kind = t("card.guessed", line=kind)
     parts = (
         kind,
         address_of(town, town.row_of(figures["id"]), searched),
