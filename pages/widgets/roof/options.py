@@ -1,7 +1,10 @@
 """What else she could buy, side by side."""
 
+from typing import Any
+
 import streamlit as st
 
+from pages.widgets.frame import on_a_phone
 from pages.widgets.roof.own import MyRoof
 from urbanpv_core.features.roof import money_words, roof_options
 
@@ -12,11 +15,12 @@ def options_section(owner: MyRoof) -> None:
     t, roof = owner.t, owner.roof
     options = roof_options(roof)
     yours = next((option for option in options if option.kind == "yours"), None)
-    with st.container(horizontal=True):
+    width: Any = "stretch" if on_a_phone() else _OPTION_PX
+    with st.container(horizontal=not on_a_phone()):
         for option in options:
             title, what, *figures, remark, compared = money_words.option_lines(t, roof, option, yours)
             with st.container(
-                border=True, width=_OPTION_PX, height="stretch", key=f"option_{option.kind}", gap="xsmall"
+                border=True, width=width, height="stretch", key=f"option_{option.kind}", gap="xsmall"
             ):
                 st.markdown(f"**{title}**  \n{what}")
                 st.markdown("  \n".join(figures))

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from urbanpv_core import Household, Pitch, Scenario, design, roof
+from urbanpv_core import Household, Offer, Pitch, Scenario, design, roof
 from urbanpv_core.features.roof import Load
-from urbanpv_core.features.roof.likely import margins_of
+from urbanpv_core.features.roof.likely import Margins, likely_ranges, margins_of
 from urbanpv_core.features.roof.unknowns import Unknowns
 from urbanpv_core.vocabulary import BILLING_SCHEMES, ENGINES
 
@@ -20,6 +20,22 @@ Z = 1.2816
 def width(answer, figure="savings_eur"):
     low, high = answer.figures["likely"][figure]
     return (high - low) / answer.figures[figure]
+
+
+@pytest.mark.parametrize(("is_quoted", "years"), [(True, [10, 10]), (False, [8, 12])])
+def test_without_a_quote_the_paybacks_range_holds_the_installers_price(is_quoted, years):
+    figures = {"self_sufficiency": 0.3, "self_consumption": 0.5, "savings_eur": 100}
+    costs, savings = np.append(-1000, np.zeros(25)), np.full(25, 100.0)
+    ranges = likely_ranges(figures, Margins(*np.ones((3, 2))), costs, savings, np.ones(25), is_quoted)
+    assert ranges["simple_payback_years"] == pytest.approx(years)
+    assert ranges["savings_eur"] == [100, 100]
+
+
+def test_a_quote_narrows_the_payback(hamlet):
+    told = {"kwp": 3, "annual_demand_kwh": 5000, "pitch": SOUTH}
+    ours = roof(hamlet, "house", **told)
+    quoted = roof(hamlet, "house", offer=Offer(quote_eur=ours.figures["investment_eur"]), **told)
+    assert width(quoted, "simple_payback_years") < 0.8 * width(ours, "simple_payback_years")
 
 
 def test_with_nothing_unknown_there_is_no_range(hamlet):

@@ -1,4 +1,5 @@
 import base64
+import math
 import re
 import zlib
 from io import BytesIO
@@ -19,7 +20,7 @@ from urbanpv_core.features.roof import (
     sketches,
     words,
 )
-from urbanpv_core.features.roof.bottom_line import bottom_line_of
+from urbanpv_core.features.roof.bottom_line import bottom_line_of, verdict
 from urbanpv_core.i18n import Texts
 
 t = Texts()
@@ -45,7 +46,14 @@ def test_whatever_she_can_divide_comes_out_right(hamlet, bill, offer):
     (before, after), (saving, *_), costs, _ = map(amounts, money_words.terms(t, mine))
     assert before == bill and 12 * (before - after) == pytest.approx(saving, abs=6)
     assert len(costs) == 1 or costs[0] - costs[1] == costs[2]
-    (net,) = amounts(" ".join(money_words.how_it_adds_up(t, mine))) or [saving]
+    gain_is, *about_the_payback = money_words.how_it_adds_up(t, mine)
+    saved, cost, upkeep, gain = amounts(gain_is)
+    assert cost == costs[-1] and saved - cost - upkeep == math.copysign(
+        gain, mine.figures["lifetime_gain_eur"]
+    )
+    # 25 years of a saving that rises by 2 % a year are 32 times the first; the panels age a little.
+    assert 27 < saved / saving < 34
+    (net,) = amounts(" ".join(about_the_payback)) or [saving]
     if (years := mine.figures["simple_payback_years"]) is None:
         assert costs[-1] / net > 24.5 and mine.figures["verdict"] == "not-worth-it"
     else:
@@ -189,6 +197,11 @@ def test_a_replacement_that_undoes_the_payback_is_named():
     assert years == [(3, 5), (None, None), (3, None)]
 
 
+@pytest.mark.parametrize(("npv_eur", "expected"), [(-1, "doubtful"), (99, "doubtful"), (101, "worth-it")])
+def test_a_system_that_hardly_beats_the_interest_is_not_recommended(npv_eur, expected):
+    assert verdict({"simple_payback_years": 13, "investment_eur": 1000, "npv_eur": npv_eur}, 900) == expected
+
+
 def test_a_bad_bill_is_named_under_a_roof_with_no_room_too(hamlet):
     typical, problem = Entries(monthly_bill_eur=5).answer(hamlet, "shed", Scenario())
     assert "fixed" in str(problem) and roof_options(typical) == roof_options(roof(hamlet, "shed"))
@@ -210,11 +223,13 @@ def test_an_installer_may_fit_more_panels_than_we_lay(hamlet):
     ours = roof(hamlet, "house").figures["max_kwp"]
     full = roof(hamlet, "house", kwp=ours, monthly_bill_eur=85).figures
     told = Entries(monthly_bill_eur=85, quote_eur=15_000, panels=round(2 * ours) + 4)
+    many = {"kwp": ours + 2, "annual_demand_kwh": 20_000, "offer": Offer(panels_fit=True)}
     mine, problem = told.answer(hamlet, "house", Scenario())
     assert problem is None and (mine.figures["kwp"], mine.figures["max_kwp"]) == (ours + 2, ours)
     assert 0.9 < mine.figures["production_kwh"] / (ours + 2) / (full["production_kwh"] / ours) < 1.02
     assert mine.figures["investment_eur"] == pytest.approx(15_000)
     assert mine.warnings[0].startswith(f"From the map, we would fit only about {round(2 * ours)} ")
+    assert "only if all the panels fit" in money_words.lead(t, roof(hamlet, "house", **many))
     assert "larger" not in [option.kind for option in roof_options(mine)]
     assert "From the map, we would fit" in PdfReader(BytesIO(roof_report(t, mine))).pages[0].extract_text()
 

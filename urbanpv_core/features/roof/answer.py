@@ -197,7 +197,8 @@ def _real_life(project: Project, values: dict[str, Any]) -> tuple[Margins, dict[
     margins = margins_of(project, values["modules"], unknowns)
     flows = np.array(values["cash_flows_eur"])
     costs = project.cash_flows(np.array([values["modules"]]), np.zeros((1, len(flows) - 1)))[0][0]
-    return margins, likely_ranges(values, margins, costs, (flows - costs)[1:], project.town.terms.discount)
+    discount, is_quoted = project.town.terms.discount, project.purchase.offer.quote_eur is not None
+    return margins, likely_ranges(values, margins, costs, (flows - costs)[1:], discount, is_quoted)
 
 
 def _panels_alone(project: Project, kwp: float | None) -> Operation:

@@ -5,6 +5,8 @@ from itertools import accumulate
 from typing import Any, Literal
 
 Verdict = Literal["worth-it", "probably", "doubtful", "not-worth-it"]
+#: A gain in today's money under this share of the investment is too slim to recommend. It is our own choice.
+_SLIM = 0.1
 BOTTOM_LINE = (
     "bill_eur",
     "bill_after_eur",
@@ -31,10 +33,10 @@ def bottom_line_of(figures: Mapping[str, Any], flows: Sequence[float], bill_eur:
 
 
 def verdict(figures: Mapping[str, Any], gain_eur: float) -> Verdict:
-    """Doubtful if it returns less than the discount rate; only probable if that is so at the likely range's bad end."""
+    """Doubtful if it hardly beats the discount rate; only probable if it fails to at the likely range's bad end."""
     if figures["simple_payback_years"] is None or gain_eur <= 0:
         return "not-worth-it"
-    if figures["npv_eur"] < 0:
+    if figures["npv_eur"] < _SLIM * figures["investment_eur"]:
         return "doubtful"
     likely = figures.get("likely")
     return "probably" if likely and likely["payback_years"][1] is None else "worth-it"

@@ -13,6 +13,7 @@ import numpy as np
 
 from urbanpv_core.economics import finance
 from urbanpv_core.engines.cases import payback_years
+from urbanpv_core.features.roof.offer import USUAL_PRICES
 from urbanpv_core.features.roof.project import Project
 from urbanpv_core.features.roof.unknowns import Unknowns
 
@@ -70,7 +71,12 @@ def leaning(project: Project, to_day: np.ndarray, to_winter: np.ndarray) -> np.n
 
 
 def likely_ranges(
-    figures: Mapping[str, Any], margins: Margins, costs: np.ndarray, savings: np.ndarray, discount: np.ndarray
+    figures: Mapping[str, Any],
+    margins: Margins,
+    costs: np.ndarray,
+    savings: np.ndarray,
+    discount: np.ndarray,
+    is_quoted: bool = False,
 ) -> dict[str, list[float | None]]:
     """Each figure's low and high end, with the figure between them. None is never, or no return.
 
@@ -81,12 +87,19 @@ def likely_ranges(
         name: np.minimum(figures[name] * ends[name], 1) for name in ("self_sufficiency", "self_consumption")
     }
     ranges["savings_eur"] = figures["savings_eur"] * ends["savings_eur"]
-    worst, best = (costs + np.append(0, savings * multiple) for multiple in ends["savings_eur"])
+    multiples = ends["savings_eur"] if is_quoted else _at_any_usual_price(ends["savings_eur"])
+    worst, best = (costs + np.append(0, savings * multiple) for multiple in multiples)
     for name, factors in (("simple_payback_years", np.ones(len(discount))), ("payback_years", discount)):
         rates = np.array([finance.payback_rate(best, factors), finance.payback_rate(worst, factors)])
         ranges[name] = payback_years(rates, len(discount))
     ranges["irr"] = np.array([finance.irr(worst), finance.irr(best)])
     return {name: [None if np.isnan(end) else float(end) for end in pair] for name, pair in ranges.items()}
+
+
+def _at_any_usual_price(saving: np.ndarray) -> np.ndarray:
+    """To a payback, a higher price is a smaller saving. The two stray independently, so they add in squares."""
+    spread = np.hypot(np.log(np.maximum(saving, 1e-9)), np.log(USUAL_PRICES[::-1]))
+    return np.asarray(np.exp(spread * [-1, 1]))
 
 
 def around_one(margin: np.ndarray) -> np.ndarray:

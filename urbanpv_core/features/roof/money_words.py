@@ -3,15 +3,16 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from urbanpv_core.economics.finance import list_price
 from urbanpv_core.features.roof.answer import Roof
+from urbanpv_core.features.roof.offer import USUAL_PRICES
 from urbanpv_core.features.roof.options import Option, is_poor
 from urbanpv_core.features.roof.words import likely_range, panels, sentence, use_is_guessed
 from urbanpv_core.i18n import Texts, rounded_money
 from urbanpv_core.town.relief import property_tax_eur
 
-#: How far from the typical price a quote may be and still be called usual. It is our own guess.
-_USUAL = (0.8, 1.2)
 #: Cost over saving may be this many years off the payback before the difference is explained.
 _CLOSE_YEARS = 0.5
 #: Two options whose gains differ by less than this share of the cost are alike.
@@ -37,11 +38,12 @@ def terms(t: Texts, roof: Roof) -> list[str]:
         bill = t("card.without_vat", line=bill)
     price, help_eur = _price_and_help(figures, _is_quoted(roof))
     size = t.power(figures["kwp"] * figures.get("share", 1))
-    cost = t("card.cost", cost=t.whole_money(price), size=size)
+    priced = t.whole_money(price) if _is_quoted(roof) else t("card.about", amount=t.whole_money(price))
+    cost = t("card.cost", cost=priced, size=size)
     if help_eur:
         cost = t(
             "card.cost_with_help",
-            cost=t.whole_money(price),
+            cost=priced,
             help=t.whole_money(help_eur),
             left=t.whole_money(price - help_eur),
         )
@@ -49,16 +51,27 @@ def terms(t: Texts, roof: Roof) -> list[str]:
 
 
 def how_it_adds_up(t: Texts, roof: Roof) -> list[str]:
-    """Why the cost over the saving is not the payback, where it is not; and what the gain is."""
-    price, help_eur = _price_and_help(roof.figures, _is_quoted(roof))
-    gain = t("card.gain_is", inflation=t.percent(roof.town.assumptions.finance.inflation))
-    return [*_net_saving(t, roof, roof.figures, price - help_eur), gain]
+    """The sum that gives the gain; and why the cost over the saving is not the payback, where it is not."""
+    figures, finance = roof.figures, roof.town.assumptions.finance
+    price, help_eur = _price_and_help(figures, _is_quoted(roof))
+    no_saving = np.zeros((1, finance.lifetime_years))
+    outlay = -roof.project.cash_flows(np.array([figures["modules"]]), no_saving)[0].sum()
+    upkeep = rounded_money(outlay - figures["cost_after_help_eur"])
+    sums = {"cost": price - help_eur, "upkeep": upkeep, "gain": rounded_money(figures["lifetime_gain_eur"])}
+    gain = t(
+        "card.gain_is",
+        years=finance.lifetime_years,
+        inflation=t.percent(finance.inflation),
+        saved=t.whole_money(sum(sums.values())),
+        **{name: t.whole_money(eur) for name, eur in sums.items()},
+    )
+    return [gain, *_net_saving(t, roof, figures, price - help_eur)]
 
 
 def conditions(t: Texts, roof: Roof) -> list[str]:
-    """What the cost and the help rest on, and whether the payback lasts."""
+    """What the cost and the help rest on."""
     figures = roof.figures
-    said = [t("card.if_all_join")] * ("share" in figures) + _in_the_red_again(t, figures)
+    said = [t("card.if_all_join")] * ("share" in figures)
     if figures["deduction_eur"]:
         said.append(t("card.deducted", amount=t.whole_money(figures["deduction_eur"])))
     if figures["rebate_eur"] and not roof.project.purchase.offer.rebate_eur:
@@ -76,18 +89,24 @@ def conditions(t: Texts, roof: Roof) -> list[str]:
 
 
 def lead(t: Texts, roof: Roof) -> str:
-    """The answer in one sentence, and its `drawbacks`."""
-    return " ".join([sentence(t, roof), *drawbacks(t, roof)])
+    """The answer in one sentence, whether its payback lasts, and its `drawbacks`."""
+    return " ".join([sentence(t, roof), *_in_the_red_again(t, roof.figures), *drawbacks(t, roof)])
 
 
 def drawbacks(t: Texts, roof: Roof) -> list[str]:
-    """A sentence for each thing that holds back a system of little or no gain. A high quote is named in any case."""
+    """A sentence for each thing that holds back a system of little or no gain.
+
+    A high quote, and more panels than we would fit, are named in any case.
+    """
     figures = roof.figures
     if not figures["kwp"]:
         return []
     could_make = (figures["production_kwh"] + figures["curtailed_kwh"]) / figures.get("share", 1)
     little_use = figures["demand_kwh"] < _LITTLE_USE and "share" not in figures
-    causes = {"price": (roof.project.purchase.offer.quote_eur or 0) > _usual_prices(roof)[1]}
+    causes = {
+        "price": (roof.project.purchase.offer.quote_eur or 0) > _usual_prices(roof)[1],
+        "fit": bool(roof.layout.our_count) and figures["verdict"] != "not-worth-it",
+    }
     if is_poor(roof):
         causes |= {
             "guessed_use" if use_is_guessed(figures) else "use": little_use,
@@ -172,8 +191,9 @@ def _net_saving(t: Texts, roof: Roof, figures: Mapping[str, Any], cost: float) -
 def _in_the_red_again(t: Texts, figures: Mapping[str, Any]) -> list[str]:
     if not (red := figures["in_the_red_again_year"]):
         return []
-    ahead = figures["ahead_for_good_year"]
-    return [t("card.red_again", year=red, ahead=ahead) if ahead else t("card.red_for_good", year=red)]
+    ahead, part = figures["ahead_for_good_year"], "either" if figures.get("battery_kwh") else "inverter"
+    said = "card.red_again" if ahead else "card.red_for_good"
+    return [t(said, part=t(f"card.new_{part}"), year=red, ahead=ahead)]
 
 
 def _saving(t: Texts, figures: Mapping[str, Any]) -> str:
@@ -195,7 +215,9 @@ def _monthly_bills(figures: Mapping[str, Any]) -> tuple[float, float]:
 
 
 def _usual_prices(roof: Roof) -> list[float]:
-    return [rounded_money(factor * list_price(roof.town.terms, roof.figures["kwp"])) for factor in _USUAL]
+    return [
+        rounded_money(factor * list_price(roof.town.terms, roof.figures["kwp"])) for factor in USUAL_PRICES
+    ]
 
 
 def _is_quoted(roof: Roof) -> bool:

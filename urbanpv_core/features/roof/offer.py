@@ -15,6 +15,9 @@ from urbanpv_core.engines.cases import Cases
 from urbanpv_core.errors import InputError
 from urbanpv_core.helpers.records import Options
 
+#: How far from the typical price a quote may be and still be called usual. It is our own guess.
+USUAL_PRICES = (0.8, 1.2)
+
 Money = Annotated[float, Field(ge=0, le=1e9)]
 Years = Annotated[int, Field(ge=1, le=50)]
 
