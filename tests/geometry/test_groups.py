@@ -1,15 +1,23 @@
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 
 from tests.support import VALENCIA_WEATHER, changed, real, scene
 from tools.panel_groups import grouping_cost, groups_at
 from urbanpv_core import roof
+from urbanpv_core.geometry.groups import filling_order
 from urbanpv_core.io.buildings.reader import read_buildings
 from urbanpv_core.io.weather.reader import read_weather
 from urbanpv_core.town.build.pipeline import assemble
 
 HOUSE = {"geometry": shapely.box(0, 0, 12, 9), "use": "residential", "roof_tilt": 20, "roof_azimuth": 180}
+
+
+@pytest.mark.parametrize(("lone_yield", "expected"), [(1100, [1]), (1430, [0, 1])])
+def test_a_lone_panel_gives_way_to_a_pair_unless_the_pair_is_on_the_dark_side(lone_yield, expected):
+    places = pd.DataFrame({"building": 0, "modules": [1, 2], "specific_yield": [lone_yield, 1000]})
+    assert filling_order(places, np.empty((0, 2), int)).index.tolist() == expected
 
 
 def test_seven_panels_stay_together_and_off_a_slightly_sunnier_porch():

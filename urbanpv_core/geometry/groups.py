@@ -42,13 +42,14 @@ def groups_of(pairs: np.ndarray, count: int) -> np.ndarray:
 def filling_order(places: pd.DataFrame, pairs: np.ndarray) -> pd.DataFrame:
     """The places, building by building, in the order of filling. `pairs` are the labels of those that touch.
 
-    `after` is the place that one adjoins, or -1 if it opens a group. A lone module is left out if others fit.
+    `after` is the place that one adjoins, or -1 if it opens a group. A lone module is left out if a group does better.
     """
     rows = places.index.get_indexer(pairs.ravel()).reshape(-1, 2)
     rows = rows[(rows >= 0).all(axis=1)]
     room = places["modules"].groupby(groups_of(rows, len(places))).transform("sum")
-    lone = ((room == 1) & (room.groupby(places["building"]).transform("max") > 1)).to_numpy()
     as_first = places["specific_yield"] * (1 - _OPENING_COST / room.clip(upper=_USUAL_MODULES))
+    best_group = as_first.where(room > 1).groupby(places["building"]).transform("max")
+    lone = ((room == 1) & (as_first < best_group)).to_numpy()
     building, sun = places["building"].tolist(), places["specific_yield"].tolist()
     waiting = [(building[row], -worth, row, -1) for row, worth in enumerate(as_first) if not lone[row]]
     heapq.heapify(waiting)

@@ -69,5 +69,5 @@ def _headline(t: Texts, roof: Roof, figure: str) -> None:
             words.shown(t, figure, roof.figures[figure]),
             help=t(f"figures.{figure}.help", discount=discount),
         )
-        if interval := words.likely_range(t, figure, roof.figures):
+        if interval := words.beside(t, figure, roof.figures):
             st.caption(interval)

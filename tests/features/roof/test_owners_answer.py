@@ -230,7 +230,8 @@ def test_an_installer_may_fit_more_panels_than_we_lay(hamlet):
     assert mine.figures["investment_eur"] == pytest.approx(15_000)
     assert mine.warnings[0].startswith(f"From the map, we would fit only about {round(2 * ours)} ")
     assert "only if all the panels fit" in money_words.lead(t, roof(hamlet, "house", **many))
-    assert "larger" not in [option.kind for option in roof_options(mine)]
+    options = dict(roof_options(mine))
+    assert "larger" not in options and options["smaller"]["kwp"] <= ours
     assert "From the map, we would fit" in PdfReader(BytesIO(roof_report(t, mine))).pages[0].extract_text()
 
 

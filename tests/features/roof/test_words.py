@@ -51,6 +51,11 @@ def test_a_range_ends_at_the_estimate_only_if_it_truly_does(saving, ends, expect
     assert plain(words.likely_range(t, "savings_eur", figures)) == expected
 
 
+def test_a_payback_that_is_undone_says_when_it_is_made_good():
+    figures = {"likely": {"simple_payback_years": (12, 20)}, "ahead_for_good_year": 16}
+    assert plain(words.beside(t, "simple_payback_years", figures)) == "12 to 20 years; for good in year 16"
+
+
 def test_every_outcome_has_its_sentence(hamlet):
     assert "large enough" in words.sentence(t, roof(hamlet, "shed"))
     assert "would not be paid back" in words.sentence(t, roof(hamlet, "house", Scenario(price_level=0.4)))

@@ -174,6 +174,8 @@ def option_lines(t: Texts, roof: Roof, option: Option, yours: Option | None) -> 
     stands = (
         "same" if abs(more) < _ALIKE * yours.figures["investment_eur"] else "better" if more > 0 else "worse"
     )
+    if stands == "better" and figures["lifetime_gain_eur"] < 0:
+        stands = "less_bad"
     return [*lines, t(f"card.option.{stands}", amount=t.whole_money(abs(more)))]
 
 

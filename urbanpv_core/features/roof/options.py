@@ -64,7 +64,8 @@ def _own_options(roof: Roof) -> list[Option]:
     purchase, module_kwp = project.purchase, roof.town.terms.module_kwp
     panel = purchase.panel_kwp(module_kwp) / module_kwp
     smaller, larger = (round(modules / panel * factor) * panel for factor in (_SMALLER, _LARGER))
-    larger = min(larger, min(project.roof.usual_count, project.most_modules) // panel * panel)
+    fit = min(project.roof.usual_count, project.most_modules) // panel * panel
+    smaller, larger = min(smaller, fit), min(larger, fit)
     options = [_option("yours", project, modules)]
     options += [_option("smaller", project, smaller)] if 0 < smaller < modules - 1e-6 else []
     options += [_option("larger", project, larger)] if larger > modules + 1e-6 else []

@@ -57,7 +57,7 @@ def _answer(t: Texts, roof: Roof, title: str, searched: str, doubt: str) -> list
         "co2_saved_kg",
         "carbon_payback_years",
     ):
-        likely = words.likely_range(t, name, figures) or ""
+        likely = words.beside(t, name, figures)
         value = figures[name] * figures.get("share", 1) if name == "kwp" else figures[name]
         listed.append([t(f"figures.{name}.label"), words.shown(t, name, value), likely])
     changed = words.not_todays(t, Scenario(**roof.scenario.model_dump(include={"billing", *LEVEL_RANGES})))

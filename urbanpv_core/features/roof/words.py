@@ -51,6 +51,14 @@ def _apart(end_eur: float, eur: float) -> float:
     return end_eur
 
 
+def beside(t: Texts, figure: str, figures: Mapping[str, Any]) -> str:
+    """What goes with a headline figure: its range, and for a payback that is undone, when it is made good."""
+    said = [likely_range(t, figure, figures)]
+    if figure == "simple_payback_years" and (year := figures.get("ahead_for_good_year")):
+        said.append(t("card.for_good", year=year))
+    return "; ".join(filter(None, said))
+
+
 def shown_range(t: Texts, figure: str, low: float | None, high: float | None) -> str | None:
     if low is None:
         return None
