@@ -187,19 +187,20 @@ def test_a_replacement_that_undoes_the_payback_is_named():
         "deduction_eur": 0,
         "rebate_eur": 0,
         "npv_eur": 1,
+        "irr": 0.06,
         "simple_payback_years": 1.7,
     }
     lines = [
-        bottom_line_of(figures, flows, 500)
+        bottom_line_of(figures, flows, 500, 0.05)
         for flows in ([-100, 60, 60, -90, 60, 60], [-100, 60, 60, -10], [-100, 60, 60, -30])
     ]
     years = [(line["in_the_red_again_year"], line["ahead_for_good_year"]) for line in lines]
     assert years == [(3, 5), (None, None), (3, None)]
 
 
-@pytest.mark.parametrize(("npv_eur", "expected"), [(-1, "doubtful"), (99, "doubtful"), (101, "worth-it")])
-def test_a_system_that_hardly_beats_the_interest_is_not_recommended(npv_eur, expected):
-    assert verdict({"simple_payback_years": 13, "investment_eur": 1000, "npv_eur": npv_eur}, 900) == expected
+@pytest.mark.parametrize(("irr", "expected"), [(0.054, "doubtful"), (0.056, "worth-it"), (None, "worth-it")])
+def test_a_return_that_is_shown_as_the_interest_is_not_recommended(irr, expected):
+    assert verdict({"simple_payback_years": 13, "irr": irr, "npv_eur": 50}, 900, 0.05) == expected
 
 
 def test_a_bad_bill_is_named_under_a_roof_with_no_room_too(hamlet):

@@ -160,7 +160,8 @@ def design(
         *dict.fromkeys([*passed_over, *series_warnings(*series)]),
     )
     figures = plain | json_ready(tried[0] | own)
-    figures |= bottom_line_of(figures, figures["cash_flows_eur"], plain["bill_eur"])
+    rate = town.assumptions.finance.discount_rate
+    figures |= bottom_line_of(figures, figures["cash_flows_eur"], plain["bill_eur"], rate)
     if purchase_prices is not None:  # That bill was at the town's prices.
         figures |= {"bill_eur": None, "bill_after_eur": None}
     # As objects, the names stay messages.

@@ -184,7 +184,8 @@ def roof(
     margins, values["likely"] = _real_life(prepared()[0], values) if values["kwp"] else (None, None)
     values |= dict.fromkeys(BOTTOM_LINE)
     if values["kwp"]:
-        values |= bottom_line_of(values, values["cash_flows_eur"], prepared()[0].bill_eur)
+        rate = town.assumptions.finance.discount_rate
+        values |= bottom_line_of(values, values["cash_flows_eur"], prepared()[0].bill_eur, rate)
     if "physical" not in (engine, values["engine"]):
         del values["cash_flows_eur"]
     return Roof(

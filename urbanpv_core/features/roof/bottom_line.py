@@ -5,8 +5,8 @@ from itertools import accumulate
 from typing import Any, Literal
 
 Verdict = Literal["worth-it", "probably", "doubtful", "not-worth-it"]
-#: A gain in today's money under this share of the investment is too slim to recommend. It is our own choice.
-_SLIM = 0.1
+#: A return that beats the discount rate by less than this is shown as the same, and is too slim to recommend.
+_SLIM = 0.005
 BOTTOM_LINE = (
     "bill_eur",
     "bill_after_eur",
@@ -18,7 +18,9 @@ BOTTOM_LINE = (
 )
 
 
-def bottom_line_of(figures: Mapping[str, Any], flows: Sequence[float], bill_eur: float) -> dict[str, Any]:
+def bottom_line_of(
+    figures: Mapping[str, Any], flows: Sequence[float], bill_eur: float, discount_rate: float
+) -> dict[str, Any]:
     """Bills are the first year's. The gain is the sum of the nominal cash `flows`."""
     gain_eur, red = float(sum(flows)), _years_in_the_red_again(figures["simple_payback_years"], flows)
     return {
@@ -26,17 +28,17 @@ def bottom_line_of(figures: Mapping[str, Any], flows: Sequence[float], bill_eur:
         "bill_after_eur": bill_eur - figures["savings_eur"],
         "cost_after_help_eur": figures["investment_eur"] - figures["deduction_eur"] - figures["rebate_eur"],
         "lifetime_gain_eur": gain_eur,
-        "verdict": verdict(figures, gain_eur),
+        "verdict": verdict(figures, gain_eur, discount_rate),
         "in_the_red_again_year": red[0] if red else None,
         "ahead_for_good_year": red[-1] + 1 if red and gain_eur >= 0 else None,
     }
 
 
-def verdict(figures: Mapping[str, Any], gain_eur: float) -> Verdict:
+def verdict(figures: Mapping[str, Any], gain_eur: float, discount_rate: float) -> Verdict:
     """Doubtful if it hardly beats the discount rate; only probable if it fails to at the likely range's bad end."""
     if figures["simple_payback_years"] is None or gain_eur <= 0:
         return "not-worth-it"
-    if figures["npv_eur"] < _SLIM * figures["investment_eur"]:
+    if figures["npv_eur"] < 0 or (figures["irr"] is not None and figures["irr"] < discount_rate + _SLIM):
         return "doubtful"
     likely = figures.get("likely")
     return "probably" if likely and likely["payback_years"][1] is None else "worth-it"

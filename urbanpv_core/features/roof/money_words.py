@@ -111,7 +111,7 @@ def drawbacks(t: Texts, roof: Roof) -> list[str]:
         causes |= {
             "guessed_use" if use_is_guessed(figures) else "use": little_use,
             "sun": could_make / figures["kwp"] < _LITTLE_SUN * roof.town.places.specific_yield.max(),
-            "room": roof.project.most_modules <= _LITTLE_ROOM,
+            "room": not little_use and roof.project.most_modules <= min(figures["modules"], _LITTLE_ROOM),
         }
     demand = t.energy(figures["demand_kwh"])
     return [t(f"card.because.{cause}", demand=demand) for cause, holds in causes.items() if holds]
@@ -136,11 +136,10 @@ def next_steps(t: Texts, roof: Roof) -> list[str]:
     figures, steps = roof.figures, []
     if is_poor(roof):
         steps += ["check"] * use_is_guessed(figures) + ["shape"] * ("roof-assumed-flat" in figures["notes"])
-        steps.append("community")
     if figures["verdict"] != "not-worth-it":
         shared = roof.town.buildings["homes"].iloc[roof.project.case.building[0]] > 1
         steps += [*["owners"] * bool(shared), "quotes", "council", "papers", "supplier"]
-    return [t(f"card.step.{step}") for step in steps]
+    return [t(f"card.step.{step}") for step in steps + ["community"] * is_poor(roof)]
 
 
 def option_lines(t: Texts, roof: Roof, option: Option, yours: Option | None) -> list[str]:

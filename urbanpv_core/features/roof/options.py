@@ -119,4 +119,5 @@ def _option(kind: Kind, project: Project, modules: float) -> Option:
     table, flows = project.appraise(project.operate([float(modules)]))
     figures = json_ready(table.to_dict("records")[0]) | {"battery_kwh": project.purchase.battery_kwh}
     figures |= project.purchase.quoted_panels(figures["kwp"])
-    return Option(kind, figures | bottom_line_of(figures, flows[0], project.bill_eur))
+    rate = project.town.assumptions.finance.discount_rate
+    return Option(kind, figures | bottom_line_of(figures, flows[0], project.bill_eur, rate))
