@@ -112,7 +112,7 @@ def test_inside_another_sites_frame(browser, hamlet, tmp_path):
         for key, text in (("query", "house"), ("bill", "95")):
             app.locator(f".st-key-{key} input").fill(text)
             page.keyboard.press("Enter")
-        expect(app.locator(".st-key-card")).to_contain_text("Bill: from 95 €")
+        expect(app.locator(".st-key-card")).to_contain_text("Bill: 95 € a month now")
         app.get_by_text("My meter, home").click()
         file = {"name": "mine.csv", "mimeType": "text/csv", "buffer": meter_file(hamlet)}
         app.locator(".st-key-meter_file input[type=file]").set_input_files(file)

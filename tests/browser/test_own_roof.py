@@ -162,7 +162,7 @@ def test_three_steps_on_a_phone_and_no_swipe_changes_a_figure(browser, hamlet):
         page.get_by_role("radio", name="Plano").tap()
         mine = roof(hamlet, "house", monthly_bill_eur=95, pitch=Pitch(tilt=0, azimuth=180)).figures
         expect(card).to_contain_text(f"Ahorro: {Texts('es').money(mine['savings_eur'])} al año")
-        expect(card).to_contain_text("Factura: de 95 € a")
+        expect(card).to_contain_text("Factura: 95 € al mes ahora")
         expect(card).not_to_contain_text("suposición")
         check_shares(page, mine)
         expect(card).to_be_in_viewport(ratio=1)

@@ -64,10 +64,7 @@ def _notices(owner: MyRoof) -> None:
 def _headline(t: Texts, roof: Roof, figure: str) -> None:
     with st.container(gap=None, key=figure):
         discount = t.percent(roof.town.assumptions.finance.discount_rate)
-        st.metric(
-            t(f"figures.{figure}.label"),
-            words.shown(t, figure, roof.figures[figure]),
-            help=t(f"figures.{figure}.help", discount=discount),
-        )
-        if interval := words.beside(t, figure, roof.figures):
+        value, interval = words.headline(t, figure, roof.figures)
+        st.metric(t(f"figures.{figure}.label"), value, help=t(f"figures.{figure}.help", discount=discount))
+        if interval:
             st.caption(interval)

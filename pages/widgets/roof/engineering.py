@@ -23,7 +23,7 @@ def for_engineers(visit: Visit, result: Roof) -> None:
     if design.open:
         with design:
             # It is of the whole building on its surveyed roof, which a flat's demand or another pitch would not suit.
-            suits = "share" not in result.figures and result.layout.as_built and not result.layout.our_count
+            suits = "share" not in result.figures and result.layout.as_built and not result.layout.ours
             st.caption(t("roof.design_ignores") if result.personal else "")
             design_section(
                 visit, result if suits else roof(visit.town, result.figures["id"], result.scenario)

@@ -54,7 +54,7 @@ def test_whatever_she_can_divide_comes_out_right(hamlet, bill, offer):
     # 25 years of a saving that rises by 2 % a year are 32 times the first; the panels age a little.
     assert 27 < saved / saving < 34
     (net,) = amounts(" ".join(about_the_payback)) or [saving]
-    if (years := mine.figures["simple_payback_years"]) is None:
+    if (years := mine.figures["lasting_payback_years"]) is None:
         assert costs[-1] / net > 24.5 and mine.figures["verdict"] == "not-worth-it"
     else:
         assert costs[-1] / net == pytest.approx(years, abs=0.5, rel=0.04)
@@ -83,7 +83,7 @@ def test_the_verdict_passes_through_probably_on_its_way_to_worth_it(hamlet):
     [
         ({}, "(a guess)"),
         ({"annual_demand_kwh": 3000}, "(our estimate)"),
-        ({"monthly_bill_eur": 60}, "a month"),
+        ({"monthly_bill_eur": 60}, "with panels"),
     ],
 )
 def test_a_bill_that_she_did_not_give_is_called_ours(hamlet, told, mark):
@@ -194,8 +194,8 @@ def test_a_replacement_that_undoes_the_payback_is_named():
         bottom_line_of(figures, flows, 500, 0.05)
         for flows in ([-100, 60, 60, -90, 60, 60], [-100, 60, 60, -10], [-100, 60, 60, -30])
     ]
-    years = [(line["in_the_red_again_year"], line["ahead_for_good_year"]) for line in lines]
-    assert years == [(3, 5), (None, None), (3, None)]
+    years = [(line["in_the_red_again_year"], line["lasting_payback_years"]) for line in lines]
+    assert years == [(3, pytest.approx(4 + 10 / 60)), (None, 1.7), (3, None)]
 
 
 @pytest.mark.parametrize(("irr", "expected"), [(0.054, "doubtful"), (0.056, "worth-it"), (None, "worth-it")])
@@ -216,7 +216,7 @@ def test_each_option_explains_a_payback_that_is_not_cost_over_saving(hamlet):
     for option in options:
         _, _, cost, saving, _, _, remark, _ = money_words.option_lines(t, mine, option, options[0])
         (net,) = amounts(remark) or amounts(saving)[:1]
-        years = option.figures["simple_payback_years"]
+        years = option.figures["lasting_payback_years"]
         assert amounts(cost)[0] / net == pytest.approx(years, abs=0.5, rel=0.04)
 
 
@@ -233,6 +233,8 @@ def test_an_installer_may_fit_more_panels_than_we_lay(hamlet):
     assert "only if all the panels fit" in money_words.lead(t, roof(hamlet, "house", **many))
     options = dict(roof_options(mine))
     assert "larger" not in options and options["smaller"]["kwp"] <= ours
+    asked = roof(hamlet, "house", kwp=options["smaller"]["kwp"], monthly_bill_eur=85).figures
+    assert options["smaller"]["production_kwh"] == pytest.approx(asked["production_kwh"])
     assert "From the map, we would fit" in PdfReader(BytesIO(roof_report(t, mine))).pages[0].extract_text()
 
 

@@ -51,9 +51,14 @@ def test_a_range_ends_at_the_estimate_only_if_it_truly_does(saving, ends, expect
     assert plain(words.likely_range(t, "savings_eur", figures)) == expected
 
 
-def test_a_payback_that_is_undone_says_when_it_is_made_good():
-    figures = {"likely": {"simple_payback_years": (12, 20)}, "ahead_for_good_year": 16}
-    assert plain(words.beside(t, "simple_payback_years", figures)) == "12 to 20 years; for good in year 16"
+@pytest.mark.parametrize(
+    ("lasting", "expected"), [(15.6, ["16 years", "11 to 16 years"]), (None, ["never", "11 years to never"])]
+)
+def test_the_headline_is_the_payback_that_lasts(lasting, expected):
+    name = "simple_payback_years"
+    figures = {name: 13, "likely": {name: (11, 14)}, "in_the_red_again_year": 15}
+    said = words.headline(t, name, figures | {"lasting_payback_years": lasting})
+    assert [plain(each).lower() for each in said] == expected
 
 
 def test_every_outcome_has_its_sentence(hamlet):

@@ -11,7 +11,7 @@ import pandas as pd
 from urbanpv_core.demand.household import Household
 from urbanpv_core.economics.emissions import carbon_payback_years, co2_saved_kg
 from urbanpv_core.errors import InputError
-from urbanpv_core.features.roof.bottom_line import BOTTOM_LINE, bottom_line_of
+from urbanpv_core.features.roof.bottom_line import BOTTOM_LINE, bottom_line_of, lasting_payback
 from urbanpv_core.features.roof.likely import Margins, likely_ranges, margins_of
 from urbanpv_core.features.roof.offer import Offer, Purchase, own_loan_flows
 from urbanpv_core.features.roof.own_roof import OwnRoof, Pitch, pitched_roof, stored_roof, with_room_for
@@ -29,7 +29,7 @@ from urbanpv_core.vocabulary import Engine, Status
 
 _MOST_SIZES_SHOWN = 30
 _MOST_BATTERY_KWH = 100_000
-_BESIDE_THE_BATTERY = (
+BESIDE_THE_BATTERY = (
     "self_sufficiency",
     "self_consumption",
     "investment_eur",
@@ -160,9 +160,9 @@ def roof(
         own_roof = pitched_roof(town, row, pitch) if pitch else stored_roof(town, row)
         if purchase.offer.panels_fit and kwp and np.isfinite(kwp):
             own_roof = with_room_for(town, own_roof, kwp)
-        if own_roof.our_count:
+        if own_roof.ours:
             module_kwp = town.terms.module_kwp
-            panels = round(own_roof.our_count * module_kwp / purchase.panel_kwp(module_kwp), 6)
+            panels = round(own_roof.usual_count * module_kwp / purchase.panel_kwp(module_kwp), 6)
             warnings += (Message("roof.fewer_fit", count=int(panels)),)
         return Project(town, scenario, case, own_roof, supply, purchase), warnings
 
@@ -252,10 +252,11 @@ def _personal_figures(project: Project, kwp: float | None, engine: Engine) -> di
         without, its_flows = project.as_rates(values).without_battery().figure_columns([panels_alone])
         values["battery_kwh"] = purchase.battery_kwh
         values["battery_loss_kwh"] = values["production_kwh"] - float(delivered[0])
-        values["without_battery"] = first_row(
-            {name: without[name] for name in _BESIDE_THE_BATTERY}
+        alone = first_row(
+            {name: without[name] for name in BESIDE_THE_BATTERY}
             | {"lifetime_gain_eur": its_flows.sum(axis=1)}
         )
+        values["without_battery"] = alone | lasting_payback(alone["simple_payback_years"], its_flows[0])
     if purchase.offer.loan_eur:
         loan = own_loan_flows(purchase.offer, values["investment_eur"], len(town.terms.discount))
         values |= {

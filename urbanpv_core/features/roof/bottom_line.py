@@ -14,7 +14,7 @@ BOTTOM_LINE = (
     "lifetime_gain_eur",
     "verdict",
     "in_the_red_again_year",
-    "ahead_for_good_year",
+    "lasting_payback_years",
 )
 
 
@@ -22,15 +22,14 @@ def bottom_line_of(
     figures: Mapping[str, Any], flows: Sequence[float], bill_eur: float, discount_rate: float
 ) -> dict[str, Any]:
     """Bills are the first year's. The gain is the sum of the nominal cash `flows`."""
-    gain_eur, red = float(sum(flows)), _years_in_the_red_again(figures["simple_payback_years"], flows)
+    gain_eur = float(sum(flows))
     return {
         "bill_eur": bill_eur,
         "bill_after_eur": bill_eur - figures["savings_eur"],
         "cost_after_help_eur": figures["investment_eur"] - figures["deduction_eur"] - figures["rebate_eur"],
         "lifetime_gain_eur": gain_eur,
         "verdict": verdict(figures, gain_eur, discount_rate),
-        "in_the_red_again_year": red[0] if red else None,
-        "ahead_for_good_year": red[-1] + 1 if red and gain_eur >= 0 else None,
+        **lasting_payback(figures["simple_payback_years"], flows),
     }
 
 
@@ -44,7 +43,11 @@ def verdict(figures: Mapping[str, Any], gain_eur: float, discount_rate: float) -
     return "probably" if likely and likely["payback_years"][1] is None else "worth-it"
 
 
-def _years_in_the_red_again(payback_years: float | None, flows: Sequence[float]) -> list[int]:
-    """Those that end with a loss after the payback, because of a new battery or inverter."""
-    totals = enumerate(accumulate(flows))
-    return [year for year, total in totals if payback_years and year > payback_years and total < 0]
+def lasting_payback(payback_years: float | None, flows: Sequence[float]) -> dict[str, Any]:
+    """The first year after the payback that ends with a loss, for a new battery or inverter; and the last payback."""
+    totals = list(accumulate(flows))
+    red = [year for year, total in enumerate(totals) if payback_years and year > payback_years and total < 0]
+    if red:
+        last = red[-1]
+        payback_years = float(last - totals[last] / flows[last + 1]) if totals[-1] >= 0 else None
+    return {"in_the_red_again_year": red[0] if red else None, "lasting_payback_years": payback_years}

@@ -69,9 +69,9 @@ def how_it_adds_up(t: Texts, roof: Roof) -> list[str]:
 
 
 def conditions(t: Texts, roof: Roof) -> list[str]:
-    """What the cost and the help rest on."""
+    """What the cost, the help and the payback rest on."""
     figures = roof.figures
-    said = [t("card.if_all_join")] * ("share" in figures)
+    said = [t("card.if_all_join")] * ("share" in figures) + _in_the_red_again(t, figures)
     if figures["deduction_eur"]:
         said.append(t("card.deducted", amount=t.whole_money(figures["deduction_eur"])))
     if figures["rebate_eur"] and not roof.project.purchase.offer.rebate_eur:
@@ -89,8 +89,8 @@ def conditions(t: Texts, roof: Roof) -> list[str]:
 
 
 def lead(t: Texts, roof: Roof) -> str:
-    """The answer in one sentence, whether its payback lasts, and its `drawbacks`."""
-    return " ".join([sentence(t, roof), *_in_the_red_again(t, roof.figures), *drawbacks(t, roof)])
+    """The answer in one sentence, and its `drawbacks`."""
+    return " ".join([sentence(t, roof), *drawbacks(t, roof)])
 
 
 def drawbacks(t: Texts, roof: Roof) -> list[str]:
@@ -105,7 +105,7 @@ def drawbacks(t: Texts, roof: Roof) -> list[str]:
     little_use = figures["demand_kwh"] < _LITTLE_USE and "share" not in figures
     causes = {
         "price": (roof.project.purchase.offer.quote_eur or 0) > _usual_prices(roof)[1],
-        "fit": bool(roof.layout.our_count) and figures["verdict"] != "not-worth-it",
+        "fit": bool(roof.layout.ours) and figures["verdict"] != "not-worth-it",
     }
     if is_poor(roof):
         causes |= {
@@ -154,7 +154,7 @@ def option_lines(t: Texts, roof: Roof, option: Option, yours: Option | None) -> 
     if "share" in roof.figures:
         what["battery"] = t("card.own_battery", size=what["battery"])
         what["panels"] = t("card.your_part", part=t.percent(roof.figures["share"], 1), whole=what["panels"])
-    years = figures["simple_payback_years"]
+    years = figures["lasting_payback_years"]
     lines = [
         t(f"card.option.{kind}.title"),
         t(f"card.option.{kind}.what", **what),
@@ -180,7 +180,7 @@ def option_lines(t: Texts, roof: Roof, option: Option, yours: Option | None) -> 
 
 def _net_saving(t: Texts, roof: Roof, figures: Mapping[str, Any], cost: float) -> list[str]:
     """The yearly amount that goes with the payback, if the first year's saving does not."""
-    years, saving = figures["simple_payback_years"], rounded_money(figures["savings_eur"])
+    years, saving = figures["lasting_payback_years"], rounded_money(figures["savings_eur"])
     lifetime = roof.town.assumptions.finance.lifetime_years
     if years is None and cost < saving * lifetime:
         return [t("card.left_in_life", net=t.money(max(cost + figures["lifetime_gain_eur"], 0) / lifetime))]
@@ -192,9 +192,8 @@ def _net_saving(t: Texts, roof: Roof, figures: Mapping[str, Any], cost: float) -
 def _in_the_red_again(t: Texts, figures: Mapping[str, Any]) -> list[str]:
     if not (red := figures["in_the_red_again_year"]):
         return []
-    ahead, part = figures["ahead_for_good_year"], "either" if figures.get("battery_kwh") else "inverter"
-    said = "card.red_again" if ahead else "card.red_for_good"
-    return [t(said, part=t(f"card.new_{part}"), year=red, ahead=ahead)]
+    part = t("card.new_either" if figures.get("battery_kwh") else "card.new_inverter")
+    return [t("card.red_again", first=t.years(figures["simple_payback_years"]), part=part, year=red)]
 
 
 def _saving(t: Texts, figures: Mapping[str, Any]) -> str:

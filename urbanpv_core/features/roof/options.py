@@ -67,7 +67,8 @@ def _own_options(roof: Roof) -> list[Option]:
     fit = min(project.roof.usual_count, project.most_modules) // panel * panel
     smaller, larger = min(smaller, fit), min(larger, fit)
     options = [_option("yours", project, modules)]
-    options += [_option("smaller", project, smaller)] if 0 < smaller < modules - 1e-6 else []
+    as_we_lay = replace(project, roof=project.roof.ours or project.roof)
+    options += [_option("smaller", as_we_lay, smaller)] if 0 < smaller < modules - 1e-6 else []
     options += [_option("larger", project, larger)] if larger > modules + 1e-6 else []
     if purchase.battery_kwh:
         options.append(_option("no-battery", project.without_battery(), modules))

@@ -38,13 +38,13 @@ class OwnRoof(NamedTuple):
     modules: pd.DataFrame
     shading_loss: float
     as_built: bool = True
-    #: How many modules we would lay, where an installer has found room for more.
-    our_count: int | None = None
+    #: How we would lay the roof, where an installer has found room for more.
+    ours: "OwnRoof | None" = None
 
     @property
     def usual_count(self) -> int:
         """How many modules we would lay, whatever an installer has found."""
-        return self.our_count or len(self.modules)
+        return len((self.ours or self).modules)
 
     @property
     def facings(self) -> list[tuple[float, float]]:
@@ -95,19 +95,19 @@ def pitched_roof(town: Town, row: int, pitch: Pitch) -> OwnRoof:
 
 def with_room_for(town: Town, own: OwnRoof, kwp: float) -> OwnRoof:
     """For a size beyond our layout, modules are laid to the edges. Any that are still left get the last one's sun."""
-    assumptions, module, ours = town.assumptions, town.assumptions.module, len(own.modules)
-    if (wanted := math.ceil(round(kwp / module.power_kwp, 6))) <= ours:
+    assumptions, module, ours = town.assumptions, town.assumptions.module, own
+    if (wanted := math.ceil(round(kwp / module.power_kwp, 6))) <= ours.usual_count:
         return own
     area = float((own.planes.area / np.cos(np.radians(own.planes["tilt"].fillna(0)))).sum())
     if (needed := wanted * module.width_m * module.length_m) > area:
         raise InputError.of("roof.larger_than_the_roof", needed=needed, area=area)
     if not own.planes["surveyed"].any():  # A survey's trees are not kept, so its shade cannot be found again.
         tight = assumptions.model_copy(update={"roofs": assumptions.roofs.model_copy(update=_TO_THE_EDGES)})
-        if (packed := _laid_again(town, own.planes, tight)) and len(packed.modules) > ours:
+        if (packed := _laid_again(town, own.planes, tight)) and len(packed.modules) > ours.usual_count:
             own = packed._replace(as_built=own.as_built)
     room = own.places.modules.copy()
     room[-1] += max(wanted - room.sum(), 0)
-    return own._replace(places=own.places._replace(modules=room), our_count=ours)
+    return own._replace(places=own.places._replace(modules=room), ours=ours)
 
 
 def _laid_again(town: Town, planes: gpd.GeoDataFrame, assumptions: Assumptions) -> OwnRoof | None:

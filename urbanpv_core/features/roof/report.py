@@ -49,6 +49,7 @@ def roof_report(t: Texts, roof: Roof, searched: str = "", doubt: str = "") -> by
 
 def _answer(t: Texts, roof: Roof, title: str, searched: str, doubt: str) -> list[Flowable]:
     plan, figures, listed = _plan(t, roof), roof.figures, [["", "", t("roof.own.report.likely")]]
+    hers = figures | {"kwp": figures["kwp"] * figures.get("share", 1)}
     for name in (
         *LEADING_FIGURES,
         "payback_years",
@@ -57,9 +58,7 @@ def _answer(t: Texts, roof: Roof, title: str, searched: str, doubt: str) -> list
         "co2_saved_kg",
         "carbon_payback_years",
     ):
-        likely = words.beside(t, name, figures)
-        value = figures[name] * figures.get("share", 1) if name == "kwp" else figures[name]
-        listed.append([t(f"figures.{name}.label"), words.shown(t, name, value), likely])
+        listed.append([t(f"figures.{name}.label"), *words.headline(t, name, hers)])
     changed = words.not_todays(t, Scenario(**roof.scenario.model_dump(include={"billing", *LEVEL_RANGES})))
     about_money = (money_words.terms, money_words.conditions, money_words.how_it_adds_up)
     terms = [line for lines in about_money for line in lines(t, roof)] if figures["kwp"] else []

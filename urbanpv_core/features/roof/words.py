@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from urbanpv_core.economics.consumers import HOME
-from urbanpv_core.features.roof.answer import Roof
+from urbanpv_core.features.roof.answer import BESIDE_THE_BATTERY, Roof
 from urbanpv_core.geometry.modelled_roofs import MODELLED
 from urbanpv_core.i18n import Texts, rounded_money
 from urbanpv_core.reports.demand_source import home_demand_source
@@ -51,12 +51,14 @@ def _apart(end_eur: float, eur: float) -> float:
     return end_eur
 
 
-def beside(t: Texts, figure: str, figures: Mapping[str, Any]) -> str:
-    """What goes with a headline figure: its range, and for a payback that is undone, when it is made good."""
-    said = [likely_range(t, figure, figures)]
-    if figure == "simple_payback_years" and (year := figures.get("ahead_for_good_year")):
-        said.append(t("card.for_good", year=year))
-    return "; ".join(filter(None, said))
+def headline(t: Texts, figure: str, figures: Mapping[str, Any]) -> tuple[str, str]:
+    """Its value and its range. An owner is told the payback that lasts, since she will remember only one."""
+    if figure == "simple_payback_years" and figures.get("in_the_red_again_year"):
+        years = figures["lasting_payback_years"]
+        soonest, latest = (figures.get("likely") or {}).get(figure, (None, None))
+        ends = soonest, max(latest, years) if latest and years else None
+        figures = {figure: years, "likely": {figure: ends}}
+    return shown(t, figure, figures[figure]), likely_range(t, figure, figures) or ""
 
 
 def shown_range(t: Texts, figure: str, low: float | None, high: float | None) -> str | None:
@@ -92,10 +94,10 @@ def sentence(t: Texts, roof: Roof) -> str:
     values = {
         "panels": panels(t, figures),
         "share": t.percent(figures["self_sufficiency"]),
-        "years": t.years(figures["simple_payback_years"]),
+        "years": t.years(figures["lasting_payback_years"]),
         "lifetime": roof.town.assumptions.finance.lifetime_years,
     }
-    outcome = "never_pays" if figures["simple_payback_years"] is None else "pays"
+    outcome = "never_pays" if figures["lasting_payback_years"] is None else "pays"
     verdict = t(f"card.verdict.{figures['verdict']}")
     if "share" in figures:
         return f"{verdict} {t(f'roof.own.flat_{outcome}', part=t.percent(figures['share'], 1), **values)}"
@@ -163,11 +165,9 @@ def consequences(t: Texts, roof: Roof) -> list[str]:
 
 def battery_table(t: Texts, roof: Roof) -> dict[str, dict[str, str]]:
     """Columns for without and with the battery."""
-    without = roof.figures["without_battery"]
+    without, names = roof.figures["without_battery"], (*BESIDE_THE_BATTERY, "lifetime_gain_eur")
     return {
-        t(f"roof.own.{column}"): {
-            t(f"figures.{name}.label"): shown(t, name, figures[name]) for name in without
-        }
+        t(f"roof.own.{column}"): {t(f"figures.{name}.label"): headline(t, name, figures)[0] for name in names}
         for column, figures in (("without_battery", without), ("with_battery", roof.figures))
     }
 
@@ -175,7 +175,7 @@ def battery_table(t: Texts, roof: Roof) -> dict[str, dict[str, str]]:
 def table_of_figures(t: Texts, roof: Roof) -> dict[str, str]:
     """Each figure's plain name, with its value."""
     return {
-        t(f"figures.{name}.label"): shown(t, name, roof.figures[name]) for name in LEADING_FIGURES + DETAILS
+        t(f"figures.{name}.label"): headline(t, name, roof.figures)[0] for name in LEADING_FIGURES + DETAILS
     }
 
 
