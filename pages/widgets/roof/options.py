@@ -15,6 +15,8 @@ def options_section(owner: MyRoof) -> None:
     t, roof = owner.t, owner.roof
     options = roof_options(roof)
     yours = next((option for option in options if option.kind == "yours"), None)
+    if yours and roof.project.purchase.offer.quote_eur:
+        st.markdown(t("card.option.at_your_price"))
     width: Any = "stretch" if on_a_phone() else _OPTION_PX
     with st.container(horizontal=not on_a_phone()):
         for option in options:
@@ -34,6 +36,4 @@ def options_section(owner: MyRoof) -> None:
         said.insert(0, t(f"card.basis.{owner.use_comes_from or 'guess'}", demand=demand))
     if roof.figures["engine"] == "regression" and yours:
         said.append(t("card.option.hourly"))
-    if yours and roof.project.purchase.offer.quote_eur:
-        said.append(t("card.option.at_your_price"))
     st.caption(" ".join(said))

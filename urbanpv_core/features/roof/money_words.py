@@ -113,8 +113,8 @@ def drawbacks(t: Texts, roof: Roof) -> list[str]:
             "sun": could_make / figures["kwp"] < _LITTLE_SUN * roof.town.places.specific_yield.max(),
             "room": not little_use and roof.project.most_modules <= min(figures["modules"], _LITTLE_ROOM),
         }
-    demand = t.energy(figures["demand_kwh"])
-    return [t(f"card.because.{cause}", demand=demand) for cause, holds in causes.items() if holds]
+    values = {"demand": t.energy(figures["demand_kwh"]), "usual": t.whole_money(_usual_prices(roof)[1])}
+    return [t(f"card.because.{cause}", **values) for cause, holds in causes.items() if holds]
 
 
 def about_the_quote(t: Texts, roof: Roof) -> str:
