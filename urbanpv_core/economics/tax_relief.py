@@ -22,8 +22,12 @@ class Deduction(NamedTuple):
     source: str
 
     @property
+    def days_left(self) -> int:
+        return (self.until - today()).days
+
+    @property
     def in_force(self) -> bool:
-        return today() <= self.until
+        return self.days_left >= 0
 
 
 class TaxRelief(NamedTuple):

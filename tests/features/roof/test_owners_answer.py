@@ -1,4 +1,5 @@
 import base64
+import datetime
 import math
 import re
 import zlib
@@ -10,6 +11,7 @@ from pypdf import PdfReader
 
 from tests.support import scene
 from urbanpv_core import InputError, Offer, Pitch, Scenario, roof, write_report
+from urbanpv_core.economics import tax_relief
 from urbanpv_core.features.roof import (
     Entries,
     entries_from_json,
@@ -201,6 +203,19 @@ def test_a_replacement_that_undoes_the_payback_is_named():
 @pytest.mark.parametrize(("irr", "expected"), [(0.054, "doubtful"), (0.056, "worth-it"), (None, "worth-it")])
 def test_a_return_that_is_shown_as_the_interest_is_not_recommended(irr, expected):
     assert verdict({"simple_payback_years": 13, "irr": irr, "npv_eur": 50}, 900, 0.05) == expected
+
+
+@pytest.mark.parametrize(("month", "is_late"), [(6, False), (12, True)])
+def test_a_deduction_is_named_beside_the_verdict_with_its_last_date(hamlet, monkeypatch, month, is_late):
+    monkeypatch.setattr(tax_relief, "today", lambda: datetime.date(2026, month, 25))
+    said = money_words.lead(t, roof(hamlet, "house", Scenario(deduction="efficiency-2026")))
+    assert "finished by 31 Dec 2026" in " ".join(said.split()) and ("too late" in said) == is_late
+
+
+@pytest.mark.parametrize(("percent", "is_guessed"), [(None, True), (8, False)])
+def test_a_share_that_she_did_not_give_is_called_a_guess(hamlet, percent, is_guessed):
+    mine, _ = Entries(whose="flat", share_percent=percent).answer(hamlet, "=1+1", Scenario())
+    assert ("equal shares for all 20 homes" in " ".join(money_words.conditions(t, mine))) == is_guessed
 
 
 def test_a_bad_bill_is_named_under_a_roof_with_no_room_too(hamlet):

@@ -1,11 +1,13 @@
 """An owner's money in her own terms. Amounts are rounded together, so that those shown side by side add up."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from urbanpv_core.economics.finance import list_price
+from urbanpv_core.economics.tax_relief import deduction_named
 from urbanpv_core.features.roof.answer import Roof
 from urbanpv_core.features.roof.offer import USUAL_PRICES
 from urbanpv_core.features.roof.options import Option, is_poor
@@ -15,6 +17,8 @@ from urbanpv_core.town.relief import property_tax_eur
 
 #: Cost over saving may be this many years off the payback before the difference is explained.
 _CLOSE_YEARS = 0.5
+#: From a first quote to a finished system, with the council's permit. It is our own guess.
+_DAYS_TO_INSTALL = 90
 #: Two options whose gains differ by less than this share of the cost are alike.
 _ALIKE = 0.04
 #: What is named as a cause of a poor answer: kWh a year, a share of the town's best yield, and modules on the roof.
@@ -71,9 +75,7 @@ def how_it_adds_up(t: Texts, roof: Roof) -> list[str]:
 def conditions(t: Texts, roof: Roof) -> list[str]:
     """What the cost, the help and the payback rest on."""
     figures = roof.figures
-    said = [t("card.if_all_join")] * ("share" in figures) + _in_the_red_again(t, figures)
-    if figures["deduction_eur"]:
-        said.append(t("card.deducted", amount=t.whole_money(figures["deduction_eur"])))
+    said = _about_her_share(t, roof) + _in_the_red_again(t, figures)
     if figures["rebate_eur"] and not roof.project.purchase.offer.rebate_eur:
         scenario = roof.scenario
         bill = t.whole_money(property_tax_eur(roof.town, roof.project.case.building, scenario)[0])
@@ -89,8 +91,8 @@ def conditions(t: Texts, roof: Roof) -> list[str]:
 
 
 def lead(t: Texts, roof: Roof) -> str:
-    """The answer in one sentence, and its `drawbacks`."""
-    return " ".join([sentence(t, roof), *drawbacks(t, roof)])
+    """The answer in one sentence, its `drawbacks`, and any deduction that it counts on."""
+    return " ".join([sentence(t, roof), *drawbacks(t, roof), *_about_the_deduction(t, roof)])
 
 
 def drawbacks(t: Texts, roof: Roof) -> list[str]:
@@ -176,6 +178,22 @@ def option_lines(t: Texts, roof: Roof, option: Option, yours: Option | None) -> 
     if stands == "better" and figures["lifetime_gain_eur"] < 0:
         stands = "less_bad"
     return [*lines, t(f"card.option.{stands}", amount=t.whole_money(abs(more)))]
+
+
+def _about_her_share(t: Texts, roof: Roof) -> list[str]:
+    if "share" not in roof.figures:
+        return []
+    homes = roof.town.buildings["homes"].iloc[roof.project.case.building[0]]
+    equal = t("card.equal_shares", homes=t.number(homes), section=t("card.section.more"))
+    return [equal] * math.isclose(roof.figures["share"] * homes, 1) + [t("card.if_all_join")]
+
+
+def _about_the_deduction(t: Texts, roof: Roof) -> list[str]:
+    if not (amount := roof.figures["deduction_eur"]):
+        return []
+    deduction = deduction_named(roof.scenario.deduction)
+    said = t("card.deducted", amount=t.whole_money(amount), until=t.date(deduction.until))
+    return [said] + [t("card.little_time")] * (deduction.days_left < _DAYS_TO_INSTALL)
 
 
 def _net_saving(t: Texts, roof: Roof, figures: Mapping[str, Any], cost: float) -> list[str]:
