@@ -19,7 +19,7 @@ from pages.widgets.roof.quote import quote_section
 from pages.widgets.scenario import billing_choice, choice, level_sliders
 from urbanpv_core import Roof
 from urbanpv_core.features.map import outlines
-from urbanpv_core.features.roof import NO_ROOM, money_words, words
+from urbanpv_core.features.roof import NO_ROOM, advice, words
 from urbanpv_core.i18n import Texts
 from urbanpv_core.reports import file_stem
 from urbanpv_core.vocabulary import Status
@@ -39,7 +39,7 @@ def section(
         with panel:
             show(owner)
             if changes and not (owner.problem or owner.entries.is_empty):
-                st.info(" ".join([money_words.lead(t, owner.roof), *words.consequences(t, owner.roof)]))
+                st.info(" ".join([advice.lead(t, owner.roof), *words.consequences(t, owner.roof)]))
 
 
 def _report(t: Texts, roof: Roof, searched: str, doubt: str) -> bytes:

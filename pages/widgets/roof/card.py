@@ -7,7 +7,7 @@ from pages.widgets.frame import literal
 from pages.widgets.roof.own import MyRoof
 from pages.widgets.roof.questions import questions
 from urbanpv_core import Roof
-from urbanpv_core.features.roof import is_poor, money_words, words
+from urbanpv_core.features.roof import advice, is_poor, money_words, words
 from urbanpv_core.i18n import Texts
 from urbanpv_core.town import deduction_warnings
 from urbanpv_core.vocabulary import LEADING_FIGURES
@@ -23,7 +23,7 @@ def card(owner: MyRoof) -> None:
     with st.container(gap="xsmall"):
         _notices(owner)
     with st.container(key="answer", gap="xsmall"):
-        st.markdown(money_words.lead(t, roof))
+        st.markdown(advice.lead(t, roof))
         if roof.figures["kwp"] and owner.has_to_choose:
             st.markdown(t("card.choose_first"))
         elif roof.figures["kwp"]:

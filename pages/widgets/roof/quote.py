@@ -6,7 +6,7 @@ from pages.widgets.boxes import BOX_PX, Takes, amount_box
 from pages.widgets.roof.own import MyRoof
 from pages.widgets.tax_relief import tax_relief_controls
 from urbanpv_core import Offer
-from urbanpv_core.features.roof import money_words, usual_battery_price
+from urbanpv_core.features.roof import advice, usual_battery_price
 
 _NARROW_PX = 170
 
@@ -19,13 +19,13 @@ def quote_section(owner: MyRoof) -> None:
         if owner.problem or owner.entries.quote_eur or owner.entries.panels:
             owner.say_doubt()
         if not (owner.problem or owner.entries.panels_assumed):
-            st.markdown(money_words.about_the_quote(t, roof))
+            st.markdown(advice.about_the_quote(t, roof))
     with st.container(horizontal=True):
         _battery(owner)
         _money(owner, "grant_eur")
         _loan(owner)
     tax_relief_controls(t, owner.town, roof.scenario, owner.entries.relief.update, "my_")
-    steps = (f"{number}. {step}" for number, step in enumerate(money_words.next_steps(t, roof), 1))
+    steps = (f"{number}. {step}" for number, step in enumerate(advice.next_steps(t, roof), 1))
     st.markdown("\n".join([f"**{t('card.step.title')}**\n", *steps]))
 
 

@@ -14,6 +14,7 @@ from urbanpv_core import InputError, Offer, Pitch, Scenario, roof, write_report
 from urbanpv_core.economics import tax_relief
 from urbanpv_core.features.roof import (
     Entries,
+    advice,
     entries_from_json,
     entries_json,
     money_words,
@@ -208,7 +209,7 @@ def test_a_return_that_is_shown_as_the_interest_is_not_recommended(irr, expected
 @pytest.mark.parametrize(("month", "is_late"), [(6, False), (12, True)])
 def test_a_deduction_is_named_beside_the_verdict_with_its_last_date(hamlet, monkeypatch, month, is_late):
     monkeypatch.setattr(tax_relief, "today", lambda: datetime.date(2026, month, 25))
-    said = money_words.lead(t, roof(hamlet, "house", Scenario(deduction="efficiency-2026")))
+    said = advice.lead(t, roof(hamlet, "house", Scenario(deduction="efficiency-2026")))
     assert "finished by 31 Dec 2026" in " ".join(said.split()) and ("too late" in said) == is_late
 
 
@@ -245,7 +246,7 @@ def test_an_installer_may_fit_more_panels_than_we_lay(hamlet):
     assert 0.9 < mine.figures["production_kwh"] / (ours + 2) / (full["production_kwh"] / ours) < 1.02
     assert mine.figures["investment_eur"] == pytest.approx(15_000)
     assert mine.warnings[0].startswith(f"From the map, we would fit only about {round(2 * ours)} ")
-    assert "only if all the panels fit" in money_words.lead(t, roof(hamlet, "house", **many))
+    assert "only if all the panels fit" in advice.lead(t, roof(hamlet, "house", **many))
     options = dict(roof_options(mine))
     assert "larger" not in options and options["smaller"]["kwp"] <= ours
     asked = roof(hamlet, "house", kwp=options["smaller"]["kwp"], monthly_bill_eur=85).figures
@@ -270,7 +271,7 @@ def test_an_offer_that_cannot_be_used_leaves_her_bill_and_her_rebate(hamlet, off
     ],
 )
 def test_a_poor_answer_names_its_cause(hamlet, told, cause):
-    (said,) = money_words.drawbacks(t, roof(hamlet, "house", **told))
+    (said,) = advice.drawbacks(t, roof(hamlet, "house", **told))
     assert said.startswith(cause)
 
 
@@ -283,7 +284,7 @@ def test_help_that_turns_the_verdict_hides_neither_a_high_quote_nor_the_communit
         ("doubtful", "worth-it"),
         ("not-worth-it", "worth-it"),
     ]
-    assert money_words.drawbacks(t, helped) == money_words.drawbacks(t, alone) != []
+    assert advice.drawbacks(t, helped) == advice.drawbacks(t, alone) != []
     assert "community" in [option.kind for option in roof_options(helped)]
 
 

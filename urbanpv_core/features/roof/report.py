@@ -11,7 +11,7 @@ from reportlab.platypus import Flowable, KeepInFrame, PageBreak
 from shapely.plotting import patch_from_polygon
 
 from urbanpv_core.errors import InputError
-from urbanpv_core.features.roof import charts, money_words, words
+from urbanpv_core.features.roof import advice, charts, money_words, words
 from urbanpv_core.features.roof.answer import Roof
 from urbanpv_core.helpers.files import replacing
 from urbanpv_core.i18n import LANGUAGES, Texts, variant_for
@@ -66,7 +66,7 @@ def _answer(t: Texts, roof: Roof, title: str, searched: str, doubt: str) -> list
         pdf.text(title, "title"),
         pdf.text(f"{words.name_of(t, roof, searched)} · {t.date(datetime.date.today())}", "small"),
         *(pdf.text(line) for line in (doubt, *map(t.message, roof.warnings)) if line),
-        pdf.prose(money_words.lead(t, roof), "lead"),
+        pdf.prose(advice.lead(t, roof), "lead"),
         *(pdf.prose(line) for line in (changed, *terms, *words.consequences(t, roof)) if line),
         pdf.columns([pdf.picture(plan)], [pdf.table(listed, [_HALF_MM - 50, 21, 29], header=True)]),
         pdf.columns(_chart(t, roof, "months"), _chart(t, roof, "cash")),
@@ -98,8 +98,8 @@ def _background(t: Texts, roof: Roof) -> list[Flowable]:
     ]
     return [
         pdf.text(t("card.step.title"), "heading"),
-        *([pdf.prose(money_words.about_the_quote(t, roof))] if roof.figures["kwp"] else []),
-        *(pdf.text(f"{number}. {step}") for number, step in enumerate(money_words.next_steps(t, roof), 1)),
+        *([pdf.prose(advice.about_the_quote(t, roof))] if roof.figures["kwp"] else []),
+        *(pdf.text(f"{number}. {step}") for number, step in enumerate(advice.next_steps(t, roof), 1)),
         pdf.columns(_chart(t, roof, "day"), _chart(t, roof, "skyline")),
         pdf.text(t("roof.own.report.assumptions"), "heading"),
         pdf.table(list(_assumptions(t, roof).items()), [pdf.WIDTH_MM - 100, 98]),
