@@ -15,7 +15,9 @@ def options_section(owner: MyRoof) -> None:
     t, roof = owner.t, owner.roof
     options = roof_options(roof)
     yours = next((option for option in options if option.kind == "yours"), None)
-    if yours and roof.project.purchase.offer.quote_eur:
+    if any(option.kind == "fitting" for option in options):
+        st.markdown(t("card.option.if_they_fit", title=t("card.option.fitting.title")))
+    elif yours and roof.project.purchase.offer.quote_eur:
         st.markdown(t("card.option.at_your_price"))
     width: Any = "stretch" if on_a_phone() else _OPTION_PX
     with st.container(horizontal=not on_a_phone()):

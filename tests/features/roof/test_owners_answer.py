@@ -74,11 +74,14 @@ def test_the_verdict_follows_the_figures(hamlet):
 
 def test_the_verdict_passes_through_probably_on_its_way_to_worth_it(hamlet):
     def told(quote):
-        return roof(hamlet, "house", kwp=3, annual_demand_kwh=4000, offer=Offer(quote_eur=quote)).figures
+        return roof(hamlet, "house", kwp=3, annual_demand_kwh=4000, offer=Offer(quote_eur=quote))
 
-    verdicts = [told(quote)["verdict"] for quote in range(3000, 12_000, 250)]
+    verdicts = [told(quote).figures["verdict"] for quote in range(3000, 12_000, 250)]
     assert list(dict.fromkeys(verdicts)) == ["worth-it", "probably", "doubtful", "not-worth-it"]
     assert verdicts.count("probably") >= 2
+    last_good = 3000 + 250 * (verdicts.index("doubtful") - 1)
+    leads = [advice.lead(t, told(quote)) for quote in (3000, last_good, last_good + 250)]
+    assert ["close call" in lead for lead in leads] == [False, True, True]
 
 
 @pytest.mark.parametrize(
@@ -248,9 +251,10 @@ def test_an_installer_may_fit_more_panels_than_we_lay(hamlet):
     assert mine.warnings[0].startswith(f"From the map, we would fit only about {round(2 * ours)} ")
     assert "only if all the panels fit" in advice.lead(t, roof(hamlet, "house", **many))
     options = dict(roof_options(mine))
-    assert "larger" not in options and options["smaller"]["kwp"] <= ours
-    asked = roof(hamlet, "house", kwp=options["smaller"]["kwp"], monthly_bill_eur=85).figures
-    assert options["smaller"]["production_kwh"] == pytest.approx(asked["production_kwh"])
+    assert "larger" not in options and options["fitting"]["kwp"] == ours
+    asked = roof(hamlet, "house", kwp=ours, monthly_bill_eur=85).figures
+    for name in ("production_kwh", "investment_eur", "lifetime_gain_eur"):
+        assert options["fitting"][name] == pytest.approx(asked[name])
     assert "From the map, we would fit" in PdfReader(BytesIO(roof_report(t, mine))).pages[0].extract_text()
 
 

@@ -1,3 +1,4 @@
+from . import advice as advice
 from . import charts as charts
 from . import money_words as money_words
 from . import sketches as sketches

@@ -10,6 +10,8 @@ from urbanpv_core.i18n import Texts, rounded_money
 
 #: From a first quote to a finished system, with the council's permit. It is our own guess.
 _DAYS_TO_INSTALL = 90
+#: A quote whose return is this near the discount rate could fall on either side of the verdict.
+_CLOSE_CALL = 0.015
 #: What is named as a cause of a poor answer: kWh a year, a share of the town's best yield, and modules on the roof.
 _LITTLE_USE, _LITTLE_SUN, _LITTLE_ROOM = 2000, 0.75, 4
 
@@ -22,15 +24,17 @@ def lead(t: Texts, roof: Roof) -> str:
 def drawbacks(t: Texts, roof: Roof) -> list[str]:
     """A sentence for each thing that holds back a system of little or no gain.
 
-    A high quote, and more panels than we would fit, are named in any case.
+    A quote that is high or a close call, and more panels than we would fit, are named in any case.
     """
     figures = roof.figures
     if not figures["kwp"]:
         return []
     could_make = (figures["production_kwh"] + figures["curtailed_kwh"]) / figures.get("share", 1)
     little_use = figures["demand_kwh"] < _LITTLE_USE and "share" not in figures
+    quote, rate = roof.project.purchase.offer.quote_eur, roof.town.assumptions.finance.discount_rate
     causes = {
-        "price": (roof.project.purchase.offer.quote_eur or 0) > _usual_prices(roof)[1],
+        "close": bool(quote) and figures["irr"] is not None and abs(figures["irr"] - rate) < _CLOSE_CALL,
+        "price": (quote or 0) > _usual_prices(roof)[1],
         "fit": bool(roof.layout.ours) and figures["verdict"] != "not-worth-it",
     }
     if is_poor(roof):
@@ -40,7 +44,9 @@ def drawbacks(t: Texts, roof: Roof) -> list[str]:
             "room": not little_use and roof.project.most_modules <= min(figures["modules"], _LITTLE_ROOM),
         }
     values = {"demand": t.energy(figures["demand_kwh"]), "usual": t.whole_money(_usual_prices(roof)[1])}
-    return [t(f"card.because.{cause}", **values) for cause, holds in causes.items() if holds]
+    return [
+        t(f"card.because.{cause}", rate=t.percent(rate), **values) for cause, holds in causes.items() if holds
+    ]
 
 
 def about_the_quote(t: Texts, roof: Roof) -> str:

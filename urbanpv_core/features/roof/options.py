@@ -16,7 +16,9 @@ from urbanpv_core.helpers.json_values import json_ready
 from urbanpv_core.helpers.parameters import parameters
 from urbanpv_core.vocabulary import Status
 
-Kind = Literal["yours", "smaller", "larger", "battery", "no-battery", "virtual-battery", "community"]
+Kind = Literal[
+    "yours", "fitting", "smaller", "larger", "battery", "no-battery", "virtual-battery", "community"
+]
 
 NO_ROOM = (Status.ROOF_TOO_SMALL, Status.TOO_SHADED, Status.COVERED)
 
@@ -65,10 +67,13 @@ def _own_options(roof: Roof) -> list[Option]:
     panel = purchase.panel_kwp(module_kwp) / module_kwp
     smaller, larger = (round(modules / panel * factor) * panel for factor in (_SMALLER, _LARGER))
     fit = min(project.roof.usual_count, project.most_modules) // panel * panel
-    smaller, larger = min(smaller, fit), min(larger, fit)
+    larger = min(larger, fit)
     options = [_option("yours", project, modules)]
-    as_we_lay = replace(project, roof=project.roof.ours or project.roof)
-    options += [_option("smaller", as_we_lay, smaller)] if 0 < smaller < modules - 1e-6 else []
+    if project.roof.ours and fit:
+        at_our_price = replace(project, roof=project.roof.ours, case=roof.project.case)
+        options.append(_option("fitting", at_our_price, fit))
+    elif 0 < smaller < modules - 1e-6:
+        options.append(_option("smaller", project, smaller))
     options += [_option("larger", project, larger)] if larger > modules + 1e-6 else []
     if purchase.battery_kwh:
         options.append(_option("no-battery", project.without_battery(), modules))
