@@ -222,6 +222,23 @@ def test_a_share_that_she_did_not_give_is_called_a_guess(hamlet, percent, is_gue
     assert ("equal shares for all 20 homes" in " ".join(money_words.conditions(t, mine))) == is_guessed
 
 
+@pytest.mark.parametrize(
+    ("gain", "npv", "said"),
+    [
+        (5900, 50, "About the same"),
+        (7000, 600, "**1,100 € more**"),
+        (7000, -600, "**A worse buy**"),
+        (4700, -600, "**1,200 € less**"),
+        (4700, 1500, "**A better buy**"),
+    ],
+)
+def test_the_larger_gain_is_not_called_better_if_it_costs_too_much(gain, npv, said):
+    yours = {"lifetime_gain_eur": 5900, "npv_eur": 0, "investment_eur": 7900}
+    assert said in " ".join(
+        money_words.compared(t, {"lifetime_gain_eur": gain, "npv_eur": npv}, yours).split()
+    )
+
+
 def test_a_bad_bill_is_named_under_a_roof_with_no_room_too(hamlet):
     typical, problem = Entries(monthly_bill_eur=5).answer(hamlet, "shed", Scenario())
     assert "fixed" in str(problem) and roof_options(typical) == roof_options(roof(hamlet, "shed"))

@@ -110,13 +110,22 @@ def option_lines(t: Texts, roof: Roof, option: Option, yours: Option | None) -> 
     ]
     if yours is None or option is yours:
         return [*lines, t("card.option.against_nothing")]
-    more = rounded_money(figures["lifetime_gain_eur"]) - rounded_money(yours.figures["lifetime_gain_eur"])
-    stands = (
-        "same" if abs(more) < _ALIKE * yours.figures["investment_eur"] else "better" if more > 0 else "worse"
-    )
-    if stands == "better" and figures["lifetime_gain_eur"] < 0:
+    return [*lines, compared(t, figures, yours.figures)]
+
+
+def compared(t: Texts, figures: Mapping[str, Any], yours: Mapping[str, Any]) -> str:
+    """By the gain; but a larger gain that takes much more money may be the worse buy, and the NPV tells."""
+    more = rounded_money(figures["lifetime_gain_eur"]) - rounded_money(yours["lifetime_gain_eur"])
+    worth_more, alike = figures["npv_eur"] - yours["npv_eur"], _ALIKE * yours["investment_eur"]
+    if max(abs(more), abs(worth_more)) < alike:
+        stands = "same"
+    elif more > 0 and figures["lifetime_gain_eur"] < 0:
         stands = "less_bad"
-    return [*lines, t(f"card.option.{stands}", amount=t.whole_money(abs(more)))]
+    elif more > 0:
+        stands = "better" if worth_more >= 0 else "more_but_dear"
+    else:
+        stands = "worse" if worth_more <= 0 else "less_but_cheap"
+    return t(f"card.option.{stands}", amount=t.whole_money(abs(more)))
 
 
 def _about_her_share(t: Texts, roof: Roof) -> list[str]:

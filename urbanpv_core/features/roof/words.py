@@ -150,13 +150,10 @@ def consequences(t: Texts, roof: Roof) -> list[str]:
     if without := figures.get("without_battery"):
         gain = rounded_money(figures["lifetime_gain_eur"]) - rounded_money(without["lifetime_gain_eur"])
         size = t("format.energy", value=t.trimmed(figures["battery_kwh"]))
-        said.append(
-            t(
-                "roof.own.battery_gains" if gain > 0 else "roof.own.battery_loses",
-                size=size,
-                amount=t.whole_money(abs(gain)),
-            )
+        does = (
+            "loses" if gain <= 0 else "gains" if figures["npv_eur"] >= without["npv_eur"] else "gains_little"
         )
+        said.append(t(f"roof.own.battery_{does}", size=size, amount=t.whole_money(abs(gain))))
     if figures.get("loan_eur"):
         monthly = {name: t.money(figures[f"{name}_eur"] / 12) for name in ("loan_instalment", "savings")}
         said.append(t("roof.own.loan_costs", interest=t.money(figures["loan_interest_eur"]), **monthly))
