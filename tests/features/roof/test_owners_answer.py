@@ -230,6 +230,7 @@ def test_a_share_that_she_did_not_give_is_called_a_guess(hamlet, percent, is_gue
         (7000, -600, "**A worse buy**"),
         (4700, -600, "**1,200 € less**"),
         (4700, 1500, "**A better buy**"),
+        (-100, 1500, "**6,000 € less**"),
     ],
 )
 def test_the_larger_gain_is_not_called_better_if_it_costs_too_much(gain, npv, said):

@@ -119,8 +119,8 @@ def compared(t: Texts, figures: Mapping[str, Any], yours: Mapping[str, Any]) -> 
     worth_more, alike = figures["npv_eur"] - yours["npv_eur"], _ALIKE * yours["investment_eur"]
     if max(abs(more), abs(worth_more)) < alike:
         stands = "same"
-    elif more > 0 and figures["lifetime_gain_eur"] < 0:
-        stands = "less_bad"
+    elif figures["lifetime_gain_eur"] < 0:
+        stands = "less_bad" if more > 0 else "worse" if more else "same"
     elif more > 0:
         stands = "better" if worth_more >= 0 else "more_but_dear"
     else:
