@@ -10,6 +10,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from threading import Thread
 from urllib.parse import urlsplit
 
+import pytest
 from playwright.sync_api import expect
 
 from tools.driver import (
@@ -26,6 +27,8 @@ from tools.driver import (
 from urbanpv_core import roof
 from urbanpv_core.resources import ROOT
 
+#: nginx gives these to different processes.
+LOTS = ("00", "04")
 EMBEDDED = {
     "STREAMLIT_SERVER_XSRF_COOKIE_SAME_SITE": "none",
     "STREAMLIT_SERVER_XSRF_COOKIE_PARTITIONED": "true",
@@ -33,13 +36,13 @@ EMBEDDED = {
 
 
 @contextmanager
-def nginx(folder, upstream, path="/"):
+def nginx(folder, upstream, path="/", lot="$request_id"):
     program = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
     assert program, "this test needs nginx"
     port, first = free_port(), urlsplit(upstream).port
     block = (ROOT / "deploy" / "nginx.conf").read_text(encoding="utf-8")
     changes = {":8501 ": f":{first} ", ":8502 ": f":{first + 1} ", "listen 80": f"listen 127.0.0.1:{port}"}
-    for old, new in (changes | {"location /": f"location {path}"}).items():
+    for old, new in (changes | {"location /": f"location {path}", "$request_id": lot}).items():
         block = block.replace(old, new)
     spools = "".join(
         f"{kind}_temp_path {folder};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
@@ -49,7 +52,8 @@ def nginx(folder, upstream, path="/"):
     )
     with subprocess.Popen([program, "-e", "stderr", "-c", folder / "nginx.conf"]) as proxy:
         try:
-            wait_for_port(proxy, port)
+            for each in (port, first + 1):
+                wait_for_port(proxy, each)
             yield f"http://127.0.0.1:{port}{path}"
         finally:
             proxy.kill()
@@ -99,10 +103,11 @@ def test_under_a_sub_path(browser, hamlet, tmp_path):
         expect(page.get_by_text("Nothing is sent to anyone else")).to_be_visible()
 
 
-def test_inside_another_sites_frame(browser, hamlet, tmp_path):
+@pytest.mark.parametrize("lot", LOTS)
+def test_inside_another_sites_frame(browser, hamlet, tmp_path, lot):
     with (
         served(hamlet.folder, "--processes=2", settings=EMBEDDED) as upstream,
-        nginx(tmp_path, upstream) as url,
+        nginx(tmp_path, upstream, lot=lot) as url,
         councils_site(f"{url}?lang=en") as site,
     ):
         page = browser.new_context(viewport={"width": 1300, "height": 860}).new_page()
@@ -126,7 +131,7 @@ def test_a_process_that_is_killed_loses_only_its_own_visits(browser, hamlet, tmp
     with served(hamlet.folder, "--processes=2") as upstream, nginx(tmp_path, upstream) as url:
         first = urlsplit(upstream).port
         pages, ended = {}, set()
-        for lot in ("00", "04"):  # nginx gives these to different processes.
+        for lot in LOTS:
             context = browser.new_context()
             context.add_cookies([{"name": "urbanpv", "value": lot, "url": url}])
             pages[lot] = page = context.new_page()
