@@ -32,9 +32,10 @@ def drawbacks(t: Texts, roof: Roof) -> list[str]:
     could_make = (figures["production_kwh"] + figures["curtailed_kwh"]) / figures.get("share", 1)
     little_use = figures["demand_kwh"] < _LITTLE_USE and "share" not in figures
     quote, rate = roof.project.purchase.offer.quote_eur, roof.town.assumptions.finance.discount_rate
+    usual = _usual_prices(roof)[1]
     causes = {
         "close": bool(quote) and figures["irr"] is not None and abs(figures["irr"] - rate) < _CLOSE_CALL,
-        "price": (quote or 0) > _usual_prices(roof)[1],
+        "price": (quote or 0) > usual,
         "fit": bool(roof.layout.ours) and figures["verdict"] != "not-worth-it",
     }
     if is_poor(roof):
@@ -43,10 +44,12 @@ def drawbacks(t: Texts, roof: Roof) -> list[str]:
             "sun": could_make / figures["kwp"] < _LITTLE_SUN * roof.town.places.specific_yield.max(),
             "room": not little_use and roof.project.most_modules <= min(figures["modules"], _LITTLE_ROOM),
         }
-    values = {"demand": t.energy(figures["demand_kwh"]), "usual": t.whole_money(_usual_prices(roof)[1])}
-    return [
-        t(f"card.because.{cause}", rate=t.percent(rate), **values) for cause, holds in causes.items() if holds
-    ]
+    values = {
+        "demand": t.energy(figures["demand_kwh"]),
+        "usual": t.whole_money(usual),
+        "rate": t.percent(rate),
+    }
+    return [t(f"card.because.{cause}", **values) for cause, holds in causes.items() if holds]
 
 
 def about_the_quote(t: Texts, roof: Roof) -> str:

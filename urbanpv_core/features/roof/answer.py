@@ -196,8 +196,7 @@ def roof(
 def _real_life(project: Project, values: dict[str, Any]) -> tuple[Margins, dict[str, Any]]:
     unknowns = unknowns_of(project, project.supply.told, parameters("likely"))
     margins = margins_of(project, values["modules"], unknowns)
-    flows = np.array(values["cash_flows_eur"])
-    costs = project.cash_flows(np.array([values["modules"]]), np.zeros((1, len(flows) - 1)))[0][0]
+    flows, costs = np.array(values["cash_flows_eur"]), project.costs(values["modules"])
     discount, is_quoted = project.town.terms.discount, project.purchase.offer.quote_eur is not None
     return margins, likely_ranges(values, margins, costs, (flows - costs)[1:], discount, is_quoted)
 

@@ -4,8 +4,6 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from urbanpv_core.features.roof.answer import Roof
 from urbanpv_core.features.roof.options import Option
 from urbanpv_core.features.roof.words import likely_range, panels, use_is_guessed
@@ -51,8 +49,7 @@ def how_it_adds_up(t: Texts, roof: Roof) -> list[str]:
     """The sum that gives the gain; and why the cost over the saving is not the payback, where it is not."""
     figures, finance = roof.figures, roof.town.assumptions.finance
     price, help_eur = _price_and_help(figures, _is_quoted(roof))
-    no_saving = np.zeros((1, finance.lifetime_years))
-    outlay = -roof.project.cash_flows(np.array([figures["modules"]]), no_saving)[0].sum()
+    outlay = -roof.project.costs(figures["modules"]).sum()
     upkeep = rounded_money(outlay - figures["cost_after_help_eur"])
     sums = {"cost": price - help_eur, "upkeep": upkeep, "gain": rounded_money(figures["lifetime_gain_eur"])}
     gain = t(

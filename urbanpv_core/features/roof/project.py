@@ -121,6 +121,11 @@ class Project:
             )
         return flows, grants, add_relief(flows, relief)
 
+    def costs(self, modules: float) -> np.ndarray:
+        """One size's cash flows but for the savings."""
+        no_savings = np.zeros((1, len(self.town.terms.discount)))
+        return np.asarray(self.cash_flows(np.array([modules]), no_savings)[0][0])
+
     def first_years(self, modules: float, loads: np.ndarray, multiples: np.ndarray) -> np.ndarray:
         """The first year's kWh self-consumed and euros saved, for each hourly load times each multiple."""
         supply, pv, town = self.supply, self._pv(modules), self.town

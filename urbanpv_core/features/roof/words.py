@@ -43,11 +43,8 @@ def likely_range(t: Texts, figure: str, figures: Mapping[str, Any]) -> str | Non
 
 def _apart(end_eur: float, eur: float) -> float:
     """An end that would be shown as the amount itself is rounded outwards, or it would read as a sure limit."""
-    if end_eur == eur or rounded_money(end_eur) != rounded_money(eur):
-        return end_eur
-    step = 1.001 if end_eur > eur else 0.999
-    while rounded_money(end_eur) == rounded_money(eur):
-        end_eur *= step
+    while end_eur != eur and rounded_money(end_eur) == rounded_money(eur):
+        end_eur *= 1.001 if end_eur > eur else 0.999
     return end_eur
 
 
