@@ -114,10 +114,10 @@ def compared(t: Texts, figures: Mapping[str, Any], yours: Mapping[str, Any]) -> 
     """By the gain; but a larger gain that takes much more money may be the worse buy, and the NPV tells."""
     more = rounded_money(figures["lifetime_gain_eur"]) - rounded_money(yours["lifetime_gain_eur"])
     worth_more, alike = figures["npv_eur"] - yours["npv_eur"], _ALIKE * yours["investment_eur"]
-    if max(abs(more), abs(worth_more)) < alike:
+    if not more or max(abs(more), abs(worth_more)) < alike:
         stands = "same"
     elif figures["lifetime_gain_eur"] < 0:
-        stands = "less_bad" if more > 0 else "worse" if more else "same"
+        stands = "less_bad" if more > 0 else "worse"
     elif more > 0:
         stands = "better" if worth_more >= 0 else "more_but_dear"
     else:
