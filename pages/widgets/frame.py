@@ -154,10 +154,11 @@ def _open_with_progress(t: Texts, key: str, place: DeltaGenerator) -> Edition:
 def scroll_to(selector: str, only_if_narrow: bool = False) -> None:
     """Bring an element to the top, or just into view if the screen is wide and it is `only_if_narrow`.
 
-    The script runs when its text changes, hence the clock in it.
+    It jumps, since a tap during a glide would miss, or stop it half-way. The script runs when its text changes,
+    hence the clock in it.
     """
     block = "innerWidth > 640 ? 'nearest' : 'start'" if only_if_narrow else "'start'"
-    scroll = f"document.querySelector('{selector}')?.scrollIntoView({{behavior: 'smooth', block: {block}}})"
+    scroll = f"document.querySelector('{selector}')?.scrollIntoView({{block: {block}}})"
     st.html(
         f"<script>setTimeout(() => {scroll}, 300) // {time.time()}</script>", unsafe_allow_javascript=True
     )
