@@ -5,8 +5,8 @@ import gc
 import streamlit as st
 from starlette.middleware import Middleware
 
-from pages.server import compression, plain_pages, tiles, upkeep
-from pages.widgets import frame, link, navigation
+from pages.server import compression, lifespan, plain_pages, tiles
+from pages.widgets import layout, link, navigation
 
 if __name__ == "__main__":
     # Streamlit runs this file as a script for each interaction of each visitor...
@@ -19,6 +19,6 @@ else:
         __file__,
         routes=[*tiles.routes(base), *plain_pages.routes(base), *navigation.redirects(base)],
         middleware=[Middleware(compression.CompressedScripts, base=base)],
-        lifespan=upkeep.lifespan,
-        on_script_error=frame.apologise,
+        lifespan=lifespan.lifespan,
+        on_script_error=layout.on_error,
     )

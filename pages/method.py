@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from pages.widgets import frame, parts
-from pages.widgets.frame import Visit, literal
+from pages.widgets import layout, parts
+from pages.widgets.layout import PageContext, escape_markdown
 from pages.widgets.method.accuracy import accuracy_section, fit_section
 from pages.widgets.rules_of_thumb.section import rules_of_thumb_section
 from urbanpv_core.features.method import assumptions_in_words, real_world_table, views
@@ -12,14 +12,14 @@ from urbanpv_core.reports import prices_name
 IGNORED = ("roof", "shade", "use", "prices", "bill", "weather", "permits")
 
 
-def against_real_meters(visit: Visit) -> None:
-    st.markdown(visit.t("method.real.intro"))
-    parts.table(real_world_table(visit.t), "real_world")
-    st.caption(visit.t("method.real.note"))
+def against_real_meters(context: PageContext) -> None:
+    st.markdown(context.t("method.real.intro"))
+    parts.table(real_world_table(context.t), "real_world")
+    st.caption(context.t("method.real.note"))
 
 
-def how_it_works(visit: Visit) -> None:
-    t, assumptions = visit.t, visit.town.assumptions
+def how_it_works(context: PageContext) -> None:
+    t, assumptions = context.t, context.town.assumptions
     values = {
         "obstacles": t.percent(assumptions.roofs.obstacle_share),
         "radius": t.number(assumptions.roofs.shade_radius_m),
@@ -33,21 +33,21 @@ def how_it_works(visit: Visit) -> None:
         for step in views.STEPS
     )
     right.markdown("\n".join(steps))
-    right.markdown(t("method.quick" if visit.town.regressions.sectors else "method.too_small"))
+    right.markdown(t("method.quick" if context.town.regressions.sectors else "method.too_small"))
     st.header(t("method.ignored.title"), anchor=False)
     st.markdown("\n".join(f"- {t(f'method.ignored.{name}')}" for name in IGNORED))
     st.caption(t("method.papers"))
 
 
-def assumptions_section(visit: Visit) -> None:
-    t, assumptions = visit.t, visit.town.assumptions
-    st.markdown(t("method.assumptions.intro", name=literal(prices_name(t, assumptions.name))))
+def assumptions_section(context: PageContext) -> None:
+    t, assumptions = context.t, context.town.assumptions
+    st.markdown(t("method.assumptions.intro", name=escape_markdown(prices_name(t, assumptions.name))))
     table = assumptions_in_words(t, assumptions)
     if st.toggle(t("method.assumptions.keys"), key="method_keys"):
         table["name"] += " (" + table.index + ")"
     for section, rows in table.groupby("section", sort=False):
-        shown = rows[["name", "value", "source"]].map(literal)
-        with st.expander(literal(section)):
+        shown = rows[["name", "value", "source"]].map(escape_markdown)
+        with st.expander(escape_markdown(section)):
             headed = shown.rename(columns=lambda name: t(f"method.assumptions.{name}"))
             st.table(headed, border="horizontal", hide_index=True)
     st.caption(t("method.papers"))
@@ -62,6 +62,6 @@ SECTIONS = {
     "rules": rules_of_thumb_section,
 }
 
-visit = frame.start_page("method.title")
-parts.lazy_tabs(visit.t, "method.tab", "method_tab", SECTIONS, visit)
-frame.end_page(visit)
+context = layout.start_page("method.title")
+parts.lazy_tabs(context.t, "method.tab", "method_tab", SECTIONS, context)
+layout.end_page(context)

@@ -2,15 +2,15 @@
 
 import streamlit as st
 
-from pages.widgets import frame, link
+from pages.widgets import layout, link
 from pages.widgets.monitoring import report
 from pages.widgets.monitoring.file import ask_for_file, correct_columns
 from urbanpv_core import InputError
 
-visit = frame.start_page("monitoring.title")
-t = visit.t
+context = layout.start_page("monitoring.title")
+t = context.t
 st.markdown(t("monitoring.welcome"))
-upload = ask_for_file(visit)
+upload = ask_for_file(context)
 answer, columns, detail = st.container(), st.container(), st.container()
 
 if upload.log is not None and upload.kwp is None:
@@ -18,15 +18,15 @@ if upload.log is not None and upload.kwp is None:
 elif upload.log is not None:
     system = None
     try:
-        system = upload.examined(visit.town, link.choices().roof)
+        system = upload.examined(context.town, link.url_state().roof)
     except InputError as error:
         with answer:
-            frame.complain(t, error)
+            layout.show_error(t, error)
     with columns:
         correct_columns(t, upload, system)
     if system is not None:
         with answer:
-            report.card(t, system, link.choices().roof)
+            report.card(t, system, link.url_state().roof)
         with detail:
             report.tabs(t, system)
-frame.end_page(visit)
+layout.end_page(context)

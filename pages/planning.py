@@ -2,23 +2,23 @@
 
 import streamlit as st
 
-from pages.widgets import frame
+from pages.widgets import layout
 from pages.widgets.community.section import community_section
-from pages.widgets.planning import own_buildings, rebates, site_file, study, take_away, whole_town
-from pages.widgets.planning.desk import go_to, view, widget_key
-from pages.widgets.planning.question import question_of
+from pages.widgets.planning import downloads, own_buildings, rebates, site_file, study, whole_town
+from pages.widgets.planning.query import query_of
+from pages.widgets.planning.state import go_to, view, widget_key
 
 VIEWS = {
     "town": whole_town.show,
     "buildings": own_buildings.show,
     "help": rebates.show,
-    "community": lambda visit, _: community_section(visit),
+    "community": lambda context, _: community_section(context),
     "study": study.show,
     "site": site_file.show,
 }
 
-visit = frame.start_page("planning.title", take_away.tools)
-t = visit.t
+context = layout.start_page("planning.title", downloads.tools)
+t = context.t
 st.container(key="views").segmented_control(
     t("planning.view.label"),
     VIEWS,
@@ -26,8 +26,8 @@ st.container(key="views").segmented_control(
     label_visibility="collapsed",
     required=True,
     wrap=True,
-    **frame.bound(widget_key("view"), view(), go_to),
+    **layout.bind_widget(widget_key("view"), view(), go_to),
 )
 with st.container():
-    VIEWS[view()](visit, question_of(visit))
-frame.end_page(visit)
+    VIEWS[view()](context, query_of(context))
+layout.end_page(context)

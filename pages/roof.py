@@ -5,16 +5,16 @@ from functools import partial
 
 import streamlit as st
 
-from pages.widgets import frame, link, parts
+from pages.widgets import layout, link, parts
+from pages.widgets.cache import map_colours
 from pages.widgets.map.town_map import fly_to, town_map
-from pages.widgets.memory import map_colours
-from pages.widgets.roof import finder, own
+from pages.widgets.roof import finder, owner_state
+from pages.widgets.roof.advanced_inputs import more_section
 from pages.widgets.roof.card import card
 from pages.widgets.roof.engineering import for_engineers
 from pages.widgets.roof.full_model import hour_by_hour
-from pages.widgets.roof.more import more_section
 from pages.widgets.roof.options import options_section
-from pages.widgets.roof.own import MyRoof
+from pages.widgets.roof.owner_state import MyRoof
 from pages.widgets.roof.quote import quote_section
 from pages.widgets.scenario import billing_choice, choice, level_sliders
 from urbanpv_core import Roof
@@ -48,7 +48,7 @@ def _report(t: Texts, roof: Roof, searched: str, doubt: str) -> bytes:
     return roof_report(t, roof, searched, doubt)
 
 
-def take_away(owner: MyRoof) -> None:
+def downloads(owner: MyRoof) -> None:
     t, roof, searched = owner.t, owner.roof, state.get("searched", "")
     with st.container(horizontal=True, vertical_alignment="center"):
         if roof.has_result:
@@ -56,15 +56,17 @@ def take_away(owner: MyRoof) -> None:
             parts.download(
                 t("roof.own.download_report"), partial(_report, t, roof, searched, owner.doubt), name
             )
-        if own.has_entries():
-            st.button(t("card.clear"), on_click=own.clear, icon=":material/delete:")
+        if owner_state.has_entries():
+            st.button(t("card.clear"), on_click=owner_state.clear, icon=":material/delete:")
             st.caption(t("card.privacy"))
     if roof.has_result:
         engine = [words.why_physical(t, roof)] if roof.figures["engine"] == "physical" else []
-        st.caption(" ".join([frame.literal(words.about_the_use(t, roof)), *words.caveats(t, roof), *engine]))
+        st.caption(
+            " ".join([layout.escape_markdown(words.about_the_use(t, roof)), *words.caveats(t, roof), *engine])
+        )
 
 
-def below(visit: frame.Visit, owner: MyRoof) -> None:
+def below(context: layout.PageContext, owner: MyRoof) -> None:
     roof, status = owner.roof, owner.roof.figures["status"]
     with st.container():
         if roof.has_result and (roof.figures["over_power_limit"] or roof.scenario.limit_power):
@@ -80,14 +82,14 @@ def below(visit: frame.Visit, owner: MyRoof) -> None:
         if owner.may_tell_use:
             section("more", "edit", more_section, owner)
         if roof.has_result:
-            for_engineers(visit, roof)
-    take_away(owner)
+            for_engineers(context, roof)
+    downloads(owner)
 
 
-def show(visit: frame.Visit) -> None:
-    (t, _, town), chosen = visit, link.choices()
-    own.keep_in_browser(visit)
-    owner = None if chosen.roof is None else own.owner_of(visit, chosen.roof)
+def show(context: layout.PageContext) -> None:
+    (t, _, town), chosen = context, link.url_state()
+    owner_state.keep_in_browser(context)
+    owner = None if chosen.roof is None else owner_state.owner_of(context, chosen.roof)
     if owner and "map" not in state:  # Arriving by a link, or from another page.
         fly_to(outlines.building_view(town, owner.row))
     left, right = st.columns(2, gap="medium")
@@ -97,11 +99,11 @@ def show(visit: frame.Visit) -> None:
         else:
             st.markdown(t("roof.welcome"))
     with left:
-        finder.search_box(visit)
+        finder.search_box(context)
         row, roof = (owner.row, owner.roof) if owner else (None, None)
         town_map(
-            visit,
-            map_colours(link.edition(), chosen.scenario, "regression"),
+            context,
+            map_colours(link.snapshot(), chosen.scenario, "regression"),
             row,
             partial(finder.select, town),
             roof,
@@ -119,18 +121,18 @@ def show(visit: frame.Visit) -> None:
         state.update(physical_for=chosen.roof, just_run=True)
     with st.container():
         if owner:
-            below(visit, owner)
+            below(context, owner)
 
 
 @st.fragment
-def body(visit: frame.Visit) -> None:
+def body(context: layout.PageContext) -> None:
     """A click or a slider runs only this again, and not the menu, the title and the scripts above it."""
-    show(visit)
-    frame.end_page(visit)
+    show(context)
+    layout.end_page(context)
     if state.pop("just_run", False):
-        frame.scroll_to("#hour-by-hour")
+        layout.scroll_to("#hour-by-hour")
     elif state.pop("just_selected", False):  # On a phone the card is below the map, out of sight.
-        frame.scroll_to(".st-key-card", only_if_narrow=True)
+        layout.scroll_to(".st-key-card", only_if_narrow=True)
 
 
-body(frame.start_page("roof.title"))
+body(layout.start_page("roof.title"))

@@ -47,7 +47,7 @@ class DownloadError(InputError):
 
 
 @contextmanager
-def naming(path: str | PathLike[str]) -> Iterator[None]:
+def error_context(path: str | PathLike[str]) -> Iterator[None]:
     """Put a file's name before any complaint about it, and word the system's own complaints likewise."""
     name = path if isinstance(path, str) else str(path)
     try:

@@ -9,7 +9,7 @@ from urbanpv_core.local_demand import LocalDemand
 from urbanpv_core.vocabulary import Billing, LoadProfile, Sizing
 
 Level = Annotated[float, Field(gt=0, le=100)]
-MOST_GRANT_SHARE = 0.95
+MAX_GRANT_SHARE = 0.95
 TAX_RELIEF = ("deduction", "rebate_share", "rebate_years", "property_tax_eur")
 
 
@@ -24,7 +24,7 @@ class Scenario(Options):
     #: Multiplies the investment.
     cost_level: Level = 1.0
     #: The share of the investment that a grant pays.
-    grant_share: Annotated[float, Field(ge=0, le=MOST_GRANT_SHARE)] = 0.0
+    grant_share: Annotated[float, Field(ge=0, le=MAX_GRANT_SHARE)] = 0.0
     #: The name of an income tax deduction that homes take, if it is in force.
     deduction: Annotated[str, Field(max_length=60)] = ""
     #: The share of the property tax that the council lets off, and for how long.

@@ -8,7 +8,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
-from pages.server import upkeep
+from pages.server import lifespan
 from urbanpv_core.features.serving import privacy_notice, towns
 from urbanpv_core.i18n import LANGUAGES, Texts
 from urbanpv_core.version import VERSION
@@ -26,7 +26,7 @@ def routes(base: str) -> list[Route]:
 
 
 def _health(_: Request) -> Response:
-    state = upkeep.state()
+    state = lifespan.state()
     return JSONResponse({"state": state, "version": VERSION}, 200 if state == "ready" else 503)
 
 

@@ -14,10 +14,15 @@ from multiprocessing.process import BaseProcess
 
 from streamlit.web import cli
 
-from pages.server import upkeep
+from pages.server import lifespan
 
 #: What nearly every visit needs. Imported here, it too is shared.
-_COMMON = ("pages.widgets.roof.card", "pages.widgets.roof.more", "pages.widgets.map.town_map", "uvicorn")
+_COMMON = (
+    "pages.widgets.roof.card",
+    "pages.widgets.roof.advanced_inputs",
+    "pages.widgets.map.town_map",
+    "uvicorn",
+)
 
 
 def main() -> None:
@@ -25,8 +30,8 @@ def main() -> None:
     first_port, count, *arguments = sys.argv[1:]
     for name in _COMMON:
         import_module(name)
-    upkeep.warm_up()
-    if upkeep.state() != "ready":
+    lifespan.warm_up()
+    if lifespan.state() != "ready":
         sys.exit(2)
     gc.collect()
     gc.freeze()  # A collection would write to every object, and so give each process a copy of its own.

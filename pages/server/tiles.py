@@ -10,7 +10,7 @@ from starlette.routing import Route
 from pages.server.compression import encoding_for, lasting_response, packed
 from urbanpv_core import Town
 from urbanpv_core.features.map import close_up, outlines
-from urbanpv_core.features.serving import Edition, towns
+from urbanpv_core.features.serving import TownSnapshot, towns
 
 #: What writes each kind of tile, and its zoom.
 _KINDS: dict[str, tuple[Callable[[Town, int, int], bytes], int]] = {
@@ -18,32 +18,32 @@ _KINDS: dict[str, tuple[Callable[[Town, int, int], bytes], int]] = {
     "planes": (partial(close_up.tile_json, solid=False), close_up.TILE_ZOOM),
     "slopes": (partial(close_up.tile_json, solid=True), close_up.TILE_ZOOM),
 }
-_MOST_KEPT = 1024
+_MAX_KEPT = 1024
 
 
-def tiles_url(kind: str, key: str, edition: Edition) -> str:
+def tiles_url(kind: str, key: str, snapshot: TownSnapshot) -> str:
     """Relative, so that it works under a sub-path. It is new for each edition, so it never goes stale."""
-    return f"{kind}/{key}/{edition.stamp}/{{x}}/{{y}}.json"
+    return f"{kind}/{key}/{snapshot.stamp}/{{x}}/{{y}}.json"
 
 
-def _tile(edition: Edition, kind: str, x: int, y: int, encoding: str) -> bytes:
-    town, write = edition.town, _KINDS[kind][0]
-    kept = lru_cache(_MOST_KEPT)(lambda x, y, encoding: packed(write(town, x, y), encoding))
-    return bytes(edition.shared.setdefault(kind, kept)(x, y, encoding))
+def _tile(snapshot: TownSnapshot, kind: str, x: int, y: int, encoding: str) -> bytes:
+    town, write = snapshot.town, _KINDS[kind][0]
+    kept = lru_cache(_MAX_KEPT)(lambda x, y, encoding: packed(write(town, x, y), encoding))
+    return bytes(snapshot.shared.setdefault(kind, kept)(x, y, encoding))
 
 
-def prepare(edition: Edition) -> None:
+def prepare(snapshot: TownSnapshot) -> None:
     """Every tile of the buildings' shapes. Those of their planes are small, and wait until someone comes close."""
-    for x, y in outlines.tiles_of(edition.town):
-        _tile(edition, "shapes", x, y, "br")
+    for x, y in outlines.tiles_of(snapshot.town):
+        _tile(snapshot, "shapes", x, y, "br")
 
 
 def _send_tile(kind: str, request: Request) -> Response:
     key, stamp, x, y = (request.path_params[name] for name in ("key", "stamp", "x", "y"))
-    if (edition := towns.edition(key, stamp)) is None or max(x, y) >= 2 ** _KINDS[kind][1]:
+    if (snapshot := towns.snapshot(key, stamp)) is None or max(x, y) >= 2 ** _KINDS[kind][1]:
         return Response(status_code=404)
     encoding = encoding_for(request.headers)
-    return lasting_response(_tile(edition, kind, x, y, encoding), encoding, "application/json")
+    return lasting_response(_tile(snapshot, kind, x, y, encoding), encoding, "application/json")
 
 
 def routes(base: str) -> list[Route]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from pages.widgets.frame import bound, literal
+from pages.widgets.layout import bind_widget, escape_markdown
 from urbanpv_core.i18n import Texts, read_number
 
 BOX_PX = 260
@@ -48,9 +48,9 @@ def amount_box(
 
     with st.container(width=width, gap=None, key=f"amount_{key}"):
         shown = "" if value is None else t.trimmed(value, 6 if value < 1 else 2)
-        st.text_input(label, max_chars=20, autocomplete="off", **look, **bound(key, shown, typed))
+        st.text_input(label, max_chars=20, autocomplete="off", **look, **bind_widget(key, shown, typed))
         if (refused := st.session_state.pop(f"{key}_refused", None)) is not None:
-            st.error(literal(_refusal(t, refused, limits)))
+            st.error(escape_markdown(_refusal(t, refused, limits)))
 
 
 def _refusal(t: Texts, typed: str, limits: Takes) -> str:

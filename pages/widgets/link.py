@@ -10,7 +10,7 @@ from urllib.parse import urlencode
 import streamlit as st
 
 from urbanpv_core import InputError, Scenario
-from urbanpv_core.features.serving import Edition, towns
+from urbanpv_core.features.serving import TownSnapshot, towns
 from urbanpv_core.i18n import LANGUAGES, Texts, language_for, variant_for
 
 #: The choices of a scenario that are short enough for a link.
@@ -18,12 +18,12 @@ _IN_LINK = tuple(name for name in Scenario.model_fields if name != "local_demand
 
 
 @dataclass
-class Choices:
+class UrlState:
     language: str
     town: str
     roof: str | None = None
     scenario: Scenario = field(default_factory=Scenario)
-    edition: Edition | None = None
+    snapshot: TownSnapshot | None = None
     #: The site's own scenario, once the town is open. Until then, what the address said waits in `given`.
     today: Scenario = field(default_factory=Scenario)
     given: dict[str, Any] = field(default_factory=dict)
@@ -35,37 +35,37 @@ class Choices:
     ignored: list[str] = field(default_factory=list)
 
 
-def choices() -> Choices:
-    if "choices" not in st.session_state:
-        st.session_state["choices"] = _from_address(st.query_params.to_dict())
-    chosen: Choices = st.session_state["choices"]
+def url_state() -> UrlState:
+    if "url_state" not in st.session_state:
+        st.session_state["url_state"] = _from_address(st.query_params.to_dict())
+    chosen: UrlState = st.session_state["url_state"]
     return chosen
 
 
 def texts() -> Texts:
-    return Texts(variant_for(choices().language, *choices().position, st.context.locale))
+    return Texts(variant_for(url_state().language, *url_state().position, st.context.locale))
 
 
 def change_scenario(**changes: object) -> None:
-    choices().scenario = choices().scenario.replace(**changes)
+    url_state().scenario = url_state().scenario.replace(**changes)
 
 
 def change_town(key: str) -> None:
     """Whatever else the visit holds belongs to the old town, and goes."""
-    language, given = choices().language, _in_link(choices())
+    language, given = url_state().language, _in_link(url_state())
     st.session_state.clear()
-    st.session_state["choices"] = Choices(language, key, given=given)
+    st.session_state["url_state"] = UrlState(language, key, given=given)
 
 
-def start_on(opened: Edition) -> None:
+def start_on(opened: TownSnapshot) -> None:
     """A link holds only what differs from today, so its scenario is known once the town's site is."""
-    chosen, today = choices(), opened.site.scenario
-    chosen.edition, chosen.today, chosen.scenario = opened, today, today.replace(**chosen.given)
+    chosen, today = url_state(), opened.site.scenario
+    chosen.snapshot, chosen.today, chosen.scenario = opened, today, today.replace(**chosen.given)
 
 
-def edition() -> Edition:
+def snapshot() -> TownSnapshot:
     """The town and the site of this visit, once the page has started."""
-    opened = choices().edition
+    opened = url_state().snapshot
     assert opened is not None
     return opened
 
@@ -77,13 +77,13 @@ def base_path() -> str:
 
 def languages() -> list[str]:
     """Those that the site offers, and any other that a link asked for."""
-    return list(dict.fromkeys([*(towns.looks().languages or LANGUAGES), choices().language]))
+    return list(dict.fromkeys([*(towns.looks().languages or LANGUAGES), url_state().language]))
 
 
-def _from_address(parameters: dict[str, str]) -> Choices:
+def _from_address(parameters: dict[str, str]) -> UrlState:
     language, offered = language_for(st.context.locale), [*(towns.looks().languages or LANGUAGES)]
     given: dict[str, Any] = {}
-    chosen = Choices(
+    chosen = UrlState(
         language if language in offered else offered[0], next(iter(towns.folders())), given=given
     )
     for name, value in parameters.items():
@@ -107,15 +107,15 @@ def _from_address(parameters: dict[str, str]) -> Choices:
     return chosen
 
 
-def _in_link(chosen: Choices) -> dict[str, Any]:
-    if chosen.edition is None:
+def _in_link(chosen: UrlState) -> dict[str, Any]:
+    if chosen.snapshot is None:
         return chosen.given
     values = {name: getattr(chosen.scenario, name) for name in _IN_LINK}
     return {name: value for name, value in values.items() if value != getattr(chosen.today, name)}
 
 
 def parameters() -> dict[str, str]:
-    chosen = choices()
+    chosen = url_state()
     values = {
         "town": chosen.town,
         "roof": chosen.roof,
@@ -134,7 +134,7 @@ def address() -> str:
 def front_door() -> str:
     """A link to the roof page of this town, as it is today."""
     root = (st.context.url or "").rstrip("/").removesuffix("/planning")
-    return f"{root}/?{urlencode({'town': choices().town, 'lang': choices().language})}"
+    return f"{root}/?{urlencode({'town': url_state().town, 'lang': url_state().language})}"
 
 
 def show_in_address() -> None:

@@ -10,14 +10,14 @@ from streamlit.navigation.page import StreamlitPage
 from streamlit.runtime.pages_manager import PagesManager
 
 from pages.widgets import link
-from urbanpv_core.features.serving import Doorman, towns
+from urbanpv_core.features.serving import AddTownPolicy, towns
 from urbanpv_core.vocabulary import PUBLIC_PAGES
 
 #: Each page's file, which is also its address. They have no icons, since a browser would fetch those from Google.
 _PAGES = ("roof", "planning", "monitoring", "add_town", "method")
 #: Addresses that links in the wild still use, and the page that each leads to.
 _FORMER_ADDRESSES = {"town": "planning", "installation": "monitoring"}
-_doorman = Doorman()
+_policy = AddTownPolicy()
 
 # If the first visit after a start is to a page other than the first, Streamlit would make a menu of its own
 # from the pages folder, and never run app.py.
@@ -36,7 +36,7 @@ def redirects(base: str) -> list[Route]:
 
 
 def may_add_towns() -> bool:
-    return _doorman.admits(st.get_option("server.address"), st.context.headers.to_dict())
+    return _policy.admits(st.get_option("server.address"), st.context.headers.to_dict())
 
 
 def is_shown(page: str) -> bool:

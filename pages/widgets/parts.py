@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from pages.widgets.turns import file_in_turn
+from pages.widgets.job_queue import file_in_turn
 from urbanpv_core.i18n import Texts
 
 

@@ -7,7 +7,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.widgets import link
-from pages.widgets.frame import bound
+from pages.widgets.layout import bind_widget
 from urbanpv_core.i18n import Texts
 from urbanpv_core.vocabulary import BILLING_SCHEMES, LEVEL_RANGES
 
@@ -16,14 +16,14 @@ _STEP_PERCENT = 5
 
 def choice(name: str) -> dict[str, Any]:
     """Arguments for a widget that shows and changes one choice of the visitor's scenario."""
-    return bound(
-        name, getattr(link.choices().scenario, name), lambda value: link.change_scenario(**{name: value})
+    return bind_widget(
+        name, getattr(link.url_state().scenario, name), lambda value: link.change_scenario(**{name: value})
     )
 
 
 def percent_slider(t: Texts, name: str, low: float, high: float) -> None:
     """For a fraction of the scenario. The range stretches to a value that came from a link or a file."""
-    percent = round(100 * getattr(link.choices().scenario, name))
+    percent = round(100 * getattr(link.url_state().scenario, name))
     st.slider(
         t(f"scenario.{name}.label"),
         min(round(100 * low), percent),
@@ -31,7 +31,7 @@ def percent_slider(t: Texts, name: str, low: float, high: float) -> None:
         step=_STEP_PERCENT,
         format="%d %%",
         help=t(f"scenario.{name}.help"),
-        **bound(name, percent, lambda value: link.change_scenario(**{name: value / 100})),
+        **bind_widget(name, percent, lambda value: link.change_scenario(**{name: value / 100})),
     )
 
 

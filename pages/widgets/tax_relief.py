@@ -5,7 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from pages.widgets.boxes import Takes, amount_box
-from pages.widgets.frame import bound
+from pages.widgets.layout import bind_widget
 from urbanpv_core import Scenario, Town
 from urbanpv_core.i18n import Texts
 from urbanpv_core.town import open_deductions
@@ -20,7 +20,7 @@ def tax_relief_controls(
         shares = {"house": t.percent(each.house_share), "block": t.percent(each.block_share)}
         labels[name] = t(f"scenario.deduction.{name}", until=t.date(each.until), **shares)
     if len(labels) > 1:
-        chosen = bound(f"{prefix}deduction", scenario.deduction, lambda name: change(deduction=name))
+        chosen = bind_widget(f"{prefix}deduction", scenario.deduction, lambda name: change(deduction=name))
         st.radio(
             t("scenario.deduction.label"),
             labels,

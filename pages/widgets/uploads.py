@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from pages.widgets.frame import literal
+from pages.widgets.layout import escape_markdown
 from urbanpv_core import InputError
-from urbanpv_core.errors import naming
-from urbanpv_core.features.roof import MOST_FILE_MB
+from urbanpv_core.errors import error_context
+from urbanpv_core.features.roof import MAX_FILE_MB
 from urbanpv_core.i18n import Texts, message_of
 
 
@@ -20,9 +20,9 @@ def upload(
         st.session_state[f"{key}_error"] = None
         if file := st.session_state[key]:
             try:
-                with naming(file.name):
-                    if file.size > MOST_FILE_MB * 2**20:
-                        raise InputError.of("files.too_large", most_mb=MOST_FILE_MB)
+                with error_context(file.name):
+                    if file.size > MAX_FILE_MB * 2**20:
+                        raise InputError.of("files.too_large", max_mb=MAX_FILE_MB)
                     take(file.name, file.getvalue())
             except InputError as error:
                 st.session_state[f"{key}_error"] = message_of(error)
@@ -31,8 +31,8 @@ def upload(
         label,
         key=key,
         on_change=arrived,
-        help=f"{help_text or ''} {t('app.upload_limit', size=MOST_FILE_MB)}",
+        help=f"{help_text or ''} {t('app.upload_limit', size=MAX_FILE_MB)}",
     )
     with st.container():
         if error := st.session_state.get(f"{key}_error"):
-            st.error(literal(t.message(error)))
+            st.error(escape_markdown(t.message(error)))

@@ -98,9 +98,9 @@ def best_and_chosen(town, scheme, criterion, **terms):
     rng, model = np.random.default_rng(5), town.physical_model()
     model = model._replace(terms=model.terms._replace(**terms))
     cases = random_cases(town, np.sort(rng.choice(town.usable, 120)), rng)
-    case = np.repeat(np.arange(120), cases.most_modules)
+    case = np.repeat(np.arange(120), cases.max_modules)
     every = cases.take(case)._replace(
-        given_modules=np.concatenate([np.arange(1.0, most + 1) for most in cases.most_modules])
+        given_modules=np.concatenate([np.arange(1.0, most + 1) for most in cases.max_modules])
     )
 
     def score(asked):
@@ -207,7 +207,7 @@ def test_the_size_is_that_of_a_whole_bill_in_double_precision_at_every_ratio(dem
     model, terms, places = demo.physical_model(), demo.terms, demo.places
     cases, contract, sizes = demo.cases(demo.usable[::30], Scenario()), contract_for(scheme, terms, 1.0), []
     for building, kind, demand, tax, most in zip(
-        cases.building, cases.kind, cases.demand_kwh, cases.tax_factor, cases.most_modules, strict=True
+        cases.building, cases.kind, cases.demand_kwh, cases.tax_factor, cases.max_modules, strict=True
     ):
         shape = roof_hours(model.sky, model.system, places, building, 1.0)[1]
         meter, merits = meter_of(model.consumers, kind, demand, tax, 0.0), []

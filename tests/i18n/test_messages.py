@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from tests.support import product_code
 from urbanpv_core import Household, InputError, Offer, Scenario, design, read_load, roof
-from urbanpv_core.errors import naming
+from urbanpv_core.errors import error_context
 from urbanpv_core.i18n import LANGUAGES, Message, Texts, catalogue, from_stored, to_stored
 from urbanpv_core.io.assumptions_file import read_assumptions
 from urbanpv_core.io.tables import rows
@@ -62,7 +62,7 @@ def test_only_the_command_line_raises_finished_english():
 
 
 def test_a_limit_has_the_languages_thousands():
-    error = InputError.of("tables.too_many_rows", most=rows.MOST_ROWS)
+    error = InputError.of("tables.too_many_rows", most=rows.MAX_ROWS)
     assert str(error) == "the table has more than 2,000,000 rows"
     assert SPANISH.message(error) == "la tabla tiene más de 2.000.000 filas"
 
@@ -79,7 +79,7 @@ def test_a_roofs_refusal_has_the_languages_decimals(hamlet):
 )
 def test_whatever_text_the_values_hold_stays_as_it_is(cell, name):
     def read():
-        with naming(name):
+        with error_context(name):
             raise InputError.of("tables.not_a_number", line=np.int64(12345), cell=cell, column=name)
 
     expected = f"{name}: línea 12345: {cell!r}, en la columna {name}, no es un número"

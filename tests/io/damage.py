@@ -30,7 +30,7 @@ from urbanpv_core.io.buildings.reader import read_buildings
 from urbanpv_core.io.weather.reader import read_weather
 from urbanpv_core.solar.year import hourly_weather
 
-MOST_BYTES, MOST_SECONDS = 2 << 30, 10
+MAX_BYTES, MAX_SECONDS = 2 << 30, 10
 _ODD = [
     b"",
     b"-1",
@@ -230,7 +230,7 @@ def _cap_memory() -> None:
     if (status := Path("/proc/self/statm")).exists():
         import resource
 
-        most = int(status.read_text().split()[0]) * resource.getpagesize() + MOST_BYTES
+        most = int(status.read_text().split()[0]) * resource.getpagesize() + MAX_BYTES
         resource.setrlimit(resource.RLIMIT_AS, (most, most))
 
 
@@ -251,7 +251,7 @@ def main(folder: Path, kind: str, rounds: int, seed: int = 0) -> int:
                 (case / each).write_bytes(damaged(content, rng) if each == victim else content)
             print(case.name, flush=True)
             if number and hasattr(signal, "setitimer"):
-                signal.setitimer(signal.ITIMER_PROF, MOST_SECONDS)
+                signal.setitimer(signal.ITIMER_PROF, MAX_SECONDS)
             try:
                 use(case / name)
             except Exception as error:

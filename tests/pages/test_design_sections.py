@@ -9,12 +9,12 @@ from urbanpv_core.i18n import Texts
 
 def page(town, result):
     from pages.widgets.design.section import design_section
-    from pages.widgets.frame import Visit
+    from pages.widgets.layout import PageContext
     from pages.widgets.rules_of_thumb.section import rules_of_thumb_section
     from urbanpv_core.i18n import Texts
 
-    visit = Visit(Texts(), "town", town)
-    design_section(visit, result) if result else rules_of_thumb_section(visit)
+    context = PageContext(Texts(), "town", town)
+    design_section(context, result) if result else rules_of_thumb_section(context)
 
 
 def opened(town, result=None):

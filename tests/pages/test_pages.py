@@ -3,9 +3,9 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.widgets import turns
+from pages.widgets import job_queue
 from urbanpv_core import run
-from urbanpv_core.features.serving import Turnstile, towns
+from urbanpv_core.features.serving import JobQueue, towns
 from urbanpv_core.i18n import Texts, catalogue
 from urbanpv_core.resources import ROOT
 
@@ -85,8 +85,8 @@ def test_the_monitoring_pages_example(opened, demo):
 
 
 def test_a_heavy_job_past_the_limit_gets_a_clear_busy(opened, monkeypatch):
-    monkeypatch.setattr(turns, "_jobs", turnstile := Turnstile(most_waiting=0))
-    with turnstile.turn():
+    monkeypatch.setattr(job_queue, "_jobs", queue := JobQueue(max_waiting=0))
+    with queue.turn():
         app = opened("planning", view="study")
     assert [warning.value for warning in app.warning] == [t("app.busy")]
     app.button[-1].click().run()

@@ -6,15 +6,15 @@ import weakref
 import pytest
 import streamlit as st
 
-from pages.widgets.memory import town_results
+from pages.widgets.cache import town_results
 from urbanpv_core import Scenario
-from urbanpv_core.features.serving.edition import open_edition
+from urbanpv_core.features.serving.snapshot import open_snapshot
 from urbanpv_core.local_demand import LocalDemand
 
 
 @pytest.fixture
-def edition(hamlet):
-    return open_edition(hamlet.folder, None)
+def snapshot(hamlet):
+    return open_snapshot(hamlet.folder, None)
 
 
 @pytest.fixture
@@ -26,17 +26,17 @@ def new_visit(monkeypatch):
     return start
 
 
-def test_results_with_a_visitors_own_demand_end_with_the_visit(edition, new_visit):
+def test_results_with_a_visitors_own_demand_end_with_the_visit(snapshot, new_visit):
     own = Scenario(local_demand=LocalDemand(building_kwh={"house": 4321}))
-    results = weakref.ref(town_results(edition, own, "regression"))
+    results = weakref.ref(town_results(snapshot, own, "regression"))
     assert results().set_index("id").at["house", "demand_kwh"] == 4321
-    assert town_results(edition, own, "regression") is results()
+    assert town_results(snapshot, own, "regression") is results()
     st.session_state.clear()
     gc.collect()
     assert results() is None
 
 
-def test_results_of_a_plain_scenario_are_shared(edition, new_visit):
-    first = town_results(edition, Scenario(), "regression")
+def test_results_of_a_plain_scenario_are_shared(snapshot, new_visit):
+    first = town_results(snapshot, Scenario(), "regression")
     new_visit()
-    assert town_results(edition, Scenario(), "regression") is first
+    assert town_results(snapshot, Scenario(), "regression") is first

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import urbanpv_core as api
-from urbanpv_core.errors import ChoiceError, InputError, naming
+from urbanpv_core.errors import ChoiceError, InputError, error_context
 from urbanpv_core.io.text import read_bytes
 from urbanpv_core.vocabulary import BILLING_SCHEMES, LEVEL_RANGES, LOAD_PROFILES, SIZING_CRITERIA
 
@@ -88,7 +88,7 @@ def setting_of(arguments: Namespace) -> Setting:
     if arguments.private_demand and not arguments.site:
         raise InputError("--private-demand goes with --site FILE")
     site, town = read_site(arguments.site) if arguments.site else Site(), api.open_town(arguments.town)
-    with naming(arguments.site) if arguments.site else nullcontext():
+    with error_context(arguments.site) if arguments.site else nullcontext():
         site.check_is_for([town.name])
         site = site if arguments.private_demand else site.published(town)
         town.check(site.scenario)
@@ -117,7 +117,7 @@ def scenario_of(arguments: Namespace, usual: "Scenario | None" = None) -> "Scena
 
 def from_file(path: str, read: Callable[[bytes], Read]) -> Read:
     """What `read` makes of a file's content, with the file's name on any complaint."""
-    with naming(path):
+    with error_context(path):
         return read(read_bytes(Path(path)))
 
 

@@ -21,7 +21,7 @@ from urbanpv_core.cli.common import (
 )
 from urbanpv_core.errors import InputError
 from urbanpv_core.features import community
-from urbanpv_core.helpers.files import replacing
+from urbanpv_core.helpers.files import atomic_write
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -74,7 +74,7 @@ def community_command(arguments: Namespace) -> None:
     town, scenario, site = setting_of(arguments)
     result = _work_out(arguments, town, scenario)
     for path, content in _files(arguments, result, sharing, site).items():
-        with replacing(Path(path)) as draft:
+        with atomic_write(Path(path)) as draft:
             draft.write_bytes(content)
     warn_about(result.town)
     if result.figures["over_power_limit"]:

@@ -23,7 +23,7 @@ from urbanpv_core.cli.common import (
 )
 from urbanpv_core.cli.filters import add_filters, filters_of
 from urbanpv_core.features import planning
-from urbanpv_core.helpers.files import replacing
+from urbanpv_core.helpers.files import atomic_write
 from urbanpv_core.vocabulary import ENGINES
 
 if TYPE_CHECKING:
@@ -133,7 +133,7 @@ def run(arguments: Namespace) -> None:
     town, results, scenario, selection, site = asked = _asked(arguments)
     if arguments.language:
         first = planning.peoples_sheets(asked.texts(arguments.language), *asked[:4], council=site.name)
-        with replacing(Path(arguments.out)) as draft:
+        with atomic_write(Path(arguments.out)) as draft:
             draft.write_bytes(
                 reports.export_bytes(town, results, ".xlsx", scenario, selection, first_sheets=first)
             )
@@ -154,7 +154,7 @@ def summary(arguments: Namespace) -> None:
     town, results, _, _, site = asked = _asked(arguments)
     if arguments.report:
         reports.check_suffix(arguments.report, (".pdf",))
-        with replacing(Path(arguments.report)) as draft:
+        with atomic_write(Path(arguments.report)) as draft:
             draft.write_bytes(planning.town_brief(asked.texts(arguments.language), *asked[:4], site=site))
     warn_about(town)
     show(

@@ -14,9 +14,9 @@ from urbanpv_core.cli.common import (
     show,
     warn_of_unknown,
 )
-from urbanpv_core.errors import InputError, naming
+from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.features import planning
-from urbanpv_core.helpers.files import replacing
+from urbanpv_core.helpers.files import atomic_write
 from urbanpv_core.vocabulary import SECTORS, Sector
 
 
@@ -53,7 +53,7 @@ def scenario(arguments: Namespace) -> None:
     for sector in dict(arguments.sector_profile):
         paths = [path for of, path in arguments.sector_profile if of == sector]
         contents = [from_file(path, bytes) for path in paths]
-        with naming(", ".join(paths)):
+        with error_context(", ".join(paths)):
             profiles[sector] = planning.sector_profile(town, contents, sector)
     if arguments.known_demand:
         known, unknown = from_file(
@@ -64,6 +64,6 @@ def scenario(arguments: Namespace) -> None:
     totals = dict(local.sector_kwh) | {sector: _kwh(text) for sector, text in arguments.sector_kwh}
     made = base.replace(local_demand=local.replace(sector_kwh=totals, profiles=profiles))
     town.check(made)
-    with replacing(Path(arguments.out)) as draft:
+    with atomic_write(Path(arguments.out)) as draft:
         draft.write_bytes(planning.save_scenario(made, arguments.name))
     show(planning.sector_demand(town, made).to_dict("index"), as_json=False)

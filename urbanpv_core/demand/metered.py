@@ -9,10 +9,10 @@ from urbanpv_core.errors import InputError
 from urbanpv_core.i18n import Message
 from urbanpv_core.io.meters.reader import Load
 
-_LEAST_HOURS = 23
+_MIN_HOURS = 23
 #: With fewer hours than this share of the year missing, they are gaps; with more, it is a part year.
 _GAP_SHARE = 0.05
-_MOST_HOME_KWH = 300_000
+_MAX_HOME_KWH = 300_000
 
 
 class MeteredYear(NamedTuple):
@@ -45,7 +45,7 @@ def metered_year(load: Load, hours: pd.DatetimeIndex, standard: np.ndarray) -> M
     after_skip = np.flatnonzero(np.diff(hours.hour) == 2) + 1
     kwh[after_skip] += (keys[after_skip] - 1).map(latest["kwh"]).fillna(0).to_numpy()
     known = ~np.isnan(kwh)
-    if known.sum() < _LEAST_HOURS:
+    if known.sum() < _MIN_HOURS:
         raise InputError.of("meters.under_a_day")
     if not kwh[known].sum() > 0:
         raise InputError.of("meters.no_consumption")
@@ -58,9 +58,9 @@ def metered_year(load: Load, hours: pd.DatetimeIndex, standard: np.ndarray) -> M
 
 def size_warnings(kwh: float, usual_kwh: float, of_homes: bool) -> tuple[str, ...]:
     """A year far above the building's usual one is doubted. No home's is a hundred times it, so that is refused."""
-    if of_homes and kwh > max(100 * usual_kwh, _MOST_HOME_KWH):
+    if of_homes and kwh > max(100 * usual_kwh, _MAX_HOME_KWH):
         raise InputError.of("meters.impossible_year", kwh=kwh, usual_kwh=usual_kwh)
-    if kwh > max(10 * usual_kwh, _MOST_HOME_KWH / 10):
+    if kwh > max(10 * usual_kwh, _MAX_HOME_KWH / 10):
         return (Message("meters.large_year", kwh=kwh, usual_kwh=usual_kwh),)
     return ()
 

@@ -8,7 +8,7 @@ from urbanpv_core.assumptions import Assumptions
 from urbanpv_core.helpers.compiled import compiled
 
 _LOWEST_RATE, _HIGHEST_RATE = -0.95, 1000.0
-_RATE_TOLERANCE, _MOST_STEPS = 1e-10, 100
+_RATE_TOLERANCE, _MAX_STEPS = 1e-10, 100
 
 
 class Terms(NamedTuple):
@@ -140,7 +140,7 @@ def irr(flows: np.ndarray) -> float:
         if low < _LOWEST_RATE:
             return np.nan
     rate = min(max(flows[1] / -flows[0], low), high)  # as if the first year went on for ever
-    for _ in range(_MOST_STEPS):
+    for _ in range(_MAX_STEPS):
         worth, slope = _worth(flows, rate)
         low, high = (rate, high) if worth >= 0 else (low, rate)
         newton = rate - worth / slope

@@ -17,7 +17,7 @@ class Deduction(NamedTuple):
 
     house_share: float
     block_share: float
-    most_base_eur: float
+    max_base_eur: float
     until: datetime.date
     source: str
 
@@ -34,7 +34,7 @@ class TaxRelief(NamedTuple):
     """One row an owner. A block's amounts are those of all its flats."""
 
     deduction_share: np.ndarray
-    most_base_eur: np.ndarray
+    max_base_eur: np.ndarray
     yearly_rebate_eur: np.ndarray
     rebate_years: int
 
@@ -71,7 +71,7 @@ def add_relief(flows: np.ndarray, relief: TaxRelief) -> dict[str, np.ndarray]:
     The deduction comes with the first year's tax return. The rebate stops if the two have repaid the whole price.
     """
     paid_eur = -flows[:, 0]
-    deduction_eur = relief.deduction_share * np.minimum(paid_eur, relief.most_base_eur)
+    deduction_eur = relief.deduction_share * np.minimum(paid_eur, relief.max_base_eur)
     years = np.arange(min(relief.rebate_years, flows.shape[1] - 1) + 1)
     rebated_so_far = np.minimum(
         np.outer(relief.yearly_rebate_eur, years), (paid_eur - deduction_eur)[:, None]

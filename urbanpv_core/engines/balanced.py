@@ -37,10 +37,10 @@ def ratios_in_reach(
     room: np.ndarray, specific_yield: np.ndarray, demand_kwh: float, terms: Terms
 ) -> np.ndarray:
     """The first of the `RATIOS`, as far as `balanced_size` can read their merits before the roof is full."""
-    most_kwh = 0.0
+    max_kwh = 0.0
     for place in range(len(room)):
-        most_kwh += room[place] * specific_yield[place] * terms.module_kwp
-    count, last_position = len(RATIOS), _position(most_kwh / demand_kwh)
+        max_kwh += room[place] * specific_yield[place] * terms.module_kwp
+    count, last_position = len(RATIOS), _position(max_kwh / demand_kwh)
     while count > 2 and last_position < count - 2.5:
         count -= 1
     return RATIOS[:count]
@@ -52,7 +52,7 @@ def balanced_size(
     room: np.ndarray,
     specific_yield: np.ndarray,
     opens_group: np.ndarray,
-    most_modules: int,
+    max_modules: int,
     demand_kwh: float,
     terms: Terms,
 ) -> float:
@@ -66,7 +66,7 @@ def balanced_size(
     for place in range(len(room)):
         for laid in range(room[place]):
             modules, production_kwh = modules + 1, production_kwh + specific_yield[place] * terms.module_kwp
-            if modules > most_modules or production_kwh > RATIOS[-1] * demand_kwh:
+            if modules > max_modules or production_kwh > RATIOS[-1] * demand_kwh:
                 return float(best)
             merit = _rise(slopes, _position(production_kwh / demand_kwh))
             kwp = modules * terms.module_kwp

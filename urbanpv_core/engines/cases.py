@@ -29,7 +29,7 @@ class Cases(NamedTuple):
     tax_factor: np.ndarray
     cost_factor: np.ndarray
     fixed_bill_eur: np.ndarray  # a month, for all the building's meters
-    most_modules: np.ndarray
+    max_modules: np.ndarray
     given_modules: np.ndarray  # NaN lets the engine choose
 
     def take(self, rows: np.ndarray | slice) -> "Cases":

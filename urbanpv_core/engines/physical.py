@@ -43,10 +43,10 @@ def _simulate(
     model: PhysicalModel, rough: Consumers, cases: Cases, scheme: int, criterion: int, outcomes: Outcomes
 ) -> None:
     terms, places, start = model.terms, model.places, model.places.start
-    most_places = 0
+    max_places = 0
     for building in cases.building:
-        most_places = max(most_places, start[building + 1] - start[building])
-    running, output = np.empty((most_places + 1, len(model.sky.hour))), np.zeros(len(model.sky.hour))
+        max_places = max(max_places, start[building + 1] - start[building])
+    running, output = np.empty((max_places + 1, len(model.sky.hour))), np.zeros(len(model.sky.hour))
     copy_into(running[0], output)  # No places give nothing.
     incidence, trials, ready = new_incidence(model.sky), sizing.new_trials(), 0
     for row in range(len(cases.building)):
@@ -60,13 +60,13 @@ def _simulate(
         )
         if sizing.is_direct(criterion, terms, cases, row):
             ready = _accumulate(model, building, 1.0, incidence, running, ready)
-            yields, opens, most = places.specific_yield[own], places.opens_group[own], cases.most_modules[row]
+            yields, opens, most = places.specific_yield[own], places.opens_group[own], cases.max_modules[row]
             ratios = ratios_in_reach(room, yields, cases.demand_kwh[row], terms)
             merits = _log_merits(model, rough, cases, row, contract, running[1], ratios)
             given = balanced_size(merits, room, yields, opens, most, cases.demand_kwh[row], terms)
         count, final = 0, False
         while not final:
-            modules, final = sizing.propose(criterion, given, float(cases.most_modules[row]), trials, count)
+            modules, final = sizing.propose(criterion, given, float(cases.max_modules[row]), trials, count)
             ready = _accumulate(model, building, modules, incidence, running, ready)
             production_kwh = _output(room, running, modules, output)
             bill = bill_meter(output, terms.ageing, meter_for(model.consumers, cases, row), contract)

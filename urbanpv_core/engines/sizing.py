@@ -21,7 +21,7 @@ BALANCED = SIZING_CRITERIA.index("balanced")
 NPV = SIZING_CRITERIA.index("npv")
 WHOLE_ROOF = SIZING_CRITERIA.index("whole-roof")
 
-_MOST_TRIALS = 128
+_MAX_TRIALS = 128
 _GROWTH = 1.5
 _NEARLY, _COMB = 0.002, 0.06
 #: On a small roof, each new group of modules makes a larger bump.
@@ -38,7 +38,7 @@ def is_direct(criterion: int, terms: Terms, cases: Cases, row: int) -> bool:
 @compiled
 def new_trials() -> np.ndarray:
     """Room for the sizes tried, kept in order of size."""
-    return np.empty((_MOST_TRIALS + 1, 2))
+    return np.empty((_MAX_TRIALS + 1, 2))
 
 
 @compiled
@@ -58,7 +58,7 @@ def propose(criterion: int, given: float, most: float, trials: np.ndarray, count
             best = trial
     nearly = _NEARLY_IF_SMALL if trials[best, _SIZE] < _SMALL else _NEARLY
     nearly_best = trials[best, _SCORE] - nearly * abs(trials[best, _SCORE])
-    for left in range(count - 1 if count < _MOST_TRIALS else 0):
+    for left in range(count - 1 if count < _MAX_TRIALS else 0):
         size, gap = trials[left, _SIZE], trials[left + 1, _SIZE] - trials[left, _SIZE]
         # The top is flat and a little bumpy, so it is also combed in small steps.
         on_top = gap > _COMB * size and max(trials[left, _SCORE], trials[left + 1, _SCORE]) > nearly_best

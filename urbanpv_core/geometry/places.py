@@ -31,7 +31,7 @@ def group_into_places(
     return places.assign(modules=cells.size().to_numpy()), place.to_numpy()
 
 
-def viewpoints(places: pd.DataFrame, planes: gpd.GeoDataFrame) -> pd.DataFrame:
+def viewpoints_of(places: pd.DataFrame, planes: gpd.GeoDataFrame) -> pd.DataFrame:
     """Where each place's skyline is seen from. Only on a surveyed plane is it known how `z` follows the slope."""
     under = planes.reindex(columns=["tilt", "azimuth", "ground", "surveyed"]).iloc[places["plane"]]
     rise = gradient(under) * under["surveyed"].eq(True).to_numpy()[:, None]

@@ -10,18 +10,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
-from urbanpv_core.errors import naming
+from urbanpv_core.errors import error_context
 
 _AT_FDCWD, _RENAME_EXCHANGE = -100, 2
 
 
 @contextmanager
-def replacing(target: Path, *, named: bool = True) -> Iterator[Path]:
+def atomic_write(target: Path, *, named: bool = True) -> Iterator[Path]:
     """A path beside `target`, of the same name, to write a file or folder at. It takes `target`'s place on success.
 
     Complaints get `target`'s name, unless `named` is false.
     """
-    with naming(target) if named else nullcontext():
+    with error_context(target) if named else nullcontext():
         target = target.resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
         scratch = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.partial")

@@ -53,11 +53,11 @@ def members(archive: zipfile.ZipFile) -> list[str]:
     ]
 
 
-def contents(path: Path, suffix: str, most_bytes: int) -> list[bytes]:
+def contents(path: Path, suffix: str, max_bytes: int) -> list[bytes]:
     """Of a zip's members whose names end in `suffix`."""
     with opened(path) as archive:
         names = [name for name in members(archive) if name.lower().endswith(suffix)]
-        limits.check_size(sum(archive.getinfo(name).file_size for name in names), most_bytes)
+        limits.check_size(sum(archive.getinfo(name).file_size for name in names), max_bytes)
         return [archive.read(name) for name in names]
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from urbanpv_core.assumptions import BUNDLED, Assumptions, bundled_names
-from urbanpv_core.errors import InputError, naming
+from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.helpers.records import check_version, complaint
 from urbanpv_core.i18n import Message
 from urbanpv_core.io.text import read_toml
@@ -27,7 +27,7 @@ def read_assumptions(name_or_path: str | Path = DEFAULT_ASSUMPTIONS) -> Assumpti
     """One of the bundled sets, by name, or a user's own file."""
     bundled = str(name_or_path) in bundled_names()
     path = BUNDLED / f"{name_or_path}.toml" if bundled else Path(name_or_path)
-    with naming(name_or_path):
+    with error_context(name_or_path):
         if not path.exists():
             raise InputError.of("settings.no_such_assumptions", options=bundled_names())
         return _assemble(_entries(path))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from urbanpv_core.errors import InputError, naming
+from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.io import limits
 from urbanpv_core.io.buildings.reader import holds_buildings, read_buildings
 from urbanpv_core.io.buildings.stock import RANGES, Stock
@@ -46,7 +46,7 @@ def inspect(
     `columns` goes to the reader of that kind. `timezone` and `unit` are for a meter file, as in `read_load`.
     """
     path = Path(path)
-    with naming(path):
+    with error_context(path):
         if survey := headers.describe(path, head := read_bytes(path, 1000)):
             return Inspection(survey, pd.DataFrame([survey]))
     if not _is_meters_json(head):
@@ -54,7 +54,7 @@ def inspect(
             return _of_buildings(read_buildings(path, columns))
         if _holds_weather(path, columns or {}):
             return _of_weather(read_weather(path, columns))
-    with naming(path):
+    with error_context(path):
         if (table := find_table(read_bytes(path))) is None:
             raise InputError.of("files.unknown_kind")
         return _of_load(reader.from_table(table, timezone, columns, unit))
@@ -69,7 +69,7 @@ def _holds_weather(path: Path, columns: Mapping[str, str]) -> bool:
     """By what the user says of its columns, or else by its own look."""
     if named := columns.keys() - {"time"}:
         return named <= set(WEATHER_COLUMNS)
-    with naming(path):
+    with error_context(path):
         limits.check_size(path.stat().st_size, limits.WEATHER_BYTES)
         return is_weather_document(path) or read_table(read_bytes(path), is_weather_header) is not None
 

@@ -44,11 +44,11 @@ def check_depth(depth: int) -> None:
 
 def check_size(size: int, most: int) -> None:
     if size > most:
-        raise InputError.of("files.too_large_for_its_kind", most_mb=most / 1e6)
+        raise InputError.of("files.too_large_for_its_kind", max_mb=most / 1e6)
 
 
 def check_unpacked(size: int, packed: int) -> None:
     if size > UNPACKED_BYTES:
-        raise InputError.of("files.unpacks_too_large", most_gb=UNPACKED_BYTES / 1e9)
+        raise InputError.of("files.unpacks_too_large", max_gb=UNPACKED_BYTES / 1e9)
     if size > max(ALWAYS_UNPACKED_BYTES, PACKING_RATIO * packed):
         raise InputError.of("files.packed_too_tightly", ratio=PACKING_RATIO)

@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from urbanpv_core.errors import InputError, naming
+from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.helpers.records import check_version
 from urbanpv_core.io.text import decode, read_bytes
 from urbanpv_core.scenario import Scenario
@@ -35,5 +35,5 @@ def named_scenario_from_json(content: bytes) -> tuple[str, Scenario]:
 
 def read_scenario(path: str | Path) -> Scenario:
     """A scenario that the app saved, or that a user wrote."""
-    with naming(path):
+    with error_context(path):
         return named_scenario_from_json(read_bytes(Path(path)))[1]

@@ -10,7 +10,7 @@ import geopandas as gpd
 import pandas as pd
 
 from urbanpv_core.errors import InputError
-from urbanpv_core.helpers.files import replacing
+from urbanpv_core.helpers.files import atomic_write
 from urbanpv_core.reports.provenance import assumptions_table
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.results import COLUMNS
@@ -43,7 +43,7 @@ def export(
     Every format but CSV also holds the assumptions, and the scenario and selection if they are given.
     """
     content = export_bytes(town, results, check_suffix(path), scenario, selection)
-    with replacing(Path(path)) as draft:
+    with atomic_write(Path(path)) as draft:
         draft.write_bytes(content)
 
 
@@ -88,7 +88,7 @@ def _gis_bytes(roofs: gpd.GeoDataFrame, suffix: str, assumptions: dict[str, obje
 
 def write_csv(table: pd.DataFrame, path: str | Path) -> None:
     check_suffix(path, (".csv",))
-    with replacing(Path(path)) as draft:
+    with atomic_write(Path(path)) as draft:
         draft.write_bytes(csv_bytes(table))
 
 

@@ -6,7 +6,7 @@ import geopandas as gpd
 import numpy as np
 
 from urbanpv_core.geometry.modelled_roofs import MODELLED
-from urbanpv_core.helpers.files import replacing
+from urbanpv_core.helpers.files import atomic_write
 from urbanpv_core.reports.export import check_suffix
 from urbanpv_core.town.town import Town
 
@@ -35,7 +35,7 @@ def roof_planes(town: Town) -> gpd.GeoDataFrame:
 def export_planes(town: Town, path: str | Path) -> None:
     """Write `roof_planes` in the format that the name ends in."""
     suffix = check_suffix(path, (".gpkg", ".geojson", ".parquet"))
-    with replacing(Path(path)) as draft:
+    with atomic_write(Path(path)) as draft:
         if suffix == ".parquet":
             roof_planes(town).to_parquet(draft, index=False)
         else:

@@ -18,7 +18,7 @@ _CLEARNESS = (0.25, 0.82)
 #: Wh/m² above the atmosphere. Some light gets through on any day that has more.
 _LIT_DAY = 2000
 #: A satellite's record may miss a few days, which costs under 1 % of the year.
-_MOST_DARK_DAYS = 3
+_MAX_DARK_DAYS = 3
 
 
 def sun_position(hours: pd.DatetimeIndex, latitude: float, longitude: float) -> pd.DataFrame:
@@ -66,7 +66,7 @@ def _timing(ghi: np.ndarray, dni: np.ndarray, dhi: np.ndarray, cos_zenith: np.nd
 
 def _amount(ghi: np.ndarray, above_atmosphere: np.ndarray) -> list[str]:
     days, days_above = (light.reshape(-1, 24).sum(axis=1) for light in (ghi, above_atmosphere))
-    if (dark := int(((days < 1) & (days_above > _LIT_DAY)).sum())) > _MOST_DARK_DAYS:
+    if (dark := int(((days < 1) & (days_above > _LIT_DAY)).sum())) > _MAX_DARK_DAYS:
         return [Message("weather.dark_days", days=dark)]
     if not _CLEARNESS[0] < days.sum() / days_above.sum() < _CLEARNESS[1]:
         return [Message("weather.odd_total", kwh=days.sum() / 1000)]

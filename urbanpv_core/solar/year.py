@@ -13,7 +13,7 @@ _YEAR_S = 365 * _DAY_S
 _LONGEST_GAP_S = 3 * 3600
 _SECONDS_PER_DEGREE = 240
 #: Weather from less than a degree of longitude away keeps its clock.
-_LEAST_SHIFT_S = 240
+_MIN_SHIFT_S = 240
 
 
 def hourly_weather(
@@ -34,7 +34,7 @@ def hourly_weather(
     regular, first_start = _one_year(samples, step)
     regular, warnings = _fill_short_gaps(regular, step)
     shift = (weather.site[1] - longitude) * _SECONDS_PER_DEGREE if weather.site else 0
-    first_start += shift if abs(shift) >= _LEAST_SHIFT_S else 0
+    first_start += shift if abs(shift) >= _MIN_SHIFT_S else 0
 
     begin = (_seconds_into_year(hours[:1].tz_convert("UTC"))[0] - first_start) % _YEAR_S
     cuts = (begin + 3600 * np.arange(len(hours) + 1)) / step

@@ -47,15 +47,15 @@ def relief_for(
     Public buildings get no rebate: most pay no property tax, and a council gains nothing by rebating its own.
     """
     owners = town.meters[rows] if owners is None else owners
-    share = most_base_eur = np.zeros(len(rows))
+    share = max_base_eur = np.zeros(len(rows))
     if scenario.deduction and (deduction := deduction_named(scenario.deduction)).in_force:
         if not town.in_spain:
             raise InputError.of("settings.deduction_abroad")
         share = np.where(_is_block(town, rows), deduction.block_share, deduction.house_share)
-        most_base_eur = deduction.most_base_eur * owners * (town.kinds[rows] == HOME)
+        max_base_eur = deduction.max_base_eur * owners * (town.kinds[rows] == HOME)
     yearly_eur = scenario.rebate_share * property_tax_eur(town, rows, scenario) * owners
     yearly_eur = np.where(town.buildings["public"].to_numpy()[rows], 0.0, yearly_eur)
-    return TaxRelief(share, most_base_eur, yearly_eur, scenario.rebate_years)
+    return TaxRelief(share, max_base_eur, yearly_eur, scenario.rebate_years)
 
 
 def _is_block(town: Town, rows: np.ndarray) -> np.ndarray:

@@ -13,7 +13,7 @@ from urbanpv_core.helpers.names import simplify
 from urbanpv_core.io.web import nominatim
 from urbanpv_core.town.town import Town
 
-MOST_MATCHES = 8
+MAX_MATCHES = 8
 _LONGEST_QUERY = 300
 #: A point this near a building, as one on the pavement is, means that building.
 _NEAR_M = 30
@@ -50,7 +50,7 @@ def find(town: Town, query: str) -> Found:
     if position := _coordinates(query):
         return _at(town, *position, surely=True)
     if matches := by_address(town, query):
-        return Found(matches[:MOST_MATCHES], more=len(matches) > MOST_MATCHES)
+        return Found(matches[:MAX_MATCHES], more=len(matches) > MAX_MATCHES)
     if neighbours := _same_street(town, query):
         return Found(neighbours, more=True)
     wordy = re.search(r"[^\W\d]{3}", query) and not _REFERENCE.fullmatch(query.upper())
@@ -160,4 +160,4 @@ def _same_street(town: Town, query: str) -> list[Match]:
         return int(found[0]) if (found := re.search(r"\d+", text)) else 0
 
     street = by_address(town, re.sub(r"\d.*", "", query))
-    return sorted(street, key=lambda match: abs(number(match.label) - number(query)))[:MOST_MATCHES]
+    return sorted(street, key=lambda match: abs(number(match.label) - number(query)))[:MAX_MATCHES]

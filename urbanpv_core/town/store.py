@@ -13,10 +13,10 @@ import numpy as np
 import pandas as pd
 import pyarrow
 
-from urbanpv_core.errors import InputError, naming
+from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.geometry.shade.skyline import RAYS
 from urbanpv_core.helpers.clock import HOURS_PER_YEAR
-from urbanpv_core.helpers.files import replacing
+from urbanpv_core.helpers.files import atomic_write
 from urbanpv_core.helpers.records import check_version
 from urbanpv_core.solar.production import IAM_STEPS
 from urbanpv_core.solar.sky import Sky
@@ -39,7 +39,7 @@ Content = TypeVar("Content")
 
 def check_target(folder: Path) -> None:
     """A build replaces its folder whole, so the folder must hold nothing but an earlier build."""
-    with naming(folder):
+    with error_context(folder):
         if not folder.exists():
             return
         if not folder.is_dir():
@@ -51,7 +51,7 @@ def check_target(folder: Path) -> None:
 
 def save(town: Town, folder: Path) -> Town:
     check_target(folder)
-    with replacing(folder) as draft:
+    with atomic_write(folder) as draft:
         draft.mkdir()
         for name in _SHAPED_TABLES:
             getattr(town.tables, name).to_parquet(draft / f"{name}.parquet", index=False)
@@ -70,7 +70,7 @@ def save(town: Town, folder: Path) -> Town:
 
 
 def read_manifest(folder: str | Path) -> Manifest:
-    with naming(folder):
+    with error_context(folder):
         if not Path(folder).exists():
             raise InputError.of("town.no_such_folder")
         if not (Path(folder) / MANIFEST).is_file():
@@ -83,7 +83,7 @@ def read_manifest(folder: str | Path) -> Manifest:
 def open_town(folder: str | Path) -> Town:
     """A town that `build` wrote."""
     manifest, folder = read_manifest(folder), Path(folder)
-    with naming(folder):
+    with error_context(folder):
         tables = TownTables(
             **{name: _load(folder / f"{name}.parquet", gpd.read_parquet) for name in _SHAPED_TABLES},
             **{name: _load(folder / f"{name}.arrow", _mapped) for name in _PLAIN_TABLES},

@@ -282,6 +282,6 @@ class Town:
             tax_factor=tax_factor[self.taxed_as[rows]],
             cost_factor=cost_factor[self.taxed_as[rows]],
             fixed_bill_eur=self.assumptions.household.fixed_bill_eur * self.meters[rows],
-            most_modules=self.allowed_modules(room, scenario),
+            max_modules=self.allowed_modules(room, scenario),
             given_modules=np.full(len(rows), np.nan),
         )

@@ -1,4 +1,4 @@
-"""What runs in the visitor's browser: mends to Streamlit's own elements, and the keeping of her entries."""
+"""What runs in the visitor's browser: patches to Streamlit's own elements, and the local storage of her entries."""
 
 from collections.abc import Callable
 from functools import cache
@@ -23,12 +23,12 @@ def _words(language: str) -> dict[str, str]:
     return {key.removeprefix("browser."): text for key, text in texts if key.startswith("browser.")}
 
 
-def mend(t: Texts, keeps_work: bool) -> None:
+def patch_streamlit(t: Texts, keeps_work: bool) -> None:
     """A visit that `keeps_work` of a council's may be idle for longer, since that is lost when it ends."""
     idle_ms = 60_000 * idle_minutes(keeps_work)
-    st.html(f"<style>{_source('mends.css')}</style>")
+    st.html(f"<style>{_source('streamlit_patches.css')}</style>")
     data = {"language": t.language, "words": _words(t.language), "idleMs": idle_ms, "base": link.base_path()}
-    run("mends", data, reconnected=lambda _: None)
+    run("streamlit_patches", data, reconnected=lambda _: None)
 
 
 def run(name: str, data: dict[str, Any], **listeners: Callable[[Any], object]) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 import streamlit as st
 
 from pages.widgets import link
-from pages.widgets.frame import bound, complain
+from pages.widgets.layout import bind_widget, show_error
 from urbanpv_core import InputError, Scenario, Town
 from urbanpv_core.features.community import (
     LEGAL_DISTANCE_M,
@@ -57,12 +57,12 @@ class Draft:
 
     @property
     def scenario(self) -> Scenario:
-        chosen = link.choices().scenario
+        chosen = link.url_state().scenario
         return within_the_limit(chosen) if self.limited else chosen.replace(limit_power=False)
 
     @property
     def site(self) -> Site:
-        return link.edition().site
+        return link.snapshot().site
 
     @property
     def roof_rows(self) -> list[int]:
@@ -72,8 +72,8 @@ class Draft:
     def member_rows(self) -> list[int]:
         return sorted({self.town.row_of(member.building_id) for member in self.members})
 
-    def bound(self, name: str) -> dict[str, Any]:
-        return bound(f"community_{name}", getattr(self, name), lambda value: setattr(self, name, value))
+    def bind_widget(self, name: str) -> dict[str, Any]:
+        return bind_widget(f"community_{name}", getattr(self, name), lambda value: setattr(self, name, value))
 
     def admit(self, members: Sequence[Member | str]) -> None:
         """Make these the members, or refuse them all."""
@@ -112,12 +112,12 @@ class Draft:
 def draft_of(town: Town) -> Draft:
     """It starts as an example: on the roof of the link, the one that the visitor last chose, or a public one."""
     if "community" not in state:
-        asked = (link.choices().extras.get("host"), link.choices().roof)
+        asked = (link.url_state().extras.get("host"), link.url_state().roof)
         usable = [name for name in asked if name and name in town.ids and town.row_of(name) in town.usable]
         start_afresh(town, usable[:1] or public_roofs(town, 1))
     kept: Draft = state["community"]
     if kept.roofs:
-        link.choices().extras["host"] = kept.roofs[0]
+        link.url_state().extras["host"] = kept.roofs[0]
     return kept
 
 
@@ -145,4 +145,4 @@ def refusals(place: str) -> Iterator[None]:
 def show_refusal(t: Texts, place: str) -> None:
     with st.container():
         if error := state.pop(f"community_refused_{place}", None):
-            complain(t, error)
+            show_error(t, error)

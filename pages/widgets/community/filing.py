@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.widgets import parts
 from pages.widgets.community.draft import Draft, refusals
-from pages.widgets.frame import complain, literal
+from pages.widgets.layout import escape_markdown, show_error
 from urbanpv_core import InputError
 from urbanpv_core.features.community import (
     FIXED_SHARINGS,
@@ -31,9 +31,9 @@ def filing_step(t: Texts, draft: Draft, result: Community) -> None:
     st.markdown(t(f"community.filing.{'fixed' if sharing in FIXED_SHARINGS else 'hourly'}", way=way))
     with st.container(horizontal=True):
         label, explained = t("community.filing.cau"), t("community.filing.cau_help")
-        st.text_input(label, help=explained, max_chars=50, width=340, **draft.bound("cau"))
+        st.text_input(label, help=explained, max_chars=50, width=340, **draft.bind_widget("cau"))
         years = range(min(this_year, draft.year), this_year + _YEARS_OFFERED)
-        st.selectbox(t("community.filing.year"), years, width=120, **draft.bound("year"))
+        st.selectbox(t("community.filing.year"), years, width=120, **draft.bind_widget("year"))
     with st.container(key="community_filing"):
         cau = _checked_cau(t, draft.cau)
         coded = [member for member in draft.members if member.cups]
@@ -45,7 +45,7 @@ def filing_step(t: Texts, draft: Draft, result: Community) -> None:
         else:
             st.success(t("community.filing.ready"))
             if doubts := words.doubts(t, result, sharing):
-                st.warning(f"{t('community.filing.check_first')} {literal(doubts)}")
+                st.warning(f"{t('community.filing.check_first')} {escape_markdown(doubts)}")
         if too_large := words.over_the_limit(t, result):
             st.warning(too_large)
         parts.download(
@@ -67,7 +67,7 @@ def _checked_cau(t: Texts, typed: str) -> str:
     try:
         return typed.strip() and check_cau(typed)
     except InputError as error:
-        complain(t, error)
+        show_error(t, error)
         return ""
 
 

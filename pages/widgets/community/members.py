@@ -9,11 +9,11 @@ import streamlit as st
 from pages.widgets import parts
 from pages.widgets.boxes import Takes, amount_box
 from pages.widgets.community.draft import Draft, refusals, show_refusal
-from pages.widgets.frame import bound, complain, literal
+from pages.widgets.layout import bind_widget, escape_markdown, show_error
 from urbanpv_core import InputError
-from urbanpv_core.errors import naming
+from urbanpv_core.errors import error_context
 from urbanpv_core.features.community import (
-    MOST_BYTES,
+    MAX_BYTES,
     Community,
     check_cups,
     load_warnings,
@@ -53,7 +53,7 @@ def _one_member(t: Texts, draft: Draft, result: Community | None) -> None:
     member, sharing, site = draft.members[number], draft.sharing, draft.site
     # The browser holds a choice by its wording, so a list whose wording has changed must be a new one.
     key = f"community_member_{zlib.crc32(repr(labels).encode())}"
-    choice = bound(key, number, lambda chosen: setattr(draft, "opened", chosen))
+    choice = bind_widget(key, number, lambda chosen: setattr(draft, "opened", chosen))
     st.markdown(t("community.one.title"))
     st.selectbox(
         t("community.column.member"),
@@ -69,9 +69,9 @@ def _one_member(t: Texts, draft: Draft, result: Community | None) -> None:
 
     code, name, use = st.columns([5, 4, 4])
     typed, problem = draft.mistyped.get(number, (member.cups, None))
-    box = bound("community_cups", typed, lambda text: _give_code(draft, number, text))
+    box = bind_widget("community_cups", typed, lambda text: _give_code(draft, number, text))
     code.text_input(t("community.column.cups"), help=t("community.one.cups_help"), max_chars=40, **box)
-    box = bound("community_name", member.name, lambda text: change(name=text.strip()))
+    box = bind_widget("community_name", member.name, lambda text: change(name=text.strip()))
     name.text_input(t("community.one.name"), max_chars=80, autocomplete="off", **box)
     with use:
         amount_box(
@@ -86,7 +86,7 @@ def _one_member(t: Texts, draft: Draft, result: Community | None) -> None:
         )
     with st.container():
         if problem:
-            complain(t, problem)
+            show_error(t, problem)
     _meter_file(t, draft, number)
     show_refusal(t, "member")
     with st.container(horizontal=True):
@@ -132,9 +132,11 @@ def _meter_file(t: Texts, draft: Draft, number: int) -> None:
             _uploader(t("community.one.file"), t("community.one.file_help"), "member", take)
             return
         name = next(name for name, load in draft.meter_files.items() if load is member.load)
-        st.button(t("community.one.forget", name=literal(name)), on_click=forget, icon=":material/close:")
+        st.button(
+            t("community.one.forget", name=escape_markdown(name)), on_click=forget, icon=":material/close:"
+        )
         for warning in load_warnings(draft.town, member):
-            st.caption(literal(t.message(warning)))
+            st.caption(escape_markdown(t.message(warning)))
 
 
 def _whole_list(t: Texts, draft: Draft) -> None:
@@ -160,13 +162,13 @@ def _whole_list(t: Texts, draft: Draft) -> None:
     with st.container(key="community_list_out"):
         name = "community-list.xlsx"
         parts.download(t("community.all.download"), lambda: views.member_list(town, members, files), name)
-    _uploader(t("community.all.upload"), t("community.all.help"), "list", take, MOST_BYTES // 1_000_000)
+    _uploader(t("community.all.upload"), t("community.all.help"), "list", take, MAX_BYTES // 1_000_000)
     show_refusal(t, "list")
     with st.container():
         if (absent := state.pop("community_list_read", None)) is not None:
             st.success(t.counted("community.all.read", len(members)))
         if absent:
-            st.warning(t("community.all.absent", names=literal(", ".join(absent))))
+            st.warning(t("community.all.absent", names=escape_markdown(", ".join(absent))))
         if state.pop("community_nobody", False):
             st.info(t("community.nobody"))
     with st.container(horizontal=True):
@@ -187,7 +189,7 @@ def _whole_list(t: Texts, draft: Draft) -> None:
 
 
 def _uploader(
-    label: str, explained: str, place: str, take: Callable[[str, bytes], None], most_mb: int | None = None
+    label: str, explained: str, place: str, take: Callable[[str, bytes], None], max_mb: int | None = None
 ) -> None:
     """It is empty again once `take` has had the file's name and content."""
     key = f"community_{place}_file_{state.get('community_uploads', 0)}"
@@ -195,8 +197,8 @@ def _uploader(
     def uploaded() -> None:
         state["community_uploads"] = state.get("community_uploads", 0) + 1
         if file := state[key]:
-            with refusals(place), naming(file.name):
+            with refusals(place), error_context(file.name):
                 take(file.name, file.getvalue())
 
     with st.container(key=f"community_{place}_in"):
-        st.file_uploader(label, help=explained, key=key, on_change=uploaded, max_upload_size=most_mb)
+        st.file_uploader(label, help=explained, key=key, on_change=uploaded, max_upload_size=max_mb)

@@ -5,10 +5,10 @@ from collections import Counter
 import streamlit as st
 
 from pages.widgets import link
+from pages.widgets.cache import map_colours
 from pages.widgets.community.draft import Draft, refusals, show_refusal, start_afresh
-from pages.widgets.frame import Visit, literal
+from pages.widgets.layout import PageContext, escape_markdown
 from pages.widgets.map.town_map import keep_on, town_map
-from pages.widgets.memory import map_colours
 from urbanpv_core.features.community import place_of
 from urbanpv_core.features.map import outlines
 from urbanpv_core.i18n import Texts
@@ -18,12 +18,12 @@ _MAP_PX = 430
 state = st.session_state
 
 
-def community_map(visit: Visit, draft: Draft) -> None:
-    t = visit.t
+def community_map(context: PageContext, draft: Draft) -> None:
+    t = context.t
     keep_on(draft.view)
     town_map(
-        visit,
-        map_colours(link.edition(), link.choices().scenario, "regression"),
+        context,
+        map_colours(link.snapshot(), link.url_state().scenario, "regression"),
         draft.picked,
         lambda row: _pick(draft, row),
         height_px=_MAP_PX,
@@ -80,7 +80,9 @@ def _matches(t: Texts, draft: Draft, matches: list[tuple[int, str]], note: str) 
     with st.container(horizontal=True, gap="xsmall"):
         for row, label in matches:
             shown = f"{label} · {draft.town.ids[row]}" if alike[label] > 1 else label
-            st.button(literal(shown), key=f"community_match_{row}", on_click=_pick, args=(draft, row, True))
+            st.button(
+                escape_markdown(shown), key=f"community_match_{row}", on_click=_pick, args=(draft, row, True)
+            )
 
 
 def _choices(t: Texts, draft: Draft, row: int) -> None:
@@ -103,7 +105,7 @@ def _choices(t: Texts, draft: Draft, row: int) -> None:
 
     with st.container(border=True, gap="xsmall"):
         remark = "" if takes_panels else " · " + t("community.pick.no_panels")
-        st.markdown(f"**{literal(place_of(town, building))}**{remark}")
+        st.markdown(f"**{escape_markdown(place_of(town, building))}**{remark}")
         with st.container(horizontal=True, gap="xsmall"):
             for action in (action for action, (possible, _) in can.items() if possible):
                 st.button(

@@ -4,13 +4,13 @@ import streamlit as st
 
 from pages.widgets import parts
 from pages.widgets.boxes import Takes, amount, amount_box
+from pages.widgets.cache import last_answer
 from pages.widgets.community.draft import Draft, draft_of, refusals, show_refusal
 from pages.widgets.community.filing import filing_step, sheets_step
 from pages.widgets.community.members import members_step
 from pages.widgets.community.picker import building_picker, community_map
-from pages.widgets.frame import Visit, complain, literal
-from pages.widgets.memory import last_answer
-from pages.widgets.turns import heavy_job
+from pages.widgets.job_queue import heavy_job
+from pages.widgets.layout import PageContext, escape_markdown, show_error
 from urbanpv_core import InputError
 from urbanpv_core.features.community import (
     SHARINGS,
@@ -25,12 +25,12 @@ from urbanpv_core.features.community import (
 from urbanpv_core.i18n import Texts
 
 
-def community_section(visit: Visit) -> None:
+def community_section(context: PageContext) -> None:
     """Draws into the current container, under the visitor's scenario."""
-    t, draft = visit.t, draft_of(visit.town)
+    t, draft = context.t, draft_of(context.town)
     left, right = st.columns([4, 5], gap="medium")
     with right:
-        community_map(visit, draft)
+        community_map(context, draft)
     with left:
         building_picker(t, draft)
         with st.container(border=True, key="community_answer", gap="xsmall"):
@@ -66,17 +66,18 @@ def _result(draft: Draft) -> Community:
 def _answer(t: Texts, draft: Draft) -> Community | None:
     places = "; ".join(place_of(draft.town, roof) for roof in draft.roofs)
     st.markdown(
-        t.counted("community.on_roofs", len(draft.roofs), roofs=literal(places)), help=t("community.intro")
+        t.counted("community.on_roofs", len(draft.roofs), roofs=escape_markdown(places)),
+        help=t("community.intro"),
     )
     try:
         result = _result(draft)
     except InputError as error:
-        complain(t, error)
+        show_error(t, error)
         return None
     st.markdown(f"{words.sentence(t, result, draft.sharing)} {words.mean_home(t, result, draft.sharing)}")
     if too_large := words.over_the_limit(t, result):
         st.warning(too_large)
-    st.caption(literal(words.remarks(t, result, draft.sharing)))
+    st.caption(escape_markdown(words.remarks(t, result, draft.sharing)))
     return result
 
 
@@ -90,7 +91,7 @@ def _sharing_and_size(t: Texts, draft: Draft) -> None:
             f"**{t(f'community.sharing.{way}.label')}.** {t(f'community.sharing.{way}.help')}"
             for way in SHARINGS
         ),
-        **draft.bound("sharing"),
+        **draft.bind_widget("sharing"),
     )
     with size:
         amount_box(
@@ -121,7 +122,7 @@ def _way_back(t: Texts, draft: Draft) -> None:
             if other and other.roofs:
                 roof, members = place_of(draft.town, other.roofs[0]), t.number(len(other.members))
                 st.button(
-                    t(f"community.{name}", roof=literal(roof), count=members),
+                    t(f"community.{name}", roof=escape_markdown(roof), count=members),
                     key=f"community_{name}",
                     on_click=go,
                     args=(other, way_back),
@@ -136,7 +137,7 @@ def _settings(t: Texts, draft: Draft) -> None:
             draft.admit([*draft.members, Member(draft.roofs[0], "tertiary", 1, kwh)])
             draft.opened = len(draft.members) - 1
 
-    st.toggle(t("scenario.limit_power"), **draft.bound("limited"))
+    st.toggle(t("scenario.limit_power"), **draft.bind_widget("limited"))
     amount_box(
         t,
         t("community.distance_m.label"),

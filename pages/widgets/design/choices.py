@@ -7,9 +7,9 @@ import pandas as pd
 import streamlit as st
 
 from pages.widgets.boxes import Takes, amount
-from pages.widgets.frame import complain
+from pages.widgets.layout import show_error
 from urbanpv_core import InputError, Town
-from urbanpv_core.errors import naming
+from urbanpv_core.errors import error_context
 from urbanpv_core.features.design import (
     HOURLY_FILES,
     Financing,
@@ -24,7 +24,7 @@ from urbanpv_core.features.design import (
 )
 from urbanpv_core.i18n import Texts
 
-_MOST_OFFERED, _MOST_COMPARED, _MOST_MB = 100, 4, 20
+_MAX_OFFERED, _MAX_COMPARED, _MAX_MB = 100, 4, 20
 #: The fields to type, with the decimals that a datasheet gives.
 _MODULE_FIELDS = {
     **dict.fromkeys(("v_mp", "i_mp", "v_oc", "i_sc"), 2),
@@ -59,7 +59,7 @@ def design_choices(t: Texts, town: Town, kwp: float) -> dict[str, Any] | None:
                 errors.append(error)
     with st.container():
         for found in errors:
-            complain(t, found)
+            show_error(t, found)
     return None if errors else chosen
 
 
@@ -125,15 +125,15 @@ def _from_library(t: Texts, kind: Library) -> list[str]:
         t("design.search"), max_chars=100, icon=":material/search:", key=f"design_{kind}_words"
     )
     found = search_library(kind, words).index
-    offered = list(dict.fromkeys([*st.session_state.get(f"design_{kind}", []), *found[:_MOST_OFFERED]]))
+    offered = list(dict.fromkeys([*st.session_state.get(f"design_{kind}", []), *found[:_MAX_OFFERED]]))
     names = st.multiselect(
-        t("design.compare", most=_MOST_COMPARED),
+        t("design.compare", most=_MAX_COMPARED),
         offered,
-        max_selections=_MOST_COMPARED,
+        max_selections=_MAX_COMPARED,
         placeholder=t("design.generic_until_chosen"),
         key=f"design_{kind}",
     )
-    st.caption(t("design.found", found=t.number(len(found)), shown=t.number(min(len(found), _MOST_OFFERED))))
+    st.caption(t("design.found", found=t.number(len(found)), shown=t.number(min(len(found), _MAX_OFFERED))))
     return names
 
 
@@ -178,13 +178,13 @@ def _files(t: Texts, town: Town) -> dict[str, Any]:
     """Each is read once, and kept only in the visitor's session."""
     st.caption(t("design.files.help"))
     uploads = {
-        name: st.file_uploader(t(f"design.files.{name}"), max_upload_size=_MOST_MB, key=f"design_{name}")
+        name: st.file_uploader(t(f"design.files.{name}"), max_upload_size=_MAX_MB, key=f"design_{name}")
         for name in HOURLY_FILES
     }
     known, series = st.session_state.get("design_series", {}), dict[str, pd.Series]()
     for name, upload in uploads.items():
         if upload is not None:
-            with naming(upload.name):
+            with error_context(upload.name):
                 if (read := known.get(upload.file_id)) is None:
                     read = HOURLY_FILES[name](upload.getvalue(), town.manifest.timezone)
             series[upload.file_id] = read

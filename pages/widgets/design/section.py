@@ -6,19 +6,19 @@ import pandas as pd
 import streamlit as st
 
 from pages.widgets import parts
+from pages.widgets.cache import last_answer
 from pages.widgets.design.choices import design_choices
-from pages.widgets.frame import Visit, complain, literal
-from pages.widgets.memory import last_answer
-from pages.widgets.turns import heavy_job
+from pages.widgets.job_queue import heavy_job
+from pages.widgets.layout import PageContext, escape_markdown, show_error
 from urbanpv_core import InputError, Roof
 from urbanpv_core.features.design import OBJECTIVES, Design, design, size_and_demand, views
 from urbanpv_core.i18n import Texts
 
 
 @st.fragment
-def design_section(visit: Visit, roof: Roof) -> None:
+def design_section(context: PageContext, roof: Roof) -> None:
     """Nothing is worked out until the visitor asks, and they ask again after a change of roof or scenario."""
-    t, figures = visit.t, roof.figures
+    t, figures = context.t, roof.figures
     if not roof.has_result:
         return
     st.caption(t("design.intro") + (" " + t("design.personal") if roof.personal else ""))
@@ -30,7 +30,7 @@ def design_section(visit: Visit, roof: Roof) -> None:
         key="design_objective",
     )
     choices = design_choices(t, roof.town, figures["kwp"])
-    subject = visit.key, figures["id"], roof.scenario, figures["kwp"], figures["demand_kwh"]
+    subject = context.key, figures["id"], roof.scenario, figures["kwp"], figures["demand_kwh"]
     with st.container(key="design"):
         if st.session_state.get("design_subject") != subject:
             st.button(t("design.run"), on_click=st.session_state.update, kwargs={"design_subject": subject})
@@ -38,7 +38,7 @@ def design_section(visit: Visit, roof: Roof) -> None:
             try:
                 _show(t, _designed(t, roof, subject, choices | {"objective": objective}))
             except InputError as error:
-                complain(t, error)
+                show_error(t, error)
 
 
 def _designed(t: Texts, roof: Roof, subject: object, choices: dict[str, Any]) -> Design:
@@ -61,14 +61,14 @@ def _show(t: Texts, result: Design) -> None:
         t(
             "design.sentence",
             kwp=t.power(figures["kwp"]),
-            modules=f"{t.number(figures['modules'])} × {literal(t.message(figures['module']))}",
-            inverters=f"{t.number(figures['inverters'])} × {literal(t.message(figures['inverter']))}",
+            modules=f"{t.number(figures['modules'])} × {escape_markdown(t.message(figures['module']))}",
+            inverters=f"{t.number(figures['inverters'])} × {escape_markdown(t.message(figures['inverter']))}",
             mounting=mounting,
         )
     )
     with st.container():
         for warning in result.warnings:
-            st.warning(literal(t.message(warning)))
+            st.warning(escape_markdown(t.message(warning)))
         if figures["over_power_limit"]:
             st.warning(t("design.over_power_limit"))
     with st.container(horizontal=True, gap="medium"):

@@ -4,7 +4,7 @@ from typing import Any
 
 import pydeck
 
-from pages.widgets.memory import last_answer
+from pages.widgets.cache import last_answer
 from urbanpv_core import Roof, Town
 from urbanpv_core.features.map import close_up, outlines
 

@@ -11,7 +11,7 @@ import streamlit as st
 
 from pages.server import tiles
 from pages.widgets import link
-from pages.widgets.frame import Visit, on_a_phone
+from pages.widgets.layout import PageContext, on_a_phone
 from pages.widgets.map.selected import UNFADED, dot_layer, selection_layers
 from urbanpv_core import Roof, Town
 from urbanpv_core.features.map import aerial_photo, close_up, colours, outlines, street_map
@@ -39,7 +39,7 @@ def keep_on(view: outlines.View) -> None:
 
 
 def town_map(
-    visit: Visit,
+    context: PageContext,
     classes: Mapping[str, np.ndarray],
     selected: int | None,
     on_click: Callable[[int], None],
@@ -52,7 +52,7 @@ def town_map(
 
     `marks` gives groups of rows by their label in the legend. Each gets dots of a colour, the first group on top.
     """
-    t, key, town = visit
+    t, key, town = context
     above = st.container(horizontal=True, vertical_alignment="center") if controls_on_top else None
     canvas, legend = st.container(key="map_frame"), st.container()
     with above or st.container(horizontal=True, vertical_alignment="center"):
@@ -75,8 +75,8 @@ def town_map(
     # A new id after a flight drops the last click, which a second click on that roof would only cancel.
     layer_id = f"roofs-{key}-{flights}"
     layers = [
-        _roofs(layer_id, visit, classes[figure], solid, bare),
-        _planes(visit, solid, bare),
+        _roofs(layer_id, context, classes[figure], solid, bare),
+        _planes(context, solid, bare),
     ]
     if selected is not None:
         layers += selection_layers(town, selected, roof, solid, bare)
@@ -122,7 +122,9 @@ def _deck(town: Town, layers: list[pydeck.Layer], flights: int, solid: bool, sty
     )
 
 
-def _roofs(layer_id: str, visit: Visit, classes: np.ndarray, solid: bool, faint: bool) -> pydeck.Layer:
+def _roofs(
+    layer_id: str, context: PageContext, classes: np.ndarray, solid: bool, faint: bool
+) -> pydeck.Layer:
     """Fills only. Outlines would make a pick so slow, without a graphics card, that a click counts as a hold."""
     digits = (classes + ord("0")).astype(np.uint8).tobytes()
     layer = pydeck.Layer(
@@ -130,7 +132,7 @@ def _roofs(layer_id: str, visit: Visit, classes: np.ndarray, solid: bool, faint:
         id=layer_id,
         min_zoom=outlines.TILE_ZOOM,
         max_zoom=outlines.TILE_ZOOM,
-        extent=list(visit.town.extent),
+        extent=list(context.town.extent),
         get_elevation="properties.h",
         extruded=solid,
         stroked=False,
@@ -138,17 +140,17 @@ def _roofs(layer_id: str, visit: Visit, classes: np.ndarray, solid: bool, faint:
         pickable=True,
         update_triggers={"getFillColor": [zlib.crc32(digits), faint]},
     )
-    layer.data = tiles.tiles_url("shapes", visit.key, link.edition())
+    layer.data = tiles.tiles_url("shapes", context.key, link.snapshot())
     layer.get_fill_color = f'@@=({_rgba(colours.PALETTE, faint)})[("{digits.decode()}")[properties.i]]'
     return layer
 
 
-def _planes(visit: Visit, solid: bool, faint: bool) -> pydeck.Layer:
+def _planes(context: PageContext, solid: bool, faint: bool) -> pydeck.Layer:
     """Close up only. Clicks go through to the roofs."""
     kind = "slopes" if solid else "planes"
     layer = pydeck.Layer(
         "TileLayer",
-        id=f"{kind}-{visit.key}",
+        id=f"{kind}-{context.key}",
         min_zoom=close_up.TILE_ZOOM,
         max_zoom=close_up.TILE_ZOOM,
         get_elevation="properties.h",
@@ -158,7 +160,7 @@ def _planes(visit: Visit, solid: bool, faint: bool) -> pydeck.Layer:
         opacity=1 if faint else UNFADED,
         update_triggers={"getFillColor": [faint]},
     )
-    layer.data = tiles.tiles_url(kind, visit.key, link.edition())
+    layer.data = tiles.tiles_url(kind, context.key, link.snapshot())
     layer.get_fill_color = f"@@=({_rgba(colours.SUNLIGHT, faint)})[properties.s]"
     return layer
 

@@ -5,7 +5,7 @@ import math
 import streamlit as st
 
 from pages.widgets import parts
-from pages.widgets.frame import Visit
+from pages.widgets.layout import PageContext
 from pages.widgets.method import validations
 from urbanpv_core import Town
 from urbanpv_core.features.method import Trial, scores_by_typology, typology_scores, views
@@ -13,8 +13,8 @@ from urbanpv_core.i18n import Texts
 from urbanpv_core.vocabulary import HEADLINE_FIGURES
 
 
-def accuracy_section(visit: Visit) -> None:
-    t, _, town = visit
+def accuracy_section(context: PageContext) -> None:
+    t, _, town = context
     test = validations.quick(town)
     if test is None:
         st.info(t("method.accuracy.unscored" if town.regressions.sectors else "method.too_small"))
@@ -59,15 +59,15 @@ def _wait(t: Texts, town: Town) -> None:
     st.info(t("method.errors.working"), icon=":material/hourglass_top:")
 
 
-def fit_section(visit: Visit) -> None:
-    t, fits = visit.t, visit.town.regressions.sectors
+def fit_section(context: PageContext) -> None:
+    t, fits = context.t, context.town.regressions.sectors
     if not fits:
         st.info(t("method.too_small"))
         return
     st.markdown(t("method.fit.intro"))
     quantities = {"self_consumed": t("method.fit.self_consumed")} | {
         scheme: t("method.fit.savings", scheme=t(f"scenario.billing.{scheme}.label"))
-        for scheme in visit.town.regressions.schemes
+        for scheme in context.town.regressions.schemes
     }
     left, right = st.columns(2)
     sector = left.selectbox(

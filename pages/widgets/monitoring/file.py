@@ -5,15 +5,15 @@ from functools import partial
 
 import streamlit as st
 
-from pages.widgets import frame
+from pages.widgets import layout
 from pages.widgets.boxes import Takes, amount_box
 from urbanpv_core import InputError, Town
-from urbanpv_core.errors import naming
+from urbanpv_core.errors import error_context
 from urbanpv_core.features.monitoring import (
     EXAMPLE_KWP,
-    LEAST_KWP,
-    MOST_KWP,
-    MOST_MB,
+    MAX_KWP,
+    MAX_MB,
+    MIN_KWP,
     UNITS,
     ColumnChoice,
     Log,
@@ -50,7 +50,7 @@ class Upload:
         question = (self.kwp, dict(self.columns), dict(self.units), roof)
         if self._answer is None or self._answer[0] != question:
             self._answer = self.choice = None
-            with naming(self.name):
+            with error_context(self.name):
                 self.choice = choose_columns(self.log, self.kwp, self.columns, self.units)
                 self._answer = question, examine(self.log, self.kwp, self.choice, town, roof)
         return self._answer[1]
@@ -68,7 +68,7 @@ def _upload() -> Upload:
 def _take(name: str, content: bytes, town: Town, kwp: float | None) -> None:
     upload = Upload(name, kwp=kwp)
     try:
-        with naming(name):
+        with error_context(name):
             upload.log = read_log(content, town.manifest.timezone)
     except InputError as error:
         upload.refusal = error
@@ -79,19 +79,19 @@ def _forget() -> None:
     st.session_state["monitoring"] = Upload()
 
 
-def ask_for_file(visit: frame.Visit) -> Upload:
+def ask_for_file(context: layout.PageContext) -> Upload:
     """The uploader, or else the name of the file in use; and the system's size."""
-    t, _, town = visit
+    t, _, town = context
     left, right = st.columns([2, 1], gap="medium")
     with left, st.container():
         if _upload().log is None:
             _uploader(t, town)
         else:
-            st.markdown(t("monitoring.in_use", name=frame.literal(_upload().name)))
+            st.markdown(t("monitoring.in_use", name=layout.escape_markdown(_upload().name)))
             st.button(t("monitoring.forget"), on_click=_forget, icon=":material/close:")
     upload = _upload()
     with right:
-        store, limits = partial(setattr, upload, "kwp"), Takes("kWp", MOST_KWP, LEAST_KWP)
+        store, limits = partial(setattr, upload, "kwp"), Takes("kWp", MAX_KWP, MIN_KWP)
         amount_box(
             t,
             t("monitoring.size"),
@@ -107,13 +107,13 @@ def ask_for_file(visit: frame.Visit) -> Upload:
 
 def _uploader(t: Texts, town: Town) -> None:
     turn = st.session_state.get("monitoring_uploads", 0)
-    most_mb = min(
-        MOST_MB, st.get_option("server.maxUploadSize")
+    max_mb = min(
+        MAX_MB, st.get_option("server.maxUploadSize")
     )  # The server refuses more, whatever the box says.
-    help_text = t("monitoring.upload_help", megabytes=most_mb)
-    file = st.file_uploader(t("monitoring.upload"), key=f"monitoring_file_{turn}", max_upload_size=most_mb)
+    help_text = t("monitoring.upload_help", megabytes=max_mb)
+    file = st.file_uploader(t("monitoring.upload"), key=f"monitoring_file_{turn}", max_upload_size=max_mb)
     if refusal := _upload().refusal:
-        frame.complain(t, refusal)
+        layout.show_error(t, refusal)
     st.caption(f"{help_text} {t('monitoring.private')}")
     if st.button(t("monitoring.example")):
         _take(t("monitoring.example_name"), example_file(town), town, EXAMPLE_KWP)
@@ -130,7 +130,7 @@ def correct_columns(t: Texts, upload: Upload, system: Monitoring | None) -> None
     choice = upload.choice or ColumnChoice({}, [])
     in_doubt = system is None or system.health.verdict == "doubtful" or bool(upload.columns or upload.units)
     if choice.warnings:
-        st.caption(" ".join(frame.literal(t.message(warning)) for warning in choice.warnings))
+        st.caption(" ".join(layout.escape_markdown(t.message(warning)) for warning in choice.warnings))
     else:
         st.empty()
     with st.expander(t("monitoring.columns.title"), expanded=in_doubt):
@@ -151,7 +151,9 @@ def _column_row(t: Texts, upload: Upload, quantity: Quantity, source: Source) ->
         t(f"monitoring.quantity.{quantity}"),
         list(upload.log.columns),
         placeholder=t("monitoring.columns.none"),
-        **frame.bound(f"column_{quantity}", list(source.columns), partial(upload.set_columns, quantity)),
+        **layout.bind_widget(
+            f"column_{quantity}", list(source.columns), partial(upload.set_columns, quantity)
+        ),
     )
     if source.columns:
         right.selectbox(
@@ -160,7 +162,7 @@ def _column_row(t: Texts, upload: Upload, quantity: Quantity, source: Source) ->
             index=0 if source.unit else None,
             format_func=partial(_unit_name, t),
             placeholder=t("monitoring.columns.choose"),
-            **frame.bound(
+            **layout.bind_widget(
                 f"unit_{quantity}", source.unit or None, partial(upload.units.__setitem__, quantity)
             ),
         )

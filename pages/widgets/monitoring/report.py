@@ -6,14 +6,14 @@ import pandas as pd
 import streamlit as st
 
 from pages.widgets import parts
-from pages.widgets.frame import literal
+from pages.widgets.layout import escape_markdown
 from urbanpv_core import Roof
 from urbanpv_core.features.monitoring import Monitoring, Period, charts, simulated_indices, words
 from urbanpv_core.i18n import Texts
 from urbanpv_core.reports import csv_bytes
 
-_MOST_EVENTS = 200
-_MOST_DAILY_BARS = 120
+_MAX_EVENTS = 200
+_MAX_DAILY_BARS = 120
 _RATIOS = {"performance_ratio": "ratio", "self_consumption": "used", "self_sufficiency": "covered"}
 
 
@@ -28,7 +28,7 @@ def card(t: Texts, system: Monitoring, roof: str | None) -> None:
         if figures["production_kwh"] is not None:
             _metric("production_kwh", t("monitoring.produced"), _kwh(t, figures["production_kwh"]))
         if figures["expected_kwh"]:
-            meaning = t("monitoring.cadastre_help", roof=literal(roof))
+            meaning = t("monitoring.cadastre_help", roof=escape_markdown(roof))
             _metric("expected_kwh", t("monitoring.cadastre"), t.energy(figures["expected_kwh"]), meaning)
         for index, key in _RATIOS.items():
             if figures[index] is not None:
@@ -64,7 +64,7 @@ def _period(t: Texts, system: Monitoring, key: str) -> Period:
         t("monitoring.by"),
         system.periods,
         format_func=lambda period: t(f"monitoring.period.{period}"),
-        default=system.periods[0] if len(system.daily) <= _MOST_DAILY_BARS else "month",
+        default=system.periods[0] if len(system.daily) <= _MAX_DAILY_BARS else "month",
         required=True,
         label_visibility="collapsed",
         key=key,
@@ -117,8 +117,8 @@ def _quality(t: Texts, system: Monitoring) -> None:
     if events.empty:
         st.markdown(t("monitoring.event.none"))
         return
-    st.dataframe(words.event_table(t, events.nlargest(_MOST_EVENTS, "hours").sort_index()), hide_index=True)
-    more = t("monitoring.event.more", count=_MOST_EVENTS) if len(events) > _MOST_EVENTS else ""
+    st.dataframe(words.event_table(t, events.nlargest(_MAX_EVENTS, "hours").sort_index()), hide_index=True)
+    more = t("monitoring.event.more", count=_MAX_EVENTS) if len(events) > _MAX_EVENTS else ""
     st.caption(f"{t('monitoring.event.caption')} {more}")
 
 

@@ -10,8 +10,8 @@ import streamlit as st
 
 from pages.widgets import link
 from pages.widgets.boxes import Takes, amount_box
-from pages.widgets.frame import bound
-from pages.widgets.planning.desk import desk, kept, widget_key
+from pages.widgets.layout import bind_widget
+from pages.widgets.planning.state import kept, state, widget_key
 from urbanpv_core.i18n import Texts
 from urbanpv_core.town import Selection
 from urbanpv_core.vocabulary import SECTORS, TYPOLOGIES
@@ -22,39 +22,39 @@ _LIMITS = ("max_payback_years", "max_simple_payback_years", "min_kwp", "max_kwp"
 
 
 def selection() -> Selection:
-    within = [ids for name, ids in desk().site.districts if name in desk().chosen_districts]
+    within = [ids for name, ids in state().site.districts if name in state().chosen_districts]
     filters: dict[str, Any] = {name: _list(name) for name in _LISTS} | {
         name: _limit(name) for name in _LIMITS
     }
-    return replace(desk().site.selection, **filters, within=frozenset().union(*within) if within else None)
+    return replace(state().site.selection, **filters, within=frozenset().union(*within) if within else None)
 
 
 def clear() -> None:
     for name in (*_LISTS, *_LIMITS):
-        link.choices().extras.pop(name, None)
-    desk().chosen_districts = []
+        link.url_state().extras.pop(name, None)
+    state().chosen_districts = []
 
 
 def _list(name: str) -> tuple[str, ...]:
-    given = link.choices().extras.get(name, "").split(",")
+    given = link.url_state().extras.get(name, "").split(",")
     return tuple(word for word in dict.fromkeys(given) if word in _LISTS[name])
 
 
 def _limit(name: str) -> float | None:
     with suppress(ValueError):
-        if 0 <= (limit := float(link.choices().extras.get(name, ""))) < math.inf:
+        if 0 <= (limit := float(link.url_state().extras.get(name, ""))) < math.inf:
             return limit
     return None
 
 
 def _in_link(name: str, value: object) -> dict[str, Any]:
-    return bound(widget_key(name), value, partial(_store, name))
+    return bind_widget(widget_key(name), value, partial(_store, name))
 
 
 def _store(name: str, chosen: list[str] | float | None) -> None:
-    link.choices().extras.pop(name, None)
+    link.url_state().extras.pop(name, None)
     if chosen not in (None, []):
-        link.choices().extras[name] = ",".join(chosen) if isinstance(chosen, list) else f"{chosen:.10g}"
+        link.url_state().extras[name] = ",".join(chosen) if isinstance(chosen, list) else f"{chosen:.10g}"
 
 
 def filter_controls(t: Texts) -> None:
@@ -82,7 +82,7 @@ def filter_controls(t: Texts) -> None:
                 "stretch",
                 placeholder=t("planning.filter.any"),
             )
-    if names := list(dict(desk().site.districts)):
+    if names := list(dict(state().site.districts)):
         st.multiselect(
             t("planning.filter.districts"),
             names,

@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.widgets import link
 from pages.widgets.planning.actions import unknown_ids, uploader
-from pages.widgets.planning.desk import change_site, desk
+from pages.widgets.planning.state import change_site, state
 from urbanpv_core import Town
 from urbanpv_core.features.planning import listed_buildings, own_list, read_districts, with_own_use
 from urbanpv_core.i18n import Texts
@@ -13,9 +13,9 @@ from urbanpv_core.i18n import Texts
 def own_buildings(t: Texts, town: Town) -> None:
     def take(content: bytes) -> str:
         listed = own_list(town, content)
-        scenario = with_own_use(link.choices().scenario, listed)
+        scenario = with_own_use(link.url_state().scenario, listed)
         town.check(scenario)
-        link.choices().scenario, desk().whose = scenario, "listed"
+        link.url_state().scenario, state().whose = scenario, "listed"
         change_site(own_buildings=listed.names)
         counts = {
             "count": len(listed.names),
@@ -34,7 +34,7 @@ def left_out(t: Texts, town: Town, name: str) -> None:
 
     def take(content: bytes) -> str | None:
         found, unknown = listed_buildings(town, content)
-        change_site(**{name: getattr(desk().site, name) | found})
+        change_site(**{name: getattr(state().site, name) | found})
         return unknown_ids(t, unknown)
 
     uploader(t, name, take)
@@ -44,7 +44,7 @@ def left_out(t: Texts, town: Town, name: str) -> None:
 def districts(t: Texts, town: Town) -> None:
     def take(content: bytes) -> None:
         change_site(districts=read_districts(town, content))
-        desk().chosen_districts = []
+        state().chosen_districts = []
 
     uploader(t, "districts", take)
     _forget(t, "districts")
@@ -54,10 +54,10 @@ def _forget(t: Texts, name: str) -> None:
     def forget() -> None:
         change_site(**{name: ()})
         if name == "districts":
-            desk().chosen_districts = []
+            state().chosen_districts = []
 
     with st.container():
-        if count := len(getattr(desk().site, name)):
+        if count := len(getattr(state().site, name)):
             st.button(
                 t("planning.lists.forget", count=t.number(count)),
                 key=f"forget_{name}",

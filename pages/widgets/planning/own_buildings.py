@@ -4,26 +4,26 @@ import streamlit as st
 
 from pages.widgets import parts
 from pages.widgets.boxes import Takes
-from pages.widgets.frame import Visit, bound, literal
-from pages.widgets.planning import beside, lists
-from pages.widgets.planning.desk import desk, kept, kept_amount, widget_key
-from pages.widgets.planning.question import Question, owners, whose
+from pages.widgets.layout import PageContext, bind_widget, escape_markdown
+from pages.widgets.planning import lists, map_panel
+from pages.widgets.planning.query import PlanningQuery, owners, whose
+from pages.widgets.planning.state import kept, kept_amount, state, widget_key
 from urbanpv_core.features.planning import GOALS, answers, words
 from urbanpv_core.reports import csv_bytes
 
 
-def show(visit: Visit, question: Question) -> None:
-    t, town, results, plan = question.t, question.town, question.results, question.budget_plan
+def show(context: PageContext, query: PlanningQuery) -> None:
+    t, town, results, plan = query.t, query.town, query.results, query.budget_plan
     roofs = (plan.roofs if plan else results).sort_values("savings_eur", ascending=False, kind="stable")
     left, right = st.columns(2, gap="medium")
     with left:
         with st.container():
-            _whose(question)
+            _whose(query)
         with st.container(border=True, key="totals", gap="xsmall"):
-            _answer(question)
-        _budget(question)
+            _answer(query)
+        _budget(query)
         with st.container():
-            beside.listed(question, roofs)
+            map_panel.listed(query, roofs)
         with st.expander(t("planning.own.give_list")):
             st.markdown(t("planning.own.how"))
             blank = results[["id", "address"]].assign(name=results.get("name"), kwh=None)
@@ -31,14 +31,16 @@ def show(visit: Visit, question: Question) -> None:
             lists.own_buildings(t, town)
     with right:
         label = t("planning.budget.marked") if plan else t(f"planning.own.{whose(town)}")
-        beside.the_map(visit, question, roofs, label, (desk().budget_eur, desk().goal) if plan else None)
+        map_panel.the_map(context, query, roofs, label, (state().budget_eur, state().goal) if plan else None)
 
 
-def _whose(question: Question) -> None:
-    t, town = question.t, question.town
+def _whose(query: PlanningQuery) -> None:
+    t, town = query.t, query.town
     if owners(town) == ["all"]:
         st.info(
-            literal(t.message(town.needs_rebuild)) if town.needs_rebuild else t("planning.own.none_known")
+            escape_markdown(t.message(town.needs_rebuild))
+            if town.needs_rebuild
+            else t("planning.own.none_known")
         )
         return
     st.pills(
@@ -47,20 +49,20 @@ def _whose(question: Question) -> None:
         format_func=lambda name: t(f"planning.own.{name}"),
         label_visibility="collapsed",
         required=True,
-        **bound(widget_key("whose"), whose(town), lambda name: setattr(desk(), "whose", name)),
+        **bind_widget(widget_key("whose"), whose(town), lambda name: setattr(state(), "whose", name)),
     )
 
 
-def _answer(question: Question) -> None:
-    t, _, scenario, selection, *_ = question
-    sums, results = question.potential, question.results
+def _answer(query: PlanningQuery) -> None:
+    t, _, scenario, selection, *_ = query
+    sums, results = query.potential, query.results
     st.caption(f"{t.counted('planning.buildings', len(results))} · {words.subject(t, scenario, selection)}")
     st.markdown(f"{answers.headline(t, sums)} {answers.cost_and_saving(t, sums)}")
     st.caption(" ".join([*answers.about_own_buildings(t, results, selection), *answers.remarks(t, sums)]))
 
 
-def _budget(question: Question) -> None:
-    t = question.t
+def _budget(query: PlanningQuery) -> None:
+    t = query.t
     with st.container(horizontal=True):
         label, example = t("planning.budget.amount"), t("planning.budget.example", amount=t.number(200_000))
         kept_amount(
@@ -75,7 +77,7 @@ def _budget(question: Question) -> None:
             t("planning.budget.goal"), GOALS, format_func=lambda name: words.label(t, name), **kept("goal")
         )
     with st.container(key="budget_answer"):
-        if plan := question.budget_plan:
+        if plan := query.budget_plan:
             st.markdown(answers.budget_sentence(t, plan))
             if too_large := answers.over_the_limit(t, plan):
-                st.caption(literal(too_large))
+                st.caption(escape_markdown(too_large))

@@ -8,8 +8,8 @@ import streamlit as st
 from pages.widgets import link
 from pages.widgets.boxes import Takes, amount_box
 from pages.widgets.planning.actions import attempt, show_news, unknown_ids, uploader
-from pages.widgets.planning.desk import desk, kept
-from pages.widgets.planning.question import Question
+from pages.widgets.planning.query import PlanningQuery
+from pages.widgets.planning.state import kept, state
 from urbanpv_core import Town
 from urbanpv_core.features.planning import known_demand, sector_demand, sector_profile, words
 from urbanpv_core.local_demand import LocalDemand
@@ -19,33 +19,33 @@ _LOOKS_WRONG = 5
 
 
 def _local() -> LocalDemand:
-    return link.choices().scenario.local_demand
+    return link.url_state().scenario.local_demand
 
 
 def _change(town: Town, **changes: Any) -> None:
     """Only if the outcome makes sense for this town."""
-    scenario = link.choices().scenario.replace(local_demand=_local().replace(**changes))
+    scenario = link.url_state().scenario.replace(local_demand=_local().replace(**changes))
     town.check(scenario)
-    link.choices().scenario = scenario
+    link.url_state().scenario = scenario
 
 
-def real_demand(question: Question) -> None:
-    t, scenario = question.t, question.scenario
+def real_demand(query: PlanningQuery) -> None:
+    t, scenario = query.t, query.scenario
     st.markdown(t("planning.demand.intro"))
-    _totals(question)
+    _totals(query)
     left, right = st.columns(2, gap="medium")
     with left:
-        _metered(question)
+        _metered(query)
     with right:
-        _profiles(question)
+        _profiles(query)
     if scenario.local_demand:
         st.button(
             t("planning.demand.forget"), on_click=lambda: link.change_scenario(local_demand=LocalDemand())
         )
 
 
-def _totals(question: Question) -> None:
-    t, town, scenario, *_ = question
+def _totals(query: PlanningQuery) -> None:
+    t, town, scenario, *_ = query
     typical, now = (sector_demand(town, s) for s in (scenario.replace(local_demand=LocalDemand()), scenario))
     given = dict(scenario.local_demand.sector_kwh)
 
@@ -75,8 +75,8 @@ def _totals(question: Question) -> None:
     show_news(t, "totals")
 
 
-def _metered(question: Question) -> None:
-    t, town = question.t, question.town
+def _metered(query: PlanningQuery) -> None:
+    t, town = query.t, query.town
 
     def take(content: bytes) -> str | None:
         known, unknown = known_demand(town, content)
@@ -90,12 +90,12 @@ def _metered(question: Question) -> None:
         st.markdown(t("planning.demand.metered_now", count=t.number(len(known)), total=total))
 
 
-def _profiles(question: Question) -> None:
-    t, town = question.t, question.town
+def _profiles(query: PlanningQuery) -> None:
+    t, town = query.t, query.town
 
     def take(*contents: bytes) -> None:
-        profile = sector_profile(town, contents, desk().profile_sector)
-        _change(town, profiles=dict(_local().profiles) | {desk().profile_sector: profile})
+        profile = sector_profile(town, contents, state().profile_sector)
+        _change(town, profiles=dict(_local().profiles) | {state().profile_sector: profile})
 
     st.subheader(t("planning.demand.profiles"), anchor=False)
     st.selectbox(

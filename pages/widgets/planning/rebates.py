@@ -6,10 +6,10 @@ import streamlit as st
 
 from pages.widgets import parts
 from pages.widgets.boxes import Takes, amount_box
-from pages.widgets.frame import Visit, complain
-from pages.widgets.planning import beside
-from pages.widgets.planning.desk import change_site, desk, go_to, kept_amount
-from pages.widgets.planning.question import Question
+from pages.widgets.layout import PageContext, show_error
+from pages.widgets.planning import map_panel
+from pages.widgets.planning.query import PlanningQuery
+from pages.widgets.planning.state import change_site, go_to, kept_amount, state
 from pages.widgets.tax_relief import rebate_controls
 from urbanpv_core import InputError
 from urbanpv_core.features.planning import (
@@ -21,34 +21,34 @@ from urbanpv_core.features.planning import (
 )
 from urbanpv_core.reports import csv_bytes
 
-_MOST_GRANT_PERCENT = 95
+_MAX_GRANT_PERCENT = 95
 #: Of the property tax, in Spain: article 74.5 of the Ley Reguladora de las Haciendas Locales.
-_MOST_LEGAL_REBATE = 0.5
+_MAX_LEGAL_REBATE = 0.5
 
 
-def show(visit: Visit, question: Question) -> None:
-    t, effect = question.t, question.help_effect
+def show(context: PageContext, query: PlanningQuery) -> None:
+    t, effect = query.t, query.help_effect
     left, right = st.columns(2, gap="medium")
     with left:
         with st.container(border=True, key="help_answer", gap="xsmall"):
-            st.caption(words.subject(t, question.scenario, question.selection))
-            for sentence in question.help_sentences:
+            st.caption(words.subject(t, query.scenario, query.selection))
+            for sentence in query.help_sentences:
                 st.markdown(sentence)
             st.caption(t("planning.help.guesses"))
-        _controls(question)
+        _controls(query)
         parts.table(answers.homes_table(t, effect), "help_homes")
         with st.expander(t("planning.grant.title")):
-            _least_grant(question)
+            _least_grant(query)
     with right:
-        beside.the_map(visit, question, effect.gained, t("planning.help.marked"), "help")
+        map_panel.the_map(context, query, effect.gained, t("planning.help.marked"), "help")
 
 
-def _controls(question: Question) -> None:
-    t, town, scenario, *_ = question
+def _controls(query: PlanningQuery) -> None:
+    t, town, scenario, *_ = query
 
     def change(**choices: object) -> None:
         """The example is hers once she has touched any of it."""
-        desk().help_tried = {"rebate_share": scenario.rebate_share} | desk().help_tried | choices
+        state().help_tried = {"rebate_share": scenario.rebate_share} | state().help_tried | choices
 
     def offer() -> None:
         change_site(**scenario.model_dump(include={"rebate_share", "rebate_years", "property_tax_eur"}))
@@ -63,15 +63,15 @@ def _controls(question: Question) -> None:
                 "help_grant_share",
                 100 * scenario.grant_share or None,
                 lambda percent: change(grant_share=(percent or 0) / 100),
-                Takes("%", _MOST_GRANT_PERCENT),
+                Takes("%", _MAX_GRANT_PERCENT),
                 placeholder="0",
             )
             lifetime, unit = town.assumptions.finance.lifetime_years, t("format.years", value="").strip()
             kept_amount(t, t("planning.help.target"), "target_years", Takes(unit, lifetime, 1, required=True))
             kept_amount(t, t("planning.help.take_up"), "take_up_percent", Takes("%", 100, required=True))
     with st.container():
-        if town.in_spain and scenario.rebate_share > _MOST_LEGAL_REBATE:
-            st.warning(t("planning.help.over_the_law", share=t.percent(_MOST_LEGAL_REBATE)))
+        if town.in_spain and scenario.rebate_share > _MAX_LEGAL_REBATE:
+            st.warning(t("planning.help.over_the_law", share=t.percent(_MAX_LEGAL_REBATE)))
     st.button(
         t("planning.help.offer"),
         on_click=offer,
@@ -80,22 +80,22 @@ def _controls(question: Question) -> None:
     )
 
 
-def _least_grant(question: Question) -> None:
+def _least_grant(query: PlanningQuery) -> None:
     """Of all the chosen roofs, homes or not, and in place of the help above."""
-    question = question._replace(scenario=without_help(question.scenario))
-    t, town, scenario, *_ = question
-    years = min(desk().target_years, town.assumptions.finance.lifetime_years)
+    query = query._replace(scenario=without_help(query.scenario))
+    t, town, scenario, *_ = query
+    years = min(state().target_years, town.assumptions.finance.lifetime_years)
     st.caption(t("planning.grant.help", years=t.years(years)))
     kept_amount(t, t("planning.grant.roofs"), "target_roofs", Takes("", 1e7, 1))
-    if not (count := round(desk().target_roofs or 0)):
+    if not (count := round(state().target_roofs or 0)):
         return
-    needs = question.worked_out(
-        ("grants", years), lambda: grants_needed(town, question.results, scenario, years, simple=True)
+    needs = query.worked_out(
+        ("grants", years), lambda: grants_needed(town, query.results, scenario, years, simple=True)
     )
     try:
         plan = least_grant(needs, count)
     except InputError as error:
-        complain(t, error)
+        show_error(t, error)
         return
     st.container(key="grant_answer").markdown(answers.grant_sentences(t, plan))
     if plan.tailored_eur:

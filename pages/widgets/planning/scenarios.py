@@ -4,53 +4,53 @@ import pandas as pd
 import streamlit as st
 
 from pages.widgets import link, parts
-from pages.widgets.frame import literal
+from pages.widgets.layout import escape_markdown
 from pages.widgets.planning.actions import attempt, show_news, unknown_ids, uploader
-from pages.widgets.planning.desk import desk, kept
-from pages.widgets.planning.question import Question
+from pages.widgets.planning.query import PlanningQuery
+from pages.widgets.planning.state import kept, state
 from urbanpv_core import InputError, Scenario
 from urbanpv_core.features.planning import open_scenario, save_scenario, words
 from urbanpv_core.i18n import Texts
 from urbanpv_core.reports import file_stem
 
-MOST_COMPARED, MOST_KEPT, LONGEST_NAME = 4, 12, 40
+MAX_COMPARED, MAX_KEPT, LONGEST_NAME = 4, 12, 40
 
 
-def compared_results(question: Question) -> dict[str, pd.DataFrame]:
+def compared_results(query: PlanningQuery) -> dict[str, pd.DataFrame]:
     """Each scenario under the page's filters and engine, just as the page would show it."""
-    return {name: question._replace(scenario=desk().saved[name]).results for name in desk().compared}
+    return {name: query._replace(scenario=state().saved[name]).results for name in state().compared}
 
 
 def _keep(t: Texts, name: str, scenario: Scenario) -> None:
     """A name that is taken gets a number, so that nothing is overwritten."""
-    saved = desk().saved
+    saved = state().saved
     name = wanted = " ".join(name.split())[:LONGEST_NAME] or t("planning.scenarios.unnamed")
     number = 1
     while saved.get(name, scenario) != scenario:
         number += 1
         name = f"{wanted} ({number})"
-    if name not in saved and len(saved) >= MOST_KEPT:
-        raise InputError.of("planning.too_many_scenarios", most=MOST_KEPT)
+    if name not in saved and len(saved) >= MAX_KEPT:
+        raise InputError.of("planning.too_many_scenarios", most=MAX_KEPT)
     saved[name] = scenario
-    if name not in desk().compared:
-        desk().compared = [*desk().compared, name][-MOST_COMPARED:]
+    if name not in state().compared:
+        state().compared = [*state().compared, name][-MAX_COMPARED:]
 
 
 def _remove(name: str) -> None:
-    desk().saved.pop(name, None)
-    desk().compared = [other for other in desk().compared if other != name]
+    state().saved.pop(name, None)
+    state().compared = [other for other in state().compared if other != name]
 
 
-def scenarios(question: Question) -> None:
-    t, town, scenario, *_ = question
+def scenarios(query: PlanningQuery) -> None:
+    t, town, scenario, *_ = query
 
     def keep() -> None:
-        attempt("keep", lambda: _keep(t, st.session_state["planning_name"], link.choices().scenario))
+        attempt("keep", lambda: _keep(t, st.session_state["planning_name"], link.url_state().scenario))
 
     def take(content: bytes) -> str | None:
         name, opened = open_scenario(town, content)
         _keep(t, name, opened)
-        link.choices().scenario = opened
+        link.url_state().scenario = opened
         return unknown_ids(t, town.unknown_ids(opened))
 
     left, right = st.columns(2, gap="medium")
@@ -62,28 +62,28 @@ def scenarios(question: Question) -> None:
         show_news(t, "keep")
     with right:
         uploader(t, "scenario", take)
-    for number, (name, saved) in enumerate(desk().saved.items()):
+    for number, (name, saved) in enumerate(state().saved.items()):
         _row(t, number, name, saved)
-    if desk().saved:
+    if state().saved:
         st.subheader(t("planning.scenarios.compare"), anchor=False)
         st.multiselect(
             t("planning.scenarios.choose"),
-            list(desk().saved),
-            max_selections=MOST_COMPARED,
+            list(state().saved),
+            max_selections=MAX_COMPARED,
             placeholder="",
             **kept("compared"),
         )
-    if runs := compared_results(question):
-        parts.table(words.side_by_side(t, runs).rename(columns=literal), "compared")
+    if runs := compared_results(query):
+        parts.table(words.side_by_side(t, runs).rename(columns=escape_markdown), "compared")
 
 
 def _row(t: Texts, number: int, name: str, scenario: Scenario) -> None:
     with st.container(horizontal=True, vertical_alignment="center", border=True, key=f"saved_{number}"):
-        st.markdown(f"**{literal(name)}** · {words.scenario_in_words(t, scenario)}", width="stretch")
+        st.markdown(f"**{escape_markdown(name)}** · {words.scenario_in_words(t, scenario)}", width="stretch")
         st.button(
             t("planning.scenarios.show"),
             key=f"show_{number}",
-            on_click=lambda: setattr(link.choices(), "scenario", scenario),
+            on_click=lambda: setattr(link.url_state(), "scenario", scenario),
         )
         st.download_button(
             t("planning.scenarios.save"),

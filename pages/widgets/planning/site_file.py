@@ -8,12 +8,12 @@ import streamlit as st
 
 from pages.widgets import link, parts
 from pages.widgets.boxes import Takes, amount_box
-from pages.widgets.frame import Visit, bound, literal
+from pages.widgets.layout import PageContext, bind_widget, escape_markdown
 from pages.widgets.planning import lists
 from pages.widgets.planning.actions import attempt, show_news, unknown_ids, uploader
-from pages.widgets.planning.desk import change_site, desk, widget_key
-from pages.widgets.planning.question import Question
+from pages.widgets.planning.query import PlanningQuery
 from pages.widgets.planning.real_demand import real_demand
+from pages.widgets.planning.state import change_site, state, widget_key
 from pages.widgets.tax_relief import rebate_controls
 from urbanpv_core.features.site import site_from_json, site_in_words, site_to_json, usual_prices
 from urbanpv_core.i18n import LANGUAGES
@@ -23,8 +23,8 @@ _FILE_NAME = "site.json"
 _LONGEST = {"name": 80, "contact": 200}
 
 
-def show(visit: Visit, question: Question) -> None:
-    sections: dict[str, Callable[[Question], None]] = {
+def show(context: PageContext, query: PlanningQuery) -> None:
+    sections: dict[str, Callable[[PlanningQuery], None]] = {
         "offer": _rebate_and_prices,
         "looks": _looks,
         "lists": _lists,
@@ -32,35 +32,35 @@ def show(visit: Visit, question: Question) -> None:
     }
     left, right = st.columns([3, 2], gap="medium")
     with left:
-        parts.lazy_tabs(question.t, "planning.site.tab", "site_tab", sections, question)
+        parts.lazy_tabs(query.t, "planning.site.tab", "site_tab", sections, query)
     with right:
         with st.container(border=True, key="site_answer"):
-            _save(question)
-        _open(question)
+            _save(query)
+        _open(query)
 
 
-def _save(question: Question) -> None:
-    t, town, scenario, *_ = question
-    site = desk().site.replace(town=town.name, local_demand=scenario.local_demand)
+def _save(query: PlanningQuery) -> None:
+    t, town, scenario, *_ = query
+    site = state().site.replace(town=town.name, local_demand=scenario.local_demand)
     st.markdown(t("planning.site.intro"))
-    st.markdown("\n".join(f"- {line}" for line in site_in_words(t, site, literal)))
+    st.markdown("\n".join(f"- {line}" for line in site_in_words(t, site, escape_markdown)))
     if private := len(site.private_ids(town, site.local_demand)):
         label = t("planning.site.publish_private", count=t.number(private))
         st.checkbox(label, help=t("planning.site.publish_private_help"), **_entry("publish_private_demand"))
-    elif link.edition().withholds_demand:
+    elif link.snapshot().withholds_demand:
         st.warning(t("planning.site.withheld"))
     parts.download(t("planning.site.save"), partial(site_to_json, site), _FILE_NAME, primary=True)
     st.caption(t("planning.site.how", command=f"urbanpv serve … --site {_FILE_NAME}"))
 
 
-def _open(question: Question) -> None:
-    t, town = question.t, question.town
+def _open(query: PlanningQuery) -> None:
+    t, town = query.t, query.town
 
     def take(content: bytes) -> str:
         site = site_from_json(content)
         site.check_is_for([town.name])
         town.check(site.scenario)
-        desk().site, desk().chosen_districts = site, []
+        state().site, state().chosen_districts = site, []
         link.change_scenario(local_demand=site.local_demand)
         return unknown_ids(t, site.unknown_ids(town)) or t("planning.site.opened")
 
@@ -68,19 +68,19 @@ def _open(question: Question) -> None:
 
 
 def _entry(name: str) -> dict[str, Any]:
-    value = getattr(desk().site, name)
-    return bound(
+    value = getattr(state().site, name)
+    return bind_widget(
         widget_key(f"site_{name}"),
         list(value) if isinstance(value, tuple) else value,
         lambda new: change_site(**{name: new}),
     )
 
 
-def _rebate_and_prices(question: Question) -> None:
-    t, town, *_, site = question
+def _rebate_and_prices(query: PlanningQuery) -> None:
+    t, town, *_, site = query
 
     def store(name: str, value: float | None) -> None:
-        attempt("prices", lambda: change_site(prices=dict(desk().site.prices) | {name: value}))
+        attempt("prices", lambda: change_site(prices=dict(state().site.prices) | {name: value}))
 
     st.markdown(t("planning.site.rebate"))
     with st.container(key="help_controls"):
@@ -101,8 +101,8 @@ def _rebate_and_prices(question: Question) -> None:
     show_news(t, "prices")
 
 
-def _looks(question: Question) -> None:
-    t, site = question.t, question.site
+def _looks(query: PlanningQuery) -> None:
+    t, site = query.t, query.site
     for name, most in _LONGEST.items():
         st.text_input(t(f"planning.site.{name}"), max_chars=most, **_entry(name))
     for name, labels in (
@@ -116,15 +116,15 @@ def _looks(question: Question) -> None:
             placeholder=t("planning.site.all"),
             **_entry(name),
         )
-    uploader(t, "logo", lambda content: setattr(desk(), "site", desk().site.with_logo(content)))
+    uploader(t, "logo", lambda content: setattr(state(), "site", state().site.with_logo(content)))
     if site.logo:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.image(f"data:image/png;base64,{site.logo}", width=160, alt=t("planning.upload.logo.label"))
             st.button(t("planning.scenarios.remove"), on_click=change_site, kwargs={"logo": ""})
 
 
-def _lists(question: Question) -> None:
-    t, town = question.t, question.town
+def _lists(query: PlanningQuery) -> None:
+    t, town = query.t, query.town
     lists.own_buildings(t, town)
     for name in ("built", "protected"):
         lists.left_out(t, town, name)

@@ -7,11 +7,11 @@ import pandas as pd
 import streamlit as st
 
 from pages.widgets import parts
-from pages.widgets.frame import Visit
-from pages.widgets.planning import beside
-from pages.widgets.planning.desk import kept
-from pages.widgets.planning.question import Question
+from pages.widgets.layout import PageContext
+from pages.widgets.planning import map_panel
+from pages.widgets.planning.query import PlanningQuery
 from pages.widgets.planning.scenarios import scenarios
+from pages.widgets.planning.state import kept
 from urbanpv_core.features.planning import (
     EXPERIMENTS,
     SPREAD_FIGURES,
@@ -29,31 +29,31 @@ from urbanpv_core.town import totals
 _CHARTED = ("savings_eur", "self_sufficiency", "kwp", "investment_eur", "npv_eur", "co2_saved_kg")
 
 
-def show(visit: Visit, question: Question) -> None:
-    t, has_roofs = question.t, question.potential["candidates"]
+def show(context: PageContext, query: PlanningQuery) -> None:
+    t, has_roofs = query.t, query.potential["candidates"]
     left, right = st.columns(2, gap="medium")
     with left:
         st.caption(
-            f"{words.subject(t, question.scenario, question.selection)}. {t('planning.experiment.all_roofs')}"
+            f"{words.subject(t, query.scenario, query.selection)}. {t('planning.experiment.all_roofs')}"
         )
-        sums = _what_if(question) if has_roofs else None
+        sums = _what_if(query) if has_roofs else None
     with right:
-        beside.the_map(visit, question, question.results, t("planning.map.chosen"))
+        map_panel.the_map(context, query, query.results, t("planning.map.chosen"))
     if sums is None:
         left.info(t("planning.nothing"))
         return
-    sections: dict[str, Callable[[Question], None]] = {
+    sections: dict[str, Callable[[PlanningQuery], None]] = {
         "what_if": partial(_variants, sums),
         "kinds": _kinds,
         "months": _months,
         "start": _where_to_start,
         "scenarios": scenarios,
     }
-    parts.lazy_tabs(t, "planning.tab", "planning_tab", sections, question)
+    parts.lazy_tabs(t, "planning.tab", "planning_tab", sections, query)
 
 
-def _kinds(question: Question) -> None:
-    t, town, results = question.t, question.town, question.results
+def _kinds(query: PlanningQuery) -> None:
+    t, town, results = query.t, query.town, query.results
     parts.table(words.typology_table(t, results), "by_typology")
     st.caption(t("planning.kinds.help"))
     st.subheader(t("planning.spread.title"), anchor=False)
@@ -73,17 +73,17 @@ def _kinds(question: Question) -> None:
     st.caption(t("planning.spread.caption"))
 
 
-def _months(question: Question) -> None:
-    t, town, scenario, *_ = question
-    flows = question.worked_out("months", lambda: monthly(town, question.results, scenario))
+def _months(query: PlanningQuery) -> None:
+    t, town, scenario, *_ = query
+    flows = query.worked_out("months", lambda: monthly(town, query.results, scenario))
     st.markdown(words.surplus_sentence(t, flows))
     parts.chart(charts.months(t, flows), "months")
     st.caption(t("planning.months.caption"))
     parts.download(t("planning.download.table"), lambda: csv_bytes(flows.reset_index()), "months.csv")
 
 
-def _what_if(question: Question) -> pd.DataFrame:
-    t, town, scenario, _, engine, _ = question
+def _what_if(query: PlanningQuery) -> pd.DataFrame:
+    t, town, scenario, _, engine, _ = query
     with st.container(horizontal=True):
         name = st.selectbox(
             t("planning.experiment.label"),
@@ -97,14 +97,14 @@ def _what_if(question: Question) -> pd.DataFrame:
             format_func=lambda name: words.label(t, name),
             **kept("experiment_figure"),
         )
-    results = question.results
-    sums = question.worked_out(name, lambda: experiment(town, results, scenario, name, engine))
+    results = query.results
+    sums = query.worked_out(name, lambda: experiment(town, results, scenario, name, engine))
     parts.chart(charts.variants(t, sums, figure), "experiment")
     return sums
 
 
-def _variants(sums: pd.DataFrame, question: Question) -> None:
-    t, name = question.t, sums.index.name
+def _variants(sums: pd.DataFrame, query: PlanningQuery) -> None:
+    t, name = query.t, sums.index.name
     parts.table(words.experiment_table(t, sums), "experiment")
     notes = [t("planning.experiment.caption", count=t.number(sums["roofs"].iloc[0]))]
     notes.append(words.without_result(t, sums["no_result"].iloc[0]))
@@ -117,8 +117,8 @@ def _variants(sums: pd.DataFrame, question: Question) -> None:
     parts.download(t("planning.download.table"), lambda: csv_bytes(sums.reset_index()), f"{name}.csv")
 
 
-def _where_to_start(question: Question) -> None:
-    t, results = question.t, question.results
+def _where_to_start(query: PlanningQuery) -> None:
+    t, results = query.t, query.results
     curves = cumulative_co2(results)
     if curves.iloc[-1].any():
         st.markdown(words.start_sentence(t, curves))
@@ -128,6 +128,6 @@ def _where_to_start(question: Question) -> None:
         st.caption(t("planning.start.caption", counts=" · ".join(counts)))
         roofs = totals.with_result(results)
         first = roofs.loc[totals.expected(roofs, "co2_saved_kg").nlargest(needed.min()).index]
-        beside.listed(question, first)
+        map_panel.listed(query, first)
         listed = first[["id", "address", *words.ROOF_COLUMNS]]
         parts.download(t("planning.download.table"), partial(csv_bytes, listed), "first-roofs.csv")

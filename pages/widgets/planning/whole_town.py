@@ -3,10 +3,10 @@
 import streamlit as st
 
 from pages.widgets import link, parts
-from pages.widgets.frame import Visit, bound, literal
-from pages.widgets.planning import beside, filters
-from pages.widgets.planning.desk import desk, widget_key
-from pages.widgets.planning.question import Question
+from pages.widgets.layout import PageContext, bind_widget, escape_markdown
+from pages.widgets.planning import filters, map_panel
+from pages.widgets.planning.query import PlanningQuery
+from pages.widgets.planning.state import state, widget_key
 from pages.widgets.scenario import choice, percent_slider, scenario_controls
 from pages.widgets.tax_relief import tax_relief_controls
 from urbanpv_core import Scenario, Town
@@ -15,33 +15,31 @@ from urbanpv_core.i18n import Texts
 from urbanpv_core.town import is_worth_doing, totals
 from urbanpv_core.vocabulary import LOAD_PROFILES, SIZING_CRITERIA
 
-_MOST_GRANT_ON_SLIDER = 0.8
-_MOST_DISTRICTS_SHOWN = 60
+_MAX_GRANT_ON_SLIDER = 0.8
+_MAX_DISTRICTS_SHOWN = 60
 
 
-def show(visit: Visit, question: Question) -> None:
-    t, town = question.t, question.town
-    told = stories(
-        town.assumptions, link.choices().today.replace(local_demand=question.scenario.local_demand)
-    )
+def show(context: PageContext, query: PlanningQuery) -> None:
+    t, town = query.t, query.town
+    told = stories(town.assumptions, link.url_state().today.replace(local_demand=query.scenario.local_demand))
     left, right = st.columns(2, gap="medium")
     with left:
         story = _story_buttons(t, told)
         with st.container(border=True, key="totals", gap="xsmall"):
-            _card(question, question._replace(scenario=told["today"]), story)
+            _card(query, query._replace(scenario=told["today"]), story)
         _settings(t, town)
     with right:
-        beside.the_map(visit, question, question.results, t("planning.map.chosen"))
+        map_panel.the_map(context, query, query.results, t("planning.map.chosen"))
         with st.container():
-            _physical_button(question)
+            _physical_button(query)
     with st.container():
-        if question.potential["roofs"]:
-            _kinds(question)
+        if query.potential["roofs"]:
+            _kinds(query)
 
 
 def _story_buttons(t: Texts, told: dict[str, Scenario]) -> str | None:
     """Gives the one that is being told. Each keeps what the visitor uploaded or saved."""
-    chosen = link.choices()
+    chosen = link.url_state()
     current = next((name for name, story in told.items() if story == chosen.scenario), None)
     st.container(key="planning_story").pills(
         t("planning.story.label"),
@@ -49,16 +47,16 @@ def _story_buttons(t: Texts, told: dict[str, Scenario]) -> str | None:
         format_func=lambda name: t(f"planning.story.{name}"),
         label_visibility="collapsed",
         wrap=True,
-        **bound(
+        **bind_widget(
             widget_key("stories"), current, lambda name: setattr(chosen, "scenario", told[name or "today"])
         ),
     )
     return current
 
 
-def _card(question: Question, today: Question, story: str | None) -> None:
-    t, town, scenario, selection, *_ = question
-    sums, changed = question.potential, scenario != today.scenario
+def _card(query: PlanningQuery, today: PlanningQuery, story: str | None) -> None:
+    t, town, scenario, selection, *_ = query
+    sums, changed = query.potential, scenario != today.scenario
     told = [t(f"planning.story.about.{story}")] if story and changed else []
     st.caption(". ".join([words.subject(t, scenario, selection), *told]))
     meaning = t("planning.worth_it_means", rate=t.percent(town.assumptions.finance.discount_rate))
@@ -87,10 +85,10 @@ def _card(question: Question, today: Question, story: str | None) -> None:
 
 def _settings(t: Texts, town: Town) -> None:
     def reset() -> None:
-        chosen = link.choices()
+        chosen = link.url_state()
         chosen.scenario = chosen.today.replace(local_demand=chosen.scenario.local_demand)
         filters.clear()
-        desk().physical_for, desk().clicked, desk().fitted = None, None, None
+        state().physical_for, state().clicked, state().fitted = None, None, None
 
     scenario_controls(t)
     with st.expander(t("planning.more_settings")):
@@ -101,8 +99,8 @@ def _settings(t: Texts, town: Town) -> None:
 
 
 def _more_settings(t: Texts, town: Town) -> None:
-    percent_slider(t, "grant_share", 0, _MOST_GRANT_ON_SLIDER)
-    tax_relief_controls(t, town, link.choices().scenario, link.change_scenario, "")
+    percent_slider(t, "grant_share", 0, _MAX_GRANT_ON_SLIDER)
+    tax_relief_controls(t, town, link.url_state().scenario, link.change_scenario, "")
     for name, options in (("sizing", SIZING_CRITERIA), ("load_profile", LOAD_PROFILES)):
         labels: dict[str, str] = {option: t(f"planning.{name}.{option}") for option in options}
         label, explained = t(f"planning.{name}.label"), t(f"planning.{name}.help")
@@ -110,33 +108,34 @@ def _more_settings(t: Texts, town: Town) -> None:
     st.toggle(t("scenario.limit_power"), help=t("planning.limits.help"), **choice("limit_power"))
 
 
-def _physical_button(question: Question) -> None:
+def _physical_button(query: PlanningQuery) -> None:
     """The page shows one engine's totals at a time."""
-    t, scenario = question.t, question.scenario
-    estimates = question._replace(engine="regression").results
+    t, scenario = query.t, query.scenario
+    estimates = query._replace(engine="regression").results
     if not (estimates["engine"] == "regression").any():
         st.caption(t("planning.physical.already"))
-    elif question.engine == "regression":
+    elif query.engine == "regression":
         st.button(
             t("planning.physical.run"),
             on_click=setattr,
-            args=(desk(), "physical_for", scenario),
+            args=(state(), "physical_for", scenario),
             width="stretch",
         )
         st.caption(t("planning.physical.estimate"))
     else:
-        st.caption(f"{t('planning.physical.done')} {answers.engines_gap(t, estimates, question.results)}")
+        st.caption(f"{t('planning.physical.done')} {answers.engines_gap(t, estimates, query.results)}")
 
 
-def _kinds(question: Question) -> None:
-    t, results = question.t, question.results
+def _kinds(query: PlanningQuery) -> None:
+    t, results = query.t, query.results
     worthwhile = results[is_worth_doing(results)]
     st.subheader(t("planning.kinds.title"), anchor=False, help=t("planning.kinds.help"))
     parts.table(words.typology_table(t, worthwhile, words.WORTHWHILE), "by_typology")
-    districts = dict(question.site.districts)
-    if 0 < len(names := desk().chosen_districts or districts) <= _MOST_DISTRICTS_SHOWN:
+    districts = dict(query.site.districts)
+    if 0 < len(names := state().chosen_districts or districts) <= _MAX_DISTRICTS_SHOWN:
         st.subheader(t("planning.kinds.districts"), anchor=False)
         groups = {name: worthwhile[worthwhile["id"].isin(districts[name])] for name in names}
         parts.table(
-            words.totals_table(t, totals.table_of_totals(groups), literal, words.WORTHWHILE), "by_district"
+            words.totals_table(t, totals.table_of_totals(groups), escape_markdown, words.WORTHWHILE),
+            "by_district",
         )

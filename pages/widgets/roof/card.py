@@ -3,8 +3,8 @@
 import streamlit as st
 
 from pages.widgets import link
-from pages.widgets.frame import literal
-from pages.widgets.roof.own import MyRoof
+from pages.widgets.layout import escape_markdown
+from pages.widgets.roof.owner_state import MyRoof
 from pages.widgets.roof.questions import questions
 from urbanpv_core import Roof
 from urbanpv_core.features.roof import advice, is_poor, money_words, words
@@ -16,7 +16,7 @@ from urbanpv_core.vocabulary import LEADING_FIGURES
 def card(owner: MyRoof) -> None:
     """Its places are always there, so that a box keeps the cursor while notices come and go."""
     t, roof = owner.t, owner.roof
-    st.caption(literal(words.name_of(t, roof, st.session_state.get("searched", ""))))
+    st.caption(escape_markdown(words.name_of(t, roof, st.session_state.get("searched", ""))))
     with st.container(gap="xsmall"):
         if owner.may_tell_use:
             questions(owner)
@@ -47,13 +47,13 @@ def _small_print(owner: MyRoof) -> None:
 
 
 def _notices(owner: MyRoof) -> None:
-    t, chosen = owner.t, link.choices()
+    t, chosen = owner.t, link.url_state()
     owner.say_doubt()
-    if owner.roof.figures["id"] in link.edition().site.built:
+    if owner.roof.figures["id"] in link.snapshot().site.built:
         st.markdown(t("card.has_panels"))
     expired = deduction_warnings(owner.town, owner.roof.scenario)  # Her browser may have kept one.
     for warning in (*owner.roof.warnings, *expired):
-        st.warning(literal(t.message(warning)))
+        st.warning(escape_markdown(t.message(warning)))
     if changed := words.not_todays(t, chosen.scenario, chosen.today):
         with st.container(key="changed", horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.markdown(changed)

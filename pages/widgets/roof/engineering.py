@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from pages.widgets.frame import Visit
+from pages.widgets.layout import PageContext
 from urbanpv_core import Roof, roof
 
 
-def for_engineers(visit: Visit, result: Roof) -> None:
-    t = visit.t
+def for_engineers(context: PageContext, result: Roof) -> None:
+    t = context.t
     panel = st.expander(
         t("roof.engineers"), key="engineers", on_change="rerun", icon=":material/engineering:"
     )
@@ -26,7 +26,7 @@ def for_engineers(visit: Visit, result: Roof) -> None:
             suits = "share" not in result.figures and result.layout.as_built and not result.layout.ours
             st.caption(t("roof.design_ignores") if result.personal else "")
             design_section(
-                visit, result if suits else roof(visit.town, result.figures["id"], result.scenario)
+                context, result if suits else roof(context.town, result.figures["id"], result.scenario)
             )
     elif result.figures["kwp"]:
         with indices:

@@ -5,7 +5,7 @@ from collections import Counter
 import streamlit as st
 
 from pages.widgets import link
-from pages.widgets.frame import Visit, literal
+from pages.widgets.layout import PageContext, escape_markdown
 from pages.widgets.map.town_map import fly_to
 from urbanpv_core import InputError, Town
 from urbanpv_core.features.map import outlines
@@ -15,19 +15,19 @@ state = st.session_state
 
 
 def select(town: Town, row: int, fly: bool = False, searched: str = "") -> None:
-    link.choices().roof = town.ids[row]
+    link.url_state().roof = town.ids[row]
     state.update(query="", matches=[], search_note=None, just_selected=True, searched=searched)
     if fly:
         fly_to(outlines.building_view(town, row))
 
 
-def search_box(visit: Visit) -> None:
-    t, _, town = visit
+def search_box(context: PageContext) -> None:
+    t, _, town = context
     st.text_input(
         t("roof.search"),
         key="query",
         on_change=_search,
-        args=(visit,),
+        args=(context,),
         placeholder=t("roof.search"),
         label_visibility="collapsed",
         icon=":material/search:",
@@ -36,20 +36,20 @@ def search_box(visit: Visit) -> None:
         if uses_geocoder(town):
             st.caption(t("roof.geocoder"))
         if state.get("search_note"):
-            st.warning(literal(state["search_note"]))
+            st.warning(escape_markdown(state["search_note"]))
         if state.get("matches"):
             with st.container(horizontal=True, gap="xsmall"):
                 for row, label in state["matches"]:
                     st.button(
-                        literal(label),
+                        escape_markdown(label),
                         key=f"match_{row}",
                         on_click=select,
                         args=(town, row, True, label.partition(" · ")[0]),
                     )
 
 
-def _search(visit: Visit) -> None:
-    t, _, town = visit
+def _search(context: PageContext) -> None:
+    t, _, town = context
     state.update(matches=[], search_note=None)
     if not state["query"].strip():
         return

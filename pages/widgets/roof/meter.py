@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from pages.widgets.frame import complain, literal
-from pages.widgets.roof.own import MyRoof
+from pages.widgets.layout import escape_markdown, show_error
+from pages.widgets.roof.owner_state import MyRoof
 from urbanpv_core import InputError
 from urbanpv_core.errors import ChoiceError
 from urbanpv_core.features.roof import Load, charts
@@ -43,14 +43,16 @@ def ask(owner: MyRoof) -> None:
         return
     t, (name, content, answers, doubt) = owner.t, waiting
     if not isinstance(doubt, ChoiceError):
-        complain(t, InputError.of("files.about", name=name, problem=doubt))
+        show_error(t, InputError.of("files.about", name=name, problem=doubt))
         return
     key = f"meter_{doubt.about}"
     st.radio(
-        t(f"roof.own.meter.which_{doubt.about}", name=literal(name)),
+        t(f"roof.own.meter.which_{doubt.about}", name=escape_markdown(name)),
         doubt.options,
         index=None,
-        format_func=literal if doubt.about == "column" else lambda unit: t(f"roof.own.meter.units.{unit}"),
+        format_func=escape_markdown
+        if doubt.about == "column"
+        else lambda unit: t(f"roof.own.meter.units.{unit}"),
         key=key,
         on_change=lambda: take(owner, name, content, **answers, **{doubt.about: st.session_state[key]}),
     )
@@ -68,6 +70,6 @@ def read_back(owner: MyRoof, load: Load) -> None:
     total = t("format.energy", value=t.number(load.total_kwh))
     words.markdown(f"{t('roof.own.meter.understood', total=total, **period)} {gaps}")
     columns = ", ".join(name for role, name in load.how_read["columns"].items() if role != "time")
-    words.caption(t("roof.own.meter.read_from", columns=literal(columns)))
+    words.caption(t("roof.own.meter.read_from", columns=escape_markdown(columns)))
     picture.caption(t("roof.own.meter.typical_day"))
     picture.plotly_chart(charts.metered_day(t, load), config={"displayModeBar": False})

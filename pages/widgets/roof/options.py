@@ -4,8 +4,8 @@ from typing import Any
 
 import streamlit as st
 
-from pages.widgets.frame import on_a_phone
-from pages.widgets.roof.own import MyRoof
+from pages.widgets.layout import on_a_phone
+from pages.widgets.roof.owner_state import MyRoof
 from urbanpv_core.features.roof import money_words, roof_options
 
 _OPTION_PX = 215

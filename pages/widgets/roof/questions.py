@@ -5,8 +5,8 @@ from typing import Literal
 import streamlit as st
 
 from pages.widgets.boxes import Takes
-from pages.widgets.frame import bound
-from pages.widgets.roof.own import MyRoof
+from pages.widgets.layout import bind_widget
+from pages.widgets.roof.owner_state import MyRoof
 from urbanpv_core.features.roof import shape_is_unknown, sketches
 
 
@@ -48,7 +48,7 @@ def _shape(owner: MyRoof) -> None:
         t("card.ask.shape"),
         ("flat", "gabled", "sloped"),
         format_func=lambda shape: f"![]({sketches.from_the_side(shape)}) {t(f'card.ask.{shape}')}",
-        **bound("my_shape", entries.shape, shaped),
+        **bind_widget("my_shape", entries.shape, shaped),
     )
     if entries.shape in ("sloped", "gabled"):
         ways = sketches.facings(town, row, entries.shape)

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.widgets.boxes import BOX_PX, Takes, amount_box
-from pages.widgets.roof.own import MyRoof
+from pages.widgets.roof.owner_state import MyRoof
 from pages.widgets.tax_relief import tax_relief_controls
 from urbanpv_core import Offer
 from urbanpv_core.features.roof import advice, usual_battery_price

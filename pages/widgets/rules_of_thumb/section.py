@@ -5,9 +5,9 @@ import streamlit as st
 
 from pages.widgets import link, parts
 from pages.widgets.boxes import Takes, amount
-from pages.widgets.frame import Visit, literal
-from pages.widgets.memory import last_answer
-from pages.widgets.turns import heavy_job
+from pages.widgets.cache import last_answer
+from pages.widgets.job_queue import heavy_job
+from pages.widgets.layout import PageContext, escape_markdown
 from urbanpv_core import InputError
 from urbanpv_core.features.rules_of_thumb import (
     RANGES,
@@ -37,16 +37,16 @@ _TERMS = {
 
 
 @st.fragment
-def rules_of_thumb_section(visit: Visit) -> None:
-    t, _, town = visit
+def rules_of_thumb_section(context: PageContext) -> None:
+    t, _, town = context
     st.markdown(t("rules_of_thumb.intro"))
-    local = _refitted(visit)
+    local = _refitted(context)
     start = _EXAMPLE | {
         "irradiation": town.weather["ghi"].sum() / 1000,
         "temperature": town.weather["temp_air"].mean(),
     }
     with st.container(horizontal=True):
-        given = {name: _input(t, name, value, visit.key) for name, value in start.items()}
+        given = {name: _input(t, name, value, context.key) for name, value in start.items()}
     rules = {"published": published_rules()} | (
         {"local": local.rules} if isinstance(local, LocalRules) else {}
     )
@@ -62,17 +62,17 @@ def rules_of_thumb_section(visit: Visit) -> None:
         st.caption(t("rules_of_thumb.symbols", reference=t.money(1 / cost_ratio(1))))
 
 
-def _refitted(visit: Visit) -> LocalRules | InputError:
-    scenario = link.choices().scenario
+def _refitted(context: PageContext) -> LocalRules | InputError:
+    scenario = link.url_state().scenario
 
     def work() -> LocalRules | InputError:
         try:
             with heavy_job():
-                return refit_rules(visit.town, scenario)
+                return refit_rules(context.town, scenario)
         except InputError as error:
             return error.with_traceback(None)
 
-    return last_answer("rules", (visit.key, scenario), work)
+    return last_answer("rules", (context.key, scenario), work)
 
 
 def _input(t: Texts, name: str, start: float, town_key: str) -> float:
@@ -103,7 +103,7 @@ def _column(t: Texts, name: str, rules: Rules, given: dict[str, float], local: o
 
 def _caveats(t: Texts, local: LocalRules | InputError, given: dict[str, float]) -> None:
     if isinstance(local, InputError):
-        st.caption(t("rules_of_thumb.published_only", reason=literal(t.message(local))))
+        st.caption(t("rules_of_thumb.published_only", reason=escape_markdown(t.message(local))))
         return
     if local.rules.payback is None:
         st.info(t("rules_of_thumb.no_payback_rule"))

@@ -13,7 +13,7 @@ from urbanpv_core.town import results
 from urbanpv_core.town.build import training
 from urbanpv_core.vocabulary import BILLING_SCHEMES, HEADLINE_FIGURES
 
-MOST_NRMSE = {"self_sufficiency": 0.03, "self_consumption": 0.06, "payback_years": 0.04, "irr": 0.04}
+MAX_NRMSE = {"self_sufficiency": 0.03, "self_consumption": 0.06, "payback_years": 0.04, "irr": 0.04}
 
 
 @pytest.mark.parametrize("scheme", BILLING_SCHEMES)
@@ -22,7 +22,7 @@ def test_errors_and_intervals_on_left_out_buildings(request, name, scheme):
     town = request.getfixturevalue(name)
     test = trial(town, split(town)[1], scheme, count=4000)
     for figure, score in scores(test.estimated, test.true).items():
-        assert score["nrmse"] <= MOST_NRMSE[figure]
+        assert score["nrmse"] <= MAX_NRMSE[figure]
         assert score["coverage"] >= 0.85
         assert score["median_width"] < 0.2
 

@@ -1,6 +1,6 @@
 import pytest
 
-from urbanpv_core.features.serving.server import ADDING_VARIABLE, Doorman
+from urbanpv_core.features.serving.server import ADDING_VARIABLE, AddTownPolicy
 
 LOCAL = {"Host": "127.0.0.1:8501", "Origin": "http://localhost:8501"}
 
@@ -15,7 +15,7 @@ def unset(monkeypatch):
     [("127.0.0.1", True), ("localhost", True), ("::1", True), ("0.0.0.0", False), (None, False)],
 )
 def test_adding_needs_an_app_that_is_bound_to_loopback(address, admitted):
-    assert Doorman().admits(address, LOCAL) is admitted
+    assert AddTownPolicy().admits(address, LOCAL) is admitted
 
 
 @pytest.mark.parametrize(
@@ -29,8 +29,8 @@ def test_adding_needs_an_app_that_is_bound_to_loopback(address, admitted):
     ],
 )
 def test_one_visit_through_a_proxy_ends_adding_for_all(sign):
-    doorman = Doorman()
-    assert [doorman.admits("127.0.0.1", each) for each in (LOCAL, LOCAL | sign, LOCAL)] == [
+    policy = AddTownPolicy()
+    assert [policy.admits("127.0.0.1", each) for each in (LOCAL, LOCAL | sign, LOCAL)] == [
         True,
         False,
         False,
@@ -39,7 +39,7 @@ def test_one_visit_through_a_proxy_ends_adding_for_all(sign):
 
 def test_the_operator_has_the_last_word(monkeypatch):
     monkeypatch.setenv(ADDING_VARIABLE, "on")
-    assert Doorman().admits("0.0.0.0", {"Host": "solar.example"})
+    assert AddTownPolicy().admits("0.0.0.0", {"Host": "solar.example"})
     for word in ("off", "no"):
         monkeypatch.setenv(ADDING_VARIABLE, word)
-        assert not Doorman().admits("127.0.0.1", LOCAL)
+        assert not AddTownPolicy().admits("127.0.0.1", LOCAL)

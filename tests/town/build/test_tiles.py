@@ -49,7 +49,7 @@ def row_file(tmp_path):
 
 @pytest.fixture
 def small_tiles(monkeypatch):
-    monkeypatch.setattr(tiles, "MOST_BUILDINGS", 4)
+    monkeypatch.setattr(tiles, "MAX_BUILDINGS", 4)
 
 
 def test_tiled_equals_untiled(monkeypatch):
@@ -64,7 +64,7 @@ def test_tiled_equals_untiled(monkeypatch):
         if row % 4 == 0
     ]
     whole = scene(*buildings, parts=parts)
-    monkeypatch.setattr(tiles, "MOST_BUILDINGS", 8)
+    monkeypatch.setattr(tiles, "MAX_BUILDINGS", 8)
     assert_same(scene(*buildings, parts=parts), whole)
     assert whole.buildings["shading_loss"].median() > 0.01
 
@@ -77,19 +77,19 @@ def test_tiled_equals_untiled_under_a_height_survey(tmp_path, monkeypatch):
     buildings, cloud = [{"geometry": house} for house in houses], write_cloud(tmp_path / "a.las", *points)
     monkeypatch.setattr(tiles, "SURVEYED_TILE_M", 5000)
     whole = surveyed(*buildings, lidar=cloud)
-    monkeypatch.setattr(tiles, "MOST_BUILDINGS", 1)
+    monkeypatch.setattr(tiles, "MAX_BUILDINGS", 1)
     assert_same(surveyed(*buildings, lidar=cloud), whole)
     assert whole.buildings["roof_type"].count() == 4
 
 
 def test_tiles_share_no_prepared_shape_since_two_threads_crash_on_one(tmp_path, monkeypatch):
-    house, shared, furnish = box(0, 0, 14, 10), [], tiles.furnish
+    house, shared, process_tile = box(0, 0, 14, 10), [], tiles.process_tile
 
     def noting(rows, around, *rest):
         shared.extend(shape for table in around for shape in table.geometry)
-        return furnish(rows, around, *rest)
+        return process_tile(rows, around, *rest)
 
-    monkeypatch.setattr(tiles, "furnish", noting)
+    monkeypatch.setattr(tiles, "process_tile", noting)
     cloud = write_cloud(tmp_path / "a.las", *scan((house, lambda x, y: 5 + slope(20) * y, BUILDING)))
     assert surveyed({"geometry": house}, lidar=cloud).buildings["roof_type"].count() == 1
     assert len(shared) >= 3 and not is_prepared(shared).any()
@@ -114,12 +114,12 @@ def test_a_stopped_build_resumes(
     if meanwhile == "damage":
         next(tmp_path.glob(".town.tiles/*/shade-*/*.npy")).write_bytes(b"")
     options = {"assumptions": "catarroja-2022"} if meanwhile == "new settings" else {}
-    calls, furnish = [], tiles.furnish
-    monkeypatch.setattr(tiles, "furnish", lambda *given: calls.append(1) or furnish(*given))
+    calls, process_tile = [], tiles.process_tile
+    monkeypatch.setattr(tiles, "process_tile", lambda *given: calls.append(1) or process_tile(*given))
     town = build(row_file, weather_file, tmp_path / "town", **options)
     assert len(calls) == redone
     assert not list(tmp_path.glob(".*"))
-    monkeypatch.setattr(tiles, "MOST_BUILDINGS", 100)
+    monkeypatch.setattr(tiles, "MAX_BUILDINGS", 100)
     assert_same(town, build(row_file, weather_file, tmp_path / "whole", **options))
 
 

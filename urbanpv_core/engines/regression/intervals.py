@@ -7,10 +7,10 @@ from urbanpv_core.engines.cases import Cases, Columns, payback_years
 from urbanpv_core.engines.regression.model import ANY, ErrorBounds, Numbers
 from urbanpv_core.engines.regression.quantile import fit_quantile
 
-TAIL, _LEAST_TAIL = 0.05, 0.01
-_LEAST_CASES_A_GROUP = 80
+TAIL, _MIN_TAIL = 0.05, 0.01
+_MIN_CASES_A_GROUP = 80
 #: The bounds are fitted on the roofs that the curves were, and a new roof strays this much even at the right size.
-_LEAST_ERROR = 0.003
+_MIN_ERROR = 0.003
 #: Errors in payback are taken on its inverse, which goes on smoothly where payback becomes "never".
 _FIGURES = ("self_sufficiency", "self_consumption", "payback_rate", "irr")
 
@@ -18,7 +18,7 @@ _FIGURES = ("self_sufficiency", "self_consumption", "payback_rate", "irr")
 def _design(estimated: Columns, cases: Cases) -> np.ndarray:
     """Most of the error is the choice of size, which is in doubt only where the roof has room to spare."""
     modules = estimated["modules"]
-    room = modules < cases.most_modules
+    room = modules < cases.max_modules
     return np.column_stack([np.ones(len(modules)), room, room / modules, room / np.sqrt(modules)])
 
 
@@ -40,7 +40,7 @@ def tail(buildings: int, slopes: int) -> float:
     the k-th largest of n with a chance of k / (n + 1), which is more than the (k - 1) / n seen to exceed it.
     Each fitted slope also bends the bound towards the cases at hand, by about half a building.
     """
-    return max(TAIL - ((1 - TAIL) + (0.5 - TAIL) * slopes) / buildings, _LEAST_TAIL)
+    return max(TAIL - ((1 - TAIL) + (0.5 - TAIL) * slopes) / buildings, _MIN_TAIL)
 
 
 def fit_intervals(
@@ -62,7 +62,7 @@ def fit_intervals(
     groups = {ANY: np.ones(len(typology), bool)} | {
         name: typology == name
         for name, count in zip(*np.unique(typology, return_counts=True), strict=True)
-        if _LEAST_CASES_A_GROUP <= count < len(typology)
+        if _MIN_CASES_A_GROUP <= count < len(typology)
     }
     return {name: {figure: bounds(figure, group) for figure in _FIGURES} for name, group in groups.items()}
 
@@ -83,8 +83,8 @@ def with_intervals(
         below, above = np.einsum("rt,ret->er", design, coefficients.take(group, axis=0))
         value, unit = estimated[figure], _unit(estimated, figure)
         ceiling = 1.0 if figure.startswith("self_") else np.inf
-        bounds[f"{figure}_low"] = value + unit * np.minimum(below, -_LEAST_ERROR)
-        bounds[f"{figure}_high"] = np.minimum(value + unit * np.maximum(above, _LEAST_ERROR), ceiling)
+        bounds[f"{figure}_low"] = value + unit * np.minimum(below, -_MIN_ERROR)
+        bounds[f"{figure}_high"] = np.minimum(value + unit * np.maximum(above, _MIN_ERROR), ceiling)
     bounds["payback_years_low"] = payback_years(bounds["payback_rate_high"], lifetime_years)
     bounds["payback_years_high"] = payback_years(bounds["payback_rate_low"], lifetime_years)
     return estimated | bounds

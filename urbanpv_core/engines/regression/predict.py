@@ -68,9 +68,9 @@ def _estimate_alike(
     """For cases that all bear the taxes that `curves` were tabulated for."""
     outcomes = Outcomes.blank(len(cases.building), len(terms.ageing))
     energy_bill = cases.demand_kwh * roofs.mean_price[cases.kind] * cases.tax_factor
-    most_eur = energy_bill if scheme == "virtual-battery" else np.full(len(energy_bill), np.inf)
+    max_eur = energy_bill if scheme == "virtual-battery" else np.full(len(energy_bill), np.inf)
     in_chunks(
-        lambda rows: _estimate(curves, roofs, terms, cases.take(rows), most_eur[rows], outcomes.take(rows)),
+        lambda rows: _estimate(curves, roofs, terms, cases.take(rows), max_eur[rows], outcomes.take(rows)),
         len(cases.building),
         1024,
     )
@@ -117,14 +117,14 @@ def _describe(roofs: RoofSums, building: int, modules: float, values: np.ndarray
 
 @compiled
 def _estimate(
-    curves: _Tabulated, roofs: RoofSums, terms: Terms, cases: Cases, most_eur: np.ndarray, outcomes: Outcomes
+    curves: _Tabulated, roofs: RoofSums, terms: Terms, cases: Cases, max_eur: np.ndarray, outcomes: Outcomes
 ) -> None:
-    """`most_eur` is the most that each case can save in a year at a price level of 1, but for the bill's fixed part."""
+    """`max_eur` is the most that each case can save in a year at a price level of 1, but for the bill's fixed part."""
     values, merits, trials = np.empty(_PREDICTORS), np.empty(len(RATIOS)), sizing.new_trials()
     log_ageing = np.log(terms.ageing)
     for row in range(len(cases.building)):
         building, demand, savings = cases.building[row], cases.demand_kwh[row], outcomes.savings_eur[row]
-        given, most = cases.given_modules[row], cases.most_modules[row]
+        given, most = cases.given_modules[row], cases.max_modules[row]
         if sizing.is_direct(sizing.BALANCED, terms, cases, row):
             places = slice(roofs.start[building], roofs.start[building + 1])
             room, yields = roofs.modules[places], roofs.specific_yield[places]
@@ -132,12 +132,12 @@ def _estimate(
             _standardised(curves, roofs, building, 1.0, values)
             for step, ratio in enumerate(ratios):
                 used = _operate(
-                    curves, terms, log_ageing, values, ratio * demand, demand, most_eur[row], savings
+                    curves, terms, log_ageing, values, ratio * demand, demand, max_eur[row], savings
                 )
                 merits[step] = log_merit(used, savings, terms)
             opens = roofs.opens_group[places]
             given = balanced_size(merits[: len(ratios)], room, yields, opens, most, demand, terms)
-        whole_bill, count, final = most_eur[row] + 12 * cases.fixed_bill_eur[row], 0, False
+        whole_bill, count, final = max_eur[row] + 12 * cases.fixed_bill_eur[row], 0, False
         while not final:
             modules, final = sizing.propose(sizing.BALANCED, given, float(most), trials, count)
             production = terms.module_kwp * _standardised(curves, roofs, building, modules, values)
@@ -168,7 +168,7 @@ def _operate(
     values: np.ndarray,
     production: float,
     demand: float,
-    most_eur: float,
+    max_eur: float,
     savings: np.ndarray,
 ) -> float:
     """Write each year's nominal savings at a price level of 1, and give the first year's kWh self-consumed."""
@@ -176,7 +176,7 @@ def _operate(
     _read_years(curves, log_ratio, log_ageing, values, savings)
     for year in range(len(savings)):
         saved = savings[year] * overlap_scale(production * terms.ageing[year], demand)
-        savings[year] = min(saved, most_eur) * terms.price_index[year]
+        savings[year] = min(saved, max_eur) * terms.price_index[year]
     used = _read(curves, _SELF_CONSUMED, log_ratio, values) * overlap_scale(production, demand)
     return min(used, production, demand)
 

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Literal
 
-from urbanpv_core.errors import DownloadError, InputError, naming
+from urbanpv_core.errors import DownloadError, InputError, error_context
 from urbanpv_core.features.add_town.open_survey import with_open_survey
 from urbanpv_core.features.add_town.town_finder import FoundTown, find_towns, with_directions
 from urbanpv_core.geometry.site import localise
@@ -23,7 +23,7 @@ from urbanpv_core.town import store
 from urbanpv_core.town.build.checkpoints import checkpoints_beside
 from urbanpv_core.town.build.home_demand import town_facts
 from urbanpv_core.town.build.pipeline import assemble
-from urbanpv_core.town.build.tiles import Means
+from urbanpv_core.town.build.tiles import BuildResources
 from urbanpv_core.town.build.workers import workers_at
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import DEFAULT_ASSUMPTIONS
@@ -93,7 +93,7 @@ def fetch(
             None,
             timezone,
             lambda done, step: report(_DOWNLOADS_SHARE + (1 - _DOWNLOADS_SHARE) * done, step),
-            means=Means(workers, checkpoints),
+            resources=BuildResources(workers, checkpoints),
             facts=facts,
         )
         if heights or survey == "off":
@@ -112,7 +112,7 @@ def choose_town(places: list[FoundTown], code: str | None = None) -> FoundTown:
 
 def download_weather(stock: Stock, source: Path, crs: str | None = None) -> Path:
     """The typical year among the buildings. The middle of a municipality may be up a mountain, or at sea."""
-    with naming(source):
+    with error_context(source):
         _, middle = localise(stock, crs)
     return pvgis.download_typical_year(*middle)
 

@@ -10,7 +10,7 @@ from urbanpv_core.i18n import Message
 from urbanpv_core.io.surveys import headers
 from urbanpv_core.io.surveys.sources import OpenSurvey, survey_sources
 from urbanpv_core.io.web import buckets, catastro_feeds, ine
-from urbanpv_core.io.web.connection import Spoiled, asking
+from urbanpv_core.io.web.connection import RetryableError, asking
 from urbanpv_core.io.web.settings import address_of
 
 _PATIENCE_S, _HEAD_BYTES = 30, 1 << 16
@@ -71,7 +71,7 @@ def _check(service: str, kind: str, address: str | None, trial: Callable[[], Non
         return Check(service, "off", None, setting, Message("services.off", setting=setting))
     try:
         trial()
-    except Spoiled as fault:
+    except RetryableError as fault:
         said = Message("services.failed", problem=fault, advice=advice, setting=setting)
         return Check(service, "failed", address, setting, said)
     return Check(service, "ok", address, setting, gives)
@@ -80,7 +80,7 @@ def _check(service: str, kind: str, address: str | None, trial: Callable[[], Non
 def _head(url: str, in_part: bool = False) -> bytes:
     with asking(url, _PATIENCE_S, {"Range": "bytes=0-1023"} if in_part else None) as response:
         if in_part and response.status_code != 206:
-            raise Spoiled(Message("services.no_ranges"))
+            raise RetryableError(Message("services.no_ranges"))
         head = b""
         for chunk in response.iter_content(_HEAD_BYTES):
             if len(head := head + chunk) >= _HEAD_BYTES:
@@ -91,24 +91,24 @@ def _head(url: str, in_part: bool = False) -> bytes:
 def _expect(url: str, sign: bytes) -> None:
     head = _head(url)
     if sign not in head or head.lstrip().lower().startswith((b"<!doctype html", b"<html")):
-        raise Spoiled
+        raise RetryableError
 
 
 def _try_photo(template: str) -> None:
     for slot, number in _TILE.items():
         template = template.replace(slot, number)
     if not _head(template).startswith(_PICTURES):
-        raise Spoiled
+        raise RetryableError
 
 
 def _try_survey(source: OpenSurvey) -> None:
     """The start of its raster, or of the first tile of each folder."""
     if source.raster and not headers.raster_driver(_head(source.raster, in_part=True)):
-        raise Spoiled
+        raise RetryableError
     for folder in source.folders.values():
         listing = _head(f"{source.bucket}/?{urlencode({'list-type': 2, 'prefix': folder, 'max-keys': 20})}")
         tile = next((key for key in buckets.names_in(buckets.parse(listing)) if key.endswith(".laz")), None)
         if tile is None:
-            raise Spoiled(Message("services.empty_folder", folder=folder))
+            raise RetryableError(Message("services.empty_folder", folder=folder))
         if not headers.is_cloud(_head(f"{source.bucket}/{quote(tile)}", in_part=True)):
-            raise Spoiled
+            raise RetryableError

@@ -9,7 +9,7 @@ from urbanpv_core.io.buildings import town_names
 from urbanpv_core.io.web import catastro_feeds, nominatim
 from urbanpv_core.io.web.catastro_feeds import Municipality
 
-_MOST_SUGGESTIONS = 15
+_MAX_SUGGESTIONS = 15
 _LONGEST_NAME = 200
 
 
@@ -73,7 +73,7 @@ def _anywhere(typed: str) -> list[FoundTown]:
         mapped = []
     # OpenStreetMap knows that Lérida is Lleida, which Catastro has.
     renamed = [town for each in mapped if each.under_catastro for town in _called(each.name, towns)]
-    suggested = [*dict.fromkeys(renamed + similar)][:_MOST_SUGGESTIONS]
+    suggested = [*dict.fromkeys(renamed + similar)][:_MAX_SUGGESTIONS]
     return [*(_from_catastro(town, "", suggested=True) for town in suggested), *map(_from_osm, mapped)]
 
 

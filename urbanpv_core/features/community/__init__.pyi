@@ -13,7 +13,7 @@ from .distributor import check_distributor_file_name as check_distributor_file_n
 from .distributor import distributor_file as distributor_file
 from .distributor import distributor_file_name as distributor_file_name
 from .distributor import year_in_name as year_in_name
-from .member_list import MOST_BYTES as MOST_BYTES
+from .member_list import MAX_BYTES as MAX_BYTES
 from .member_list import Member as Member
 from .member_list import parse_members as parse_members
 from .member_list import read_members as read_members

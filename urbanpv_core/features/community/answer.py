@@ -150,13 +150,13 @@ def _as_one(cases: Cases) -> Cases:
 
 def _best_size(plant: Plant, pool: Pool, cases: Cases, scenario: Scenario) -> float:
     """The search that sizes a single roof, on the members' summed bills."""
-    case = _as_one(cases)._replace(most_modules=np.array([plant.most_modules]))
+    case = _as_one(cases)._replace(max_modules=np.array([plant.max_modules]))
     criterion, outcome = SIZING_CRITERIA.index(scenario.sizing), Outcomes.blank(1, len(plant.terms.ageing))
     if sizing.is_direct(criterion, plant.terms, case, 0):
         return _balanced_size(plant, pool._replace(fixed_eur=0.0))
     trials, count, final, modules = sizing.new_trials(), 0, False, 0.0
     while not final:
-        modules, final = sizing.propose(criterion, np.nan, float(plant.most_modules), trials, count)
+        modules, final = sizing.propose(criterion, np.nan, float(plant.max_modules), trials, count)
         bills = bill(pool, plant.output(modules), by_demand(pool))
         outcome.modules[0], outcome.production_kwh[0] = modules, bills.received_kwh.sum()
         outcome.self_consumed_kwh[0] = bills.self_consumed_kwh.sum()
@@ -171,7 +171,7 @@ def _balanced_size(plant: Plant, pool: Pool) -> float:
     merits = [
         log_merit(each.self_consumed_kwh.sum(), each.savings_eur.sum(axis=0), plant.terms) for each in bills
     ]
-    return balanced_size(np.array(merits), *plant.places(), plant.most_modules, demand_kwh, plant.terms)
+    return balanced_size(np.array(merits), *plant.places(), plant.max_modules, demand_kwh, plant.terms)
 
 
 def _outcomes(plant: Plant, modules: float, cases: Cases, bills: MemberBills) -> Outcomes:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from urbanpv_core.errors import InputError, naming
+from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.features.community.codes import check_cups
 from urbanpv_core.io.buildings.uses import sectors
 from urbanpv_core.io.meters.reader import Load, read_load
@@ -16,7 +16,7 @@ from urbanpv_core.town.search import by_address
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import Sector
 
-MOST_BYTES = 1_000_000
+MAX_BYTES = 1_000_000
 _COLUMNS = ("id", "address", "name", "use", "meters", "annual_demand_kwh", "cups", "meter_file")
 _LOOKS_MEANT = r"kwh|dem|an+ual|consum|met|co[nm]p?tador|^us|sector|cups"
 
@@ -37,14 +37,14 @@ class Member(NamedTuple):
 
 def read_members(path: str | Path, town: Town) -> list[Member]:
     """From a CSV or xlsx table; docs/community.md lists its columns. Meter files are looked for beside it."""
-    with naming(path), Path(path).open("rb") as file:
-        content, folder = file.read(MOST_BYTES + 1), Path(path).parent
+    with error_context(path), Path(path).open("rb") as file:
+        content, folder = file.read(MAX_BYTES + 1), Path(path).parent
         return parse_members(content, town, lambda name: read_load(folder / name, town.manifest.timezone))
 
 
 def parse_members(content: bytes, town: Town, load_of: Callable[[str], Load | None]) -> list[Member]:
     """`load_of` gives the readings of a meter file that the list names."""
-    if len(content) > MOST_BYTES:
+    if len(content) > MAX_BYTES:
         raise InputError.of("community.list_too_large")
     table = read_table(content, lambda names: "id" in names or "address" in names)
     if table is None:

@@ -20,7 +20,7 @@ from urbanpv_core.vocabulary import SECTORS
 
 #: For up to 5 MW: Real Decreto 244/2019, article 3.g.iii, as worded by Real Decreto-ley 7/2026.
 LEGAL_DISTANCE_M = 5000.0
-MOST_METERS = 500
+MAX_METERS = 500
 ALONE_FIGURES = (
     "kwp",
     "self_sufficiency",
@@ -91,8 +91,8 @@ def one_by_one(town: Town, members: Sequence[Member | str], scenario: Scenario) 
 
 
 def check_count(meters: int) -> None:
-    if meters > MOST_METERS:
-        raise InputError.of("community.too_many_meters", most=MOST_METERS, meters=meters)
+    if meters > MAX_METERS:
+        raise InputError.of("community.too_many_meters", most=MAX_METERS, meters=meters)
 
 
 def _single(member: Member, label: str, hourly_kwh: np.ndarray | None) -> Member:
@@ -149,7 +149,7 @@ def going_alone(town: Town, members: pd.DataFrame, scenario: Scenario) -> pd.Dat
         tax_factor=tax_factor,
         cost_factor=cost_factor,
         fixed_bill_eur=np.full(len(rows), town.assumptions.household.fixed_bill_eur),
-        most_modules=np.minimum(cases.most_modules, room),
+        max_modules=np.minimum(cases.max_modules, room),
     ).take(possible)
     outcomes = simulate(town.model_for(scenario), cases, scenario.billing, scenario.sizing)
     alone = (

@@ -8,7 +8,7 @@ import pandas as pd
 from urbanpv_core.features.community.member_list import Member
 from urbanpv_core.features.community.members import (
     LEGAL_DISTANCE_M,
-    MOST_METERS,
+    MAX_METERS,
     check_distance,
     describe,
     distances_m,
@@ -23,7 +23,7 @@ from urbanpv_core.vocabulary import CAPPED_SCHEMES, Status
 PRODUCTION_OVER_DEMAND = 0.5
 _NEAREST = 1000
 #: A building that uses less is taken for a store or an empty house, and is not invited.
-_LEAST_KWH = 1000
+_MIN_KWH = 1000
 _NOT_LIVED_IN = (Status.RUIN, Status.NO_FOOTPRINT, Status.FAR_FROM_TOWN)
 
 
@@ -54,9 +54,9 @@ def suggest_members(
     check_distance(distance_m)
     scenario = scenario or Scenario()
     plant = Plant(town, roofs, within_the_limit(scenario))
-    room_kwh, room_meters = plant.output(plant.most_modules).sum() / PRODUCTION_OVER_DEMAND, MOST_METERS
+    room_kwh, room_meters = plant.output(plant.max_modules).sum() / PRODUCTION_OVER_DEMAND, MAX_METERS
     near = within_reach(town, plant.rows, scenario, distance_m).index
-    in_use = town.demand_for(scenario)[near] >= _LEAST_KWH * scenario.demand_level
+    in_use = town.demand_for(scenario)[near] >= _MIN_KWH * scenario.demand_level
     near = near[in_use & town.buildings["sector"].iloc[near].isin(["residential", "tertiary"])]
     if len(members):
         present = describe(town, members, scenario)

@@ -24,7 +24,7 @@ class Plant:
                 "community.roof_takes_no_panels",
                 building=place_of(town, town.ids[self.rows[self.room.argmin()]]),
             )
-        self.most_modules = int(town.allowed_modules(self.room.sum(), scenario))
+        self.max_modules = int(town.allowed_modules(self.room.sum(), scenario))
         #: One order for all the modules, but scaffolding, inverter and papers for every roof.
         self.terms = town.terms._replace(fixed_eur=town.terms.fixed_eur * len(self.rows))
 
@@ -44,7 +44,7 @@ class Plant:
         return places.modules[order], places.specific_yield[order], np.zeros(len(order), bool)
 
     def modules_for(self, kwp: float) -> float:
-        most_kwp = self.most_modules * self.terms.module_kwp
-        if not 0 < kwp <= most_kwp + 1e-9:
-            raise InputError.of("community.size_out_of_range", most=most_kwp, kwp=kwp)
-        return min(round(kwp / self.terms.module_kwp, 9), float(self.most_modules))
+        max_kwp = self.max_modules * self.terms.module_kwp
+        if not 0 < kwp <= max_kwp + 1e-9:
+            raise InputError.of("community.size_out_of_range", most=max_kwp, kwp=kwp)
+        return min(round(kwp / self.terms.module_kwp, 9), float(self.max_modules))

@@ -56,7 +56,7 @@ OWN_COLUMNS = (
 )
 _OWN_DETAIL = ("equity_cash_flows_eur", "strings", "limits", "nominal_kwh", "losses_kwh")
 _STEEPEST_DEG = 60
-_MOST_SHEETS = 30
+_MAX_SHEETS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -183,7 +183,7 @@ def size_and_demand(answer: Roof) -> dict[str, Any]:
     that the owner gave may hold more than that roof.
     """
     town, figures = answer.town, answer.figures
-    most = town.cases(np.array([town.row_of(figures["id"])]), answer.scenario).most_modules[0]
+    most = town.cases(np.array([town.row_of(figures["id"])]), answer.scenario).max_modules[0]
     demand_kwh = None if "share" in figures else figures["demand_kwh"] / answer.scenario.demand_level
     return {"kwp": min(figures["kwp"], most * town.terms.module_kwp), "annual_demand_kwh": demand_kwh}
 
@@ -210,8 +210,8 @@ def _warnings(chosen: Candidate, wanted_kwp: float) -> tuple[str, ...]:
 
 def _sheets(given: Sequence[Any], find: Callable[[str], Any]) -> list[Any]:
     given = [given] if isinstance(given, str) else given
-    if len(given) > _MOST_SHEETS:
-        raise InputError.of("design.too_many_sheets", most=_MOST_SHEETS)
+    if len(given) > _MAX_SHEETS:
+        raise InputError.of("design.too_many_sheets", most=_MAX_SHEETS)
     return list(dict.fromkeys(find(sheet) if isinstance(sheet, str) else sheet for sheet in given))
 
 

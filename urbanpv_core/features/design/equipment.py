@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from urbanpv_core.errors import InputError, naming
+from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.features.design.datasheets import InverterSheet, ModuleSheet, Sheet
 from urbanpv_core.io.text import read_toml
 
@@ -22,7 +22,7 @@ EUROPEAN_WEIGHTS = {0.05: 0.03, 0.1: 0.06, 0.2: 0.13, 0.3: 0.1, 0.5: 0.48, 1.0: 
 #: For modules whose area alone is listed.
 _USUAL_WIDTH_M = 1.0
 #: A listed cell that adds less voltage than this is one of two halves in parallel.
-_LEAST_CELL_V = 0.45
+_MIN_CELL_V = 0.45
 
 
 @cache
@@ -36,7 +36,7 @@ def library(kind: Library) -> pd.DataFrame:
 
 def _modules(listed: pd.DataFrame) -> pd.DataFrame:
     sides = listed[["Length", "Width"]]
-    halved = listed["V_oc_ref"] / listed["N_s"] < _LEAST_CELL_V
+    halved = listed["V_oc_ref"] / listed["N_s"] < _MIN_CELL_V
     silicon = listed["Technology"].str.endswith("c-Si")
     table = listed[list(_DIODE)].assign(
         power_w=listed["STC"],
@@ -111,7 +111,7 @@ def find_inverter(name: str | Path) -> InverterSheet:
 def _find(kind: Library, sheet: type[Sheet], name: str) -> Any:
     if not name.lower().endswith(".toml"):
         return _listed(kind, sheet, name)
-    with naming(name):
+    with error_context(name):
         values = read_toml(Path(name))
         if "coefficients" in values:
             raise InputError.of("design.coefficients_in_datasheet")

@@ -34,7 +34,7 @@ class Brief(NamedTuple):
     kwp: float
     #: For a whole roof: how far beyond `kwp` a flatter tilt or a better module may go.
     fill_to_kwp: float | None
-    most_ac_kw: float
+    max_ac_kw: float
     objective: Objective
     modules: Sequence[ModuleSheet]
     inverters: Sequence[InverterSheet]
@@ -43,7 +43,7 @@ class Brief(NamedTuple):
     def modules_of(self, module: ModuleSheet) -> int:
         return max(int(self.kwp / module.power_kwp + 0.5), 1)
 
-    def most_modules_of(self, module: ModuleSheet) -> float:
+    def max_modules_of(self, module: ModuleSheet) -> float:
         return (
             self.modules_of(module)
             if self.fill_to_kwp is None
@@ -154,7 +154,7 @@ class Search:
         modules = arrays.lay_again(
             self._planes, self._stored, size, assumptions.roofs, self._town.manifest.latitude, tilt
         )
-        count = int(min(self._brief.most_modules_of(module), len(modules)))
+        count = int(min(self._brief.max_modules_of(module), len(modules)))
         rules = self._rules.same_field_deg, self._rules.fewest_in_field
         return arrays.choose(modules, count, *rules) if len(modules) else modules
 
@@ -212,4 +212,4 @@ class Search:
         if brief.fill_to_kwp is None:  # or the module that rounds the size up would always win
             score /= wanted * equipment.module.power_kwp
         oversized = equipment.kwp < rules.oversized_below * equipment.ac_kw
-        return equipment.ac_kw > brief.most_ac_kw, shortfall, oversized, -score
+        return equipment.ac_kw > brief.max_ac_kw, shortfall, oversized, -score

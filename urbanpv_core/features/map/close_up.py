@@ -15,7 +15,7 @@ from urbanpv_core.town.town import Town
 #: Tiles about 120 m wide, which show from half a step before.
 TILE_ZOOM = 18
 
-_MOST_PANELS = 3000
+_MAX_PANELS = 3000
 #: A plane is drawn within its edges, so that the building's own colour shows around it; a panel, so that each shows.
 _RIM_M, _PANEL_GAP_M = 0.45, 0.06
 
@@ -64,7 +64,7 @@ def selection(town: Town, row: int, roof: Roof | None, solid: bool) -> PickedOut
     if not (roof and roof.has_result):
         return PickedOut(drawn(prisms.geometry.to_numpy(), prisms), [], [])
     planes = roof.layout.planes
-    sloping, laid = planes[planes["tilt"] > 0], roof.layout.panels(min(roof.figures["modules"], _MOST_PANELS))
+    sloping, laid = planes[planes["tilt"] > 0], roof.layout.panels(min(roof.figures["modules"], _MAX_PANELS))
     roofs = planes if solid and len(sloping) else prisms
     return PickedOut(
         drawn(roofs.geometry.to_numpy(), roofs),

@@ -11,7 +11,7 @@ from urbanpv_core.engines.physical import simulate
 from urbanpv_core.engines.regression.scores import scores
 from urbanpv_core.errors import InputError
 from urbanpv_core.features.method import study
-from urbanpv_core.helpers.files import replacing
+from urbanpv_core.helpers.files import atomic_write
 from urbanpv_core.helpers.progress import Progress
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.solar.production import roof_hours
@@ -27,7 +27,7 @@ FORMAT_VERSION = 1
 MAIN_SCHEME: Billing = "net-billing"
 _TEST_CASES, _QUICK_CASES = 8000, 2000
 _STUDY_CASES_A_TYPOLOGY = 500
-_LEAST_CASES = 30
+_MIN_CASES = 30
 
 
 class Trial(NamedTuple):
@@ -50,7 +50,7 @@ def validate(town: Town, *, progress: Progress | None = None) -> dict[str, Any]:
     report = full_report(town, progress)
     if town.folder:
         try:
-            with replacing(town.folder / VALIDATION) as draft:
+            with atomic_write(town.folder / VALIDATION) as draft:
                 draft.write_text(json.dumps(report, indent=1), encoding="utf-8")
         except InputError as error:
             report["not_kept"] = str(error)
@@ -75,7 +75,7 @@ def full_report(town: Town, progress: Progress | None = None) -> dict[str, Any]:
         if progress:
             progress(done / len(schemes), scheme)
         test = trial(town, left_out, scheme)
-        if len(test.true) < _LEAST_CASES:
+        if len(test.true) < _MIN_CASES:
             continue
         given_size = _estimates(
             town, test.cases._replace(given_modules=test.true["modules"].to_numpy(copy=True)), scheme
@@ -141,7 +141,7 @@ def quick_trial(town: Town) -> Trial | None:
     """A smaller trial under the main scheme, for a page that cannot wait; None where there is too little to score."""
     left_out = split(town)[1]
     test = trial(town, left_out, MAIN_SCHEME, _QUICK_CASES) if len(left_out) else None
-    return test if test and len(test.true) >= _LEAST_CASES else None
+    return test if test and len(test.true) >= _MIN_CASES else None
 
 
 def split(town: Town) -> tuple[np.ndarray, np.ndarray]:
@@ -182,7 +182,7 @@ def _beside_the_study(town: Town, fitted: np.ndarray, test: Trial) -> dict[str, 
         [_spread(fitted[typology == name], _STUDY_CASES_A_TYPOLOGY) for name in np.unique(typology)]
     )
     train = study_predictors(town, *_paying_back(town, rows, MAIN_SCHEME))
-    train = train[train.groupby("typology")["typology"].transform("size") >= _LEAST_CASES]
+    train = train[train.groupby("typology")["typology"].transform("size") >= _MIN_CASES]
     known = test.true["typology"].isin(train["typology"])
     if not known.any():
         return {}

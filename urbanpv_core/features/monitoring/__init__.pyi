@@ -1,8 +1,8 @@
 from . import charts as charts
 from . import words as words
-from .answer import LEAST_KWP as LEAST_KWP
-from .answer import MOST_KWP as MOST_KWP
-from .answer import MOST_MB as MOST_MB
+from .answer import MAX_KWP as MAX_KWP
+from .answer import MAX_MB as MAX_MB
+from .answer import MIN_KWP as MIN_KWP
 from .answer import Monitoring as Monitoring
 from .answer import examine as examine
 from .answer import monitor as monitor

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from urbanpv_core.assumptions import Assumptions
-from urbanpv_core.errors import InputError, naming
+from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.features.monitoring import expected, health, quality
 from urbanpv_core.features.monitoring.columns import ColumnChoice, choose_columns
 from urbanpv_core.features.monitoring.indices import PERIODS, Period, energies, indices, overall
@@ -18,7 +18,7 @@ from urbanpv_core.features.monitoring.readings import readings_of
 from urbanpv_core.features.monitoring.simulated import typical_days
 from urbanpv_core.io.assumptions_file import read_assumptions
 from urbanpv_core.io.column_choice import chosen_columns
-from urbanpv_core.io.series.layouts import MOST_MB
+from urbanpv_core.io.series.layouts import MAX_MB
 from urbanpv_core.io.series.log import Log, read_log
 from urbanpv_core.io.series.names import Quantity
 from urbanpv_core.io.series.stamps import TIME_ROLES, known_zone
@@ -27,7 +27,7 @@ from urbanpv_core.io.text import read_bytes
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import SPAIN
 
-LEAST_KWP, MOST_KWP = 0.05, 1_000_000.0
+MIN_KWP, MAX_KWP = 0.05, 1_000_000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,15 +139,15 @@ def monitor(
     given = chosen_columns(
         {ours: theirs or "none" for ours, theirs in (columns or {}).items()}, (*UNITS, *TIME_ROLES)
     )
-    with naming(path):
-        log = read_log(read_bytes(Path(path), MOST_MB * 2**20 + 1), zone, given)
+    with error_context(path):
+        log = read_log(read_bytes(Path(path), MAX_MB * 2**20 + 1), zone, given)
         named = {each: log.resolve(name) if (name := given[each]) else () for each in UNITS if each in given}
         return examine(log, kwp, choose_columns(log, kwp, named, units or {}), town, building_id)
 
 
 def _check_kwp(kwp: float) -> None:
-    if not LEAST_KWP <= kwp <= MOST_KWP:
-        raise InputError.of("monitoring.size_out_of_range", least=LEAST_KWP, most=MOST_KWP, kwp=kwp)
+    if not MIN_KWP <= kwp <= MAX_KWP:
+        raise InputError.of("monitoring.size_out_of_range", least=MIN_KWP, most=MAX_KWP, kwp=kwp)
 
 
 def examine(

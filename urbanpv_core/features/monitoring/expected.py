@@ -16,16 +16,16 @@ from urbanpv_core.solar.module import cell_temperature, dc_power, low_irradiance
 from urbanpv_core.solar.production import system_of
 
 #: With fewer days, a fit would follow their noise.
-LEAST_DAYS = 30
+MIN_DAYS = 30
 _FOLDS = 10
 _TREES = 100
 #: The air's temperature, in °C, where the file has none.
 _USUAL_AIR = 20.0
 #: A darker day, in kWh/m², says more about the sensors' offsets than about the system.
-_LEAST_LIGHT = 0.2
-_LEAST_COVERAGE = 0.9
+_MIN_LIGHT = 0.2
+_MIN_COVERAGE = 0.9
 #: A day falls short by three standard deviations, and by no less than this much PR and this many kWh/kWp.
-_LEAST_SHORTFALL, _LEAST_LOSS = 0.05, 0.1
+_MIN_SHORTFALL, _MIN_LOSS = 0.05, 0.1
 
 Model = Callable[[pd.DataFrame, pd.DataFrame], np.ndarray]
 
@@ -61,7 +61,7 @@ def sunlit_days(cleaned: Cleaned, step_h: float, kwp: float, assumptions: Assump
         "outage": cleaned.outage,
     }
     sums = pd.DataFrame(terms).groupby(values.index.normalize()).sum()
-    sums = sums[(sums["light"] >= _LEAST_LIGHT) & (sums["known"] >= _LEAST_COVERAGE * sums["possible"])]
+    sums = sums[(sums["light"] >= _MIN_LIGHT) & (sums["known"] >= _MIN_COVERAGE * sums["possible"])]
     return pd.DataFrame(
         {
             "reference_yield": sums["light"],
@@ -78,7 +78,7 @@ def expect(days: pd.DataFrame) -> Expectation | None:
     from sklearn.metrics import r2_score
 
     sound = ~days["outage"].to_numpy()
-    if sound.sum() < LEAST_DAYS:
+    if sound.sum() < MIN_DAYS:
         return None
     # Folds are runs of days: shuffled, a fault that lasts a week would be learnt from its own neighbours.
     fold = np.minimum((sound.cumsum() - sound) * _FOLDS // sound.sum(), _FOLDS - 1)
@@ -105,8 +105,8 @@ def expect(days: pd.DataFrame) -> Expectation | None:
     )  # Unlike the RMSE, it is not decided by the very days that we look for.
     shortfall = predicted[best] - measured
     deviation = 1.4826 * (errors[best] - errors[best].median()).abs().median()
-    short = (shortfall > max(3 * deviation, _LEAST_SHORTFALL)) & (
-        shortfall * days["reference_yield"] > _LEAST_LOSS
+    short = (shortfall > max(3 * deviation, _MIN_SHORTFALL)) & (
+        shortfall * days["reference_yield"] > _MIN_LOSS
     )
     table = days[["reference_yield", "performance_ratio"]].join(predicted)
     fitted = dict(zip(("scale", "a", "b", "c"), _fit_exponential(days[sound]).tolist(), strict=True))

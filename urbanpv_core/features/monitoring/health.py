@@ -9,12 +9,12 @@ Verdict = Literal["healthy", "low", "poor", "dropped", "stopped", "doubtful", "u
 Basis = Literal["irradiance", "cadastre"]
 
 #: Without a light sensor, fewer days say more about the weather than about the system.
-LEAST_DAYS_WITHOUT_SENSOR = 28
+MIN_DAYS_WITHOUT_SENSOR = 28
 _RECENT_DAYS = 7
 _LOW, _POOR, _DROPPED = 0.92, 0.8, 0.85
 #: Outside these performance ratios, a wrong size or unit is likelier than any fault.
 _CREDIBLE_RATIOS = (0.05, 1.05)
-_MOST_CREDIBLE_SHARE = 1.5
+_MAX_CREDIBLE_SHARE = 1.5
 
 
 class Health(NamedTuple):
@@ -34,7 +34,7 @@ def judge(sunlit: pd.DataFrame, daily: pd.DataFrame) -> Health:
         return Health("stopped")
     if len(sunlit) and len(sunlit) >= len(recorded) / 2:
         return _by_irradiance(sunlit)
-    if len(recorded) >= LEAST_DAYS_WITHOUT_SENSOR and recorded["expected_kwh"].sum() > 0:
+    if len(recorded) >= MIN_DAYS_WITHOUT_SENSOR and recorded["expected_kwh"].sum() > 0:
         return _by_cadastre(recorded)
     return Health("unknown")
 
@@ -62,7 +62,7 @@ def _by_irradiance(days: pd.DataFrame) -> Health:
 def _by_cadastre(days: pd.DataFrame) -> Health:
     share = float(days["production_kwh"].sum() / days["expected_kwh"].sum())
     allowance = weather_allowance(len(days))
-    if not _CREDIBLE_RATIOS[0] <= share <= _MOST_CREDIBLE_SHARE + allowance:
+    if not _CREDIBLE_RATIOS[0] <= share <= _MAX_CREDIBLE_SHARE + allowance:
         return Health("doubtful", "cadastre", share)
     return Health(_grade(share, allowance), "cadastre", share)
 

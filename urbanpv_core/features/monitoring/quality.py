@@ -19,10 +19,10 @@ _BRIGHT = 100.0
 #: A system that gives less than this share of its peak power is not running.
 _IDLE = 0.002
 _SHORTEST_OUTAGE_H = 1.0
-_MOST_REJECTED = 0.05
-_MOST_STANDBY = 0.1
+_MAX_REJECTED = 0.05
+_MAX_STANDBY = 0.1
 #: In kWh per kWp. A tracker in a desert's summer stays below it.
-_MOST_DAILY_YIELD = 13
+_MAX_DAILY_YIELD = 13
 _SEASON_DAYS = 15
 #: What the sun gives, and is therefore zero in the dark.
 _SOLAR = ("ac", "dc", "poa")
@@ -77,7 +77,7 @@ def clean(readings: Readings, kwp: float) -> Cleaned:
 def _clean_totals(raw: pd.DataFrame, kwp: float) -> Cleaned:
     """The mean of a whole day shows no night and no stuck sensor, and a day that is missing is not filled."""
     _refuse_endless_sun(yields := raw["ac"] * 24 / kwp)
-    wrong = (yields < 0) | (yields > _MOST_DAILY_YIELD)
+    wrong = (yields < 0) | (yields > _MAX_DAILY_YIELD)
     _refuse_if_common(raw["ac"], wrong, "ac", kwp)
     table = raw.assign(ac=raw["ac"].mask(wrong))
     table = table.mask((table < 0) & (table.columns != "temp_air"))
@@ -89,7 +89,7 @@ def _clean_totals(raw: pd.DataFrame, kwp: float) -> Cleaned:
 
 
 def _refuse_endless_sun(daily_yields: pd.Series) -> None:
-    if (wrong := daily_yields > _MOST_DAILY_YIELD).sum() > _MOST_REJECTED * daily_yields.count() + 1:
+    if (wrong := daily_yields > _MAX_DAILY_YIELD).sum() > _MAX_REJECTED * daily_yields.count() + 1:
         raise InputError.of("monitoring.impossible_yield", daily=daily_yields[wrong].median())
 
 
@@ -106,7 +106,7 @@ def _without_night_codes(power: pd.Series, quantity: str, kwp: float) -> pd.Seri
         return power
     coded = (power.abs() > 10_000 * kwp) | (run_lengths(power) >= 3)
     dark = production_envelope(power.mask(wrong), kwp) == 0
-    return power.mask(wrong & dark & (coded | power.between(-_MOST_STANDBY * kwp, 0)), 0.0)
+    return power.mask(wrong & dark & (coded | power.between(-_MAX_STANDBY * kwp, 0)), 0.0)
 
 
 def out_of_range(series: pd.Series, quantity: str, kwp: float) -> pd.Series:
@@ -124,7 +124,7 @@ def out_of_range(series: pd.Series, quantity: str, kwp: float) -> pd.Series:
 
 def _refuse_if_common(series: pd.Series, wrong: pd.Series, quantity: str, kwp: float) -> None:
     """So many rejects are no sensor's slips, and what is left of the column would mislead."""
-    if quantity == "temp_air" or wrong.sum() <= max(_MOST_REJECTED * (series.abs() > 0).sum(), 3):
+    if quantity == "temp_air" or wrong.sum() <= max(_MAX_REJECTED * (series.abs() > 0).sum(), 3):
         return
     typical = series[wrong].median()
     if quantity == "poa":

@@ -15,7 +15,7 @@ from urbanpv_core.io.series.spans import DAY, HOUR
 from urbanpv_core.io.series.use import whole_use
 
 #: A count that rises by 0.1 kWh at a time says nothing of a shorter while.
-_LEAST_COUNTER_STEP = HOUR // 4
+_MIN_COUNTER_STEP = HOUR // 4
 
 
 @dataclass(frozen=True)
@@ -58,4 +58,4 @@ def grid_of(log: Log, production: Source) -> pd.DatetimeIndex:
     spans = log.spans(production.columns[0], production.unit)
     if np.median(spans.end - spans.start) > 1.5 * HOUR:
         raise InputError.of("monitoring.odd_step")
-    return log.grid(max(spans.step, _LEAST_COUNTER_STEP) if units.is_total(production.unit) else spans.step)
+    return log.grid(max(spans.step, _MIN_COUNTER_STEP) if units.is_total(production.unit) else spans.step)

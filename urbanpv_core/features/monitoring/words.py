@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from urbanpv_core.features.monitoring.answer import Monitoring
-from urbanpv_core.features.monitoring.expected import LEAST_DAYS, Expectation
-from urbanpv_core.features.monitoring.health import LEAST_DAYS_WITHOUT_SENSOR
+from urbanpv_core.features.monitoring.expected import MIN_DAYS, Expectation
+from urbanpv_core.features.monitoring.health import MIN_DAYS_WITHOUT_SENSOR
 from urbanpv_core.i18n import Texts
 
 #: Each index with its symbol, in the order shown.
@@ -38,7 +38,7 @@ def sentence(t: Texts, system: Monitoring) -> str:
         return t("monitoring.verdict.stopped", day=t.date(system.daily.query("outage").index[-1]))
     if verdict == "unknown":
         lacking = "no_reference" if system.typical_days is None else "few_days"
-        return t(f"monitoring.verdict.{lacking}", days=LEAST_DAYS_WITHOUT_SENSOR)
+        return t(f"monitoring.verdict.{lacking}", days=MIN_DAYS_WITHOUT_SENSOR)
     reason = t(f"monitoring.basis.{'before' if verdict == 'dropped' else basis}", share=t.percent(share or 0))
     return t(f"monitoring.verdict.{verdict}", reason=reason)
 
@@ -61,7 +61,7 @@ def why_no_fit(t: Texts, system: Monitoring) -> str:
         return t("monitoring.models.only_totals")
     if "poa" not in system.choice.sources:
         return t("monitoring.models.no_sensor")
-    return t("monitoring.models.few_days", days=(~system.sunlit_days["outage"]).sum(), least=LEAST_DAYS)
+    return t("monitoring.models.few_days", days=(~system.sunlit_days["outage"]).sum(), least=MIN_DAYS)
 
 
 def is_ratio(index: str) -> bool:

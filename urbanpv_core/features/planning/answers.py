@@ -21,7 +21,7 @@ from urbanpv_core.town.town import Town
 
 #: The figures under the headline.
 LEADING = ("simple_payback_years", "kwp", "investment_eur", "savings_eur", "co2_saved_kg")
-_MOST_NAMED = 3
+_MAX_NAMED = 3
 
 
 def headline(t: Texts, sums: Mapping[str, float]) -> str:
@@ -78,7 +78,7 @@ def about_own_buildings(t: Texts, results: pd.DataFrame, selection: Selection) -
 def over_the_limit(t: Texts, plan: BudgetPlan) -> str:
     """Which of a budget's systems are too large for credit on the bill. It holds users' text."""
     over = places(plan.roofs[plan.roofs["over_power_limit"]])
-    named = "; ".join(over[:_MOST_NAMED]) + "…" * (len(over) > _MOST_NAMED)
+    named = "; ".join(over[:_MAX_NAMED]) + "…" * (len(over) > _MAX_NAMED)
     return t("planning.budget.over_the_limit", places=named) if named else ""
 
 

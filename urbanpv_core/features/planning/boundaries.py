@@ -25,7 +25,7 @@ from urbanpv_core.io.text import decode
 #: Polygons with a CRS, indexed by name. Several may share a name.
 Boundaries: TypeAlias = gpd.GeoSeries
 
-MOST_AREAS, MOST_UNPACKED_MB = 20_000, 200
+MAX_AREAS, MAX_UNPACKED_MB = 20_000, 200
 _NAMES = ("name", "nombre", "nom", "district", "distrito", "districte", "barrio", "barri", "zona", "label")
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _SHAPEFILE_MARK, _GEOPACKAGE_MARK = (9994).to_bytes(4), b"SQLite format 3\x00"
@@ -56,8 +56,8 @@ def read_boundaries(content: bytes) -> Boundaries:
     areas = areas[areas.geom_type.isin(["Polygon", "MultiPolygon"])]
     if areas.empty:
         raise InputError.of("planning.no_areas")
-    if len(areas) > MOST_AREAS:
-        raise InputError.of("planning.too_many_areas", most=MOST_AREAS)
+    if len(areas) > MAX_AREAS:
+        raise InputError.of("planning.too_many_areas", most=MAX_AREAS)
     if areas.crs is None or (areas.crs.is_geographic and abs(areas.total_bounds).max() > 360):
         raise InputError.of("planning.boundaries_without_crs")
     return areas.geometry.set_axis(_names(areas))
@@ -91,8 +91,8 @@ def _shapefile_alone(content: bytes) -> bytes:
     if len(shapes) != 1:
         raise InputError.of("planning.not_one_shapefile", found=len(shapes))
     parts = {suffix: members.get(shapes[0].with_suffix(suffix)) for suffix in _SHAPEFILE_PARTS}
-    if sum(member.file_size for member in parts.values() if member) > MOST_UNPACKED_MB * 2**20:
-        raise InputError.of("planning.shapefile_too_large", most_mb=MOST_UNPACKED_MB)
+    if sum(member.file_size for member in parts.values() if member) > MAX_UNPACKED_MB * 2**20:
+        raise InputError.of("planning.shapefile_too_large", max_mb=MAX_UNPACKED_MB)
     files = {suffix: archive.read(member) for suffix, member in parts.items() if member}
     if not files[".shp"].startswith(_SHAPEFILE_MARK):
         raise ValueError

@@ -10,7 +10,7 @@ from urbanpv_core.reports.chart_style import GRID, INK, LOSS, SUN, USED, styled
 
 _UNPAID = "#B8B8B8"
 _LINES = ((USED, "solid"), (INK, "dot"), (GRID, "dash"), (SUN, "solid"), (LOSS, "dash"))
-_MOST_POINTS = 300
+_MAX_POINTS = 300
 
 
 def months(t: Texts, monthly: pd.DataFrame) -> go.Figure:
@@ -67,7 +67,7 @@ def cumulative_co2(t: Texts, curves: pd.DataFrame) -> go.Figure:
     """With a line at the fewest roofs that give 80 %."""
     shares = 100 * curves / curves.iloc[-1]
     shares = shares[
-        (shares.index % (len(shares) // _MOST_POINTS + 1) == 0) | (shares.index == len(shares) - 1)
+        (shares.index % (len(shares) // _MAX_POINTS + 1) == 0) | (shares.index == len(shares) - 1)
     ]
     traces: list[object] = [
         go.Scatter(

@@ -8,12 +8,12 @@ import pandas as pd
 from urbanpv_core.economics.tax_relief import TaxRelief, add_relief
 from urbanpv_core.engines.physical import simulate
 from urbanpv_core.errors import InputError
-from urbanpv_core.scenario import MOST_GRANT_SHARE, Scenario
+from urbanpv_core.scenario import MAX_GRANT_SHARE, Scenario
 from urbanpv_core.town.relief import relief_for
 from urbanpv_core.town.totals import sized_cases, with_result
 from urbanpv_core.town.town import Town
 
-_MOST_STEPS = 200
+_MAX_STEPS = 200
 
 
 class GrantPlan(NamedTuple):
@@ -58,7 +58,7 @@ def _affordable(flows: np.ndarray, weights: np.ndarray, relief: TaxRelief) -> np
     Relief shrinks with what is paid, so this steps down from the whole price until the two agree.
     """
     paid = -flows[:, 0]
-    for _ in range(_MOST_STEPS):
+    for _ in range(_MAX_STEPS):
         relieved = np.column_stack([-paid, flows[:, 1:]])
         add_relief(relieved, relief)
         # The most recovered by then, which is not the latest if a new inverter comes in between.
@@ -71,7 +71,7 @@ def _affordable(flows: np.ndarray, weights: np.ndarray, relief: TaxRelief) -> np
 
 def least_grant(needs: pd.DataFrame, count: int) -> GrantPlan:
     """The two ways to have `count` roofs meet the target of `grants_needed`."""
-    within_reach = needs[needs["grant_share"] <= MOST_GRANT_SHARE]
+    within_reach = needs[needs["grant_share"] <= MAX_GRANT_SHARE]
     if count < 1:
         raise InputError.of("planning.too_few_roofs", roofs=count)
     if count > len(within_reach):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 #: Baskets looked at before the search settles for the best so far.
-_MOST_WORK = 2_000_000
+_MAX_WORK = 2_000_000
 
 
 class Basket(NamedTuple):
@@ -54,7 +54,7 @@ def _improve(cost: np.ndarray, value: np.ndarray, budget: float, edge: int) -> t
         hope = worth + (budget - spent) * np.where(spent <= budget, ratio[to_add], ratio[to_drop])
         kept = _unbeaten(spent, worth, np.flatnonzero(hope > best * (1 + 1e-12)))
         ceiling, work = hope[kept].max(initial=best), work + len(kept)
-        if not len(kept) or work > _MOST_WORK:
+        if not len(kept) or work > _MAX_WORK:
             break
         spent, worth, trails, changed = spent[kept], worth[kept], trails[kept % count], kept >= count
         trails[changed] = np.fromiter(((item, trail) for trail in trails[changed]), object, changed.sum())

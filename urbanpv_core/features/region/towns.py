@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from urbanpv_core.assumptions import Assumptions
-from urbanpv_core.errors import InputError, naming
+from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.features.add_town import download_weather
 from urbanpv_core.geometry.site import distance_km, localise
 from urbanpv_core.helpers.names import simplify
@@ -25,7 +25,7 @@ from urbanpv_core.scenario import Scenario
 from urbanpv_core.town import store
 from urbanpv_core.town.build.checkpoints import checkpoints_beside, fingerprint
 from urbanpv_core.town.build.pipeline import assemble, name_from
-from urbanpv_core.town.build.tiles import Means
+from urbanpv_core.town.build.tiles import BuildResources
 from urbanpv_core.town.build.workers import Workers, workers_at
 from urbanpv_core.town.results import run
 from urbanpv_core.town.totals import ALL, totals
@@ -107,7 +107,7 @@ def _folders(files: list[Path], out: Path) -> dict[Path, Path]:
 
 def _build_one(source: Path, folder: Path, settings: _Settings, workers: Workers, progress: Progress) -> None:
     store.check_target(folder)
-    with naming(source):
+    with error_context(source):
         # A Shapefile's table and a GML's parts are files of their own.
         stem = re.sub(r"(building(part)?)?\.\w+$", "", source.name)
         companions = sorted(
@@ -133,7 +133,7 @@ def _build_one(source: Path, folder: Path, settings: _Settings, workers: Workers
             None,
             progress,
             heights=settings.heights,
-            means=Means(workers, checkpoints),
+            resources=BuildResources(workers, checkpoints),
         )
         store.save(replace(town, manifest=town.manifest.model_copy(update={"made_from": made_from})), folder)
 
@@ -141,7 +141,7 @@ def _build_one(source: Path, folder: Path, settings: _Settings, workers: Workers
 def _weather_for(stock: Stock, source: Path, settings: _Settings) -> Path:
     if not settings.sites:
         return download_weather(stock, source, settings.crs)
-    with naming(source):
+    with error_context(source):
         _, middle = localise(stock, settings.crs)
     return min(settings.sites, key=lambda file: distance_km(settings.sites[file] or middle, middle))
 

@@ -6,7 +6,7 @@ from . import words as words
 from .answer import Roof as Roof
 from .answer import roof as roof
 from .bottom_line import bottom_line_of as bottom_line_of
-from .entries import MOST_FILE_MB as MOST_FILE_MB
+from .entries import MAX_FILE_MB as MAX_FILE_MB
 from .entries import USUAL_TILT as USUAL_TILT
 from .entries import Entries as Entries
 from .entries import FileRole as FileRole

@@ -42,7 +42,7 @@ def drawbacks(t: Texts, roof: Roof) -> list[str]:
         causes |= {
             "guessed_use" if use_is_guessed(figures) else "use": little_use,
             "sun": could_make / figures["kwp"] < _LITTLE_SUN * roof.town.places.specific_yield.max(),
-            "room": not little_use and roof.project.most_modules <= min(figures["modules"], _LITTLE_ROOM),
+            "room": not little_use and roof.project.max_modules <= min(figures["modules"], _LITTLE_ROOM),
         }
     values = {
         "demand": t.energy(figures["demand_kwh"]),

@@ -27,8 +27,8 @@ from urbanpv_core.town.results import answer_columns, check_engine, first_row, r
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import Engine, Status
 
-_MOST_SIZES_SHOWN = 30
-_MOST_BATTERY_KWH = 100_000
+_MAX_SIZES_SHOWN = 30
+_MAX_BATTERY_KWH = 100_000
 BESIDE_THE_BATTERY = (
     "self_sufficiency",
     "self_consumption",
@@ -104,7 +104,7 @@ class Roof:
     def by_size(self) -> pd.DataFrame:
         """The figures over the sizes that the roof takes, this one among them. A quote sets the level of all costs."""
         project, chosen = self.project, self.figures["modules"]
-        sizes = np.linspace(1, min(project.most_modules, 4 * chosen + 8), _MOST_SIZES_SHOWN).round()
+        sizes = np.linspace(1, min(project.max_modules, 4 * chosen + 8), _MAX_SIZES_SHOWN).round()
         return project.as_rates(self.figures).appraise(project.operate(list(np.union1d(sizes, [chosen]))))[0]
 
     @cached_property
@@ -138,8 +138,8 @@ def roof(
     Any of them takes the question to the physical model, whatever `engine` says.
     """
     check_engine(engine)
-    if not 0 <= battery_kwh <= _MOST_BATTERY_KWH:
-        raise InputError.of("roof.battery_out_of_range", most=_MOST_BATTERY_KWH, kwh=battery_kwh)
+    if not 0 <= battery_kwh <= _MAX_BATTERY_KWH:
+        raise InputError.of("roof.battery_out_of_range", most=_MAX_BATTERY_KWH, kwh=battery_kwh)
     if not 0 < share <= 1:
         raise InputError.of("roof.share_out_of_range", share=share)
     if annual_demand_kwh is not None and monthly_bill_eur is not None:
@@ -219,10 +219,10 @@ def _panels_alone(project: Project, kwp: float | None) -> Operation:
 def _modules_for(project: Project, kwp: float) -> float:
     """A given size is taken as it is, for an installer's modules need not be ours."""
     module_kwp = project.town.terms.module_kwp
-    most_kwp = project.most_modules * module_kwp
-    if not 0 <= kwp <= most_kwp + 1e-9:
-        raise InputError.of("roof.size_out_of_range", most=most_kwp, kwp=kwp)
-    return min(round(kwp / module_kwp, 9), float(project.most_modules))
+    max_kwp = project.max_modules * module_kwp
+    if not 0 <= kwp <= max_kwp + 1e-9:
+        raise InputError.of("roof.size_out_of_range", most=max_kwp, kwp=kwp)
+    return min(round(kwp / module_kwp, 9), float(project.max_modules))
 
 
 def _personal_figures(project: Project, kwp: float | None, engine: Engine) -> dict[str, Any]:

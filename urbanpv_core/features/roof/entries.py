@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field, PrivateAttr
 
 from urbanpv_core.demand.household import Household
 from urbanpv_core.economics.consumers import KINDS
-from urbanpv_core.errors import InputError, naming
+from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.features.roof.answer import Roof, roof
 from urbanpv_core.features.roof.offer import Offer
 from urbanpv_core.features.roof.options import NO_ROOM
@@ -22,7 +22,7 @@ from urbanpv_core.town.town import Town
 
 FORMAT_VERSION = 1
 USUAL_TILT = 20
-MOST_FILE_MB = 10
+MAX_FILE_MB = 10
 
 Amount = Annotated[float, Field(ge=0, le=1e9)] | None
 FileRole = Literal["meter", "hourly_price", "hourly_surplus_price"]
@@ -107,7 +107,7 @@ class Entries(BaseModel):
             return None
         if role not in self._read:
             name, packed = self.files[role]
-            with naming(name):
+            with error_context(name):
                 self._read[role] = _READERS[role](town, _unpacked(packed), self.file_answers.get(role, {}))
         return self._read[role]
 
@@ -203,7 +203,7 @@ def entries_from_json(text: str) -> dict[str, Entries]:
 def _unpacked(packed: str) -> bytes:
     with suppress(ValueError, zlib.error):
         content = (unpacker := zlib.decompressobj()).decompress(
-            base64.b64decode(packed), MOST_FILE_MB * 2**20 + 1
+            base64.b64decode(packed), MAX_FILE_MB * 2**20 + 1
         )
         if unpacker.eof:
             return content

@@ -25,7 +25,7 @@ NO_ROOM = (Status.ROOF_TOO_SMALL, Status.TOO_SHADED, Status.COVERED)
 _SMALLER, _LARGER = 0.65, 1.5
 _BATTERY_STEP_KWH = 2.5
 #: A community's roof is this near and takes this much; a member's share makes half of her use, in such steps.
-_NEAR_M, _LEAST_HOST_KWP, _SHARE_OF_USE, _SHARE_STEP_KWP = 2000, 20, 0.5, 0.5
+_NEAR_M, _MIN_HOST_KWP, _SHARE_OF_USE, _SHARE_STEP_KWP = 2000, 20, 0.5, 0.5
 
 
 class Option(NamedTuple):
@@ -66,7 +66,7 @@ def _own_options(roof: Roof) -> list[Option]:
     purchase, module_kwp = project.purchase, roof.town.terms.module_kwp
     panel = purchase.panel_kwp(module_kwp) / module_kwp
     smaller, larger = (round(modules / panel * factor) * panel for factor in (_SMALLER, _LARGER))
-    fit = min(project.roof.usual_count, project.most_modules) // panel * panel
+    fit = min(project.roof.usual_count, project.max_modules) // panel * panel
     larger = min(larger, fit)
     options = [_option("yours", project, modules)]
     if project.roof.ours and fit:
@@ -98,7 +98,7 @@ def _community(roof: Roof) -> list[Option]:
     near = buildings.iloc[
         buildings.sindex.query(buildings.geometry.iloc[row], "dwithin", distance=_NEAR_M, sort=True)
     ]
-    hosts = near[(near["max_modules"] * module_kwp >= _LEAST_HOST_KWP) & (near.index != row)]
+    hosts = near[(near["max_modules"] * module_kwp >= _MIN_HOST_KWP) & (near.index != row)]
     if hosts.empty:
         return []
     modules = hosts["max_modules"].clip(upper=town.assumptions.limit_kwp // module_kwp)

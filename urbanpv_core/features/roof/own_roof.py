@@ -14,7 +14,7 @@ from urbanpv_core.errors import InputError
 from urbanpv_core.geometry.shapes import offsets, polygons
 from urbanpv_core.helpers.records import Options
 from urbanpv_core.solar.production import Places
-from urbanpv_core.town.build.roofs import equip
+from urbanpv_core.town.build.roofs import place_modules
 from urbanpv_core.town.tables import compiled_places
 from urbanpv_core.town.town import Town
 
@@ -113,7 +113,7 @@ def with_room_for(town: Town, own: OwnRoof, kwp: float) -> OwnRoof:
 def _laid_again(town: Town, planes: gpd.GeoDataFrame, assumptions: Assumptions) -> OwnRoof | None:
     prisms, reach = town.tables.prisms, assumptions.roofs.shade_radius_m
     near = prisms.iloc[prisms.sindex.query(shapely.box(*planes.total_bounds).buffer(reach))]
-    laid = equip(planes.reset_index(drop=True), near, town.sky, town.manifest.latitude, assumptions)
+    laid = place_modules(planes.reset_index(drop=True), near, town.sky, town.manifest.latitude, assumptions)
     tables = laid.planes, laid.places, laid.modules, laid.skylines
     return None if laid.places.empty else _own_roof(*tables, laid.totals["shading_loss"].iloc[0])
 

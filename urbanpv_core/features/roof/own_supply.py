@@ -22,8 +22,8 @@ from urbanpv_core.vocabulary import HIGHEST_PRICE
 #: Before tax: one price of a kWh, one for each period of the tariff, or hourly ones by zone-aware time.
 Price: TypeAlias = float | Sequence[float] | pd.Series
 
-_LEAST_HOME_KWH = 1000
-_MOST_KWH = 1e10
+_MIN_HOME_KWH = 1000
+_MAX_KWH = 1e10
 
 
 class Consumption(NamedTuple):
@@ -99,7 +99,7 @@ def own_supply(
     sold = _hourly(town, tariff, market.surplus_price if surplus_price is None else surplus_price, priced_at)
     if consumption.annual_kwh is not None:
         demand_kwh = consumption.annual_kwh
-        if not 0 < demand_kwh < _MOST_KWH:
+        if not 0 < demand_kwh < _MAX_KWH:
             raise InputError.of("roof.demand_not_positive", kwh=demand_kwh)
     elif consumption.monthly_bill_eur is not None:
         demand_kwh = demand_from_bill(
@@ -108,7 +108,7 @@ def own_supply(
     if (
         homes > 2
         and not one_flat
-        and demand_kwh < _LEAST_HOME_KWH * homes
+        and demand_kwh < _MIN_HOME_KWH * homes
         and any(c is not None for c in consumption)
     ):
         warnings += (Message("roof.little_for_a_block", homes=homes),)

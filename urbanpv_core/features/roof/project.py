@@ -47,7 +47,7 @@ class Project:
     purchase: Purchase
 
     @cached_property
-    def most_modules(self) -> int:
+    def max_modules(self) -> int:
         return int(self.town.allowed_modules(int(self.roof.places.modules.sum()), self.scenario))
 
     @property
@@ -174,7 +174,7 @@ class Project:
             building=np.zeros(count, np.int64),
             kind=np.zeros(count, np.int64),
             demand_kwh=np.full(count, self.supply.load_kwh.sum().round(6)),
-            most_modules=np.full(count, self.most_modules, np.int64),
+            max_modules=np.full(count, self.max_modules, np.int64),
             given_modules=np.array(sizes, float),
         )
 

@@ -13,7 +13,7 @@ from shapely.plotting import patch_from_polygon
 from urbanpv_core.errors import InputError
 from urbanpv_core.features.roof import advice, charts, money_words, words
 from urbanpv_core.features.roof.answer import Roof
-from urbanpv_core.helpers.files import replacing
+from urbanpv_core.helpers.files import atomic_write
 from urbanpv_core.i18n import LANGUAGES, Texts, variant_for
 from urbanpv_core.reports import pdf
 from urbanpv_core.reports.figures import prices_name
@@ -30,7 +30,7 @@ def write_report(roof: Roof, path: str | Path, *, language: str = "en") -> None:
         raise InputError.of("settings.not_one_of", name="language", value=language, options=LANGUAGES)
     language = variant_for(language, roof.town.manifest.latitude, roof.town.manifest.longitude)
     content = roof_report(Texts(language, roof.town.assumptions.market.currency), roof)
-    with replacing(Path(path)) as draft:
+    with atomic_write(Path(path)) as draft:
         draft.write_bytes(content)
 
 

@@ -1,11 +1,11 @@
 from . import towns as towns
-from .edition import Edition as Edition
 from .health import not_ready as not_ready
 from .privacy import idle_minutes as idle_minutes
 from .privacy import privacy_notice as privacy_notice
+from .queue import Busy as Busy
+from .queue import JobQueue as JobQueue
 from .server import LOOPBACK as LOOPBACK
-from .server import Doorman as Doorman
+from .server import AddTownPolicy as AddTownPolicy
 from .server import serve as serve
 from .server import served_folders as served_folders
-from .turnstile import Busy as Busy
-from .turnstile import Turnstile as Turnstile
+from .snapshot import TownSnapshot as TownSnapshot

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from urbanpv_core.errors import InputError, naming
+from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.resources import DATA, ROOT, home
 
 LOOPBACK = "127.0.0.1"
@@ -29,7 +29,7 @@ def added_towns_home() -> Path:
     return home() / "towns"
 
 
-class Doorman:
+class AddTownPolicy:
     """Decides who may add towns: as the operator says, or else only someone at this computer.
 
     A reverse proxy makes a loopback app public. One visit through it shuts the door for everyone, because
@@ -115,7 +115,7 @@ def _check_files(folders: Sequence[str | Path], site: str | Path | None) -> None
     names = [read_manifest(folder).name for folder in folders] or [read_toml(DATA / "demo.toml")["name"]]
     if site:
         council = read_site(site)
-        with naming(site):
+        with error_context(site):
             council.check_is_for(names)
 
 

@@ -10,8 +10,8 @@ from pathlib import Path
 from weakref import WeakValueDictionary
 
 from urbanpv_core.errors import InputError
-from urbanpv_core.features.serving.edition import Edition, open_edition, stamp_of
 from urbanpv_core.features.serving.server import SITE_VARIABLE, added_towns_home, served_folders
+from urbanpv_core.features.serving.snapshot import TownSnapshot, open_snapshot, stamp_of
 from urbanpv_core.features.site import Site, read_site
 from urbanpv_core.helpers.names import simplify
 from urbanpv_core.helpers.progress import Progress
@@ -20,8 +20,8 @@ from urbanpv_core.town.store import MANIFEST, read_manifest
 
 DEMO = "demo"
 
-_latest: dict[str, Edition] = {}
-_in_use: WeakValueDictionary[tuple[str, str], Edition] = WeakValueDictionary()
+_latest: dict[str, TownSnapshot] = {}
+_in_use: WeakValueDictionary[tuple[str, str], TownSnapshot] = WeakValueDictionary()
 _refused: dict[str, str] = {}
 _opening = threading.Lock()
 
@@ -69,31 +69,31 @@ def _name_in(folder: Path | None) -> str | None:
         return None
 
 
-def opened(key: str) -> Edition | None:
+def opened(key: str) -> TownSnapshot | None:
     """The latest, for a visit that starts now."""
     return _latest.get(key)
 
 
-def edition(key: str, stamp: str) -> Edition | None:
+def snapshot(key: str, stamp: str) -> TownSnapshot | None:
     """The latest, or an earlier one that a visit still holds."""
     return _in_use.get((key, stamp))
 
 
-def editions() -> list[Edition]:
+def snapshots() -> list[TownSnapshot]:
     return list(_in_use.values())
 
 
-def open_by_key(key: str, progress: Progress | None = None) -> Edition:
+def open_by_key(key: str, progress: Progress | None = None) -> TownSnapshot:
     with _opening:
         if key not in _latest:
             folder = folders()[key] or open_demo(progress).folder
             assert folder is not None
-            new = open_edition(folder, _site_file())
+            new = open_snapshot(folder, _site_file())
             _latest[key] = _in_use[key, new.stamp] = new
         return _latest[key]
 
 
-def reopen_changed(prepare: Callable[[Edition], object]) -> None:
+def reopen_changed(prepare: Callable[[TownSnapshot], object]) -> None:
     """Open each town whose folder or site file has changed, and give it to new visits once it is prepared.
 
     If it cannot be opened, the one before stays, and the log says why.
@@ -102,7 +102,7 @@ def reopen_changed(prepare: Callable[[Edition], object]) -> None:
         if (stamp := _stamp(old.folder)) in (old.stamp, _refused.get(key)):
             continue
         try:
-            new = open_edition(old.folder, _site_file())
+            new = open_snapshot(old.folder, _site_file())
         except InputError as error:
             _refused[key] = stamp
             logging.getLogger("urbanpv").error("%s stays as it was: %s", old.town.name, error)

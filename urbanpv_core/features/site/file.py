@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from urbanpv_core.errors import InputError, naming
+from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.features.site.model import Site
 from urbanpv_core.helpers.records import check_version
 from urbanpv_core.io.text import decode, read_bytes
@@ -36,5 +36,5 @@ def site_from_json(content: bytes) -> Site:
 
 def read_site(path: str | Path) -> Site:
     """A site that the app saved, or that a user wrote."""
-    with naming(path):
+    with error_context(path):
         return site_from_json(read_bytes(Path(path)))

@@ -7,7 +7,7 @@ from PIL import Image, ImageOps
 from urbanpv_core.errors import InputError
 
 _FORMATS = ("PNG", "JPEG", "GIF", "WEBP")
-_MOST_PIXELS = 30_000_000
+_MAX_PIXELS = 30_000_000
 _LARGEST = (480, 160)
 
 
@@ -15,11 +15,11 @@ def clean_logo(content: bytes) -> bytes:
     """As a small PNG."""
     try:
         with Image.open(io.BytesIO(content), formats=_FORMATS) as given:
-            if given.width * given.height > _MOST_PIXELS:
+            if given.width * given.height > _MAX_PIXELS:
                 raise Image.DecompressionBombError
             picture = ImageOps.exif_transpose(given).convert("RGBA")
     except Image.DecompressionBombError:
-        raise InputError.of("site.logo_too_large", millions=_MOST_PIXELS // 10**6) from None
+        raise InputError.of("site.logo_too_large", millions=_MAX_PIXELS // 10**6) from None
     except (OSError, ValueError, SyntaxError):
         raise InputError.of("site.not_a_logo") from None
     picture.thumbnail(_LARGEST)

@@ -9,10 +9,10 @@ from urbanpv_core.reports.demand_source import local_demand_in_words
 _LISTS = ("own_buildings", "built", "protected", "districts")
 
 
-def site_in_words(t: Texts, site: Site, literal: Callable[[str], str]) -> list[str]:
-    """A line for each thing that is set, and for the rebate in any case. `literal` makes the council's text safe."""
+def site_in_words(t: Texts, site: Site, escape: Callable[[str], str]) -> list[str]:
+    """A line for each thing that is set, and for the rebate in any case. `escape` makes the council's text safe."""
     rebate = t.counted("planning.with_rebate", site.rebate_years, share=t.percent(site.rebate_share))
-    lines = [literal(" · ".join(filter(None, [site.name, site.contact])))]
+    lines = [escape(" · ".join(filter(None, [site.name, site.contact])))]
     lines.append(f"**{rebate}**" if site.rebate_share else t("planning.site.no_rebate"))
     lines += [
         f"{t(f'planning.site.price.{name}')}: {t('format.money', value=t.trimmed(price, 4))}"

@@ -68,18 +68,18 @@ def _is_spike(tops: np.ndarray, at: tuple[np.ndarray, np.ndarray], shape: tuple[
 
 def surface_skylines(viewpoints: pd.DataFrame, surface: Surface, radius_m: float) -> np.ndarray:
     """As `skylines`, for `x`, `y`, `z` over `ground`, on a roof that rises by `rise_east` and `rise_north`."""
-    eyes = viewpoints.assign(z=viewpoints["z"] + viewpoints["ground"])
-    points = np.array(eyes[["x", "y", "z", "rise_east", "rise_north"]], float, order="C")
+    raised = viewpoints.assign(z=viewpoints["z"] + viewpoints["ground"])
+    points = np.array(raised[["x", "y", "z", "rise_east", "rise_north"]], float, order="C")
     chunks = in_chunks(lambda part: in_units(_march(points[part], surface, float(radius_m))), len(points))
     return np.vstack([np.empty((0, RAYS), np.uint8), *chunks])
 
 
 @compiled
-def _march(eyes: np.ndarray, surface: Surface, radius_m: float) -> np.ndarray:
-    slopes = np.zeros((len(eyes), RAYS))
+def _march(viewpoints: np.ndarray, surface: Surface, radius_m: float) -> np.ndarray:
+    slopes = np.zeros((len(viewpoints), RAYS))
     rows, columns = surface.cells.shape
-    for eye in range(len(eyes)):
-        x, y, z, rise_east, rise_north = eyes[eye]
+    for viewpoint in range(len(viewpoints)):
+        x, y, z, rise_east, rise_north = viewpoints[viewpoint]
         for ray in range(RAYS):
             steepest, reach = 0.0, 0.0
             # A cell's point may be nearer than the ray has come, though not by `EDGE_M`.
@@ -93,5 +93,5 @@ def _march(eyes: np.ndarray, surface: Surface, radius_m: float) -> np.ndarray:
                     rise = surface.points[top, 2] - z
                     if rise > 0 and rise > rise_east * east + rise_north * north + _CLEARANCE_M:
                         steepest = max(steepest, rise / max(np.sqrt(east * east + north * north), 0.5))
-            slopes[eye, ray] = steepest
+            slopes[viewpoint, ray] = steepest
     return slopes

@@ -18,7 +18,7 @@ _NEIGHBOURHOOD_M = 125
 _CELL_M, _FARTHEST_CELLS = 0.5, 12
 #: A shift is clear if it is this long; takes this share of the footprints, and half of what was there, off bare ground;
 #: leaves no more than that share on it; and moves this many points off it.
-_LEAST_M, _LEAST_GAIN, _MOST_BARE, _LEAST_POINTS = 1.0, 0.05, 0.2, 15
+_MIN_M, _MIN_GAIN, _MAX_BARE, _MIN_POINTS = 1.0, 0.05, 0.2, 15
 
 
 def shifts(footprints: np.ndarray, cloud: Cloud) -> np.ndarray:
@@ -58,8 +58,8 @@ def _shift(footprints: np.ndarray, cloud: Cloud) -> np.ndarray:
     best = np.argwhere(share <= share.min() + 0.1 * (share[here] - share.min())).mean(axis=0)
     there, shift = tuple(best.round().astype(int)), (best[::-1] - _FARTHEST_CELLS) * _CELL_M
     is_clear = (
-        np.hypot(*shift) >= _LEAST_M
-        and share[there] <= min(share[here] - _LEAST_GAIN, share[here] / 2, _MOST_BARE)
-        and min(bare[here] - bare[there], raised[there] - raised[here]) >= _LEAST_POINTS
+        np.hypot(*shift) >= _MIN_M
+        and share[there] <= min(share[here] - _MIN_GAIN, share[here] / 2, _MAX_BARE)
+        and min(bare[here] - bare[there], raised[there] - raised[here]) >= _MIN_POINTS
     )
     return shift.round(1) if is_clear else np.zeros(2)

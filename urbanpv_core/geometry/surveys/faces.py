@@ -14,13 +14,13 @@ from urbanpv_core.geometry.surveys.segmentation import NO_PLANE, find_planes, he
 #: Roof that is farther than this from every point has not been seen.
 UNSEEN_M = 2.5
 
-_CELL_M, _MOST_CELLS = 0.25, 250_000
+_CELL_M, _MAX_CELLS = 0.25, 250_000
 _CANDIDATES, _STRAIGHTENINGS = 6, 3
 #: A point nearer than this to a plane is a tile, a ridge cap or noise, and no obstacle.
 _OBSTACLE_M = 0.25
 #: A larger hole in a face is a courtyard or another level.
 _LARGEST_OBSTACLE_M2 = 20.0
-_LEAST_WALL_M = 2.0
+_MIN_WALL_M = 2.0
 #: rasterio hides a warning of its own while it traces, in a way that two threads undo for each other.
 _TRACING = Lock()
 
@@ -32,7 +32,7 @@ def find_faces(footprint: shapely.Geometry, roof: np.ndarray, others: np.ndarray
     sides = edges(polygons(np.array([footprint]))[0]).segments
     east, north = (sides[:, 2:] - sides[:, :2]).T
     bearings, lengths = np.degrees(np.arctan2(east, north)), np.hypot(east, north)
-    planes, labels = find_planes(roof, len(roof) / footprint.area, bearings[lengths >= _LEAST_WALL_M])
+    planes, labels = find_planes(roof, len(roof) / footprint.area, bearings[lengths >= _MIN_WALL_M])
     if not len(planes):
         return []
     labels = _straightened(roof, planes, labels)
@@ -92,7 +92,7 @@ def _grid(footprint: shapely.Geometry, bearing_deg: float) -> tuple[np.ndarray, 
     turn = np.array([[cos, sin], [-sin, cos]])
     corners = shapely.get_coordinates(footprint) @ turn
     extent = np.ptp(corners, axis=0)
-    size = max(_CELL_M, np.sqrt(extent.prod() / _MOST_CELLS))
+    size = max(_CELL_M, np.sqrt(extent.prod() / _MAX_CELLS))
     columns, rows = (extent / size).astype(int) + 5
     return np.column_stack([turn * size, turn @ (corners.min(axis=0) - 2 * size)]), (rows, columns)
 

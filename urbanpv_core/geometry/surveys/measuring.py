@@ -20,14 +20,14 @@ from urbanpv_core.io.surveys.points import PointKind, plan
 
 NOT_COVERED, NEWER, UNCLEAR = "not-in-survey", "newer-than-survey", "unclear-in-survey"
 
-_LEAST_COVERED = 0.8
+_MIN_COVERED = 0.8
 #: A point lower than this above the ground is on no roof.
 LOWEST_ROOF_M = 1.5
 #: Under a roof higher than this, the ground is a raster's unmarked gap.
 _HIGHEST_ROOF_M = 300
 #: Where this share of the raised points is classed as building, the others are trees or clutter.
 _CLASSED_SHARE = 0.25
-_LEAST_PLANAR = 0.4
+_MIN_PLANAR = 0.4
 #: A building that is said to be twice as high as the survey shows, and this much higher, has been rebuilt.
 _REBUILT_M = 6.0
 #: Anything higher than this over a roof hangs above it: it shades the roof, but does not stand on it.
@@ -106,7 +106,7 @@ class _Scan:
         probes = np.column_stack([x.ravel(), y.ravel()])[holds(footprint, x, y).ravel()]
         probes = np.vstack([probes, shapely.get_coordinates(footprint.point_on_surface())])
         seen = np.isfinite(self._tree.query(probes, distance_upper_bound=UNSEEN_M)[0])
-        return bool(seen.mean() >= _LEAST_COVERED)
+        return bool(seen.mean() >= _MIN_COVERED)
 
 
 def _read(footprint: shapely.Geometry, scan: _Scan, ground: Ground) -> Reading:
@@ -125,7 +125,7 @@ def _read(footprint: shapely.Geometry, scan: _Scan, ground: Ground) -> Reading:
     others = _interruptions(roof, points[bare], points[~bare & (points["kind"] == PointKind.OTHER) & trusted])
     faces = find_faces(footprint, _xyz(roof, datum_mm), _xyz(others, datum_mm))
     planar = shapely.union_all([face.geometry for face in faces])
-    if planar.area < _LEAST_PLANAR * footprint.area:
+    if planar.area < _MIN_PLANAR * footprint.area:
         # A laser reaches the ground through trees, but not through a roof.
         return Reading(NEWER if not trusted and bare.mean() > 0.2 else UNCLEAR)
     on_faces = shapely.intersects_xy(planar, roof["x"], roof["y"])

@@ -12,7 +12,7 @@ RoofType = Literal["flat", "sloped", "gabled", "saw-tooth", "other"]
 _SAME_WAY_DEG = 25
 #: The share of the area that makes a type, and the least share of a gable's smaller side.
 _MOSTLY, _NEARLY_ALL, _A_SIDE = 0.6, 0.85, 0.2
-_LEAST_TEETH, _LEAST_TOOTH_M = 3, 2.0
+_MIN_TEETH, _MIN_TOOTH_M = 3, 2.0
 
 
 def roof_type(faces: list[Face], flat_below_deg: float) -> RoofType:
@@ -26,7 +26,7 @@ def roof_type(faces: list[Face], flat_below_deg: float) -> RoofType:
     along, against = apart[main] < _SAME_WAY_DEG, apart[main] > 180 - _SAME_WAY_DEG
     if share[along | against].sum() < _NEARLY_ALL:
         return "other"
-    if share[along].sum() >= _MOSTLY and _teeth([pitched[i] for i in np.flatnonzero(along)]) >= _LEAST_TEETH:
+    if share[along].sum() >= _MOSTLY and _teeth([pitched[i] for i in np.flatnonzero(along)]) >= _MIN_TEETH:
         return "saw-tooth"
     return "gabled" if share[against].sum() >= _A_SIDE else "sloped"
 
@@ -41,4 +41,4 @@ def _teeth(faces: list[Face]) -> int:
     ]
     downhill = np.sin(np.radians(largest.azimuth)), np.cos(np.radians(largest.azimuth))
     positions = np.sort(shapely.get_coordinates(shapely.centroid(alike)) @ downhill)
-    return 1 + int((np.diff(positions) >= _LEAST_TOOTH_M).sum())
+    return 1 + int((np.diff(positions) >= _MIN_TOOTH_M).sum())

@@ -15,7 +15,7 @@ MAX_TILT_DEG = 65
 _NEIGHBOURS = 10
 #: How far from its plane a point may lie: some times the survey's noise, within bounds.
 _NOISES, _TOLERANCE_M = 4.0, (0.08, 0.25)
-_LEAST_POINTS, _LEAST_AREA_M2 = 4, 3.0
+_MIN_POINTS, _MIN_AREA_M2 = 4, 3.0
 #: Fewer points than this may line up by chance, so their plane must be level or drain towards a wall.
 _TRUSTED_POINTS, _LEVEL_SLOPE, _ASKEW_DEG = 10, 0.09, 12.0
 _TRIES, _REFINEMENTS = 12, 3
@@ -23,11 +23,11 @@ _TRIES, _REFINEMENTS = 12, 3
 
 def find_planes(points: np.ndarray, density: float, walls_deg: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The planes among rows of x, y, z; and each point's plane. `walls_deg` are the bearings of the walls."""
-    if len(points) < _LEAST_POINTS:
+    if len(points) < _MIN_POINTS:
         return np.empty((0, 3)), np.full(len(points), NO_PLANE)
     near = KDTree(points[:, :2]).query(points[:, :2], k=min(_NEIGHBOURS + 1, len(points)))[1]
     tolerance = float(np.clip(_NOISES * _noise(points, near), *_TOLERANCE_M))
-    least = max(_LEAST_POINTS, int(_LEAST_AREA_M2 * density))
+    least = max(_MIN_POINTS, int(_MIN_AREA_M2 * density))
     labels = _segment(points, near, tolerance, least, walls_deg)
     for _ in range(_REFINEMENTS):
         planes, labels = _refitted(points, labels, least)

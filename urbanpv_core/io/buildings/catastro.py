@@ -10,7 +10,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from urbanpv_core.errors import InputError, naming
+from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.io import archives, limits
 from urbanpv_core.io.buildings import gdal, town_names
 from urbanpv_core.io.buildings.catastro_addresses import with_addresses
@@ -59,7 +59,7 @@ def read_zip(path: Path) -> Stock:
     addresses = path.with_name(path.name.replace(".BU.", ".AD."))
     if addresses == path or not addresses.is_file():
         return stock
-    with naming(addresses.name):
+    with error_context(addresses.name):
         return with_addresses(stock, addresses)
 
 
@@ -152,7 +152,7 @@ def _features(file: IO[bytes], name: str, kind: str) -> gpd.GeoDataFrame | None:
             here = piece.count(f":{kind}>".encode()) + piece.count(f"/{kind}>".encode())
             check_count(count := count + here)
             if b"posList" in piece:
-                with naming(name):
+                with error_context(name):
                     gdal.check_xml(piece)
                     frames += [_described(gdal.read_xml(piece, kind))] if here else []
     if not frames:

@@ -36,7 +36,7 @@ _POINTERS = re.compile(rb"<OGR(VRT|WFS)|VRTDataset|WFS_Capabilities|gdal_streame
 _MEMBER = re.compile(rb"<(?:\w+:)?(?:featureMember|member)(?:\s[^<>]{0,999})?>\s*<(?:[\w.-]+:)?([\w.-]+)")
 _GML_OPTIONS = {"DOWNLOAD_SCHEMA": "NO", "WRITE_GFS": "NO", "REGISTRY": os.devnull}
 _SPATIALITE_INDEX = r"CREATE VIRTUAL TABLE \w+ USING Virtual(SpatialIndex|Elementary|KNN2?)\(\)"
-_MOST_SQL_STEPS = 200_000_000
+_MAX_SQL_STEPS = 200_000_000
 _FAULTS = (
     pyogrio.errors.DataSourceError,
     pyogrio.errors.DataLayerError,
@@ -164,7 +164,7 @@ def check_database(source: Path | bytes) -> None:
             database.deserialize(
                 source[:18] + b"\1\1" + source[20:]
             )  # In memory there is no write-ahead log.
-        database.set_progress_handler(lambda: 1, _MOST_SQL_STEPS)
+        database.set_progress_handler(lambda: 1, _MAX_SQL_STEPS)
         tables = database.execute(
             "SELECT name, type, sql FROM sqlite_master WHERE type IN ('table', 'view')"
         ).fetchall()

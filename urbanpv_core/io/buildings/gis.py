@@ -36,7 +36,7 @@ _BUILDINGS = re.compile(
     r"(^|_)(buildings?|edifici(os?|s)?|edificacion(e?s)?|constru|construccion(e?s)?|batiments?)(_a(_free_\d)?)?$"
 )
 _PARTS = re.compile(r"(^|_)building_?parts?$")
-_MOST_GML_LAYERS = 20
+_MAX_GML_LAYERS = 20
 
 
 def read_gis(path: Path, parts: Path | None, chosen: Choice) -> Stock:
@@ -99,7 +99,7 @@ def _gml_layers(content: bytes) -> list[Layer]:
     """Each kind of feature is a layer."""
     if len(names := gdal.xml_layers(content)) < 2:
         return [Layer(gdal.read_xml(content))]
-    if len(names) <= _MOST_GML_LAYERS:
+    if len(names) <= _MAX_GML_LAYERS:
         names = [name for name in names if _has_polygons(gdal.read_xml(content, name))] or names[:1]
     return [Layer(gdal.read_xml(content, name)) for name in choose(names) if name is not None]
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from urbanpv_core.io.buildings.field_names import Choice, is_wanted
 
-_MOST_COLUMNS = 200
+_MAX_COLUMNS = 200
 
 
 class Layer(NamedTuple):
@@ -24,7 +24,7 @@ class Layer(NamedTuple):
 def layer_of(rows: list[dict[str, Any]], shapes: gpd.GeoSeries, ids: Iterable[Any], chosen: Choice) -> Layer:
     """Only the columns that mean something here: a table of every tag in a city would be mostly empty, and huge."""
     names = dict.fromkeys(name for row in rows for name in row if name != "geometry")
-    kept = [name for name in names if is_wanted(name, chosen)][:_MOST_COLUMNS]
+    kept = [name for name in names if is_wanted(name, chosen)][:_MAX_COLUMNS]
     table = pd.DataFrame({name: [row.get(name) for row in rows] for name in kept}, shapes.index, dtype=object)
     features = gpd.GeoDataFrame(table, geometry=shapes).set_axis(pd.Index(ids, object, tupleize_cols=False))
     return Layer(features, tuple(name for name in names if name not in kept))

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from urbanpv_core.errors import InputError, naming
+from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.io import archives
 from urbanpv_core.io.buildings import catastro, gis, osm, wkt_table
 from urbanpv_core.io.buildings.city_models import citygml
@@ -22,7 +22,7 @@ _OSM_FORMATS = {".pbf": "pbf", ".osm": "osm", ".osm.gz": "osm.gz", ".osm.bz2": "
 def read_buildings(path: str | Path, columns: Choice | None = None) -> Stock:
     """`columns` gives the file's own name for any of `BUILDING_COLUMNS`."""
     path, chosen = Path(path), chosen_columns(columns, BUILDING_COLUMNS)
-    with naming(path):
+    with error_context(path):
         stock = _from_zip(path, chosen) if path.suffix.lower() == ".zip" else _from_file(path, chosen)
         if chosen and stock.unused_columns is None:
             raise InputError.of("files.columns_fixed", names=list(chosen))
@@ -38,7 +38,7 @@ def main_file(names: list[str]) -> str:
 
 def holds_buildings(path: Path) -> bool:
     """Whether a file is meant as buildings, by its name and first bytes."""
-    with naming(path):
+    with error_context(path):
         head, suffix = read_bytes(path, HEAD_BYTES), path.suffix.lower()
         refuse_other_kinds(head, suffix)
         if is_weather_document(path):

@@ -9,7 +9,7 @@ from urbanpv_core.helpers.names import simplify
 ARTICLES = {"el", "la", "los", "las", "l", "els", "les", "es", "sa", "ses", "s", "o", "a", "os", "as"}
 #: A name this long may have been cut: Catastro cuts at 30 characters, and the last may have been a space.
 CUT_AT = 29
-_LEAST_STUB = 6
+_MIN_STUB = 6
 _SMALL_WORDS = r"(?<= )(De|Del|Dels|La|Les|El|Els|Los|Las|I|Y|En|Do|Da)(?= )"
 
 
@@ -55,7 +55,7 @@ def is_cut_from(listed: str, name: str) -> bool:
         return False
     wanted = spellings(name)
     stubs = {"".join(words(form)) for form in (listed, listed.rpartition("/")[2])}
-    return any(form.startswith(stub) for form in wanted for stub in stubs if len(stub) >= _LEAST_STUB)
+    return any(form.startswith(stub) for form in wanted for stub in stubs if len(stub) >= _MIN_STUB)
 
 
 def split_region(typed: str) -> tuple[str, str]:

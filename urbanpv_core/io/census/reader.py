@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from urbanpv_core.errors import InputError, naming
+from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.helpers.names import simplify
 from urbanpv_core.io.tables.table import Table, read_table
 from urbanpv_core.io.text import read_bytes
@@ -45,7 +45,7 @@ class CensusRow(NamedTuple):
 
 def read_census(path: str | Path) -> dict[str, CensusRow]:
     """By INE's code. A town for which INE withholds a figure is left out."""
-    with naming(path):
+    with error_context(path):
         table = read_table(read_bytes(Path(path)), lambda names: {_TOWN, _QUANTITY, _VALUE} <= set(names))
         if table is None:
             raise InputError.of("census.not_the_table")

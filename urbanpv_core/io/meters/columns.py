@@ -16,9 +16,9 @@ from urbanpv_core.io.series.spans import HOUR
 
 ROLES: tuple[Quantity, ...] = ("load", "import", "export", "ac")
 
-_MOST_OPTIONS = 20
+_MAX_OPTIONS = 20
 #: Above this usual value, a column with no unit may as well be in Wh as in kWh.
-_MOST_PLAIN_KWH = 20
+_MAX_PLAIN_KWH = 20
 _OF_A_METER = re.compile(r"consum|consomm|usage|verbrauch|import|^ae")
 
 
@@ -66,7 +66,7 @@ def _unnamed(
         raise InputError.of("meters.only_prices")
     if not free:
         raise InputError.of("tables.no_values")
-    raise ChoiceError.of("meters.which_column", options=list(free)[:_MOST_OPTIONS])
+    raise ChoiceError.of("meters.which_column", options=list(free)[:_MAX_OPTIONS])
 
 
 def _one_of(log: Log, options: list[tuple[str, ...]], unit: str | None, warnings: list[str]) -> Source:
@@ -85,7 +85,7 @@ def _one_of(log: Log, options: list[tuple[str, ...]], unit: str | None, warnings
     in_one_unit = len({units.stated_unit("load", log.columns[column]) for column in every}) == 1
     if in_one_unit and len(every) <= 3 and every not in options:  # They may be a tariff's periods.
         options = [*options, every]
-    raise ChoiceError.of("meters.which_column", options=["+".join(each) for each in options[:_MOST_OPTIONS]])
+    raise ChoiceError.of("meters.which_column", options=["+".join(each) for each in options[:_MAX_OPTIONS]])
 
 
 def _source(log: Log, columns: tuple[str, ...], given: str | None, warnings: list[str]) -> Source:
@@ -107,7 +107,7 @@ def _only_likely_unit(log: Log, columns: tuple[str, ...], counts: bool) -> str:
         counts or names.says_energy(name) or (bool(_OF_A_METER.search(name)) and not names.says_power(name))
     )
     either = not energy and (names.says_power(name) or spans.step < HOUR)
-    if either or np.quantile(spans.level, 0.75) > _MOST_PLAIN_KWH:
+    if either or np.quantile(spans.level, 0.75) > _MAX_PLAIN_KWH:
         options = ["W", "kW"] if names.says_power(name) else ["Wh", "kWh", *([] if counts else ["W", "kW"])]
         raise ChoiceError.of("tables.which_unit", column="+".join(columns), options=options)
     return "kWh"

@@ -7,12 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from urbanpv_core.errors import InputError, naming
+from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.i18n import Message
 from urbanpv_core.io.column_choice import chosen_columns
-from urbanpv_core.io.meters import sense
+from urbanpv_core.io.meters import checks
 from urbanpv_core.io.meters.columns import ROLES, choose_sources, may_be_production
-from urbanpv_core.io.series.layouts import MOST_MB, find_table
+from urbanpv_core.io.series.layouts import MAX_MB, find_table
 from urbanpv_core.io.series.log import Log, Source, log_of
 from urbanpv_core.io.series.names import Quantity
 from urbanpv_core.io.series.spans import HOUR
@@ -61,9 +61,9 @@ def read_load(
     Where the file leaves a doubt, `columns` names its `load`, or its `import`, `export` and `ac`; and its times,
     as the `start` or the `end` of each row. `unit` is that of its values.
     """
-    with naming(path):
+    with error_context(path):
         return load_from_bytes(
-            read_bytes(Path(path), MOST_MB * 2**20 + 1), timezone, columns=columns, unit=unit
+            read_bytes(Path(path), MAX_MB * 2**20 + 1), timezone, columns=columns, unit=unit
         )
 
 
@@ -95,7 +95,7 @@ def from_table(
     if not given.get("load") and may_be_production(log, main, flows.get("load")):
         raise InputError.of("meters.only_production", column=main.name)
     kw, used = _use(log, sources, flows, warnings)
-    kw = sense.without_long_zeros(sense.mended(kw.dropna(), log, main, warnings), step, log, warnings)
+    kw = checks.without_long_zeros(checks.mended(kw.dropna(), log, main, warnings), step, log, warnings)
     readings = log.on_clock(kw * (step / HOUR), timezone).groupby(level=0).sum()
     if log.clock.zone is None or not log.clock.real.all():
         warnings.append(Message("meters.ignores_clock_changes"))
@@ -139,7 +139,7 @@ def _use(
     if imports and "ac" in flows and (use := whole_use(flows["ac"], kw, flows.get("export"))) is not None:
         warnings.append(Message("tables.use_worked_out"))
         return use, {"import" if each == role else each: source for each, source in sources.items()}
-    if net := sense.is_net(kw):
+    if net := checks.is_net(kw):
         kw = kw.clip(lower=0)
     if net or (gives and (imports or "cups" in log.columns.values())):
         warnings.append(Message("meters.also_exports"))

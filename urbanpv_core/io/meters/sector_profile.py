@@ -21,7 +21,7 @@ from urbanpv_core.vocabulary import SPAIN, Sector
 
 #: Red Eléctrica has a profile for the tariff of homes, and one for that of businesses.
 _REE_COLUMN = {"residential": re.compile(r"(^|_)p2_0td(_|$)"), "business": re.compile(r"(^|_)p3_0td(_|$)")}
-_MOST_MISSING_HOURS = 14 * 24
+_MAX_MISSING_HOURS = 14 * 24
 _HEADER_WITHIN_ROWS = 10
 
 
@@ -35,7 +35,7 @@ def read_sector_profile(contents: Sequence[bytes], sector: Sector, timezone: str
     year = pd.date_range(end=days.index.max(), periods=366)
     year = year[(year.month != 2) | (year.day != 29)][-365:]
     days = days.reindex(index=year, columns=range(24))
-    if days.isna().sum(axis=None) > _MOST_MISSING_HOURS:
+    if days.isna().sum(axis=None) > _MAX_MISSING_HOURS:
         raise InputError.of("demand.profile_part_year", count=round(days.count().sum() / 24))
     # A gap, such as the hour that the clocks skip, takes the same hour of the nearest weeks.
     days = days.groupby(year.day_of_week).transform(lambda weeks: weeks.interpolate(limit_direction="both"))

@@ -16,7 +16,7 @@ from urbanpv_core.io.series.stamps import tells_time
 from urbanpv_core.io.tables.rows import TOTAL, Rows, is_workbook, readings
 from urbanpv_core.io.tables.table import Table, check_size, read_table, table_under
 
-MOST_MB = 100
+MAX_MB = 100
 
 _TOP_ROWS = 80
 _HOUR_LABEL = re.compile(
@@ -27,8 +27,8 @@ _HOUR_LABEL = re.compile(
 
 def find_table(content: bytes) -> Table | None:
     """A row for each time, under the names that the file gives its columns. None if it tells no time."""
-    if len(content) > MOST_MB * 2**20:
-        raise InputError.of("files.too_large", most_mb=MOST_MB)
+    if len(content) > MAX_MB * 2**20:
+        raise InputError.of("files.too_large", max_mb=MAX_MB)
     faults: list[InputError] = []
     tables = _tables(content, faults)
     table = _longest(tables) if is_workbook(content) else next(tables, None)

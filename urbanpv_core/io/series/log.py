@@ -22,8 +22,8 @@ from urbanpv_core.io.series.stamps import TIME_ROLES, known_zone, read_dates, wi
 from urbanpv_core.io.tables.table import Table
 
 #: A little over two years of minutes.
-MOST_INTERVALS = 1_100_000
-_LEAST_FILLED = 0.02
+MAX_INTERVALS = 1_100_000
+_MIN_FILLED = 0.02
 #: Beyond this, a number is no reading of any kind, and sums of it would overflow.
 _LARGEST = 1e15
 
@@ -151,20 +151,20 @@ class Log:
             inferred = np.diff(np.unique(instants)[:3]).min(initial=HOUR)
             first, last = first - (inferred if np.isnan(stated) else int(stated)), last - 1
         first, last = pd.to_datetime([first, last], unit="s", utc=True).tz_convert(self.clock.zone or "UTC")
-        span, most_hours = (
+        span, max_hours = (
             (last - first).total_seconds(),
-            0 if self.clock.totals else len(instants) / _LEAST_FILLED,
+            0 if self.clock.totals else len(instants) / _MIN_FILLED,
         )
-        if span / step > MOST_INTERVALS or 0 < most_hours < (span - 31 * DAY) / HOUR:
+        if span / step > MAX_INTERVALS or 0 < max_hours < (span - 31 * DAY) / HOUR:
             raise InputError.of("tables.span_too_long", rows=len(instants), first=first, last=last)
         days = pd.DatetimeIndex([first.date(), last.date() + pd.Timedelta(days=1)])
         dawn, dusk = days.tz_localize(first.tz, ambiguous=np.ones(2, bool), nonexistent="shift_forward")
         return pd.date_range(dawn, dusk, freq=f"{step}s", name="time", unit="us")
 
-    def means(self, source: Source, edges: pd.DatetimeIndex, least_known: float = 0.5) -> pd.Series:
+    def means(self, source: Source, edges: pd.DatetimeIndex, min_known: float = 0.5) -> pd.Series:
         """By the start of each step. A sum is unknown while any part is, unless its parts take turns."""
         seconds = edges.as_unit("s").asi8
-        parts = np.array([self.spans(c, source.unit).means(seconds, least_known) for c in source.columns])
+        parts = np.array([self.spans(c, source.unit).means(seconds, min_known) for c in source.columns])
         known = (~np.isnan(parts)).sum(axis=0)
         needed = len(parts) if known.max() > 1 else 1
         return pd.Series(np.nansum(parts, axis=0), edges[:-1]).where(known >= needed)

@@ -75,9 +75,7 @@ def read_hourly_values(
 
     suited.sort(key=doubt)
     taken = Source(tuple(suited if column else suited[:1]), "")
-    hourly = log.on_clock(log.means(taken, log.grid(HOUR), least_known=0).dropna(), timezone).tz_convert(
-        "UTC"
-    )
+    hourly = log.on_clock(log.means(taken, log.grid(HOUR), min_known=0).dropna(), timezone).tz_convert("UTC")
     hourly = hourly[~hourly.index.duplicated(keep="last")].rename(log.columns[suited[0]])
     rivals = [each for each in suited[len(taken.columns) :] if not _is_foreign(log, each, suited[0])]
     doubts = [Message("tables.rival_column", taken=taken.name, rival=rivals[0])] if rivals else []

@@ -13,7 +13,7 @@ from urbanpv_core.io.series.stamps import Stamps
 from urbanpv_core.io.series.units import stated_unit
 from urbanpv_core.io.tables.table import UNIT, Table
 
-MOST_SENSORS = 200
+MAX_SENSORS = 200
 #: With this share of its times repeated, a table holds several series.
 _OFTEN = 0.3
 
@@ -43,8 +43,8 @@ def label_rows(table: Table, stamps: Stamps) -> pd.Series:
             labels &= repeats < _OFTEN
         else:
             labels = bool(_LABEL.fullmatch(name)) or (repeats > _OFTEN and _tells_apart(name, cells, stamps))
-        if labels and count > MOST_SENSORS:
-            raise InputError.of("tables.too_many_sensors", most=MOST_SENSORS)
+        if labels and count > MAX_SENSORS:
+            raise InputError.of("tables.too_many_sensors", most=MAX_SENSORS)
         if labels:
             return cells
     return pd.Series("", table.cells.index)
@@ -67,8 +67,8 @@ def find_sensors(table: Table, stamps: Stamps, labels: pd.Series) -> Iterator[tu
     bare = [column for column in columns if flow(plain(column)) == ("unsaid", 0) or plain(column) == "mean"]
     if bare and any(flow(plain(label)) for label in groups):
         columns = bare  # Under a label such as "import", a meter's number would pass for one too.
-    if len(groups) * len(columns) > 25 * MOST_SENSORS:
-        raise InputError.of("tables.too_many_sensors", most=MOST_SENSORS)
+    if len(groups) * len(columns) > 25 * MAX_SENSORS:
+        raise InputError.of("tables.too_many_sensors", most=MAX_SENSORS)
     for label, rows in groups.items():
         for column in columns:
             name = f"{label} {column}".strip() if column in bare or len(groups) > 1 else column

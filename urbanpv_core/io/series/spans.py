@@ -34,7 +34,7 @@ class Spans(NamedTuple):
         steps = [step for step in self.steps if step and (HOUR % step == 0 or step > HOUR)]
         return int(np.gcd.reduce([HOUR, *steps])) if 0 < len(steps) <= 3 else _SHORT_STEP
 
-    def means(self, edges: np.ndarray, least_known: float = 0.5) -> np.ndarray:
+    def means(self, edges: np.ndarray, min_known: float = 0.5) -> np.ndarray:
         """The mean between each edge and the next; NaN where less than a share of that time is known."""
         cuts = np.unique(np.concatenate([edges, self.start, self.end]).clip(edges[0], edges[-1]))
         row = np.searchsorted(self.start, cuts[:-1], "right") - 1
@@ -42,7 +42,7 @@ class Spans(NamedTuple):
         slot, seconds = np.searchsorted(edges, cuts[:-1][known], "right") - 1, np.diff(cuts)[known]
         covered = np.bincount(slot, seconds, len(edges) - 1)
         means = np.bincount(slot, self.level[row[known]] * (seconds / covered[slot]), len(edges) - 1)
-        return np.where((covered > 0) & (covered >= least_known * np.diff(edges)), means, np.nan)
+        return np.where((covered > 0) & (covered >= min_known * np.diff(edges)), means, np.nan)
 
 
 def _whole_minutes(seconds: np.ndarray) -> np.ndarray:

@@ -24,7 +24,7 @@ from urbanpv_core.io.web.ranges import RemoteFile
 _ENTRY = np.dtype(
     [("level", "<i4"), ("cell", "<i4", 3), ("offset", "<u8"), ("size", "<i4"), ("points", "<i4")]
 )
-_POINTS_AT, _MOST_POINTS_A_NODE = 96, 50_000_000
+_POINTS_AT, _MAX_POINTS_A_NODE = 96, 50_000_000
 
 
 class _Node(NamedTuple):
@@ -61,7 +61,7 @@ def _nodes(file: RemoteFile, info: CopcInfoVlr, reaches: Callable[[Bounds], bool
         for level, cell, offset, size, points in np.frombuffer(file.read(*page), _ENTRY).tolist():
             width = 2 * info.halfsize * 0.5**level
             west, south = info.center[:2] - info.halfsize + cell[:2] * width
-            if points > _MOST_POINTS_A_NODE or offset + size > file.size:
+            if points > _MAX_POINTS_A_NODE or offset + size > file.size:
                 raise EOFError
             if points and reaches((west, south, west + width, south + width)):
                 if points > 0:

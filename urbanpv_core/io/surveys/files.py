@@ -9,7 +9,7 @@ from urllib.parse import unquote, urlsplit
 
 import numpy as np
 
-from urbanpv_core.errors import InputError, naming
+from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.io.surveys.points import PointKind, SurveyArea
 
 #: A file, a folder of them or an address, or several of either.
@@ -61,7 +61,7 @@ class SurveyFiles:
         files = [(role, path) for role, paths in self.by_role.items() for path in _local(paths)]
         for done, (role, path) in enumerate(files):
             progress(done / len(files))
-            with naming(path):
+            with error_context(path):
                 if role == "lidar":
                     yield from read_lidar(path, site)
                 else:
@@ -99,7 +99,7 @@ def _files(paths: Paths, suffixes: tuple[str, ...]) -> Files:
     addresses = {each for each in given if isinstance(each, str) and re.match(r"(?i)https?://", each)}
     found: dict[Path, Path] = {}
     for path in (Path(each) for each in given if each not in addresses):
-        with naming(path):
+        with error_context(path):
             path.stat()
             files = [path]
             if path.is_dir():

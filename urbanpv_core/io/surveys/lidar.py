@@ -18,7 +18,7 @@ SUFFIXES = (".las", ".laz")
 
 _CHUNK_POINTS = 1_000_000
 HEADER_BYTES, _MINOR_VERSION_AT, _RECORDS_AT, _EXTENDED_RECORDS_AT = 375, 25, 100, 243
-_RECORD_BYTES, _MOST_RECORDS = 54, 10_000
+_RECORD_BYTES, _MAX_RECORDS = 54, 10_000
 #: ASPRS classes that are not used: noise (7, 18), the unclassified copy where flight strips overlap (12),
 #: and wires (13, 14, 16). Navarre's survey has its noise in 17 and 28, and Catalonia's in 76; its 75 is ground.
 _LEFT_OUT = (7, 12, 13, 14, 16, 17, 18, 28, 76)
@@ -66,7 +66,7 @@ def check_record_counts(head: bytes, size: int) -> None:
     (extended,) = (
         struct.unpack_from("<I", head, _EXTENDED_RECORDS_AT) if head[_MINOR_VERSION_AT] >= 4 else (0,)
     )
-    if count + extended > min(size // _RECORD_BYTES, _MOST_RECORDS):
+    if count + extended > min(size // _RECORD_BYTES, _MAX_RECORDS):
         raise EOFError
 
 

@@ -8,14 +8,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from urbanpv_core.errors import InputError, naming
-from urbanpv_core.helpers.files import replacing
+from urbanpv_core.errors import InputError, error_context
+from urbanpv_core.helpers.files import atomic_write
 from urbanpv_core.io.surveys import headers
 from urbanpv_core.io.surveys.cloud_excerpt import cloud_excerpt
 from urbanpv_core.io.surveys.files import Remote, SurveyFiles
 from urbanpv_core.io.surveys.points import Excerpt, SurveyArea
 from urbanpv_core.io.surveys.raster_excerpt import raster_excerpt
-from urbanpv_core.io.web.connection import NotThere
+from urbanpv_core.io.web.connection import NotFound
 from urbanpv_core.io.web.ranges import RemoteFile
 
 #: How far from a building the survey is wanted: enough for its ground, and for the trees that matter.
@@ -57,10 +57,10 @@ def downloaded(files: SurveyFiles, site: SurveyArea, progress: Callable[[int, in
 
 @contextmanager
 def _about(remote: Remote, may_be_missing: bool = False) -> Iterator[None]:
-    with naming(remote.name):
+    with error_context(remote.name):
         try:
             yield
-        except NotThere:
+        except NotFound:
             if not may_be_missing:
                 raise
 
@@ -86,6 +86,6 @@ def _written(file: RemoteFile, plan: Excerpt, remote: Remote) -> Path:
         / (re.sub(r"[^\w-]", "_", remote.name.partition(".")[0])[:100] + plan.suffix)
     )
     if not path.exists():
-        with replacing(path, named=False) as draft:
+        with atomic_write(path, named=False) as draft:
             plan.write(draft)
     return path

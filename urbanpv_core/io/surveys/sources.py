@@ -12,7 +12,7 @@ import numpy as np
 import pyproj
 from pydantic import Field, ValidationError, model_validator
 
-from urbanpv_core.errors import InputError, naming
+from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.helpers.records import Record
 from urbanpv_core.io.surveys.files import Remote, SurveyFiles
 from urbanpv_core.io.web.buckets import listed
@@ -53,7 +53,7 @@ def survey_sources() -> list[OpenSurvey]:
     """None if the setting URBANPV_SURVEYS is off."""
     if not (path := address_of("SURVEYS")):
         return []
-    with naming(path):
+    with error_context(path):
         try:
             return [
                 OpenSurvey(**row) for row in tomllib.loads(Path(path).read_text(encoding="utf-8"))["source"]

@@ -16,11 +16,11 @@ Rows = Iterator[tuple[int, list[str]]]
 
 #: The label of a last row that sums the others.
 TOTAL = re.compile(r"(grand )?(total(e?s)?|suma?)\b.{0,30}", re.IGNORECASE)
-MOST_UNPACKED_MB, MOST_ROWS = 300, 2_000_000
+MAX_UNPACKED_MB, MAX_ROWS = 300, 2_000_000
 #: A year of one-minute rows with twenty columns fits.
-MOST_CELLS = 12_000_000
+MAX_CELLS = 12_000_000
 
-_MOST_OLD_SHEETS = 100
+_MAX_OLD_SHEETS = 100
 _SEPARATORS = (",", ";", "\t", "|")
 _SPREADSHEET_DAY_0 = datetime.datetime(1899, 12, 31)
 
@@ -40,8 +40,8 @@ def readings(content: bytes) -> Iterator[Rows]:
         if re.match(r"\s*<(\?xml|!doctype|html|table|meta)", text, re.IGNORECASE):
             raise InputError.of("tables.is_markup")
         check_rows(text.count("\n"))
-        if max(map(text.count, _SEPARATORS)) > MOST_CELLS:
-            raise InputError.of("tables.too_many_cells", most=MOST_CELLS)
+        if max(map(text.count, _SEPARATORS)) > MAX_CELLS:
+            raise InputError.of("tables.too_many_cells", most=MAX_CELLS)
         for separator in _SEPARATORS:
             yield _text_rows(text, separator)
 
@@ -51,19 +51,19 @@ def is_workbook(content: bytes) -> bool:
 
 
 def check_rows(count: int) -> None:
-    if count > MOST_ROWS:
-        raise InputError.of("tables.too_many_rows", most=MOST_ROWS)
+    if count > MAX_ROWS:
+        raise InputError.of("tables.too_many_rows", most=MAX_ROWS)
 
 
 def _check_unpacked(size: int) -> None:
-    if size >= MOST_UNPACKED_MB * 2**20:
-        raise InputError.of("tables.unpacks_too_large", most_mb=MOST_UNPACKED_MB)
+    if size >= MAX_UNPACKED_MB * 2**20:
+        raise InputError.of("tables.unpacks_too_large", max_mb=MAX_UNPACKED_MB)
 
 
 def _gunzip(content: bytes) -> bytes:
     stream = zlib.decompressobj(wbits=31)
     try:
-        unpacked = stream.decompress(content, MOST_UNPACKED_MB * 2**20)
+        unpacked = stream.decompress(content, MAX_UNPACKED_MB * 2**20)
     except zlib.error:
         unpacked = b""
     _check_unpacked(len(unpacked))
@@ -130,7 +130,7 @@ def _old_sheets(content: bytes) -> Iterator[Rows]:
         workbook = xlrd.open_workbook(
             file_contents=stream, logfile=io.StringIO(), on_demand=True, ragged_rows=True
         )
-        for number in range(min(workbook.nsheets, _MOST_OLD_SHEETS)):
+        for number in range(min(workbook.nsheets, _MAX_OLD_SHEETS)):
             sheet = workbook.sheet_by_index(number)
             yield _guarded(map(value, row) for row in sheet.get_rows())
             workbook.unload_sheet(number)

@@ -9,9 +9,9 @@ import pandas as pd
 
 from urbanpv_core.errors import InputError
 from urbanpv_core.helpers.names import simplify
-from urbanpv_core.io.tables.rows import MOST_CELLS, TOTAL, Rows, readings
+from urbanpv_core.io.tables.rows import MAX_CELLS, TOTAL, Rows, readings
 
-MOST_COLUMNS = 2000
+MAX_COLUMNS = 2000
 
 _HEADER_WITHIN_ROWS = 60
 UNIT = re.compile(
@@ -121,10 +121,10 @@ def read_table(content: bytes, is_header: Callable[[list[str]], bool]) -> Table 
 
 
 def check_size(rows: int, columns: int) -> None:
-    if columns > MOST_COLUMNS:
-        raise InputError.of("tables.too_many_columns", most=MOST_COLUMNS)
-    if rows * columns > MOST_CELLS:
-        raise InputError.of("tables.too_many_cells", most=MOST_CELLS)
+    if columns > MAX_COLUMNS:
+        raise InputError.of("tables.too_many_columns", most=MAX_COLUMNS)
+    if rows * columns > MAX_CELLS:
+        raise InputError.of("tables.too_many_cells", most=MAX_CELLS)
 
 
 def table_under(headers: list[str], rows: Rows, preamble: str) -> Table:

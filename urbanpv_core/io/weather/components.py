@@ -8,7 +8,7 @@ from urbanpv_core.i18n import Message
 from urbanpv_core.io.weather.samples import IRRADIANCE, Weather
 
 #: Under a lower sun the beam cannot be told from the rest, and all the light counts as diffuse.
-_LEAST_COS_ZENITH = 0.065
+_MIN_COS_ZENITH = 0.065
 
 
 def with_all_components(weather: Weather) -> Weather:
@@ -25,7 +25,7 @@ def with_all_components(weather: Weather) -> Weather:
     if "ghi" not in given:
         return replace(weather, samples=samples.assign(ghi=dhi + dni * cos_zenith))
     if "dhi" in given:
-        dni = (ghi - dhi).clip(0) * (cos_zenith > _LEAST_COS_ZENITH) / cos_zenith.clip(_LEAST_COS_ZENITH)
+        dni = (ghi - dhi).clip(0) * (cos_zenith > _MIN_COS_ZENITH) / cos_zenith.clip(_MIN_COS_ZENITH)
         dni = np.minimum(dni, irradiance.get_extra_radiation(middles).to_numpy())
     elif "dni" not in given:
         dni = irradiance.erbs_driesse(ghi, zenith, middles.day_of_year.to_numpy())["dni"]

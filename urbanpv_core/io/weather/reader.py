@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from itertools import islice
 from pathlib import Path
 
-from urbanpv_core.errors import InputError, naming
+from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.helpers.names import simplify
 from urbanpv_core.io import archives, limits
 from urbanpv_core.io.column_choice import chosen_columns
@@ -28,13 +28,13 @@ _JSON = {
     r'"utc_offset_seconds"\s*:': (open_meteo.from_json, "Open-Meteo"),
     r'"parameter"\s*:\s*\{': (nasa_power.from_json, "NASA POWER"),
 }
-_MOST_ROWS_ABOVE = 100
+_MAX_ROWS_ABOVE = 100
 
 
 def read_weather(path: str | Path, columns: Mapping[str, str] | None = None) -> Weather:
     """`columns` gives the file's own name for any of `WEATHER_COLUMNS`."""
     chosen = chosen_columns(columns, WEATHER_COLUMNS)
-    with naming(path):
+    with error_context(path):
         weather = _read(_content(Path(path)), chosen)
         if ignored := [ours for ours, theirs in chosen.items() if not _was_followed(weather, ours, theirs)]:
             raise InputError.of("files.columns_fixed", names=ignored)
@@ -96,7 +96,7 @@ def _json_format(text: str) -> str | None:
 def _rows_above(content: bytes, is_header: Callable[[list[str]], bool]) -> list[list[str]]:
     for rows in readings(content):
         above: list[list[str]] = []
-        for _, row in islice(rows, _MOST_ROWS_ABOVE):
+        for _, row in islice(rows, _MAX_ROWS_ABOVE):
             if is_header([simplify(cell) for cell in row]):
                 return above
             above.append(row)

@@ -8,8 +8,8 @@ import pandas as pd
 #: PVGIS's own.
 _ALBEDO = 0.2
 #: Nearer to grazing than this, the light on the plane says little about the beam.
-_LEAST_COS_AOI = 0.15
-_LEAST_COS_ZENITH = 0.065
+_MIN_COS_AOI = 0.15
+_MIN_COS_ZENITH = 0.065
 
 
 class _Sun(NamedTuple):
@@ -39,14 +39,14 @@ def untilt(
     extra = irradiance.get_extra_radiation(times).to_numpy()
     sun = _Sun(zenith, bearing, np.cos(np.radians(zenith)).clip(0), extra, times.day_of_year.to_numpy())
     cos_aoi = irradiance.aoi_projection(tilt, azimuth, zenith, bearing)
-    seen = (cos_aoi > _LEAST_COS_AOI) & (sun.cos_zenith > 0)
+    seen = (cos_aoi > _MIN_COS_AOI) & (sun.cos_zenith > 0)
     if poa_direct is None:
         beam = _solve(poa_global, None, sun, tilt, azimuth)["dni"]
     else:
-        beam = poa_direct / np.maximum(cos_aoi, _LEAST_COS_AOI)
+        beam = poa_direct / np.maximum(cos_aoi, _MIN_COS_AOI)
     # Meinel's clear sky gives the beam's fall with a lower sun.
     clear = extra * 0.7 ** (np.nan_to_num(atmosphere.get_relative_airmass(zenith), nan=40) ** 0.678)
-    clearness = pd.Series(beam / clear, times)[seen & (sun.cos_zenith > _LEAST_COS_AOI)].dropna()
+    clearness = pd.Series(beam / clear, times)[seen & (sun.cos_zenith > _MIN_COS_AOI)].dropna()
     clearness = clearness[~clearness.index.duplicated()].sort_index()
     nearest = clearness.reindex(times, method="nearest", fill_value=0).to_numpy()
     return _solve(poa_global, np.where(seen, beam, nearest * clear), sun, tilt, azimuth)
@@ -81,7 +81,7 @@ def _solve(
         return np.asarray(light["poa_global"] - poa_global[rows])
 
     ghi, lit = poa_global.copy(), np.flatnonzero((poa_global > 0) & (sun.cos_zenith > 0))
-    most = sun.dni_extra[lit] * np.maximum(sun.cos_zenith[lit], _LEAST_COS_ZENITH)
+    most = sun.dni_extra[lit] * np.maximum(sun.cos_zenith[lit], _MIN_COS_ZENITH)
     with np.errstate(all="ignore"):
         root = find_root(excess, (np.zeros(len(lit)), most), args=(lit,), tolerances={"xatol": 0.01})
         # With a very low sun, no sky may fit.

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import ElementTree
 
-from urbanpv_core.io.web.connection import Spoiled
+from urbanpv_core.io.web.connection import RetryableError
 from urbanpv_core.io.web.downloads import download
 
 
@@ -37,7 +37,7 @@ def parse(listing: bytes) -> Element:
     try:
         page: Element = ElementTree.fromstring(listing, forbid_dtd=True)
     except (ParseError, ValueError):
-        raise Spoiled from None
+        raise RetryableError from None
     if not page.tag.endswith("ListBucketResult"):
-        raise Spoiled
+        raise RetryableError
     return page

@@ -12,7 +12,7 @@ from defusedxml import ElementTree
 from urbanpv_core.errors import DownloadError
 from urbanpv_core.io.buildings.provinces import province_names
 from urbanpv_core.io.text import decode
-from urbanpv_core.io.web.connection import Spoiled
+from urbanpv_core.io.web.connection import RetryableError
 from urbanpv_core.io.web.downloads import download
 from urbanpv_core.io.web.settings import required_address
 
@@ -92,10 +92,10 @@ def _entries(path: Path) -> list[_Entry]:
             re.sub(r"^\s*<\?xml.*?\?>", "", decode(path.read_bytes())), forbid_dtd=True
         )
     except (ParseError, ValueError):
-        raise Spoiled from None
+        raise RetryableError from None
     entries = [entry for element in root.findall("{*}entry") if (entry := _entry(element))]
     if not entries:
-        raise Spoiled
+        raise RetryableError
     return entries
 
 
@@ -117,4 +117,4 @@ def _check_zip(path: Path) -> None:
     try:
         zipfile.ZipFile(path).close()
     except zipfile.BadZipFile:
-        raise Spoiled from None
+        raise RetryableError from None

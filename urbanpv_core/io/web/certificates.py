@@ -20,10 +20,10 @@ from cryptography.hazmat.primitives.serialization import Encoding
 from cryptography.x509.oid import AuthorityInformationAccessOID
 from urllib3.exceptions import HTTPError
 
-from urbanpv_core.helpers.files import replacing
+from urbanpv_core.helpers.files import atomic_write
 from urbanpv_core.resources import home
 
-_TIMEOUT_S, _MOST_BYTES = 10, 1 << 16
+_TIMEOUT_S, _MAX_BYTES = 10, 1 << 16
 _PEM = b"-----BEGIN CERTIFICATE-----"
 _UNUSABLE = (
     OSError,
@@ -54,7 +54,7 @@ def complete_chain(url: str) -> bool:
         issuer = _issuer_of(x509.load_pem_x509_certificate(shown.encode()), host)
         if issuer and _is_vouched_for(issuer, roots):
             bundle = home() / "downloads" / "chains" / f"{issuer.serial_number:x}.pem"
-            with replacing(bundle) as draft:
+            with atomic_write(bundle) as draft:
                 draft.write_bytes(roots + b"\n" + issuer.public_bytes(Encoding.PEM))
             _bundles[server.netloc] = bundle
             return True
@@ -84,7 +84,7 @@ def _issuer_of(leaf: x509.Certificate, host: str) -> x509.Certificate | None:
             and may_lead_to(host, urlsplit(address).hostname or "")
         ):
             with requests.get(address, timeout=_TIMEOUT_S, stream=True, allow_redirects=False) as response:
-                content = response.raw.read(_MOST_BYTES, decode_content=True)
+                content = response.raw.read(_MAX_BYTES, decode_content=True)
             load = x509.load_pem_x509_certificate if _PEM in content else x509.load_der_x509_certificate
             return load(content)
     return None

@@ -27,7 +27,7 @@ _PASSING_FAULTS = (408, 425, 429, 500, 502, 503, 504, 529)
 _Answer = TypeVar("_Answer")
 
 
-class Spoiled(Exception):
+class RetryableError(Exception):
     """An attempt failed, and is worth `retries` more, after at least `wait_s`."""
 
     def __init__(
@@ -37,19 +37,19 @@ class Spoiled(Exception):
         self.retries, self.wait_s, self.status = retries, wait_s, status
 
 
-class NotThere(DownloadError):
+class NotFound(DownloadError):
     """The server works, and has no such file."""
 
 
-def patiently(url: str, attempt: Callable[[], _Answer]) -> _Answer:
-    """The result of the first attempt that is not `Spoiled`."""
+def with_retries(url: str, attempt: Callable[[], _Answer]) -> _Answer:
+    """The result of the first attempt that is not `RetryableError`."""
     failures = 0
     while True:
         try:
             return attempt()
-        except Spoiled as fault:
+        except RetryableError as fault:
             if failures >= fault.retries:
-                kind = NotThere if fault.status in (404, 410) else DownloadError
+                kind = NotFound if fault.status in (404, 410) else DownloadError
                 raise kind.of("files.about", name=urlsplit(url).netloc, problem=fault) from None
             time.sleep(min(max(WAITS_S[failures], fault.wait_s), _LONGEST_WAIT_S))
             failures += 1
@@ -59,7 +59,7 @@ def patiently(url: str, attempt: Callable[[], _Answer]) -> _Answer:
 def asking(
     url: str, patience_s: float = 60, headers: Mapping[str, str] | None = None
 ) -> Iterator[requests.Response]:
-    """A good response, not yet read. Any failure, then or while it is read, is `Spoiled`."""
+    """A good response, not yet read. Any failure, then or while it is read, is `RetryableError`."""
 
     def ask() -> requests.Response:
         return requests.get(
@@ -81,16 +81,16 @@ def asking(
             _check_status(response)
             yield response
     except requests.exceptions.SSLError:
-        raise Spoiled(Message("web.bad_certificate"), retries=1) from None
+        raise RetryableError(Message("web.bad_certificate"), retries=1) from None
     except requests.RequestException as error:
         # With no network, nobody should sit through every pause.
         if isinstance(error, ValueError) or (error.args and isinstance(error.args[0], MaxRetryError)):
-            raise Spoiled(Message("web.unreachable"), retries=1) from None
-        raise Spoiled(Message("web.connection_cut")) from None
+            raise RetryableError(Message("web.unreachable"), retries=1) from None
+        raise RetryableError(Message("web.connection_cut")) from None
 
 
 def save(response: requests.Response, target: Path) -> None:
-    too_large = Spoiled(Message("web.answer_too_large", most_gb=MAX_BYTES / 1e9), retries=0)
+    too_large = RetryableError(Message("web.answer_too_large", max_gb=MAX_BYTES / 1e9), retries=0)
     if (length := response.headers.get("Content-Length", "")).isdecimal() and int(length) > MAX_BYTES:
         raise too_large
     with target.open("wb") as file:
@@ -105,11 +105,11 @@ def _check_status(response: requests.Response) -> None:
     if code in _PASSING_FAULTS:
         asked = response.headers.get("Retry-After", "")
         wait_s = max(int(asked) if asked.isdecimal() else 0, _AFTER_TOO_MANY_S if code == 429 else 0)
-        raise Spoiled(Message("web.busy", status=status), wait_s=wait_s, status=code)
+        raise RetryableError(Message("web.busy", status=status), wait_s=wait_s, status=code)
     if code == 403:
-        raise Spoiled(Message("web.forbidden"), retries=0, status=code)
+        raise RetryableError(Message("web.forbidden"), retries=0, status=code)
     if code != 200 and not (code == 206 and "Range" in response.request.headers):
         with suppress(ValueError, KeyError, TypeError):
             # PVGIS says what was wrong with the request.
             status += f", {str(response.json()['message'])[:200]}"
-        raise Spoiled(Message("web.refused", status=status), retries=0, status=code)
+        raise RetryableError(Message("web.refused", status=status), retries=0, status=code)

@@ -7,8 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 from urllib.parse import urlencode
 
-from urbanpv_core.helpers.files import replacing
-from urbanpv_core.io.web.connection import Spoiled, asking, patiently, save
+from urbanpv_core.helpers.files import atomic_write
+from urbanpv_core.io.web.connection import RetryableError, asking, save, with_retries
 from urbanpv_core.resources import home
 
 _FRESH_S = 30 * 86_400
@@ -25,7 +25,7 @@ def download(
 ) -> Path:
     """The answer from `url`, as a file called `name` in the cache.
 
-    `check` raises `Spoiled` for an answer that must not be kept, and `before` runs ahead of each request.
+    `check` raises `RetryableError` for an answer that must not be kept, and `before` runs ahead of each request.
     A copy is used for a month, and for longer if the service cannot renew it.
     """
     url += f"?{urlencode(query)}" if query else ""
@@ -35,16 +35,16 @@ def download(
     def renew() -> None:
         try:
             before()
-            with replacing(path) as draft:
+            with atomic_write(path) as draft:
                 with asking(url, patience_s) as response:
                     save(response, draft)
                 check(draft)
-        except Spoiled:
+        except RetryableError:
             if not usable:
                 raise
 
     if not (usable and is_fresh(path)):
-        patiently(url, renew)
+        with_retries(url, renew)
     return path
 
 
@@ -57,7 +57,7 @@ def is_fresh(path: Path) -> bool:
 
 
 def _passes(path: Path, check: Callable[[Path], object]) -> bool:
-    with suppress(Spoiled, OSError):
+    with suppress(RetryableError, OSError):
         check(path)
         return True
     return False

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from urbanpv_core.errors import InputError
 from urbanpv_core.io.census.reader import read_census
-from urbanpv_core.io.web.connection import Spoiled
+from urbanpv_core.io.web.connection import RetryableError
 from urbanpv_core.io.web.downloads import download
 from urbanpv_core.io.web.settings import required_address
 
@@ -19,4 +19,4 @@ def _check(path: Path) -> None:
     try:
         read_census(path)
     except InputError:
-        raise Spoiled from None
+        raise RetryableError from None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from urllib.parse import urlencode
 
 from urbanpv_core.errors import InputError
-from urbanpv_core.io.web.connection import Spoiled, asking
+from urbanpv_core.io.web.connection import RetryableError, asking
 from urbanpv_core.io.web.downloads import download
 from urbanpv_core.io.web.settings import address_of, required_address
 
@@ -51,7 +51,7 @@ def geocode(query: str, bounds: tuple[float, float, float, float]) -> tuple[floa
     try:
         with asking(f"{address}/search?{urlencode(parameters)}", _TIMEOUT_S) as response:
             return next(((float(place["lat"]), float(place["lon"])) for place in response.json()), None)
-    except (Spoiled, ValueError, KeyError, TypeError):
+    except (RetryableError, ValueError, KeyError, TypeError):
         raise InputError.of("web.geocoder_unreachable") from None
 
 
@@ -77,7 +77,7 @@ def _boundaries(path: Path) -> list[Boundary]:
             if place.get("osm_type") in ("relation", "way") and int(place.get("place_rank", 16)) >= 8
         ]
     except (ValueError, KeyError, TypeError, AttributeError):
-        raise Spoiled from None
+        raise RetryableError from None
 
 
 def _under_catastro(address: dict[str, str]) -> bool:

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from urbanpv_core.i18n import Message
-from urbanpv_core.io.web.connection import Spoiled
+from urbanpv_core.io.web.connection import RetryableError
 from urbanpv_core.io.web.downloads import download
 from urbanpv_core.io.web.settings import required_address
 
@@ -31,8 +31,8 @@ def _check(path: Path) -> None:
         file.seek(max(0, path.stat().st_size - _TAIL_BYTES))
         tail = file.read().decode(errors="replace")
     if remark := re.search(r"<remark>\s*(runtime error.*?)\s*</remark>", tail, re.DOTALL):
-        raise Spoiled(Message("web.query_abandoned", detail=remark[1][:150]))
+        raise RetryableError(Message("web.query_abandoned", detail=remark[1][:150]))
     if not tail.rstrip().endswith("</osm>"):
-        raise Spoiled
+        raise RetryableError
     if "</way>" not in tail and "</relation>" not in tail:
-        raise Spoiled(Message("web.no_osm_buildings"), retries=0)
+        raise RetryableError(Message("web.no_osm_buildings"), retries=0)

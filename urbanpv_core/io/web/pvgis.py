@@ -4,7 +4,7 @@ from pathlib import Path
 
 from urbanpv_core.errors import InputError
 from urbanpv_core.io.weather.reader import read_weather
-from urbanpv_core.io.web.connection import Spoiled
+from urbanpv_core.io.web.connection import RetryableError
 from urbanpv_core.io.web.downloads import download
 from urbanpv_core.io.web.settings import required_address
 
@@ -14,7 +14,7 @@ def download_typical_year(latitude: float, longitude: float) -> Path:
         try:
             read_weather(path)
         except InputError:
-            raise Spoiled from None
+            raise RetryableError from None
 
     query = {"lat": f"{latitude:.3f}", "lon": f"{longitude:.3f}", "outputformat": "json"}
     name = f"tmy_{query['lat']}_{query['lon']}.json"

@@ -12,18 +12,18 @@ from pathlib import Path
 import requests
 
 from urbanpv_core.errors import DownloadError
-from urbanpv_core.helpers.files import replacing
+from urbanpv_core.helpers.files import atomic_write
 from urbanpv_core.i18n import Message
-from urbanpv_core.io.web.connection import Spoiled, asking, patiently, save
+from urbanpv_core.io.web.connection import RetryableError, asking, save, with_retries
 from urbanpv_core.io.web.downloads import folder_for, is_fresh
 
 #: From a first byte up to, and without, a last one.
 Span = tuple[int, int]
 
 #: A cut connection loses at most one request.
-_MOST_A_REQUEST = 4 << 20
+_MAX_A_REQUEST = 4 << 20
 #: Headers are read a few bytes at a time, and a gap this small is quicker to download than to skip.
-_LEAST_A_REQUEST = 16 << 10
+_MIN_A_REQUEST = 16 << 10
 
 
 class RemoteFile:
@@ -37,7 +37,7 @@ class RemoteFile:
         self._identity = self.folder / "identity.json"
         if not is_fresh(self._identity):
             try:
-                patiently(url, lambda: self._receive((0, _LEAST_A_REQUEST), first=True))
+                with_retries(url, lambda: self._receive((0, _MIN_A_REQUEST), first=True))
             except DownloadError:
                 if not self._identity.exists():
                     raise
@@ -48,27 +48,27 @@ class RemoteFile:
         """The requests that would bring whatever of these spans is not yet here."""
         joined: list[Span] = []
         for start, end in sorted(spans):
-            if joined and start - joined[-1][1] < _LEAST_A_REQUEST:
+            if joined and start - joined[-1][1] < _MIN_A_REQUEST:
                 joined[-1] = joined[-1][0], max(end, joined[-1][1])
             else:
                 joined.append((start, end))
         return [
-            (start, min(start + _MOST_A_REQUEST, gap[1]))
+            (start, min(start + _MAX_A_REQUEST, gap[1]))
             for span in joined
             for gap in self._gaps(span)
-            for start in range(*gap, _MOST_A_REQUEST)
+            for start in range(*gap, _MAX_A_REQUEST)
         ]
 
     def bring(self, spans: Iterable[Span], arrived: Callable[[int], None] = lambda size: None) -> None:
         for span in self.missing(spans):
             if self._gaps(span):
-                self._held = sorted([*self._held, patiently(self.url, partial(self._receive, span))])
+                self._held = sorted([*self._held, with_retries(self.url, partial(self._receive, span))])
             arrived(span[1] - span[0])
 
     def read(self, start: int, end: int) -> bytes:
         end, content = min(end, self.size), bytearray()
         if self._gaps((start, end)):
-            self.bring([(start, max(end, start + _LEAST_A_REQUEST))])
+            self.bring([(start, max(end, start + _MIN_A_REQUEST))])
         for first, last in self._held:
             if first <= (reached := start + len(content)) < min(last, end):
                 with self._path((first, last)).open("rb") as piece:
@@ -78,8 +78,8 @@ class RemoteFile:
 
     def copy_to(self, target: Path) -> None:
         with target.open("wb") as file:
-            for start in range(0, self.size, _MOST_A_REQUEST):
-                file.write(self.read(start, start + _MOST_A_REQUEST))
+            for start in range(0, self.size, _MAX_A_REQUEST):
+                file.write(self.read(start, start + _MAX_A_REQUEST))
 
     def _gaps(self, span: Span) -> list[Span]:
         gaps, reached, end = [], span[0], min(span[1], self.size)
@@ -114,20 +114,20 @@ class RemoteFile:
         if self._identity.exists() and json.loads(self._identity.read_bytes()) != identity:
             shutil.rmtree(self.folder)
             if not first:
-                raise Spoiled(Message("web.file_changed"), retries=0)
-        with replacing(self._identity) as draft:
+                raise RetryableError(Message("web.file_changed"), retries=0)
+        with atomic_write(self._identity) as draft:
             draft.write_text(json.dumps(identity), encoding="utf-8")
 
 
 def _what_came(response: requests.Response, asked: Span, length: int) -> tuple[Span, int]:
     """The span that a response holds, and the size of the whole file."""
     if "html" in response.headers.get("Content-Type", "") or not length:
-        raise Spoiled
+        raise RetryableError
     if response.status_code == 200:
         return (0, length), length
     stated = re.fullmatch(r"bytes (\d+)-\d+/(\d+)", response.headers.get("Content-Range", ""))
     if not stated or (int(stated[1]), length) != (asked[0], min(asked[1], int(stated[2])) - asked[0]):
-        raise Spoiled
+        raise RetryableError
     return (asked[0], asked[0] + length), int(stated[2])
 
 

@@ -15,8 +15,8 @@ import pandas as pd
 import shapely
 from filelock import FileLock, Timeout
 
-from urbanpv_core.errors import InputError, naming
-from urbanpv_core.helpers.files import replacing, sweep
+from urbanpv_core.errors import InputError, error_context
+from urbanpv_core.helpers.files import atomic_write, sweep
 from urbanpv_core.io.buildings.stock import Stock
 from urbanpv_core.io.surveys.files import SurveyFiles
 from urbanpv_core.resources import DATA, PACKAGE
@@ -59,7 +59,7 @@ class Checkpoints:
         return self._job / name
 
     def keep(self, name: str, tables: Sequence[pd.DataFrame | np.ndarray]) -> None:
-        with replacing(self.path(name)) as draft:
+        with atomic_write(self.path(name)) as draft:
             draft.mkdir()
             for number, table in enumerate(tables):
                 if isinstance(table, np.ndarray):
@@ -86,7 +86,7 @@ def checkpoints_beside(target: Path) -> Iterator[Checkpoints]:
     target = target.resolve()
     folder = target.with_name(f".{target.name}.tiles")
     lock = FileLock(folder / _LOCK, timeout=0)
-    with naming(target):
+    with error_context(target):
         folder.mkdir(parents=True, exist_ok=True)
         try:
             lock.acquire()

@@ -10,14 +10,14 @@ import pyproj
 import shapely
 from shapely.affinity import translate
 
-from urbanpv_core.errors import InputError, naming
+from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.geometry.modelled_roofs import MODELLED
 from urbanpv_core.geometry.shade.surface import EDGE_M
 from urbanpv_core.geometry.site import parse_crs
 from urbanpv_core.geometry.surveys import alignment
 from urbanpv_core.geometry.surveys.cloud import Cloud, drop_raw_blocks, sort_into_blocks, write_layers
 from urbanpv_core.geometry.surveys.measuring import NEWER, NOT_COVERED, UNCLEAR
-from urbanpv_core.helpers.files import replacing
+from urbanpv_core.helpers.files import atomic_write
 from urbanpv_core.helpers.progress import Progress
 from urbanpv_core.i18n import Message, from_stored, to_stored
 from urbanpv_core.io.buildings.stock import Stock, add_note
@@ -31,7 +31,7 @@ SHIFTED = "shifted-to-survey"
 
 _REMARKS, _SHIFTS = "remarks.json", "shifts.npy"
 #: Where more of the covered buildings than this are missing from a survey, the survey is at fault.
-_MOST_NEWER, _ENOUGH_TO_JUDGE = 0.8, 5
+_MAX_NEWER, _ENOUGH_TO_JUDGE = 0.8, 5
 
 
 def brought_here(
@@ -49,7 +49,7 @@ def brought_here(
     site = _area(files, _footprints(stock), stock, buildings_crs, remote.NEAR_M)
     here = remote.downloaded(files, site, report)
     if not (here.lidar or here.dsm):
-        with naming(files.label):
+        with error_context(files.label):
             raise _elsewhere()
     return here
 
@@ -67,11 +67,11 @@ def read_cloud(
     if not folder.exists():
         site = _area(files, footprints, stock, buildings_crs, reach_m)
         chunks = files.read(site, lambda done: progress(0.02 + 0.08 * done, "survey"))
-        with replacing(folder, named=False) as draft:
+        with atomic_write(folder, named=False) as draft:
             draft.mkdir()
             sort_into_blocks(chunks, footprints, reach_m, draft)
             if not (cloud := write_layers(draft, footprints)).blocks:
-                with naming(files.label):
+                with error_context(files.label):
                     raise _elsewhere()
             np.save(draft / _SHIFTS, shifts := alignment.shifts(footprints.geometries, cloud))
             if (moved := shifts.any(axis=1)).any():
@@ -122,7 +122,7 @@ def verdict(buildings: pd.DataFrame) -> list[str]:
     covered = shown + newer + unclear
     if not covered:
         raise _elsewhere()
-    if covered >= _ENOUGH_TO_JUDGE and newer > _MOST_NEWER * covered:
+    if covered >= _ENOUGH_TO_JUDGE and newer > _MAX_NEWER * covered:
         raise InputError.of("surveys.bare_ground", bare=newer, covered=covered)
     if not (outside or newer or unclear):
         return []

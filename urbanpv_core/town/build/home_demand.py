@@ -10,7 +10,7 @@ from urbanpv_core.assumptions import Assumptions, Demand
 from urbanpv_core.demand import homes
 from urbanpv_core.demand.annual import annual_demand_kwh, is_estimated_home, is_negligible
 from urbanpv_core.demand.calibration import is_standing
-from urbanpv_core.errors import InputError, naming
+from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.geometry.prisms import set_reason
 from urbanpv_core.helpers.parameters import parameters
 from urbanpv_core.i18n import Message
@@ -24,7 +24,7 @@ from urbanpv_core.vocabulary import HOUSES, Status
 #: Outside these, the population is not that of the buildings: they are a district, or a digit is wrong.
 _PEOPLE_PER_DWELLING = (0.1, 6)
 #: A town with more dwellings has 1,000 people, and so is not among the rest of its province.
-_MOST_IN_A_VILLAGE = 1500
+_MAX_IN_A_VILLAGE = 1500
 
 
 class TownFacts(NamedTuple):
@@ -54,7 +54,7 @@ def town_facts(
             raise InputError.of("census.code_without_file")
         return TownFacts(population)
     rows = read_census(census)
-    with naming(census):
+    with error_context(census):
         if census_code:
             code = str(census_code).strip().zfill(5)
             row = rows.get(code) or rows.get(f"{code[:2]}999")
@@ -115,7 +115,7 @@ def _level(
     fit, row, warnings = parameters("home_demand"), facts.census_row, list[str]()
     if row and not row.is_rest_of_province:
         return homes.census_level(row, fit.census), HomeDemand(source="census", detail=row.label), warnings
-    village = row if dwellings <= _MOST_IN_A_VILLAGE else None
+    village = row if dwellings <= _MAX_IN_A_VILLAGE else None
     if facts.sought and not village:
         warnings.append(Message("census.no_row", name=facts.sought))
     if facts.population:

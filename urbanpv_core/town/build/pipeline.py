@@ -9,7 +9,7 @@ from pathlib import Path
 import tzfpy
 
 from urbanpv_core.assumptions import Assumptions
-from urbanpv_core.errors import InputError, naming
+from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.geometry.site import distance_km, localise, source_crs
 from urbanpv_core.helpers.clock import model_year
 from urbanpv_core.helpers.progress import Progress, silent
@@ -27,9 +27,9 @@ from urbanpv_core.solar.sun import check_against_sun
 from urbanpv_core.solar.year import hourly_weather
 from urbanpv_core.town import store
 from urbanpv_core.town.build.checkpoints import checkpoints_beside, scratch_checkpoints
+from urbanpv_core.town.build.checks import remarks_on, sanity_warnings
 from urbanpv_core.town.build.home_demand import TownFacts, town_facts, with_home_demand
-from urbanpv_core.town.build.sense import doubts_about, remarks_on
-from urbanpv_core.town.build.tiles import Means, work_in_tiles
+from urbanpv_core.town.build.tiles import BuildResources, work_in_tiles
 from urbanpv_core.town.build.training import fit_regressions
 from urbanpv_core.town.build.workers import LOCAL, workers_at
 from urbanpv_core.town.manifest import Manifest
@@ -84,9 +84,18 @@ def build(
         facts = town_facts(known_as, stock.code, population, census, census_code)
         stock = replace(stock, name=name or stock.name or name_from(Path(buildings)))
         inputs = {"buildings": buildings, "weather": weather}
-        means = Means(workers, checkpoints)
+        resources = BuildResources(workers, checkpoints)
         town = assemble(
-            stock, climate, chosen, inputs, crs, timezone, progress, heights=heights, means=means, facts=facts
+            stock,
+            climate,
+            chosen,
+            inputs,
+            crs,
+            timezone,
+            progress,
+            heights=heights,
+            resources=resources,
+            facts=facts,
         )
         return store.save(town, Path(out))
 
@@ -101,16 +110,16 @@ def assemble(
     progress: Progress,
     *,
     heights: SurveyFiles | None = None,
-    means: Means | None = None,
+    resources: BuildResources | None = None,
     facts: TownFacts | None = None,
 ) -> Town:
     """A town in memory. `inputs` names the sources of the `buildings` and the `weather`, for messages."""
-    with naming(inputs["buildings"]):
+    with error_context(inputs["buildings"]):
         buildings_crs = source_crs(stock, crs)
         stock, origin = localise(stock, crs)
     timezone = _checked_zone(timezone or tzfpy.get_tz(origin[1], origin[0]))
     assumptions = for_position(assumptions, *origin)
-    with naming(inputs["weather"]):
+    with error_context(inputs["weather"]):
         hourly, warnings = hourly_weather(
             weather, model_year(assumptions.market.calendar_year, timezone), origin[1]
         )
@@ -126,8 +135,8 @@ def assemble(
 
         sources |= {role: names(paths) for role, paths in heights.by_role.items()}
         heights = height_survey.brought_here(heights, stock, buildings_crs, progress)
-    with scratch_checkpoints() if means is None else nullcontext(means.checkpoints) as checkpoints:
-        means = means or Means(LOCAL, checkpoints)
+    with scratch_checkpoints() if resources is None else nullcontext(resources.checkpoints) as checkpoints:
+        resources = resources or BuildResources(LOCAL, checkpoints)
         checkpoints.take_up(stock, sky, origin, assumptions, heights, buildings_crs)
         cloud = None
         if heights:
@@ -136,14 +145,14 @@ def assemble(
                 heights, stock, buildings_crs, reach_m, checkpoints, progress
             )
             warnings += remarks
-        tables = work_in_tiles(stock, cloud, sky, origin[0], assumptions, means, progress)
+        tables = work_in_tiles(stock, cloud, sky, origin[0], assumptions, resources, progress)
     buildings, home_demand, remarks = with_home_demand(tables.buildings, facts or TownFacts(), assumptions)
     tables, warnings = replace(tables, buildings=buildings), warnings + remarks
     by_census = home_demand.source in ("census", "province")
     if heights:
-        with naming(heights.label):
+        with error_context(heights.label):
             warnings += height_survey.verdict(tables.buildings)
-    warnings += doubts_about(stock, tables.buildings, assumptions.buildings)
+    warnings += sanity_warnings(stock, tables.buildings, assumptions.buildings)
     credits = stock.credit, heights.credit if heights else "", weather.credit, CENSUS_CREDIT * by_census
     manifest = Manifest(
         name=stock.name,

@@ -8,7 +8,7 @@ import geopandas as gpd
 
 from urbanpv_core.assumptions import Assumptions
 from urbanpv_core.demand.annual import is_estimated_home
-from urbanpv_core.errors import InputError, naming
+from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.i18n import Message
 from urbanpv_core.io.assumptions_file import for_position, read_assumptions, warn_if_foreign
 from urbanpv_core.io.census.reader import CREDIT as CENSUS_CREDIT
@@ -31,7 +31,7 @@ def reprice(folder: str | Path, assumptions: str | Path, out: str | Path) -> Tow
     """
     store.check_target(Path(out))
     town, chosen = store.open_town(folder), read_assumptions(assumptions)
-    with naming(assumptions):
+    with error_context(assumptions):
         town = repriced(town, chosen)
     return store.save(replace(town, fitted=town.regressions), Path(out))
 

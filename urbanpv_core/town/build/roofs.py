@@ -9,7 +9,7 @@ import pandas as pd
 from urbanpv_core.assumptions import Assumptions, RoofRules
 from urbanpv_core.demand.annual import homes
 from urbanpv_core.geometry import groups, layout, planes
-from urbanpv_core.geometry.places import group_into_places, viewpoints
+from urbanpv_core.geometry.places import group_into_places
 from urbanpv_core.geometry.prisms import raise_prisms, set_reason, with_floor_area, with_floors, with_sizes
 from urbanpv_core.geometry.shade import skyline
 from urbanpv_core.geometry.shade.surface import Surface, surface_of, surface_skylines
@@ -50,7 +50,7 @@ def shape(stock: Stock, scan: tuple[np.ndarray, np.ndarray] | None, assumptions:
     return Shaped(with_sizes(buildings, prisms), prisms, faces)
 
 
-def furnish(
+def process_tile(
     rows: np.ndarray,
     around: Shaped,
     tops: np.ndarray | None,
@@ -82,7 +82,7 @@ def furnish(
     roof_planes["shape_factor"] = 1 - rules.unknown_shape_loss * roof_planes["building"].map(guessed).astype(
         float
     )
-    equipped = equip(roof_planes, prisms, sky, latitude, assumptions, surface)
+    equipped = place_modules(roof_planes, prisms, sky, latitude, assumptions, surface)
     buildings = buildings.join(equipped.totals)
     set_reason(buildings, buildings["shading_loss"].isna(), Status.ROOF_TOO_SMALL)
     buildings["max_modules"] = buildings["max_modules"].fillna(0).astype(int)
@@ -111,7 +111,7 @@ class Equipped(NamedTuple):
     totals: pd.DataFrame
 
 
-def equip(
+def place_modules(
     roof_planes: gpd.GeoDataFrame,
     prisms: gpd.GeoDataFrame,
     sky: Sky,
@@ -131,9 +131,11 @@ def equip(
     pairs = groups.touching(roof_planes, modules) if rules.group_modules else None
     group = np.zeros(len(modules)) if pairs is None else groups.groups_of(pairs, len(modules))
     places, modules["place"] = group_into_places(roof_planes, modules, group)
-    eyes = viewpoints(places, roof_planes)
-    skylines = _skylines(eyes, prisms, surface, rules.shade_radius_m)
-    places = places.assign(z=eyes["z"], shape_factor=roof_planes["shape_factor"].to_numpy()[places["plane"]])
+    viewpoints = viewpoints_of(places, roof_planes)
+    skylines = _skylines(viewpoints, prisms, surface, rules.shade_radius_m)
+    places = places.assign(
+        z=viewpoints["z"], shape_factor=roof_planes["shape_factor"].to_numpy()[places["plane"]]
+    )
     places = _with_yearly_sums(places, skylines, sky, system)
     sunny = places["irradiation"] >= (1 - rules.max_shading_loss) * places["open_irradiation"]
     usable = places[sunny].sort_values(["building", "specific_yield"], ascending=[True, False], kind="stable")
@@ -158,17 +160,17 @@ def equip(
 
 
 def _skylines(
-    eyes: pd.DataFrame, prisms: gpd.GeoDataFrame, surface: Surface | None, radius_m: float
+    viewpoints: pd.DataFrame, prisms: gpd.GeoDataFrame, surface: Surface | None, radius_m: float
 ) -> np.ndarray:
     """The surface stands in for the prisms that it shows, except to a roof whose level on it is unknown."""
     if surface is None:
-        return skyline.skylines(eyes, prisms, radius_m)
-    placed = eyes["ground"].notna().to_numpy()
-    result = np.empty((len(eyes), skyline.RAYS), np.uint8)
-    result[~placed] = skyline.skylines(eyes[~placed], prisms, radius_m)
+        return skyline.skylines(viewpoints, prisms, radius_m)
+    placed = viewpoints["ground"].notna().to_numpy()
+    result = np.empty((len(viewpoints), skyline.RAYS), np.uint8)
+    result[~placed] = skyline.skylines(viewpoints[~placed], prisms, radius_m)
     result[placed] = np.maximum(
-        skyline.skylines(eyes[placed], prisms[~prisms["surveyed"]], radius_m),
-        surface_skylines(eyes[placed], surface, radius_m),
+        skyline.skylines(viewpoints[placed], prisms[~prisms["surveyed"]], radius_m),
+        surface_skylines(viewpoints[placed], surface, radius_m),
     )
     return result
 

@@ -17,14 +17,14 @@ from urbanpv_core.io.buildings.stock import Stock
 from urbanpv_core.io.surveys.points import Bounds
 from urbanpv_core.solar.sky import Sky
 from urbanpv_core.town.build.checkpoints import Checkpoints
-from urbanpv_core.town.build.roofs import Shaped, furnish, shape
+from urbanpv_core.town.build.roofs import Shaped, process_tile, shape
 from urbanpv_core.town.build.workers import Task, Workers
 from urbanpv_core.town.tables import TownTables
 
 if TYPE_CHECKING:
     from urbanpv_core.geometry.surveys.cloud import Cloud
 
-MOST_BUILDINGS = 3000
+MAX_BUILDINGS = 3000
 #: The widest tile under a height survey, whose points must fit in memory.
 SURVEYED_TILE_M = 500
 
@@ -32,7 +32,7 @@ SURVEYED_TILE_M = 500
 _TOUCHING_M, _GROUND_M = 1, 32
 
 
-class Means(NamedTuple):
+class BuildResources(NamedTuple):
     workers: Workers
     checkpoints: Checkpoints
 
@@ -50,7 +50,7 @@ def work_in_tiles(
     sky: Sky,
     latitude: float,
     assumptions: Assumptions,
-    means: Means,
+    resources: BuildResources,
     progress: Progress,
 ) -> TownTables:
     """`stock` must be on its metric plane. Shapes come first, for all tiles, since shade needs the neighbours'."""
@@ -63,7 +63,7 @@ def work_in_tiles(
             scan = cloud.read("roofs", bounds), cloud.read("ground", bounds)
         return partial(shape, piece, scan, assumptions)
 
-    town = _join_shapes(tiles, _each(tiles, shaping, "shapes", means, (0.1, 0.3), progress))
+    town = _join_shapes(tiles, _each(tiles, shaping, "shapes", resources, (0.1, 0.3), progress))
     progress(0.3, "modules")
     footprints, prisms = (shapely.STRtree(table.geometry.to_numpy()) for table in town[:2])
 
@@ -77,10 +77,11 @@ def work_in_tiles(
             town.faces[town.faces["building"].isin(tile.buildings)],
         )
         tops = None if cloud is None else cloud.read("tops", margin)
-        return partial(furnish, tile.buildings, around, tops, sky, latitude, assumptions)
+        return partial(process_tile, tile.buildings, around, tops, sky, latitude, assumptions)
 
     return _join_roofs(
-        town.prisms.drop(columns="floors"), _each(tiles, furnishing, "shade", means, (0.35, 0.75), progress)
+        town.prisms.drop(columns="floors"),
+        _each(tiles, furnishing, "shade", resources, (0.35, 0.75), progress),
     )
 
 
@@ -92,7 +93,7 @@ def split(stock: Stock, cloud: "Cloud | None") -> list[Tile]:
         rows = pending.pop()
         extent = np.ptp(corners[rows], axis=0)
         order = rows[np.argsort(corners[rows, extent.argmax()], kind="stable")]
-        if (pieces := -(-len(rows) // MOST_BUILDINGS)) > 1:
+        if (pieces := -(-len(rows) // MAX_BUILDINGS)) > 1:
             cut = len(rows) * (pieces // 2) // pieces
         elif (
             cloud
@@ -140,13 +141,13 @@ def _each(
     tiles: list[Tile],
     job_for: Callable[[Tile], Task],
     step: str,
-    means: Means,
+    resources: BuildResources,
     span: tuple[float, float],
     progress: Progress,
 ) -> list[Any]:
     """Each tile's result for one step: the one that an earlier run has kept, or else a new one."""
     names = [f"{step}-{number}-of-{len(tiles)}" for number in range(len(tiles))]
-    results = {name: kept for name in names if (kept := means.checkpoints.fetch(name))}
+    results = {name: kept for name in names if (kept := resources.checkpoints.fetch(name))}
 
     def report() -> None:
         if len(results) < len(tiles):
@@ -154,10 +155,10 @@ def _each(
 
     report()
     jobs = ((name, job_for(tile)) for name, tile in zip(names, tiles, strict=True) if name not in results)
-    for name, result in means.workers.run(jobs):
+    for name, result in resources.workers.run(jobs):
         results[name] = result
         if len(tiles) > 1:
-            means.checkpoints.keep(name, result)
+            resources.checkpoints.keep(name, result)
         report()
     return [results[name] for name in names]
 

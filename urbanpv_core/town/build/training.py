@@ -63,7 +63,7 @@ def _training_cases(town: Town, sector: Sector, rows: np.ndarray, rng: np.random
     _, typology, count = np.unique(town.typologies[rows], return_inverse=True, return_counts=True)
     weight = count[typology] ** -0.5
     cases = random_cases(town, np.sort(rng.choice(rows, _CASES_A_FIT, p=weight / weight.sum())), rng)
-    any_size = np.ceil(cases.most_modules * rng.random(_CASES_A_FIT) ** 1.5).clip(1)
+    any_size = np.ceil(cases.max_modules * rng.random(_CASES_A_FIT) ** 1.5).clip(1)
     return cases._replace(
         given_modules=np.where(np.arange(_CASES_A_FIT) % 2, any_size, np.nan),
         tax_factor=np.full(_CASES_A_FIT, town.assumptions.market.tax_factor(sector)),

@@ -15,7 +15,7 @@ Key = TypeVar("Key")
 Task = Callable[[], Any]
 
 #: Each tile spreads its own shade over all cores, so more threads than this only wait for the GIL.
-_MOST_THREADS = 4
+_MAX_THREADS = 4
 _PATIENCE_S = 20
 
 
@@ -41,7 +41,7 @@ class Workers(NamedTuple):
 
 
 def _threads() -> int:
-    return min(os.cpu_count() or 1, _MOST_THREADS)
+    return min(os.cpu_count() or 1, _MAX_THREADS)
 
 
 LOCAL = Workers(lambda: ThreadPoolExecutor(_threads()), _threads)

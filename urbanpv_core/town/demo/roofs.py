@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 #: A long slope is made gentler, so that it rises no more than this.
-_MOST_RISE_M = 3.0
+_MAX_RISE_M = 3.0
 
 
 def roof_faces(
@@ -35,6 +35,6 @@ def _faces(corners: np.ndarray, kind: str, slope: float, height: float) -> list[
         else [[a, b, (b + c) / 2, (a + d) / 2], [c, d, (a + d) / 2, (b + c) / 2]]
     )
     run = np.hypot(*(c - b)) / len(outlines)
-    rise = 0 if kind == "flat" else min(slope * run, _MOST_RISE_M)
+    rise = 0 if kind == "flat" else min(slope * run, _MAX_RISE_M)
     levels = height + rise * np.array([-0.5, -0.5, 0.5, 0.5])
     return [shapely.Polygon(np.column_stack([outline, levels])) for outline in outlines]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from filelock import FileLock
 
-from urbanpv_core.errors import InputError, naming
+from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.helpers.progress import Progress
 from urbanpv_core.io.assumptions_file import read_assumptions
 from urbanpv_core.resources import DATA, home
@@ -49,7 +49,7 @@ def open_demo(progress: Progress | None = None) -> Town:
     """The demo town from urbanpv's own folder, built there first if it is absent, damaged or out of date."""
     folder, stamp = home() / "demo", home() / "demo.version"
     version = release_digest()
-    with naming(home()):
+    with error_context(home()):
         home().mkdir(parents=True, exist_ok=True)
     with FileLock(home() / "demo.lock"):
         if stamp.exists() and stamp.read_text() == version:

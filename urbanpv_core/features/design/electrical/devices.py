@@ -19,7 +19,7 @@ _WARM = 50.0
 _BAND_GAPS_EV = (0.5, 2.5)
 #: Shunt resistance over v_mp / i_mp, where a sheet's currents are too close for the fit to see any shunt.
 _NO_SHUNT = 1000.0
-_MOST_MISFIT = 0.03
+_MAX_MISFIT = 0.03
 
 
 class Diode(NamedTuple):
@@ -73,7 +73,7 @@ def _module_coefficients(module: ModuleSheet) -> dict[str, float]:
     def excess(band_gap: float) -> float:
         return float(_diode(fit | {"EgRef": band_gap}, 1000.0, _WARM).power()) - warm_w
 
-    if not (abs(scale - 1) < _MOST_MISFIT and excess(_BAND_GAPS_EV[0]) > 0 > excess(_BAND_GAPS_EV[1])):
+    if not (abs(scale - 1) < _MAX_MISFIT and excess(_BAND_GAPS_EV[0]) > 0 > excess(_BAND_GAPS_EV[1])):
         raise InputError.of("design.no_diode_model", module=module.name)
     return fit | {"EgRef": brentq(excess, *_BAND_GAPS_EV)}
 

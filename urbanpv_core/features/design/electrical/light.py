@@ -14,7 +14,7 @@ from urbanpv_core.solar.irradiance import dome_irradiance, ground_irradiance
 from urbanpv_core.solar.sky import Sky
 
 #: The range of the clear-sky index, and the air mass, beyond which the spectral model is held constant.
-_CLEARNESS, _MOST_AIRMASS = (0.1, 1.2), 10.0
+_CLEARNESS, _MAX_AIRMASS = (0.1, 1.2), 10.0
 
 
 class Exposure(NamedTuple):
@@ -51,7 +51,7 @@ def exposure_of(
     zenith = 90 - sky.elevation * skyline.UNIT_DEG
     above = pd.Series(np.minimum(zenith, 89))
     clearness = weather["ghi"].to_numpy()[sky.hour] / pvlib.clearsky.haurwitz(above)["ghi"].to_numpy()
-    airmass = np.minimum(pvlib.atmosphere.get_relative_airmass(above.to_numpy()), _MOST_AIRMASS)
+    airmass = np.minimum(pvlib.atmosphere.get_relative_airmass(above.to_numpy()), _MAX_AIRMASS)
     return Exposure(
         sky,
         zenith,

@@ -16,7 +16,7 @@ from urbanpv_core.helpers.parameters import parameters
 from urbanpv_core.solar.module import cell_temperature
 
 #: So many numbers of inverters are tried; and so many of the longest strings, with any that divide the field.
-_MOST_COUNTS, _MOST_LENGTHS = 4, 5
+_MAX_COUNTS, _MAX_LENGTHS = 4, 5
 
 
 class Extremes(NamedTuple):
@@ -85,10 +85,10 @@ def extremes_of(module: ModuleSheet, temp_air: np.ndarray) -> Extremes:
 
 def limits_of(module: ModuleSheet, inverter: InverterSheet, extremes: Extremes) -> Limits:
     """Raises `InputError`, with the reason, for a pair that no string can join."""
-    most_volts = min(inverter.max_voltage, module.max_system_voltage)
+    max_volts = min(inverter.max_voltage, module.max_system_voltage)
     an_inverter = int(parameters("design").limits.max_dc_ac_ratio * inverter.ac_kw / module.power_kwp + 1e-9)
     shortest = math.ceil(inverter.mppt_low / extremes.v_mp_hot)
-    longest = int(min(most_volts / extremes.v_oc_cold, inverter.mppt_high / extremes.v_mp_cold))
+    longest = int(min(max_volts / extremes.v_oc_cold, inverter.mppt_high / extremes.v_mp_cold))
     strings = int(min(inverter.max_current / extremes.i_mp, inverter.short_circuit_limit / extremes.i_sc))
     if strings == 0:
         raise InputError.of(
@@ -119,7 +119,7 @@ def wirings(
         trackers = sum(math.ceil(count / limits.strings) for count in Counter(lengths).values())
         fewest = max(math.ceil(modules / limits.an_inverter), math.ceil(trackers / inverter.trackers))
         most = modules * module_kwp / parameters("design").search.min_dc_ac_ratio / inverter.ac_kw
-        for count in set(np.linspace(fewest, max(int(most), fewest), _MOST_COUNTS).round().astype(int)):
+        for count in set(np.linspace(fewest, max(int(most), fewest), _MAX_COUNTS).round().astype(int)):
             wiring = _connect(lengths, inverter, int(count), limits)
             found.add(wiring)
             if wiring.modules < modules:  # whole strings do not always pack into the fewest inverters
@@ -132,7 +132,7 @@ def _string_sets(fields: tuple[int, ...], limits: Limits) -> Iterator[tuple[tupl
     """The field and length of each string, longest first: as even as uses every module, or all alike."""
     top = min(limits.longest, max(fields))
     for longest in range(limits.shortest, top + 1):
-        if longest <= top - _MOST_LENGTHS and (max(fields) % longest or longest < top / 2):
+        if longest <= top - _MAX_LENGTHS and (max(fields) % longest or longest < top / 2):
             continue
         for all_alike in (False, True):
             strings = [

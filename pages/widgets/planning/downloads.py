@@ -7,10 +7,10 @@ import segno
 import streamlit as st
 
 from pages.widgets import link, parts
-from pages.widgets.frame import Visit
+from pages.widgets.layout import PageContext
 from pages.widgets.navigation import is_shown
-from pages.widgets.planning.desk import desk, kept, view, widget_key
-from pages.widgets.planning.question import Question, question_of
+from pages.widgets.planning.query import PlanningQuery, query_of
+from pages.widgets.planning.state import kept, state, view, widget_key
 from urbanpv_core import Scenario
 from urbanpv_core.features.planning import peoples_sheets, words
 from urbanpv_core.i18n import Texts
@@ -20,8 +20,8 @@ _FORMATS = {".csv": "CSV", ".gpkg": "GeoPackage", ".geojson": "GeoJSON", ".parqu
 _THIS_COMPUTER = ("127.0.0.1", "localhost", "::1")
 
 
-def tools(visit: Visit) -> None:
-    t = visit.t
+def tools(context: PageContext) -> None:
+    t = context.t
     panel = st.popover(
         t("planning.download.title"),
         icon=":material/download:",
@@ -30,38 +30,38 @@ def tools(visit: Visit) -> None:
     )
     if panel.open:
         with panel:
-            _downloads(question_of(visit))
+            _downloads(query_of(context))
             _link(t)
     if is_shown("roof"):
         with st.popover(t("planning.link.qr"), icon=":material/qr_code:"):
             _qr_code(t)
 
 
-def _downloads(question: Question) -> None:
-    t, town, asked, selection, _, site = question
+def _downloads(query: PlanningQuery) -> None:
+    t, town, asked, selection, _, site = query
     st.markdown(t("planning.download.intro", what=words.subject(t, asked, selection)))
     if view() == "community":
         st.info(t("planning.download.community"))
     hidden = not site.publish_private_demand and any(
-        site.private_ids(town, each.local_demand) for each in (asked, *desk().saved.values())
+        site.private_ids(town, each.local_demand) for each in (asked, *state().saved.values())
     )
     if hidden:
         st.checkbox(
             t("planning.download.private"), help=t("planning.download.private_help"), **kept("export_private")
         )
 
-    def exported_as(scenario: Scenario) -> Question:
-        if hidden and not desk().export_private:
+    def exported_as(scenario: Scenario) -> PlanningQuery:
+        if hidden and not state().export_private:
             scenario = scenario.replace(local_demand=site.public_part(town, scenario.local_demand))
-        return question._replace(scenario=scenario)
+        return query._replace(scenario=scenario)
 
-    question, compared = (
+    query, compared = (
         exported_as(asked),
-        {name: exported_as(desk().saved[name]) for name in desk().compared},
+        {name: exported_as(state().saved[name]) for name in state().compared},
     )
-    scenario, results, plan = question.scenario, question.results, question.budget_plan
+    scenario, results, plan = query.scenario, query.results, query.budget_plan
     runs, stem = {name: each.results for name, each in compared.items()}, file_stem(town.name, "town")
-    findings = question.help_sentences if view() == "help" else []
+    findings = query.help_sentences if view() == "help" else []
     sheets = {"budget": plan.roofs} if plan else {}
     if runs:
         sheets["scenarios"] = scenarios_table({name: each.scenario for name, each in compared.items()}, runs)

@@ -27,11 +27,11 @@ def test_an_edition_lasts_as_long_as_a_visit_holds_it(site):
     site.write_text('{"format_version": 1, "rebate_share": 0.5}')
     towns.reopen_changed(lambda _: None)
     assert (old.site.rebate_share, towns.opened("edited").site.rebate_share) == (0, 0.5)
-    assert towns.edition("edited", old.stamp) is old
+    assert towns.snapshot("edited", old.stamp) is old
     stamp, town = old.stamp, weakref.ref(old.town)
     del old
     gc.collect()
-    assert towns.edition("edited", stamp) is None and town() is None
+    assert towns.snapshot("edited", stamp) is None and town() is None
 
 
 def test_a_broken_file_leaves_the_town_as_it_was_and_is_logged_once(site, caplog):

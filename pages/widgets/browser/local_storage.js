@@ -41,7 +41,7 @@ function watchHistory() {
   addEventListener(
     "popstate",
     (event) => {
-      if (location.pathname !== kept.path || !document.querySelector(".st-key-script_keeper")) return
+      if (location.pathname !== kept.path || !document.querySelector(".st-key-script_local_storage")) return
       event.stopImmediatePropagation()
       kept.send("back", location.search)
     },

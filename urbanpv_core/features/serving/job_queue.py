@@ -12,11 +12,11 @@ class Busy(Exception):
     """Too many are waiting, or the wait was too long."""
 
 
-class Turnstile:
+class JobQueue:
     """One job at a time, in order of arrival. A job that calls another keeps its turn."""
 
-    def __init__(self, most_waiting: int = 12, longest_wait_s: float = 30) -> None:
-        self._most_waiting, self._longest_wait_s = most_waiting, longest_wait_s
+    def __init__(self, max_waiting: int = 12, longest_wait_s: float = 30) -> None:
+        self._max_waiting, self._longest_wait_s = max_waiting, longest_wait_s
         self._queue: list[threading.Thread] = []
         self._changed = threading.Condition()
 
@@ -27,7 +27,7 @@ class Turnstile:
         with self._changed:
             nested = me in self._queue
             if not nested:
-                if len(self._queue) > self._most_waiting:
+                if len(self._queue) > self._max_waiting:
                     raise Busy
                 self._queue.append(me)
         try:

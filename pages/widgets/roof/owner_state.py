@@ -9,7 +9,7 @@ import streamlit as st
 
 from pages.widgets import browser, link
 from pages.widgets.boxes import Takes, amount_box
-from pages.widgets.frame import Visit, bound, complain, literal
+from pages.widgets.layout import PageContext, bind_widget, escape_markdown, show_error
 from pages.widgets.roof import finder
 from urbanpv_core import InputError, Roof, Town
 from urbanpv_core.features.roof import NO_ROOM, Entries, entries_from_json, entries_json, words
@@ -61,11 +61,11 @@ class MyRoof(NamedTuple):
 
     def say_doubt(self) -> None:
         if self.doubt:
-            (st.error if self.problem else st.warning)(literal(self.doubt))
+            (st.error if self.problem else st.warning)(escape_markdown(self.doubt))
 
     def widget(self, name: str) -> dict[str, Any]:
         """Arguments for the widget that shows and changes one entry."""
-        return bound(f"my_{name}", getattr(self.entries, name), partial(setattr, self.entries, name))
+        return bind_widget(f"my_{name}", getattr(self.entries, name), partial(setattr, self.entries, name))
 
     def box(self, label: str, name: str, limits: Takes, key: str = "", **look: Any) -> None:
         """The box that shows and changes one amount."""
@@ -73,19 +73,19 @@ class MyRoof(NamedTuple):
         amount_box(self.t, label, key or f"my_{name}", getattr(self.entries, name), store, limits, **look)
 
 
-def owner_of(visit: Visit, building_id: str) -> MyRoof:
-    t, _, town = visit
+def owner_of(context: PageContext, building_id: str) -> MyRoof:
+    t, _, town = context
     entries = _by_roof().setdefault(building_id, Entries())
     return MyRoof(
         t,
         town,
         town.row_of(building_id),
         entries,
-        *entries.answer(town, building_id, link.choices().scenario),
+        *entries.answer(town, building_id, link.url_state().scenario),
     )
 
 
-def keep_in_browser(visit: Visit) -> None:
+def keep_in_browser(context: PageContext) -> None:
     def restore(stored: object) -> None:
         state["restored"] = True
         try:
@@ -96,20 +96,20 @@ def keep_in_browser(visit: Visit) -> None:
 
     def go_back(query: object) -> None:
         building_id = parse_qs(str(query).lstrip("?")).get("roof", [""])[0]
-        link.choices().roof = None
-        if building_id in visit.town.ids:
-            finder.select(visit.town, visit.town.row_of(building_id), fly=True)
+        link.url_state().roof = None
+        if building_id in context.town.ids:
+            finder.select(context.town, context.town.row_of(building_id), fly=True)
 
     data = {
-        "name": f"urbanpv/{visit.key}",
+        "name": f"urbanpv/{context.key}",
         "visit": state.setdefault("visit", uuid.uuid4().hex),
         "entries": entries_json(_by_roof()),
         "restored": "restored" in state,
     }
-    browser.run("keeper", data, stored=restore, back=go_back)
+    browser.run("local_storage", data, stored=restore, back=go_back)
     with st.container():
         if error := state.pop("not_restored", None):
-            complain(visit.t, error)
+            show_error(context.t, error)
 
 
 def has_entries() -> bool:

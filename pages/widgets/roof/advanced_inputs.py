@@ -8,9 +8,9 @@ import streamlit as st
 
 from pages.widgets import parts
 from pages.widgets.boxes import BOX_PX, Takes, amount_box
-from pages.widgets.frame import literal
+from pages.widgets.layout import escape_markdown
 from pages.widgets.roof import meter
-from pages.widgets.roof.own import MyRoof
+from pages.widgets.roof.owner_state import MyRoof
 from pages.widgets.uploads import upload
 from urbanpv_core import InputError
 from urbanpv_core.features.roof import USUAL_TILT, FileRole
@@ -125,6 +125,8 @@ def _upload(owner: MyRoof, role: FileRole, label: str, explained: str) -> bool:
         upload(t, label, key, take, explained)
     if role in entries.files:
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(t("roof.own.file_in_use", name=literal(entries.files[role][0])), width="content")
+            st.markdown(
+                t("roof.own.file_in_use", name=escape_markdown(entries.files[role][0])), width="content"
+            )
             st.button(t("roof.own.drop_file"), key=f"drop_{role}", on_click=entries.detach, args=(role,))
     return st.session_state.get(key) is not None

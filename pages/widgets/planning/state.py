@@ -9,7 +9,7 @@ import streamlit as st
 
 from pages.widgets import link
 from pages.widgets.boxes import Takes, amount_box
-from pages.widgets.frame import bound
+from pages.widgets.layout import bind_widget
 from urbanpv_core import InputError, Scenario
 from urbanpv_core.features.site import Site
 from urbanpv_core.i18n import Texts
@@ -17,12 +17,12 @@ from urbanpv_core.vocabulary import Sector
 
 Answer = TypeVar("Answer")
 
-_MOST_ANSWERS = 16
+_MAX_ANSWERS = 16
 _VIEWS = ("town", "buildings", "help", "community", "study", "site")
 
 
 @dataclass
-class Desk:
+class PlanningState:
     #: The site file that she is writing, with her lists. Her real demand is in her scenario.
     site: Site
     chosen_districts: list[str] = field(default_factory=list)
@@ -54,48 +54,48 @@ class Desk:
     answers: dict[Hashable, Any] = field(default_factory=dict)
 
 
-def desk() -> Desk:
-    if "desk" not in st.session_state:
-        st.session_state["desk"] = Desk(link.edition().site)
-    kept: Desk = st.session_state["desk"]
+def state() -> PlanningState:
+    if "planning_state" not in st.session_state:
+        st.session_state["planning_state"] = PlanningState(link.snapshot().site)
+    kept: PlanningState = st.session_state["planning_state"]
     return kept
 
 
 def change_site(**entries: object) -> None:
-    desk().site = desk().site.replace(**entries)
+    state().site = state().site.replace(**entries)
 
 
 def view() -> str:
     """The question that the page is on. It is in the link."""
-    name = link.choices().extras.get("view", "")
+    name = link.url_state().extras.get("view", "")
     return name if name in _VIEWS else _VIEWS[0]
 
 
 def go_to(name: str) -> None:
-    link.choices().extras["view"], desk().clicked = name, None
+    link.url_state().extras["view"], state().clicked = name, None
 
 
 def widget_key(name: str) -> str:
     """A widget that kept its key would go on showing its choice in the old language."""
-    return f"planning_{name}_{link.choices().language}"
+    return f"planning_{name}_{link.url_state().language}"
 
 
 def kept(name: str) -> dict[str, Any]:
     """Arguments for a widget that shows and changes one thing on the desk."""
-    return bound(widget_key(name), getattr(desk(), name), lambda value: setattr(desk(), name, value))
+    return bind_widget(widget_key(name), getattr(state(), name), lambda value: setattr(state(), name, value))
 
 
 def kept_amount(t: Texts, label: str, name: str, limits: Takes, **look: Any) -> None:
     amount_box(
-        t, label, widget_key(name), getattr(desk(), name), partial(setattr, desk(), name), limits, **look
+        t, label, widget_key(name), getattr(state(), name), partial(setattr, state(), name), limits, **look
     )
 
 
-def remembered(question: Hashable, work: Callable[[], Answer]) -> Answer:
+def remembered(query: Hashable, work: Callable[[], Answer]) -> Answer:
     """One of the visit's latest answers, or else a new one."""
-    answers = desk().answers
-    answer: Answer = answers.pop(question) if question in answers else work()
-    answers[question] = answer
-    if len(answers) > _MOST_ANSWERS:
+    answers = state().answers
+    answer: Answer = answers.pop(query) if query in answers else work()
+    answers[query] = answer
+    if len(answers) > _MAX_ANSWERS:
         del answers[next(iter(answers))]
     return answer

@@ -8,11 +8,11 @@ import pandas as pd
 import streamlit as st
 
 from pages.widgets import link
-from pages.widgets.frame import Visit
-from pages.widgets.memory import town_results
+from pages.widgets.cache import town_results
+from pages.widgets.job_queue import heavy_job
+from pages.widgets.layout import PageContext
 from pages.widgets.planning import filters
-from pages.widgets.planning.desk import Answer, desk, remembered, view
-from pages.widgets.turns import heavy_job
+from pages.widgets.planning.state import Answer, remembered, state, view
 from urbanpv_core import Scenario, Town
 from urbanpv_core.features.planning import (
     BudgetPlan,
@@ -29,7 +29,7 @@ from urbanpv_core.town import Selection, select
 from urbanpv_core.vocabulary import Engine
 
 
-class Question(NamedTuple):
+class PlanningQuery(NamedTuple):
     t: Texts
     town: Town
     scenario: Scenario
@@ -40,7 +40,7 @@ class Question(NamedTuple):
     @property
     def results(self) -> pd.DataFrame:
         """The chosen buildings' rows."""
-        everything = town_results(link.edition(), self.scenario, self.engine)
+        everything = town_results(link.snapshot(), self.scenario, self.engine)
         return named(select(self.town, everything, self.selection), dict(self.site.own_buildings))
 
     @property
@@ -52,7 +52,7 @@ class Question(NamedTuple):
     @property
     def budget_plan(self) -> BudgetPlan | None:
         """None unless the page is on the council's buildings, and the visitor has given a budget."""
-        money, goal = desk().budget_eur, desk().goal
+        money, goal = state().budget_eur, state().goal
         if money is None or view() != "buildings":
             return None
         return self.worked_out(
@@ -74,37 +74,37 @@ class Question(NamedTuple):
     @property
     def _help_target(self) -> tuple[float, float]:
         return min(
-            desk().target_years, self.town.assumptions.finance.lifetime_years
-        ), desk().take_up_percent / 100
+            state().target_years, self.town.assumptions.finance.lifetime_years
+        ), state().take_up_percent / 100
 
     def worked_out(self, topic: Hashable, work: Callable[[], Answer]) -> Answer:
         with st.spinner(self.t("planning.working")):
             return remembered((topic, self.scenario, self.selection, self.engine), heavy_job()(work))
 
 
-def question_of(visit: Visit) -> Question:
-    scenario, selection = link.choices().scenario, filters.selection()
-    engine: Engine = "physical" if desk().physical_for == scenario else "regression"
+def query_of(context: PageContext) -> PlanningQuery:
+    scenario, selection = link.url_state().scenario, filters.selection()
+    engine: Engine = "physical" if state().physical_for == scenario else "regression"
     if view() == "help":
-        scenario = scenario.replace(**_example_help(scenario) | desk().help_tried)
-    elif view() == "buildings" and whose(visit.town) != "all":
-        listed = frozenset(dict(desk().site.own_buildings)) if whose(visit.town) == "listed" else None
-        selection = replace(desk().site.selection, public=listed is None, only=listed)
+        scenario = scenario.replace(**_example_help(scenario) | state().help_tried)
+    elif view() == "buildings" and whose(context.town) != "all":
+        listed = frozenset(dict(state().site.own_buildings)) if whose(context.town) == "listed" else None
+        selection = replace(state().site.selection, public=listed is None, only=listed)
         scenario = scenario.replace(rebate_share=0, deduction="")
-    return Question(visit.t, visit.town, scenario, selection, engine, desk().site)
+    return PlanningQuery(context.t, context.town, scenario, selection, engine, state().site)
 
 
 def owners(town: Town) -> list[str]:
     """What may be meant by the council's buildings, the likeliest first."""
     return [
-        *["listed"] * bool(desk().site.own_buildings),
+        *["listed"] * bool(state().site.own_buildings),
         *["public"] * bool(town.buildings["public"].any()),
         "all",
     ]
 
 
 def whose(town: Town) -> str:
-    return next(name for name in (desk().whose, *owners(town)) if name in owners(town)) or "all"
+    return next(name for name in (state().whose, *owners(town)) if name in owners(town)) or "all"
 
 
 def _example_help(scenario: Scenario) -> dict[str, float]:

@@ -11,31 +11,31 @@ from streamlit.delta_generator import DeltaGenerator
 
 from pages.widgets import browser, link
 from urbanpv_core import InputError, Town
-from urbanpv_core.features.serving import Edition, towns
+from urbanpv_core.features.serving import TownSnapshot, towns
 from urbanpv_core.i18n import LANGUAGES, Texts, catalogue
 from urbanpv_core.reports import demand_sources, prices_name
 from urbanpv_core.town import deduction_warnings
 from urbanpv_core.version import VERSION
 
 
-class Visit(NamedTuple):
+class PageContext(NamedTuple):
     t: Texts
     key: str
     town: Town
 
 
-def literal(text: object) -> str:
+def escape_markdown(text: object) -> str:
     """Text from a file or a visitor, made safe to put in Markdown."""
     escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(text).split()))
     # Addresses are made into links even when escaped, and :names: into icons, unless a joiner breaks them up.
     return re.sub(r"(\\:(?=\S)|\\@|www)", "\\1\u2060", escaped)
 
 
-def complain(t: Texts, error: InputError) -> None:
-    st.error(literal(t.message(error)))
+def show_error(t: Texts, error: InputError) -> None:
+    st.error(escape_markdown(t.message(error)))
 
 
-def bound(key: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any]:
+def bind_widget(key: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any]:
     """Arguments for a widget that shows a value kept elsewhere, and calls `store` when the visitor changes it."""
     # Until the visitor has used it, a widget may still be loading. It would then miss a value sent only once,
     # start from its default, and report that as the visitor's choice.
@@ -50,15 +50,15 @@ def bound(key: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any
     return {"key": key, "on_change": changed}
 
 
-def start_page(title_key: str, tools: Callable[[Visit], None] | None = None) -> Visit:
+def start_page(title_key: str, tools: Callable[[PageContext], None] | None = None) -> PageContext:
     """Open the visitor's town, and draw the title, the page's `tools`, the switches, and any warnings."""
-    t, chosen, council = link.texts(), link.choices(), towns.looks()
+    t, chosen, council = link.texts(), link.url_state(), towns.looks()
     title = " · ".join(filter(None, [t("app.name"), council.name]))
     st.set_page_config(page_title=title, page_icon="☀️", layout="wide")
     if council.logo:
         st.logo(f"data:image/png;base64,{council.logo}", size="large")
     # These places are always there: an element that came and went would shift the page, and reset the map.
-    browser.mend(t, keeps_work=bool(tools) or "desk" in st.session_state)
+    browser.patch_streamlit(t, keeps_work=bool(tools) or "planning_state" in st.session_state)
     heading, switches = st.container(key="page_top").columns(
         [1 if tools else 2, 1], vertical_alignment="center"
     )
@@ -67,30 +67,30 @@ def start_page(title_key: str, tools: Callable[[Visit], None] | None = None) -> 
         tools_place = st.container(horizontal=True, width="content") if tools else None
         _switches(t, chosen)
     try:
-        if chosen.edition is None:
+        if chosen.snapshot is None:
             link.start_on(towns.opened(chosen.town) or _open_with_progress(t, chosen.town, progress))
     except InputError as error:
-        complain(t, error)
+        show_error(t, error)
         st.stop()
-    town = link.edition().town
+    town = link.snapshot().town
     if (position := (town.manifest.latitude, town.manifest.longitude)) != chosen.position:
         chosen.position = position
         if link.texts().language != t.language:
             st.rerun()
     badge = f" :orange-badge[{t('app.made_up')}]" if town.made_up else ""
-    heading.title(t(title_key, town=literal(town.name)) + badge, anchor=False)
+    heading.title(t(title_key, town=escape_markdown(town.name)) + badge, anchor=False)
     if chosen.roof is not None and chosen.roof not in town.ids:
         chosen.roof, chosen.ignored = None, [*chosen.ignored, "roof"]
     if chosen.ignored:
-        notices.info(t("app.link_ignored", names=literal(", ".join(chosen.ignored))))
+        notices.info(t("app.link_ignored", names=escape_markdown(", ".join(chosen.ignored))))
         chosen.ignored = []
     for warning in (*_warnings(town, about_survey=False), *_without_dead_deduction(town, chosen)):
-        notices.warning(literal(t.message(warning)))
-    visit = Visit(Texts(t.language, town.assumptions.market.currency), chosen.town, town)
+        notices.warning(escape_markdown(t.message(warning)))
+    context = PageContext(Texts(t.language, town.assumptions.market.currency), chosen.town, town)
     if tools and tools_place:
         with tools_place:
-            tools(visit)
-    return visit
+            tools(context)
+    return context
 
 
 def _warnings(town: Town, about_survey: bool) -> list[str]:
@@ -98,19 +98,19 @@ def _warnings(town: Town, about_survey: bool) -> list[str]:
     return [text for text in town.warnings if getattr(text, "key", "").startswith("surveys.") == about_survey]
 
 
-def _without_dead_deduction(town: Town, chosen: link.Choices) -> list[str]:
+def _without_dead_deduction(town: Town, chosen: link.UrlState) -> list[str]:
     """Drop one that a link or a file named and that cannot be taken, and give the reason."""
     if reasons := deduction_warnings(town, chosen.scenario):
         chosen.scenario = chosen.scenario.replace(deduction="")
     return reasons
 
 
-def _switches(t: Texts, chosen: link.Choices) -> None:
+def _switches(t: Texts, chosen: link.UrlState) -> None:
     look: dict[str, Any] = {"label_visibility": "collapsed", "width": 165}
     if len(towns.folders()) > 1:
-        switch = bound("town", chosen.town, link.change_town)
+        switch = bind_widget("town", chosen.town, link.change_town)
         st.selectbox(t("app.town"), list(towns.folders()), format_func=towns.name_of, **look, **switch)
-    switch = bound("language", chosen.language, _change_language)
+    switch = bind_widget("language", chosen.language, _change_language)
     if len(offered := link.languages()) > 1:
         st.selectbox(t("app.language"), offered, format_func=LANGUAGES.__getitem__, **look, **switch)
 
@@ -118,7 +118,7 @@ def _switches(t: Texts, chosen: link.Choices) -> None:
 def _change_language(language: str) -> None:
     """A list in the browser holds its choice by its wording, so each is sent again, to arrive in the new one."""
     old = catalogue(link.texts().language)
-    link.choices().language = language
+    link.url_state().language = language
     new = catalogue(link.texts().language)
     state = st.session_state
     for key, value in state.to_dict().items():
@@ -128,7 +128,7 @@ def _change_language(language: str) -> None:
             )
         elif isinstance(value, str) or (isinstance(value, list) and value and isinstance(value[0], str)):
             state[key] = value
-    state["widgets_used"].clear()  # `bound` sends the rest.
+    state["widgets_used"].clear()  # `bind_widget` sends the rest.
     for panel in {"options", "quote", "more", "engineers"} & set(state):
         state[panel] = state[panel]
 
@@ -137,7 +137,7 @@ def on_a_phone() -> bool:
     return "Mobi" in st.context.headers.get("User-Agent", "")
 
 
-def _open_with_progress(t: Texts, key: str, place: DeltaGenerator) -> Edition:
+def _open_with_progress(t: Texts, key: str, place: DeltaGenerator) -> TownSnapshot:
     """In a thread of its own, so that a visitor who reloads the page does not restart the work."""
     steps = [(0.0, "opening")]
     pool = ThreadPoolExecutor(1)
@@ -164,23 +164,24 @@ def scroll_to(selector: str, only_if_narrow: bool = False) -> None:
     )
 
 
-def apologise(error: Exception) -> bool:
+def on_error(error: Exception) -> bool:
     """For a fault of our own. The details go to the server's log, never to the visitor."""
     st.error(link.texts()("app.fault"))
     return True
 
 
-def end_page(visit: Visit) -> None:
+def end_page(context: PageContext) -> None:
     """Credit the data, and bring the address up to date."""
-    t, _, town = visit
-    source = t("app.made_up_help") if town.made_up else " · ".join(map(literal, town.manifest.credits))
+    t, _, town = context
+    source = (
+        t("app.made_up_help") if town.made_up else " · ".join(map(escape_markdown, town.manifest.credits))
+    )
     survey = map(t.message, _warnings(town, about_survey=True))
-    demand = literal(" ".join([demand_sources(t, town, link.choices().scenario), *survey]))
-    privacy = f"{link.base_path()}/privacy?lang={link.choices().language}"
+    demand = escape_markdown(" ".join([demand_sources(t, town, link.url_state().scenario), *survey]))
+    privacy = f"{link.base_path()}/privacy?lang={link.url_state().language}"
     about = f"[{t('privacy.title')}]({privacy}) · urbanpv {VERSION}"
     if council := " · ".join(filter(None, [towns.looks().name, towns.looks().contact])):
-        st.container(key="council").markdown(literal(council))
-    st.caption(
-        f"{t('app.footer', assumptions=literal(prices_name(t, town.assumptions.name)))} {demand} {source} · {about}"
-    )
+        st.container(key="council").markdown(escape_markdown(council))
+    footer = t("app.footer", assumptions=escape_markdown(prices_name(t, town.assumptions.name)))
+    st.caption(f"{footer} {demand} {source} · {about}")
     link.show_in_address()

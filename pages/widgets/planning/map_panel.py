@@ -7,45 +7,45 @@ import pandas as pd
 import streamlit as st
 
 from pages.widgets import link
+from pages.widgets.cache import map_colours
 from pages.widgets.community.draft import start_afresh
-from pages.widgets.frame import Visit, literal
+from pages.widgets.layout import PageContext, escape_markdown
 from pages.widgets.map.town_map import fly_to, town_map
-from pages.widgets.memory import map_colours
 from pages.widgets.navigation import is_shown
-from pages.widgets.planning.desk import desk, go_to, view, widget_key
-from pages.widgets.planning.question import Question
+from pages.widgets.planning.query import PlanningQuery
+from pages.widgets.planning.state import go_to, state, view, widget_key
 from urbanpv_core import roof
 from urbanpv_core.features.map import colours, outlines
 from urbanpv_core.features.planning import words
 from urbanpv_core.features.roof import words as roof_words
 
-_MAP_PX, _ROW_PX, _MOST_ROWS_IN_SIGHT = 380, 35, 7
-_MOST_LISTED = 300
+_MAP_PX, _ROW_PX, _MAX_ROWS_IN_SIGHT = 380, 35, 7
+_MAX_LISTED = 300
 #: More dots than this would hide the roofs, and slow each answer.
-_MOST_DOTS = 1500
+_MAX_DOTS = 1500
 
 
 def the_map(
-    visit: Visit, question: Question, shown: pd.DataFrame, label: str, subject: Hashable = None
+    context: PageContext, query: PlanningQuery, shown: pd.DataFrame, label: str, subject: Hashable = None
 ) -> None:
     """Only the rows `shown` are coloured, and a few get dots under the `label`.
 
     The map goes to them when the question's buildings or its `subject` change, and not when a slider moves.
     """
-    t, town, scenario, selection, engine, site = question
+    t, town, scenario, selection, engine, site = query
     rows, built = (np.flatnonzero(town.ids.isin(ids)) for ids in (shown["id"], site.built))
     is_all = selection == site.selection and subject is None
-    if desk().fitted != (fitted := (view(), selection, subject)):
-        desk().fitted = fitted
+    if state().fitted != (fitted := (view(), selection, subject)):
+        state().fitted = fitted
         fly_to(outlines.town_view(town) if is_all else outlines.view_of_rows(town, rows))
-    marks = {label: rows[: 0 if is_all or len(rows) > _MOST_DOTS else None], t("planning.map.built"): built}
+    marks = {label: rows[: 0 if is_all or len(rows) > _MAX_DOTS else None], t("planning.map.built"): built}
     with st.container():
-        _picked(question)
+        _picked(query)
     town_map(
-        visit,
-        colours.only(map_colours(link.edition(), scenario, engine), rows),
-        desk().clicked,
-        lambda row: setattr(desk(), "clicked", row),
+        context,
+        colours.only(map_colours(link.snapshot(), scenario, engine), rows),
+        state().clicked,
+        lambda row: setattr(state(), "clicked", row),
         height_px=_MAP_PX,
         marks=marks,
         controls_on_top=True,
@@ -55,9 +55,9 @@ def the_map(
             st.caption(t("planning.map.only", what=label))
 
 
-def _picked(question: Question) -> None:
-    t, town, scenario, _, engine, site = question
-    if (row := desk().clicked) is None:
+def _picked(query: PlanningQuery) -> None:
+    t, town, scenario, _, engine, site = query
+    if (row := state().clicked) is None:
         return
     building_id = town.ids[row]
     picked = roof(town, building_id, scenario, engine=engine)
@@ -70,25 +70,25 @@ def _picked(question: Question) -> None:
         filter(None, [dict(site.own_buildings).get(building_id), roof_words.name_of(t, picked)])
     )
     with st.container(key="card", border=True, gap="xsmall"):
-        st.caption(literal(name))
+        st.caption(escape_markdown(name))
         st.markdown(t("card.has_panels") if building_id in site.built else roof_words.sentence(t, picked))
         with st.container(horizontal=True):
             if picked.figures["max_kwp"]:
                 st.button(t("planning.map.community"), on_click=start_community, icon=":material/groups:")
             if is_shown("roof") and st.button(t("planning.map.open_roof"), icon=":material/solar_power:"):
-                link.choices().roof = building_id
+                link.url_state().roof = building_id
                 st.switch_page("pages/roof.py")
 
 
-def listed(question: Question, roofs: pd.DataFrame, figures: tuple[str, ...] = words.ROOF_COLUMNS) -> None:
+def listed(query: PlanningQuery, roofs: pd.DataFrame, figures: tuple[str, ...] = words.ROOF_COLUMNS) -> None:
     """A press on a row picks its roof, and takes the map there."""
-    t, town, first = question.t, question.town, roofs.head(_MOST_LISTED)
+    t, town, first = query.t, query.town, roofs.head(_MAX_LISTED)
     # The browser keeps a selection by its place in the list, so another list must not inherit it.
     key = widget_key(f"list_{hash(tuple(first['id']))}")
 
     def pressed() -> None:
         for position, _ in st.session_state[key]["selection"]["cells"]:
-            desk().clicked = row = town.row_of(first["id"].iloc[position])
+            state().clicked = row = town.row_of(first["id"].iloc[position])
             fly_to(outlines.building_view(town, row))
 
     if len(roofs):
@@ -96,11 +96,11 @@ def listed(question: Question, roofs: pd.DataFrame, figures: tuple[str, ...] = w
             st.dataframe(
                 words.sortable_roofs(t, first, figures),
                 hide_index=True,
-                height=_ROW_PX * (min(len(first), _MOST_ROWS_IN_SIGHT) + 1) + 3,
+                height=_ROW_PX * (min(len(first), _MAX_ROWS_IN_SIGHT) + 1) + 3,
                 key=key,
                 on_select=pressed,
                 selection_mode="single-cell",
                 placeholder="–",
             )
-            cut = [t("planning.list.cut", count=t.number(_MOST_LISTED))] * (len(roofs) > _MOST_LISTED)
+            cut = [t("planning.list.cut", count=t.number(_MAX_LISTED))] * (len(roofs) > _MAX_LISTED)
             st.caption(" ".join([t("planning.list.how"), *cut]))

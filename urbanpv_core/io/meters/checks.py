@@ -9,8 +9,8 @@ from urbanpv_core.io.series.log import Log, Source
 from urbanpv_core.io.series.spans import DAY
 
 #: No building draws this much, in kW; and any may draw this little, however quiet it is otherwise.
-_MOST_KW, _ALWAYS_POSSIBLE_KW = 200_000, 30
-_MOST_MENDED = 0.05
+_MAX_KW, _ALWAYS_POSSIBLE_KW = 200_000, 30
+_MAX_MENDED = 0.05
 #: Zeros for so many days are readings that never came: at either end of a file, and within it.
 _EMPTY_DAYS_AT_AN_END, _EMPTY_DAYS = 2, 7
 
@@ -27,8 +27,8 @@ def mended(kw: pd.Series, log: Log, source: Source, warnings: list[str]) -> pd.S
     if kw.empty:
         raise InputError.of("tables.no_values")
     high = kw.nlargest(max(4, len(kw) // 400)).iloc[-1] if len(kw) > 20 else np.inf
-    wrong = (kw < 0) | (kw > min(_MOST_KW, max(30 * high, _ALWAYS_POSSIBLE_KW)))
-    if wrong.mean() > _MOST_MENDED:
+    wrong = (kw < 0) | (kw > min(_MAX_KW, max(30 * high, _ALWAYS_POSSIBLE_KW)))
+    if wrong.mean() > _MAX_MENDED:
         rows = pd.concat([log.rows(column) for column in source.columns], ignore_index=True)
         worst = rows["value"].idxmin() if kw[wrong].median() < 0 else rows["value"].idxmax()
         raise InputError.of("meters.impossible_value", line=rows["line"][worst], value=rows["value"][worst])

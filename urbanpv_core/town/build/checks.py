@@ -17,7 +17,7 @@ _TALLEST_TOWN_M, _FLOOR_M = 60, (1.8, 8)
 _USUAL_KWH_PER_M2 = (1, 1500)
 
 
-def doubts_about(stock: Stock, buildings: pd.DataFrame, rules: BuildingRules) -> list[str]:
+def sanity_warnings(stock: Stock, buildings: pd.DataFrame, rules: BuildingRules) -> list[str]:
     """Warnings about a `stock` as it was read, and the `buildings` that a build made of it."""
     standing = buildings[buildings["height"].notna()]
     notes = standing["notes"].str.split().explode().value_counts()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from urbanpv_core.errors import naming
+from urbanpv_core.errors import error_context
 from urbanpv_core.features.site import Site, read_site
 from urbanpv_core.town.store import MANIFEST, open_town
 from urbanpv_core.town.town import Town
@@ -14,7 +14,7 @@ from urbanpv_core.version import VERSION
 
 
 @dataclass(frozen=True, eq=False)
-class Edition:
+class TownSnapshot:
     """A visit keeps the one that it began with."""
 
     folder: Path
@@ -34,12 +34,12 @@ def stamp_of(folder: Path, site_file: Path | None) -> str:
     return hashlib.sha256(repr(facts).encode()).hexdigest()[:12]
 
 
-def open_edition(folder: Path, site_file: Path | None) -> Edition:
+def open_snapshot(folder: Path, site_file: Path | None) -> TownSnapshot:
     stamp, town = stamp_of(folder, site_file), open_town(folder)
     whole = read_site(site_file).for_town(town) if site_file else Site()
-    with naming(site_file) if site_file else nullcontext():
+    with error_context(site_file) if site_file else nullcontext():
         site = whole.published(town)
         town.check(site.scenario)
         town = site.priced(town)
     _ = town.regressions  # New prices and old folders need a fit, which no visitor should start again.
-    return Edition(folder, stamp, town, site, withholds_demand=whole.local_demand != site.local_demand)
+    return TownSnapshot(folder, stamp, town, site, withholds_demand=whole.local_demand != site.local_demand)

@@ -13,10 +13,10 @@ import pyarrow
 from streamlit.runtime import Runtime
 
 from pages.server import compression, tiles
-from pages.widgets import memory
+from pages.widgets import cache
 from urbanpv_core import InputError, roof
 from urbanpv_core.features.map import outlines
-from urbanpv_core.features.serving import Edition, served_folders, towns
+from urbanpv_core.features.serving import TownSnapshot, served_folders, towns
 
 #: Further towns are opened when someone asks for them.
 _OPENED_AT_START = 4
@@ -45,15 +45,15 @@ def warm_up() -> None:
     _state = "ready"
 
 
-def _prepare(edition: Edition) -> None:
+def _prepare(snapshot: TownSnapshot) -> None:
     """Asking once loads the compiled code, and fills what the town keeps."""
-    town, today = edition.town, edition.site.scenario
-    memory.shared_colours(edition, today, "regression")
+    town, today = snapshot.town, snapshot.site.scenario
+    cache.shared_colours(snapshot, today, "regression")
     outlines.town_view(town)
     for row in town.usable[:1]:
         roof(town, town.ids[row], today, engine="regression")
         roof(town, town.ids[row], today, annual_demand_kwh=3000)
-    tiles.prepare(edition)
+    tiles.prepare(snapshot)
 
 
 @asynccontextmanager
@@ -65,7 +65,7 @@ async def lifespan(_: object) -> AsyncIterator[None]:
 
 async def _rounds() -> None:
     await asyncio.to_thread(warm_up)
-    most_visits = 0
+    max_visits = 0
     while True:
         await asyncio.sleep(_ROUND_S)
         try:
@@ -73,10 +73,10 @@ async def _rounds() -> None:
         except Exception:
             logging.getLogger("urbanpv").exception("a town could not be opened again")
         # A collection stops everyone for a moment, so it waits until a good part of the visits have ended.
-        if (visits := _visits()) < 0.75 * most_visits:
+        if (visits := _visits()) < 0.75 * max_visits:
             _give_memory_back(everyone_left=not visits)
-            most_visits = 0
-        most_visits = max(most_visits, visits)
+            max_visits = 0
+        max_visits = max(max_visits, visits)
 
 
 def _visits() -> int:
@@ -86,8 +86,8 @@ def _visits() -> int:
 
 
 def _give_memory_back(everyone_left: bool) -> None:
-    for edition in towns.editions() if everyone_left else ():
-        memory.forget_shared(edition)
+    for snapshot in towns.snapshots() if everyone_left else ():
+        cache.forget_shared(snapshot)
     gc.collect()
     pyarrow.default_memory_pool().release_unused()
     if sys.platform == "linux":

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from pages.widgets.turns import heavy_job
+from pages.widgets.job_queue import heavy_job
 from urbanpv_core import Scenario, Town, run
 from urbanpv_core.features.map import colours
-from urbanpv_core.features.serving import Edition
+from urbanpv_core.features.serving import TownSnapshot
 from urbanpv_core.town import fitted_for
 from urbanpv_core.vocabulary import Engine
 
@@ -20,8 +20,8 @@ Answer = TypeVar("Answer")
 Colours = dict[str, np.ndarray]
 
 #: About how many buildings' results, and how many buildings' colours, are kept for everyone.
-_MOST_KEPT = {"results": 100_000, "colours": 5_000_000}
-_LEAST_KEPT = 6
+_MAX_KEPT = {"results": 100_000, "colours": 5_000_000}
+_MIN_KEPT = 6
 
 
 def last_answer(topic: str, question: object, work: Callable[[], Answer]) -> Answer:
@@ -33,41 +33,41 @@ def last_answer(topic: str, question: object, work: Callable[[], Answer]) -> Ans
     return answer
 
 
-def town_results(edition: Edition, scenario: Scenario, engine: Engine) -> pd.DataFrame:
+def town_results(snapshot: TownSnapshot, scenario: Scenario, engine: Engine) -> pd.DataFrame:
     """Callers must not change it. It is shared between visitors, unless the scenario holds one's own data."""
-    if _is_own(edition, scenario):
-        own = st.session_state.setdefault("own_results", lru_cache(_LEAST_KEPT)(partial(_run, edition.town)))
+    if _is_own(snapshot, scenario):
+        own = st.session_state.setdefault("own_results", lru_cache(_MIN_KEPT)(partial(_run, snapshot.town)))
         return own(scenario, engine)
-    return _shared(edition, "results", partial(_run, edition.town))(scenario, engine)
+    return _shared(snapshot, "results", partial(_run, snapshot.town))(scenario, engine)
 
 
-def map_colours(edition: Edition, scenario: Scenario, engine: Engine) -> Colours:
+def map_colours(snapshot: TownSnapshot, scenario: Scenario, engine: Engine) -> Colours:
     """Every building's class, by each figure that the map can show."""
-    if _is_own(edition, scenario):
-        return _colours(town_results(edition, scenario, engine))
-    return shared_colours(edition, scenario, engine)
+    if _is_own(snapshot, scenario):
+        return _colours(town_results(snapshot, scenario, engine))
+    return shared_colours(snapshot, scenario, engine)
 
 
-def shared_colours(edition: Edition, scenario: Scenario, engine: Engine) -> Colours:
+def shared_colours(snapshot: TownSnapshot, scenario: Scenario, engine: Engine) -> Colours:
     """They take so little room that those of most of the sliders' positions are kept."""
-    kept = _shared(edition, "colours", lambda *asked: _colours(town_results(edition, *asked)))
+    kept = _shared(snapshot, "colours", lambda *asked: _colours(town_results(snapshot, *asked)))
     return dict(kept(scenario, engine))
 
 
-def forget_shared(edition: Edition) -> None:
-    for topic in _MOST_KEPT:
-        edition.shared.pop(topic, None)
+def forget_shared(snapshot: TownSnapshot) -> None:
+    for topic in _MAX_KEPT:
+        snapshot.shared.pop(topic, None)
 
 
-def _is_own(edition: Edition, scenario: Scenario) -> bool:
-    return bool(scenario.local_demand) and scenario.local_demand != edition.site.local_demand
+def _is_own(snapshot: TownSnapshot, scenario: Scenario) -> bool:
+    return bool(scenario.local_demand) and scenario.local_demand != snapshot.site.local_demand
 
 
-def _shared(edition: Edition, topic: str, work: Callable[..., Answer]) -> Any:
-    if topic not in edition.shared:
-        count = max(_MOST_KEPT[topic] // max(len(edition.town.ids), 1000), _LEAST_KEPT)
-        edition.shared[topic] = lru_cache(count)(work)
-    return edition.shared[topic]
+def _shared(snapshot: TownSnapshot, topic: str, work: Callable[..., Answer]) -> Any:
+    if topic not in snapshot.shared:
+        count = max(_MAX_KEPT[topic] // max(len(snapshot.town.ids), 1000), _MIN_KEPT)
+        snapshot.shared[topic] = lru_cache(count)(work)
+    return snapshot.shared[topic]
 
 
 def _run(town: Town, scenario: Scenario, engine: Engine) -> pd.DataFrame:

@@ -6,9 +6,9 @@ from contextlib import contextmanager
 import streamlit as st
 
 from pages.widgets import link
-from urbanpv_core.features.serving import Busy, Turnstile
+from urbanpv_core.features.serving import Busy, JobQueue
 
-_jobs, _files = Turnstile(), Turnstile()
+_jobs, _files = JobQueue(), JobQueue()
 
 
 @contextmanager
@@ -16,7 +16,7 @@ def heavy_job() -> Iterator[None]:
     """If there is no turn to be had, the page ends here, with a way to ask again."""
     try:
         # Touching the visit's state is where Streamlit stops a run that a newer one has replaced.
-        with _jobs.turn(lambda: "choices" in st.session_state):
+        with _jobs.turn(lambda: "url_state" in st.session_state):
             yield
     except Busy:
         t = link.texts()
