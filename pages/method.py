@@ -8,6 +8,7 @@ from pages.widgets.method.accuracy import accuracy_section, fit_section
 from pages.widgets.rules_of_thumb.section import rules_of_thumb_section
 from urbanpv_core.features.method import assumptions_in_words, real_world_table, views
 from urbanpv_core.reports import prices_name
+from urbanpv_core.town import regressions_of
 
 IGNORED = ("roof", "shade", "use", "prices", "bill", "weather", "permits")
 
@@ -33,7 +34,7 @@ def how_it_works(context: PageContext) -> None:
         for step in views.STEPS
     )
     right.markdown("\n".join(steps))
-    right.markdown(t("method.quick" if context.town.regressions.sectors else "method.too_small"))
+    right.markdown(t("method.quick" if regressions_of(context.town).sectors else "method.too_small"))
     st.header(t("method.ignored.title"), anchor=False)
     st.markdown("\n".join(f"- {t(f'method.ignored.{name}')}" for name in IGNORED))
     st.caption(t("method.papers"))

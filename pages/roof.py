@@ -18,7 +18,7 @@ from pages.widgets.roof.owner_state import MyRoof
 from pages.widgets.roof.quote import quote_section
 from pages.widgets.scenario import billing_choice, choice, level_sliders
 from urbanpv_core import Roof
-from urbanpv_core.features.map import outlines
+from urbanpv_core.features.map import colours, outlines
 from urbanpv_core.features.roof import NO_ROOM, advice, words
 from urbanpv_core.i18n import Texts
 from urbanpv_core.reports import file_stem
@@ -52,7 +52,7 @@ def downloads(owner: MyRoof) -> None:
     t, roof, searched = owner.t, owner.roof, state.get("searched", "")
     with st.container(horizontal=True, vertical_alignment="center"):
         if roof.has_result:
-            name = f"solar-{file_stem(roof.figures['id'], 'roof')}.pdf"
+            name = f"solar-{file_stem(roof.building.id, 'roof')}.pdf"
             parts.download(
                 t("roof.own.download_report"), partial(_report, t, roof, searched, owner.doubt), name
             )
@@ -60,19 +60,19 @@ def downloads(owner: MyRoof) -> None:
             st.button(t("card.clear"), on_click=owner_state.clear, icon=":material/delete:")
             st.caption(t("card.privacy"))
     if roof.has_result:
-        engine = [words.why_physical(t, roof)] if roof.figures["engine"] == "physical" else []
+        engine = [words.why_physical(t, roof)] if roof.engine == "physical" else []
         st.caption(
             " ".join([layout.escape_markdown(words.about_the_use(t, roof)), *words.caveats(t, roof), *engine])
         )
 
 
 def below(context: layout.PageContext, owner: MyRoof) -> None:
-    roof, status = owner.roof, owner.roof.figures["status"]
+    roof, status = owner.roof, owner.roof.building.status
     with st.container():
-        if roof.has_result and (roof.figures["over_power_limit"] or roof.scenario.limit_power):
+        if roof.has_result and (roof.appraisal.over_power_limit or roof.scenario.limit_power):
             st.toggle(owner.t("scenario.limit_power"), **choice("limit_power"))
     with st.container():
-        if roof.has_result and state.get("physical_for") == roof.figures["id"]:
+        if roof.has_result and state.get("physical_for") == roof.building.id:
             hour_by_hour(owner.t, roof)
     with st.container(gap="xsmall"):
         if status in (Status.OK, *NO_ROOM):
@@ -101,14 +101,9 @@ def show(context: layout.PageContext) -> None:
     with left:
         finder.search_box(context)
         row, roof = (owner.row, owner.roof) if owner else (None, None)
-        town_map(
-            context,
-            map_colours(link.snapshot(), chosen.scenario, "regression"),
-            row,
-            partial(finder.select, town),
-            roof,
-            _MAP_PX,
-        )
+        classes = map_colours(link.snapshot(), chosen.scenario, "regression")
+        classes = colours.with_answer(classes, roof) if roof else classes
+        town_map(context, classes, row, partial(finder.select, town), roof, _MAP_PX)
     *levels, billing, button = st.columns([3, 3, 3, 6, 4], vertical_alignment="center")
     level_sliders(t, levels)
     with billing:

@@ -22,6 +22,7 @@ from urbanpv_core.resources import ROOT
 from urbanpv_core.solar.production import roof_hours
 from urbanpv_core.solar.yearly import open_places
 from urbanpv_core.town import totals
+from urbanpv_core.town.cases import demand_for
 from urbanpv_core.vocabulary import SECTORS, Billing
 
 STUDY: dict[str, Any] = tomllib.loads(
@@ -123,7 +124,7 @@ def findings(town: Town, results: pd.DataFrame) -> dict[str, float]:
 
 def stock(town: Town, results: pd.DataFrame) -> pd.DataFrame:
     """What a typology's totals follow from: its buildings, their demand, and the room on their roofs."""
-    groups = results.assign(demand=town.demand_for(Scenario())).groupby("typology")
+    groups = results.assign(demand=demand_for(town, Scenario())).groupby("typology")
     sums = groups[["demand", "max_kwp"]].sum()
     return pd.DataFrame(
         {"buildings": groups.size(), "demand_kwh": sums["demand"], "max_kwp": sums["max_kwp"]}

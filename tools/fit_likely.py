@@ -20,9 +20,7 @@ from tools.real_files import FOLDER
 from urbanpv_core import Roof, Town, build, roof
 from urbanpv_core.demand.profiles import wintertime
 from urbanpv_core.features.roof import Load
-from urbanpv_core.features.roof.likely import ENDS, leaning, margins_of
-from urbanpv_core.features.roof.own_supply import Consumption
-from urbanpv_core.features.roof.unknowns import unknowns_of
+from urbanpv_core.features.roof.uncertainty import ENDS, first_years, leaning, margins_of, unknowns_of
 from urbanpv_core.geometry.site import local_crs
 from urbanpv_core.helpers.parameters import parameters
 
@@ -73,11 +71,11 @@ def measure(town: Town, kind: str, load: Load) -> SimpleNamespace:
         told: roof(town, kind, load=load, kwp=answer.figures["kwp"]).figures
         for told, answer in answers.items()
     }
-    project, modules = answers["with"].project, answers["with"].figures["modules"]
+    project, system = answers["with"].project, answers["with"].system
     season, level = wintertime(town.hours), np.ones(len(_LEANINGS))
     real_load = roof(town, kind, load=load).project.supply.load_kwh
     winter = np.interp(real_load @ season, leaning(project, 0 * level, _LEANINGS) @ season, _LEANINGS)
-    used = project.first_years(modules, leaning(project, _LEANINGS, winter * level), np.ones(1))[0, :, 0]
+    used = first_years(project, system, leaning(project, _LEANINGS, winter * level), np.ones(1))[0, :, 0]
     day = np.interp(truths["with"]["self_consumed_kwh"], used, _LEANINGS)
     return SimpleNamespace(kwh=kwh, answers=answers, truths=truths, day=day, winter=winter)
 
@@ -102,8 +100,8 @@ def fitted(measured: Mapping[str, list[SimpleNamespace]]) -> SimpleNamespace:
 
 
 def _ends(answer: Roof, kwh: float | None, fit: SimpleNamespace) -> dict[str, np.ndarray]:
-    unknowns = unknowns_of(answer.project, Consumption(kwh), fit)
-    margins = margins_of(answer.project, answer.figures["modules"], unknowns)
+    unknowns = unknowns_of(answer.project, fit)
+    margins = margins_of(answer.project, answer.system, unknowns)
     return {name: answer.figures[name] * getattr(margins, name) for name in SCORED}
 
 

@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 
 from urbanpv_core import Scenario, Town, build, run
-from urbanpv_core.features.roof.own_roof import OwnRoof, stored_roof
+from urbanpv_core.features.roof.layout import Layout, stored_layout
 from urbanpv_core.geometry import groups
+from urbanpv_core.town.cases import status_for
 from urbanpv_core.vocabulary import HOUSES
 
 _LOOSE = 'format_version = 1\nbased_on = "spain-2026"\n[roofs]\ngroup_modules = false\n'
 
 
-def groups_at(roof: OwnRoof, count: int) -> list[int]:
+def groups_at(roof: Layout, count: int) -> list[int]:
     """The sizes of the groups that the first panels make."""
     modules = roof.modules.iloc[:count].reset_index(drop=True)
     modules["plane"] = roof.planes.index.get_indexer(modules["plane"])
@@ -26,11 +27,11 @@ def grouping_cost(grouped: Town, loose: Town) -> pd.DataFrame:
     """For each house at its advised size, against the same number of panels each in its sunniest place."""
     results, rows = run(grouped, engine="regression"), []
     for row in np.flatnonzero(
-        results["typology"].isin(HOUSES) & (results["modules"] > 1) & loose.status_for(Scenario()).eq("ok")
+        results["typology"].isin(HOUSES) & (results["modules"] > 1) & status_for(loose, Scenario()).eq("ok")
     ):
         count, roofs = (
             int(results["modules"].iloc[row]),
-            [stored_roof(town, int(row)) for town in (grouped, loose)],
+            [stored_layout(town, int(row)) for town in (grouped, loose)],
         )
         ours, best = (
             np.repeat(roof.places.specific_yield, roof.places.modules)[:count].mean() for roof in roofs

@@ -19,10 +19,18 @@ _SYSTEM_FAULTS = {
 class InputError(ValueError):
     """Bad input. The message is one sentence for the user, naming the file or value and the cause."""
 
+    #: The argument of a public function that is at fault, where the message does not name it. Pages leave it out.
+    argument = ""
+
     @classmethod
-    def of(cls, key: str, /, **values: object) -> Self:
-        """With the `Message` of that key, which a page can word in its visitor's language."""
-        return cls(Message(key, **values))
+    def of(cls, key: str, /, argument: str = "", **values: object) -> Self:
+        """Make one with the `Message` of that key, which a page can word in its visitor's language."""
+        error = cls(Message(key, **values))
+        error.argument = argument
+        return error
+
+    def __str__(self) -> str:
+        return f"{self.argument}: {super().__str__()}" if self.argument else super().__str__()
 
     def changed(self, change: Callable[[str], str]) -> Self:
         """The same complaint, with `change` made to each text that it holds, such as a file's name."""

@@ -1,8 +1,10 @@
 """The choices that a user makes after a town is built."""
 
+import datetime
+import os
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from urbanpv_core.helpers.records import Options
 from urbanpv_core.local_demand import LocalDemand
@@ -10,7 +12,16 @@ from urbanpv_core.vocabulary import Billing, LoadProfile, Sizing
 
 Level = Annotated[float, Field(gt=0, le=100)]
 MAX_GRANT_SHARE = 0.95
-TAX_RELIEF = ("deduction", "rebate_share", "rebate_years", "property_tax_eur")
+AS_OF_VARIABLE = "URBANPV_AS_OF"
+#: The choices that a scenario file and an export leave out while they are at their defaults.
+_OPTIONAL = ("deduction", "rebate_share", "rebate_years", "property_tax_eur", "as_of")
+
+
+def _as_day(given: object) -> object:
+    """Take a time for its day, and a number for a text, or 20270101 would count as seconds since 1970."""
+    if isinstance(given, datetime.datetime):
+        return given.date()
+    return f"{given} " if isinstance(given, int | float) or str(given).isdecimal() else given
 
 
 class Scenario(Options):
@@ -39,14 +50,30 @@ class Scenario(Options):
     limit_power: bool = False
     #: The town's real totals, profiles and metered buildings. The demand level multiplies the outcome.
     local_demand: LocalDemand = LocalDemand()
+    as_of: Annotated[datetime.date, BeforeValidator(_as_day)] | None = None
+
+    @property
+    def day(self) -> datetime.date:
+        """`as_of`, which the commands, the pages and the public functions have filled in."""
+        assert self.as_of, "the scenario has not been dated"
+        return self.as_of
 
     def settings(self) -> dict[str, Any]:
         """Its choices as plain values, but for the town's own demand, and for tax relief that was not chosen."""
-        unchosen = {name for name in TAX_RELIEF if getattr(self, name) == Scenario.model_fields[name].default}
+        unchosen = {name for name in _OPTIONAL if getattr(self, name) == Scenario.model_fields[name].default}
         return self.model_dump(
-            exclude={"local_demand", *unchosen} - ({"rebate_years"} if self.rebate_share else set())
+            mode="json",
+            exclude={"local_demand", *unchosen} - ({"rebate_years"} if self.rebate_share else set()),
         )
 
     def replace(self, **choices: Any) -> "Scenario":
         """A copy with some choices changed."""
         return Scenario(**{**dict(self), **choices})
+
+
+def dated(scenario: Scenario | None = None) -> Scenario:
+    """Return the scenario as of today, unless it has a date. This is the only place that reads the calendar."""
+    scenario = scenario or Scenario()
+    if scenario.as_of:
+        return scenario
+    return scenario.replace(as_of=os.environ.get(AS_OF_VARIABLE) or datetime.date.today())

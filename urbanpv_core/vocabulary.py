@@ -17,14 +17,12 @@ LOAD_PROFILES: tuple[LoadProfile, ...] = get_args(LoadProfile)
 ENGINES: tuple[Engine, ...] = get_args(Engine)
 PUBLIC_PAGES: tuple[PublicPage, ...] = get_args(PublicPage)
 
-#: The schemes that are open only to systems within the net-billing power limit.
-CAPPED_SCHEMES: tuple[Billing, ...] = ("net-billing", "virtual-battery")
 TYPOLOGIES = ("SFH", "TH", "MFH", "AB", "industrial", "tertiary", "other")
 HOUSES = ("SFH", "TH")
 #: The Catarroja study's four, which the regressions are scored on.
 HEADLINE_FIGURES = ("self_sufficiency", "self_consumption", "payback_years", "irr")
-#: The four that people are shown first. Their payback is the one that anyone can check by adding up.
-LEADING_FIGURES = ("self_sufficiency", "self_consumption", "simple_payback_years", "irr")
+#: The four that people are shown first.
+LEADING_FIGURES = ("self_sufficiency", "self_consumption", "lasting_payback_years", "irr")
 
 #: The sliders' range, over which the regressions are fitted.
 LEVEL_RANGES = {"demand_level": (0.5, 2.0), "price_level": (0.4, 2.0), "cost_level": (0.5, 1.5)}
@@ -42,6 +40,41 @@ class Status(StrEnum):
     ROOF_TOO_SMALL = "roof-too-small"
     TOO_SHADED = "too-shaded"
     NO_DEMAND = "no-demand"
+
+
+class Note(StrEnum):
+    """What was repaired or guessed about a building; docs/inputs.md explains each."""
+
+    FOOTPRINT_REPAIRED = "footprint-repaired"
+    ID_MISSING = "id-missing"
+    ID_REPEATED = "id-repeated"
+    BAD_USE = "bad-use"
+    BAD_PUBLIC = "bad-public"
+    BAD_HEIGHT = "bad-height"
+    BAD_FLOORS = "bad-floors"
+    BAD_DWELLINGS = "bad-dwellings"
+    BAD_FLOOR_AREA = "bad-floor-area"
+    BAD_ANNUAL_DEMAND_KWH = "bad-annual-demand-kwh"
+    BAD_ROOF_TILT = "bad-roof-tilt"
+    BAD_ROOF_AZIMUTH = "bad-roof-azimuth"
+    HEIGHT_GUESSED = "height-guessed"
+    USE_GUESSED = "use-guessed"
+    USE_NEGLIGIBLE = "use-negligible"
+    ROOF_ASSUMED_FLAT = "roof-assumed-flat"
+    ROOF_FROM_MODEL = "roof-from-model"
+    NOT_IN_SURVEY = "not-in-survey"
+    NEWER_THAN_SURVEY = "newer-than-survey"
+    UNCLEAR_IN_SURVEY = "unclear-in-survey"
+    SHIFTED_TO_SURVEY = "shifted-to-survey"
+
+    @classmethod
+    def bad(cls, column: str) -> "Note":
+        """Return the note for an unreadable value in that column of the buildings."""
+        return cls[f"BAD_{column.upper()}"]
+
+
+SURVEY_NOTES = (Note.NOT_IN_SURVEY, Note.NEWER_THAN_SURVEY, Note.UNCLEAR_IN_SURVEY, Note.SHIFTED_TO_SURVEY)
+REPAIR_NOTES = tuple(note for note in Note if note.name.startswith(("FOOTPRINT_", "ID_", "BAD_")))
 
 
 #: The time zone of a file that is read with no town.

@@ -17,6 +17,7 @@ from pages.widgets import cache
 from urbanpv_core import InputError, roof
 from urbanpv_core.features.map import outlines
 from urbanpv_core.features.serving import TownSnapshot, served_folders, towns
+from urbanpv_core.scenario import dated
 
 #: Further towns are opened when someone asks for them.
 _OPENED_AT_START = 4
@@ -47,11 +48,11 @@ def warm_up() -> None:
 
 def _prepare(snapshot: TownSnapshot) -> None:
     """Asking once loads the compiled code, and fills what the town keeps."""
-    town, today = snapshot.town, snapshot.site.scenario
+    town, today = snapshot.town, dated(snapshot.site.scenario)
     cache.shared_colours(snapshot, today, "regression")
     outlines.town_view(town)
     for row in town.usable[:1]:
-        roof(town, town.ids[row], today, engine="regression")
+        roof(town, town.ids[row], today, engine="regression").figures  # noqa: B018
         roof(town, town.ids[row], today, annual_demand_kwh=3000)
     tiles.prepare(snapshot)
 

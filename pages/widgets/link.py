@@ -12,6 +12,7 @@ import streamlit as st
 from urbanpv_core import InputError, Scenario
 from urbanpv_core.features.serving import TownSnapshot, towns
 from urbanpv_core.i18n import LANGUAGES, Texts, language_for, variant_for
+from urbanpv_core.scenario import dated
 
 #: The choices of a scenario that are short enough for a link.
 _IN_LINK = tuple(name for name in Scenario.model_fields if name != "local_demand")
@@ -59,8 +60,13 @@ def change_town(key: str) -> None:
 
 def start_on(opened: TownSnapshot) -> None:
     """A link holds only what differs from today, so its scenario is known once the town's site is."""
-    chosen, today = url_state(), opened.site.scenario
+    chosen, today = url_state(), dated(opened.site.scenario)
     chosen.snapshot, chosen.today, chosen.scenario = opened, today, today.replace(**chosen.given)
+
+
+def undated(scenario: Scenario) -> Scenario:
+    """Return a scenario to save. It keeps a date only if the visitor chose one, and else follows the calendar."""
+    return scenario.replace(as_of=None) if scenario.as_of == url_state().today.as_of else scenario
 
 
 def snapshot() -> TownSnapshot:

@@ -16,7 +16,7 @@ def tax_relief_controls(
 ) -> None:
     """`change` takes the scenario's choices as keywords. Only the deductions in force are offered."""
     labels = {"": t("scenario.deduction.none")}
-    for name, each in open_deductions(town).items():
+    for name, each in open_deductions(town, scenario).items():
         shares = {"house": t.percent(each.house_share), "block": t.percent(each.block_share)}
         labels[name] = t(f"scenario.deduction.{name}", until=t.date(each.until), **shares)
     if len(labels) > 1:

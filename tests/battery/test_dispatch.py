@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from urbanpv_core.battery.cost import list_price, replacement_costs
 
 from tests.support import SPAIN
-from urbanpv_core.battery.cost import list_price, replacement_costs
-from urbanpv_core.battery.dispatch import dispatch, flow_in_year
+from urbanpv_core.solar.battery import dispatch, flow_in_year
 
 LOSSLESS = SPAIN.battery.model_copy(update={"round_trip_efficiency": 1.0})
 SUNNY_THEN_DARK = np.repeat([9.0, -9.0], 4)

@@ -3,6 +3,7 @@ import pytest
 
 from urbanpv_core import InputError, Scenario, roof, run
 from urbanpv_core.io.scenario_file import named_scenario_from_json, scenario_to_json
+from urbanpv_core.town.cases import demand_for, loads_for
 
 #: 2021 began on a Friday.
 WEEKDAYS_2021 = ("4560123" * 53)[:365]
@@ -22,8 +23,8 @@ def local(**parts):
 
 def test_a_sector_adds_up_to_its_total_with_the_roofs_that_take_no_panels(hamlet):
     before, after = (
-        hamlet.demand_for(Scenario()),
-        hamlet.demand_for(local(sector_kwh={"residential": 50_000})),
+        demand_for(hamlet, Scenario()),
+        demand_for(hamlet, local(sector_kwh={"residential": 50_000})),
     )
     homes = [0, 2, 4]  # The last is the shed, which has no result.
     assert after[homes] == pytest.approx(
@@ -43,7 +44,7 @@ def test_calibration_gives_the_studys_factor_for_a_sector_of_its_size(hamlet):
 
 def test_a_metered_building_keeps_its_figure_in_the_town_and_on_its_own(hamlet):
     scenario = local(sector_kwh={"residential": 50_000}, building_kwh={"house": 9000, "elsewhere": 1})
-    assert hamlet.demand_for(scenario)[[0, 2, 4]].sum() == pytest.approx(50_000)
+    assert demand_for(hamlet, scenario)[[0, 2, 4]].sum() == pytest.approx(50_000)
     assert run(hamlet, scenario)["demand_kwh"][0] == 9000
     assert roof(hamlet, "house", scenario.replace(demand_level=2)).figures["demand_kwh"] == 18_000
 
@@ -70,7 +71,7 @@ def test_demand_that_cannot_be_is_refused(hamlet, parts, cause):
 
 def test_a_profile_keeps_its_weekdays_and_clock_hours_in_another_year(hamlet):
     scenario = local(profiles={"industrial": profile(lambda day, hour: float(day == 0 and hour == 9))})
-    used = hamlet.hours[hamlet.loads_for(scenario)[hamlet.kinds[1]] > 0]
+    used = hamlet.hours[loads_for(hamlet, scenario)[hamlet.kinds[1]] > 0]
     assert (len(used), set(used.day_of_week), set(used.hour)) == (52, {0}, {9})
 
 

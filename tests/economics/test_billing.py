@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from urbanpv_core.economics.billing import yearly_savings
-from urbanpv_core.economics.schemes import settle
+from urbanpv_core.billing.bill import yearly_savings
+from urbanpv_core.billing.schemes import settle
 from urbanpv_core.vocabulary import BILLING_SCHEMES
 
 

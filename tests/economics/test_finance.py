@@ -5,11 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support import SPAIN
-from urbanpv_core.economics import finance
-from urbanpv_core.economics.emissions import carbon_payback_years
+from urbanpv_core.appraisal import finance
+from urbanpv_core.appraisal.emissions import carbon_payback_years
 from urbanpv_core.io.assumptions_file import read_assumptions
 
-TERMS = finance.terms_of(SPAIN)
+TERMS = finance.financial_parameters(SPAIN)
 
 
 @pytest.mark.parametrize(
@@ -23,7 +23,9 @@ TERMS = finance.terms_of(SPAIN)
     ],
 )
 def test_investment(name, kwp, eur):
-    assert finance.list_price(finance.terms_of(read_assumptions(name)), float(kwp)) == pytest.approx(eur)
+    assert finance.list_price(
+        finance.financial_parameters(read_assumptions(name)), float(kwp)
+    ) == pytest.approx(eur)
 
 
 def test_cash_flows_hold_upkeep_and_one_inverter():

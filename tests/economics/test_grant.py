@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
+from urbanpv_core.economics.grant import apply_grant
 
 from urbanpv_core import Offer, Scenario, community, design, roof, run
-from urbanpv_core.economics.grant import apply_grant
 
 
 def test_a_share_and_a_sum_come_off_the_price_alone():

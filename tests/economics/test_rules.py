@@ -6,7 +6,7 @@ import shapely
 
 from tests.support import SPAIN, changed, scene
 from urbanpv_core import Scenario, by_typology, community, design, roof, run
-from urbanpv_core.economics.tariffs import periods
+from urbanpv_core.billing.tariffs import periods
 from urbanpv_core.features.planning import monthly
 from urbanpv_core.io.assumptions_file import for_position, read_assumptions
 from urbanpv_core.vocabulary import ENGINES

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from tests.support import SPAIN
-from urbanpv_core.economics.tariffs import periods
+from urbanpv_core.billing.tariffs import periods
 
 
 @pytest.mark.parametrize(

@@ -4,10 +4,10 @@ import json
 import numpy as np
 import pytest
 import shapely
+from urbanpv_core.economics import tax_relief
 
 from tests.support import scene
 from urbanpv_core import InputError, Offer, Scenario, design, read_scenario, roof, run
-from urbanpv_core.economics import tax_relief
 from urbanpv_core.features.planning import grants_needed, save_scenario
 from urbanpv_core.features.roof import money_words
 from urbanpv_core.i18n import Texts, catalogue

@@ -5,14 +5,15 @@ from hypothesis import strategies as st
 
 from tests.support import SPAIN
 from urbanpv_core import InputError, Scenario, roof, run
-from urbanpv_core.economics.billing import bill_meter, contract_for
-from urbanpv_core.economics.consumers import meter_of
-from urbanpv_core.economics.tariffs import hourly_prices
+from urbanpv_core.billing.bill import bill_meter, contract_for
+from urbanpv_core.billing.consumers import meter_of
+from urbanpv_core.billing.tariffs import hourly_prices
+from urbanpv_core.case import figures
 from urbanpv_core.engines.balanced import RATIOS, balanced_size, log_merit
-from urbanpv_core.engines.cases import figures
 from urbanpv_core.engines.physical import simulate
 from urbanpv_core.solar.production import new_incidence, place_hours, roof_hours
 from urbanpv_core.town.build.training import random_cases
+from urbanpv_core.town.cases import case_for
 from urbanpv_core.town.results import run_rows
 from urbanpv_core.vocabulary import BILLING_SCHEMES, ENGINES
 
@@ -96,7 +97,7 @@ def test_a_size_that_does_not_fit_is_refused(hamlet):
 def best_and_chosen(town, scheme, criterion, **terms):
     """The scores of the chosen size and of the best of all, for some roofs under any levels."""
     rng, model = np.random.default_rng(5), town.physical_model()
-    model = model._replace(terms=model.terms._replace(**terms))
+    model = model._replace(terms=model.params._replace(**terms))
     cases = random_cases(town, np.sort(rng.choice(town.usable, 120)), rng)
     case = np.repeat(np.arange(120), cases.max_modules)
     every = cases.take(case)._replace(
@@ -104,7 +105,7 @@ def best_and_chosen(town, scheme, criterion, **terms):
     )
 
     def score(asked):
-        result = figures(asked, simulate(model, asked, scheme, criterion), model.terms, "net-billing")
+        result = figures(asked, simulate(model, asked, scheme, criterion), model.params, "net-billing")
         mismatch = (result["production_kwh"] - result["demand_kwh"]).abs()
         return {
             "balanced": result["self_sufficiency"] * result["payback_rate"],
@@ -204,8 +205,12 @@ def test_massamagrell_is_near_the_studys_table_6(massamagrell, typology, ss, sc,
 
 @pytest.mark.parametrize("scheme", BILLING_SCHEMES)
 def test_the_size_is_that_of_a_whole_bill_in_double_precision_at_every_ratio(demo, scheme):
-    model, terms, places = demo.physical_model(), demo.terms, demo.places
-    cases, contract, sizes = demo.cases(demo.usable[::30], Scenario()), contract_for(scheme, terms, 1.0), []
+    model, terms, places = demo.physical_model(), demo.params, demo.places
+    cases, contract, sizes = (
+        case_for(demo, demo.usable[::30], Scenario()),
+        contract_for(scheme, terms, 1.0),
+        [],
+    )
     for building, kind, demand, tax, most in zip(
         cases.building, cases.kind, cases.demand_kwh, cases.tax_factor, cases.max_modules, strict=True
     ):
@@ -223,7 +228,7 @@ def test_the_size_is_that_of_a_whole_bill_in_double_precision_at_every_ratio(dem
 @pytest.mark.parametrize("dull_day_loss", [0.0, 0.3])
 def test_a_whole_roof_gives_what_its_places_give_each_on_its_own(demo, dull_day_loss):
     system = demo.system._replace(low_irradiance=(dull_day_loss, -1.067, 0.273))
-    sky, places, cases = demo.sky, demo.places, demo.cases(demo.usable[::100], Scenario())
+    sky, places, cases = demo.sky, demo.places, case_for(demo, demo.usable[::100], Scenario())
     expected = [
         sum(
             places.modules[place] * place_hours(sky, system, places, place, new_incidence(sky))[1].sum()
@@ -232,7 +237,7 @@ def test_a_whole_roof_gives_what_its_places_give_each_on_its_own(demo, dull_day_
         for building in cases.building
     ]
     outcomes = simulate(demo.physical_model()._replace(system=system), cases, "net-billing", "whole-roof")
-    assert outcomes.production_kwh / demo.terms.module_kwp == pytest.approx(expected, rel=1e-12)
+    assert outcomes.production_kwh / demo.module_kwp == pytest.approx(expected, rel=1e-12)
 
 
 def test_a_change_to_the_results_leaves_the_town_alone(demo):

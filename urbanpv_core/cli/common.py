@@ -59,10 +59,17 @@ def add_scenario(parser: ArgumentParser) -> None:
         metavar="EUR",
         help="a year; default: a typical bill",
     )
+    add_as_of(group)
     group.add_argument("--sizing", choices=SIZING_CRITERIA, help="default: balanced")
     group.add_argument("--load-profile", choices=LOAD_PROFILES, help="default: standard")
     group.add_argument(
         "--limit-power", action="store_true", default=None, help="stay within net billing's 100 kW"
+    )
+
+
+def add_as_of(parser: Any) -> None:
+    parser.add_argument(
+        "--as-of", metavar="DATE", help="the day for deadlines, such as 2026-12-31; default: today"
     )
 
 
@@ -84,6 +91,8 @@ class Setting(NamedTuple):
 def setting_of(arguments: Namespace) -> Setting:
     """The town and the scenario, as the site file has them unless a scenario file or a flag says otherwise."""
     from urbanpv_core.features.site import Site, read_site
+    from urbanpv_core.scenario import dated
+    from urbanpv_core.town.cases import check_scenario, deduction_for, deduction_warnings
 
     if arguments.private_demand and not arguments.site:
         raise InputError("--private-demand goes with --site FILE")
@@ -91,9 +100,12 @@ def setting_of(arguments: Namespace) -> Setting:
     with error_context(arguments.site) if arguments.site else nullcontext():
         site.check_is_for([town.name])
         site = site if arguments.private_demand else site.published(town)
-        town.check(site.scenario)
+        check_scenario(town, site.scenario)
     warn_of_unknown(arguments.site, site.unknown_ids(town))
-    scenario = scenario_of(arguments, site.scenario)
+    scenario = dated(scenario_of(arguments, site.scenario))
+    deduction_for(town, scenario)  # It refuses one that is unknown, or abroad.
+    for warning in deduction_warnings(town, scenario):
+        say(f"warning: {warning}")
     return Setting(site.priced(town), scenario, site)
 
 
@@ -106,13 +118,7 @@ def scenario_of(arguments: Namespace, usual: "Scenario | None" = None) -> "Scena
     for name in LEVEL_RANGES:
         if 10 <= (level := given[name] or 0) <= 100:
             say(f"warning: {name} is a multiplier, so {level:g} is {100 * level:,.0f} %.")
-    scenario = base.replace(**{name: value for name, value in given.items() if value is not None})
-    if scenario.deduction:
-        from urbanpv_core.economics.tax_relief import expiry_warnings
-
-        for warning in expiry_warnings(scenario.deduction):
-            say(f"warning: {warning}")
-    return scenario
+    return base.replace(**{name: value for name, value in given.items() if value is not None})
 
 
 def from_file(path: str, read: Callable[[bytes], Read]) -> Read:

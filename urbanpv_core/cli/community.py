@@ -1,6 +1,5 @@
 """`community`."""
 
-import datetime
 import json
 from argparse import Namespace
 from pathlib import Path
@@ -67,12 +66,20 @@ def add_commands(commands: Commands) -> None:
 
 def community_command(arguments: Namespace) -> None:
     """share roofs among members, and compare the ways of sharing"""
+    from urbanpv_core.town import open_deductions
+
     sharing = community.check_sharing(arguments.sharing)
     for flag, suffix in _SUFFIXES.items():
         if path := getattr(arguments, flag):
             reports.check_suffix(path, (suffix,))
     town, scenario, site = setting_of(arguments)
     result = _work_out(arguments, town, scenario)
+    if arguments.deduction and not result.totals["deduction_eur"].any() and open_deductions(town, scenario):
+        raise InputError(
+            "--deduction is for homes whose own building carries the panels, and no member is one"
+        )
+    for warning in result.warnings:
+        say(f"warning: {warning}")
     for path, content in _files(arguments, result, sharing, site).items():
         with atomic_write(Path(path)) as draft:
             draft.write_bytes(content)
@@ -93,7 +100,7 @@ def _work_out(arguments: Namespace, town: "api.Town", scenario: "api.Scenario") 
         invited = community.suggest_members(town, arguments.roof, members, scenario, distance_m=distance_m)
         say(f"Neighbours suggested: {len(invited)}")
         members += invited
-    year = _year_of(Path(arguments.distributor_file).name) if arguments.distributor_file else None
+    year = _year_of(Path(arguments.distributor_file).name, scenario) if arguments.distributor_file else None
     result = api.community(
         town, arguments.roof, members, scenario, kwp=arguments.kwp, distance_m=distance_m, year=year
     )
@@ -103,13 +110,13 @@ def _work_out(arguments: Namespace, town: "api.Town", scenario: "api.Scenario") 
     return result
 
 
-def _year_of(name: str) -> int:
-    """The year in the distributor's file's name, or else this one."""
+def _year_of(name: str, scenario: "api.Scenario") -> int:
+    """The year in the distributor's file's name, or else the scenario's."""
     try:
         community.check_distributor_file_name(name)
     except InputError as error:
         say(f"warning: rename {name} before you send it: {error}.")
-    return community.year_in_name(name) or datetime.date.today().year
+    return community.year_in_name(name) or scenario.day.year
 
 
 def _files(

@@ -18,9 +18,9 @@ from urbanpv_core.features import design
 if TYPE_CHECKING:
     import pandas as pd
 
-    from urbanpv_core import Scenario, Town
+    from urbanpv_core import Roof, Scenario, Town
 
-_SERIES = ("market_prices", "purchase_prices", "grid_emissions")
+SERIES = ("market_prices", "purchase_prices", "grid_emissions")
 _LOAN = ("loan_share", "loan_rate", "loan_years")
 _LISTED = {
     "modules": ["power_w", "v_mp", "i_mp", "v_oc", "i_sc", "length_m", "width_m"],
@@ -61,18 +61,13 @@ def add_design_options(parser: ArgumentParser) -> None:
 
 def refuse_design_options(arguments: Namespace) -> None:
     """For the other engines, which would otherwise ignore them in silence."""
-    for name in ("objective", "module", "inverter", "tilt", *_LOAN, *_SERIES):
+    for name in ("objective", "module", "inverter", "tilt", *_LOAN, *SERIES):
         if getattr(arguments, name) is not None:
             raise InputError(f"--{name.replace('_', '-')} needs --engine detailed")
 
 
-def design_roof(town: "Town", scenario: "Scenario", arguments: Namespace) -> "design.Design":
-
-    own = {"kwp": arguments.kwp, "annual_demand_kwh": arguments.annual_demand}
-    result = design.design(town, arguments.id, scenario, **own, **_choices(town, arguments))
-    for warning in result.warnings:
-        say(f"warning: {warning}")
-    return result
+def design_roof(card: "Roof", arguments: Namespace) -> "design.Design":
+    return design.design_for(card, **_choices(card.town, arguments))
 
 
 def design_town(town: "Town", scenario: "Scenario", arguments: Namespace) -> "pd.DataFrame":
@@ -90,8 +85,8 @@ def design_town(town: "Town", scenario: "Scenario", arguments: Namespace) -> "pd
 def _choices(town: "Town", arguments: Namespace) -> dict[str, Any]:
     zone = getattr(arguments, "timezone", None) or town.manifest.timezone
     columns = dict(getattr(arguments, "columns", ()))
-    if unknown := [name for name in columns if name not in _SERIES]:
-        raise InputError(f"with --engine detailed, --columns takes {', '.join(_SERIES)}; not {unknown[0]}")
+    if not getattr(arguments, "load", None) and (unknown := [name for name in columns if name not in SERIES]):
+        raise InputError(f"with --engine detailed, --columns takes {', '.join(SERIES)}; not {unknown[0]}")
 
     def series(name: str) -> "pd.Series":
         read = design.HOURLY_FILES[name]
@@ -104,7 +99,7 @@ def _choices(town: "Town", arguments: Namespace) -> dict[str, Any]:
         "inverters": [design.find_inverter(name) for name in arguments.inverter or ()],
         "tilt": arguments.tilt,
         "financing": design.Financing(**loan) if loan else None,
-        **{name: series(name) for name in _SERIES if getattr(arguments, name) is not None},
+        **{name: series(name) for name in SERIES if getattr(arguments, name) is not None},
     }
 
 

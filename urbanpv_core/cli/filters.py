@@ -18,6 +18,9 @@ def add_filters(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("filters")
     group.add_argument("--typology", action="append", choices=TYPOLOGIES, default=[], help="may be repeated")
     group.add_argument("--use", action="append", choices=SECTORS, default=[], help="may be repeated")
+    group.add_argument(
+        "--max-lasting-payback", type=float, metavar="YEARS", help="the one that the pages show"
+    )
     group.add_argument("--max-simple-payback", type=float, metavar="YEARS")
     group.add_argument("--max-payback", type=float, metavar="YEARS", help="discounted")
     group.add_argument("--min-kwp", type=float, metavar="X")
@@ -35,7 +38,7 @@ def add_filters(parser: ArgumentParser) -> None:
     group.add_argument("--public", action="store_true", help="keep only the public buildings")
     group.add_argument("--only", metavar="FILE", help="keep only these ids, with any name and yearly kWh")
     group.add_argument("--own", action="store_true", help="keep only the site file's own buildings")
-    group.add_argument("--worth-doing", action="store_true", help="keep only what pays back with interest")
+    group.add_argument("--worth-doing", action="store_true", help="keep only the roofs that are worth it")
 
 
 class Filtered(NamedTuple):
@@ -52,11 +55,12 @@ def filters_of(arguments: Namespace, setting: Setting) -> Filtered:
     limits = {
         "max_payback_years": arguments.max_payback,
         "max_simple_payback_years": arguments.max_simple_payback,
+        "max_lasting_payback_years": arguments.max_lasting_payback,
         "min_kwp": arguments.min_kwp,
         "max_kwp": arguments.max_kwp,
     }
     if any(limit is not None and not 0 <= limit < math.inf for limit in limits.values()):
-        raise InputError("--max-payback, --max-simple-payback, --min-kwp and --max-kwp must be 0 or more")
+        raise InputError("--max-payback, --min-kwp and the other limits must be 0 or more")
     if arguments.public and town.needs_rebuild:
         raise InputError(town.needs_rebuild)
     if arguments.own and not site.own_buildings:

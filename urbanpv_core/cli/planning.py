@@ -3,6 +3,7 @@
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -61,7 +62,7 @@ def add_commands(commands: Commands) -> None:
 
     parser = _add(commands, rebate)
     parser.add_argument(
-        "--years", type=float, default=10, metavar="X", help="the simple payback to reach; default: 10"
+        "--years", type=float, default=10, metavar="X", help="the lasting payback to reach; default: 10"
     )
     parser.add_argument(
         "--take-up", type=float, default=0.05, metavar="X", help="of those homes each year; default: 0.05"
@@ -74,7 +75,11 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument(
         "--years", type=float, required=True, metavar="X", help="the discounted payback to reach"
     )
-    parser.add_argument("--simple", action="store_true", help="reach a simple payback instead")
+    which = parser.add_mutually_exclusive_group()
+    which.add_argument(
+        "--lasting", action="store_true", help="reach a lasting payback instead, as Planning does"
+    )
+    which.add_argument("--simple", action="store_true", help="reach a simple payback instead")
     parser.add_argument("--out", metavar="FILE", help=f"write each roof's grant: {_FORMATS}")
     add_json(parser)
 
@@ -84,7 +89,7 @@ def _add(
 ) -> ArgumentParser:
     parser = add_command(commands, act.__name__, act)
     parser.add_argument("town", metavar="TOWN_DIR")
-    parser.add_argument("--engine", choices=engines, default="physical")
+    parser.add_argument("--engine", choices=engines, default="physical", help="Planning opens on regression")
     add_scenario(parser)
     add_site(parser)
     add_filters(parser)
@@ -97,6 +102,8 @@ class _Asked(NamedTuple):
     scenario: "api.Scenario"
     selection: "Selection"
     site: "Site"
+    #: The results before `--worth-doing`, among which a summary for people counts those that are worth it.
+    candidates: "pd.DataFrame"
 
     def texts(self, language: str) -> "i18n.Texts":
         variant = i18n.variant_for(language, self.town.manifest.latitude, self.town.manifest.longitude)
@@ -108,7 +115,7 @@ class _Asked(NamedTuple):
 
 
 def _asked(arguments: Namespace) -> _Asked:
-    from urbanpv_core.town import select
+    from urbanpv_core.town import select, unknown_ids
 
     town, _, site = setting = setting_of(arguments)
     selection, scenario, names = filters_of(arguments, setting)
@@ -116,9 +123,9 @@ def _asked(arguments: Namespace) -> _Asked:
         everything = design.design_town(town, scenario, arguments)
     else:
         everything = api.run(town, scenario, engine=arguments.engine)
-    results = planning.named(select(town, everything, selection), names)
-    warn_of_unknown(arguments.scenario or arguments.site, town.unknown_ids(scenario))
-    return _Asked(town, results, scenario, selection, site)
+    candidates = planning.named(select(town, everything, replace(selection, worth_doing=False)), names)
+    warn_of_unknown(arguments.scenario or arguments.site, unknown_ids(town, scenario))
+    return _Asked(town, select(town, candidates, selection), scenario, selection, site, candidates)
 
 
 def run(arguments: Namespace) -> None:
@@ -130,9 +137,11 @@ def run(arguments: Namespace) -> None:
         reports.check_suffix(arguments.assumptions_out, (".csv",))
     if arguments.language:
         reports.check_suffix(arguments.out, (".xlsx",))
-    town, results, scenario, selection, site = asked = _asked(arguments)
+    town, results, scenario, selection, site, candidates = asked = _asked(arguments)
     if arguments.language:
-        first = planning.peoples_sheets(asked.texts(arguments.language), *asked[:4], council=site.name)
+        first = planning.peoples_sheets(
+            asked.texts(arguments.language), town, candidates, scenario, selection, council=site.name
+        )
         with atomic_write(Path(arguments.out)) as draft:
             draft.write_bytes(
                 reports.export_bytes(town, results, ".xlsx", scenario, selection, first_sheets=first)
@@ -151,11 +160,15 @@ def summary(arguments: Namespace) -> None:
     from urbanpv_core.helpers.json_values import json_ready
     from urbanpv_core.town import totals
 
-    town, results, _, _, site = asked = _asked(arguments)
+    town, results, scenario, selection, site, candidates = asked = _asked(arguments)
     if arguments.report:
         reports.check_suffix(arguments.report, (".pdf",))
         with atomic_write(Path(arguments.report)) as draft:
-            draft.write_bytes(planning.town_brief(asked.texts(arguments.language), *asked[:4], site=site))
+            draft.write_bytes(
+                planning.town_brief(
+                    asked.texts(arguments.language), town, candidates, scenario, selection, site=site
+                )
+            )
     warn_about(town)
     show(
         {name: json_ready(row) for name, row in totals.by_typology(results).to_dict("index").items()},
@@ -204,12 +217,8 @@ def rebate(arguments: Namespace) -> None:
 def grant(arguments: Namespace) -> None:
     """find the least grant that brings a number of roofs under a payback"""
     asked = _asked(arguments)
-    plan = planning.least_grant(
-        planning.grants_needed(
-            asked.town, asked.results, asked.scenario, arguments.years, simple=arguments.simple
-        ),
-        arguments.roofs,
-    )
+    payback = ("lasting_" if arguments.lasting else "simple_" if arguments.simple else "") + "payback_years"
+    plan = planning.least_grant(planning.grants_needed(*asked[:3], arguments.years, payback), arguments.roofs)
     asked.write(plan.roofs, arguments.out)
     warn_about(asked.town)
     figures = {name: value for name, value in plan._asdict().items() if name != "roofs"}

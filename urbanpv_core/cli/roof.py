@@ -47,44 +47,33 @@ def roof(arguments: Namespace) -> None:
         if path:
             reports.check_suffix(path, (suffix,))
     town, scenario, _ = setting_of(arguments)
-    if arguments.engine == "detailed":
-        return _detailed(town, scenario, arguments)
-    design.refuse_design_options(arguments)
+    if not (detailed := arguments.engine == "detailed"):
+        design.refuse_design_options(arguments)
+    elif arguments.report:
+        raise InputError("--report does not go with --engine detailed")
     load, zone = None, arguments.timezone or town.manifest.timezone
     if arguments.load:
+        columns = {
+            ours: theirs for ours, theirs in arguments.columns if not (detailed and ours in design.SERIES)
+        }
         with answered_by():
-            load = api.read_load(
-                arguments.load, zone, columns=dict(arguments.columns), unit=arguments.load_unit
-            )
-    elif arguments.timezone or arguments.columns or arguments.load_unit:
+            load = api.read_load(arguments.load, zone, columns=columns, unit=arguments.load_unit)
+    elif arguments.load_unit or (not detailed and (arguments.timezone or arguments.columns)):
         raise InputError("--timezone, --columns and --load-unit need --load")
-    result = api.roof(
-        town,
-        arguments.id,
-        scenario,
-        engine=arguments.engine,
-        kwp=arguments.kwp,
-        annual_demand_kwh=arguments.annual_demand,
-        load=load,
-        battery_kwh=arguments.battery_kwh,
+    own = {
+        "kwp": arguments.kwp,
+        "annual_demand_kwh": arguments.annual_demand,
+        "battery_kwh": arguments.battery_kwh,
+    }
+    card = api.roof(
+        town, arguments.id, scenario, engine="physical" if detailed else arguments.engine, load=load, **own
     )
+    result = design.design_roof(card, arguments) if detailed else card
     if arguments.hourly:
         reports.write_csv(result.hourly.reset_index(), arguments.hourly)
     if arguments.report:
-        api.write_report(result, arguments.report, language=arguments.language)
+        api.write_report(card, arguments.report, language=arguments.language)
     warn_about(town)
-    for warning in result.warnings:
+    for warning in dict.fromkeys([*card.warnings, *result.warnings]):
         say(f"warning: {warning}")
-    return show(result.figures, arguments.json)
-
-
-def _detailed(town: "api.Town", scenario: "api.Scenario", arguments: Namespace) -> None:
-
-    for name in ("load", "load_unit", "battery_kwh", "report"):
-        if getattr(arguments, name):
-            raise InputError(f"--{name.replace('_', '-')} does not go with --engine detailed")
-    result = design.design_roof(town, scenario, arguments)
-    if arguments.hourly:
-        reports.write_csv(result.hourly.reset_index(), arguments.hourly)
-    warn_about(town)
     show(result.figures, arguments.json)

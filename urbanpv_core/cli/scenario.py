@@ -10,6 +10,7 @@ from urbanpv_core.cli.common import (
     add_command,
     add_scenario,
     from_file,
+    say,
     scenario_of,
     show,
     warn_of_unknown,
@@ -48,6 +49,9 @@ def _kwh(text: str) -> float:
 
 def scenario(arguments: Namespace) -> None:
     """write a scenario file, with the town's real demand if given, and print each sector's demand"""
+    from urbanpv_core.scenario import dated
+    from urbanpv_core.town import check_scenario, deduction_warnings
+
     base, town = scenario_of(arguments), api.open_town(arguments.town)
     local, profiles = base.local_demand, dict(base.local_demand.profiles)
     for sector in dict(arguments.sector_profile):
@@ -63,7 +67,9 @@ def scenario(arguments: Namespace) -> None:
         local = local.replace(building_kwh=known)
     totals = dict(local.sector_kwh) | {sector: _kwh(text) for sector, text in arguments.sector_kwh}
     made = base.replace(local_demand=local.replace(sector_kwh=totals, profiles=profiles))
-    town.check(made)
+    check_scenario(town, made)
+    for warning in deduction_warnings(town, dated(made)):
+        say(f"warning: {warning}")
     with atomic_write(Path(arguments.out)) as draft:
         draft.write_bytes(planning.save_scenario(made, arguments.name))
     show(planning.sector_demand(town, made).to_dict("index"), as_json=False)

@@ -1,8 +1,9 @@
 """`serve` and `health`."""
 
+import os
 from argparse import Namespace
 
-from urbanpv_core.cli.common import Commands, add_command
+from urbanpv_core.cli.common import Commands, add_as_of, add_command
 from urbanpv_core.features import serving
 
 
@@ -23,6 +24,8 @@ def add_commands(commands: Commands) -> None:
         help="let every visitor add towns, or none; default: only from this computer",
     )
 
+    add_as_of(parser)
+
     parser = add_command(commands, "health", health)
     parser.add_argument("--port", type=int, default=8501, metavar="N")
     parser.add_argument("--processes", type=int, default=1, metavar="N")
@@ -38,6 +41,10 @@ def health(arguments: Namespace) -> int:
 
 def serve(arguments: Namespace) -> int:
     """start the app, on the demo town if none is given"""
+    from urbanpv_core.scenario import AS_OF_VARIABLE, Scenario, dated
+
+    if (day := dated(Scenario(as_of=arguments.as_of)).day) and arguments.as_of:
+        os.environ[AS_OF_VARIABLE] = day.isoformat()  # The server's processes inherit it.
     add_towns = arguments.add_towns and arguments.add_towns == "on"
     return serving.serve(
         arguments.towns, arguments.port, arguments.address, add_towns, arguments.site, arguments.processes

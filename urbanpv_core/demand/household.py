@@ -56,7 +56,7 @@ def demand_from_bill(
     """Yearly kWh from a month's whole bills in euros, taxes included. `mean_price` is in €/kWh before tax."""
     fixed, market = meters * assumptions.household.fixed_bill_eur, assumptions.market
     if not fixed < monthly_eur < np.inf or mean_price <= 0:
-        raise InputError.of("demand.bill_below_fixed_part", fixed=fixed)
+        raise InputError.of("demand.bill_below_fixed_part", "monthly_bill_eur", fixed=fixed)
     vat = market.electricity_vat.get("residential", market.vat)
     price_with_taxes = mean_price * (1 + market.electricity_tax) * (1 + vat)
     return 12 * (monthly_eur - fixed) / price_with_taxes

@@ -10,8 +10,8 @@ module, and the best size cannot fall. So its slope is never allowed to rise.
 
 import numpy as np
 
-from urbanpv_core.economics import finance
-from urbanpv_core.economics.finance import Terms
+from urbanpv_core.appraisal import finance
+from urbanpv_core.appraisal.finance import FinancialParameters
 from urbanpv_core.helpers.compiled import compiled
 
 #: Production over demand. No balanced system goes beyond the last, unless it is a single module.
@@ -24,22 +24,22 @@ _FIRST, _STEP = np.log(RATIOS[0]), np.log(RATIOS[1] / RATIOS[0])
 
 
 @compiled
-def log_merit(self_consumed_kwh: float, savings_eur: np.ndarray, terms: Terms) -> float:
+def log_merit(self_consumed_kwh: float, savings_eur: np.ndarray, params: FinancialParameters) -> float:
     """From the first year's kWh and each year's savings. These must leave out the bill's fixed part."""
     present_value = 0.0
     for year in range(len(savings_eur)):
-        present_value += savings_eur[year] * terms.discount[year]
+        present_value += savings_eur[year] * params.discount[year]
     return float(np.log(max(self_consumed_kwh, 1e-12)) + PAYBACK_POWER * np.log(max(present_value, 1e-12)))
 
 
 @compiled
 def ratios_in_reach(
-    room: np.ndarray, specific_yield: np.ndarray, demand_kwh: float, terms: Terms
+    room: np.ndarray, specific_yield: np.ndarray, demand_kwh: float, params: FinancialParameters
 ) -> np.ndarray:
     """The first of the `RATIOS`, as far as `balanced_size` can read their merits before the roof is full."""
     max_kwh = 0.0
     for place in range(len(room)):
-        max_kwh += room[place] * specific_yield[place] * terms.module_kwp
+        max_kwh += room[place] * specific_yield[place] * params.module_kwp
     count, last_position = len(RATIOS), _position(max_kwh / demand_kwh)
     while count > 2 and last_position < count - 2.5:
         count -= 1
@@ -54,23 +54,23 @@ def balanced_size(
     opens_group: np.ndarray,
     max_modules: int,
     demand_kwh: float,
-    terms: Terms,
+    params: FinancialParameters,
 ) -> float:
     """The number of modules, never ending on a new group's first. The arrays after the first are as in `Places`."""
     slopes = np.empty(len(log_merits) - 1)
     for step in range(len(slopes)):
         slope = log_merits[step + 1] - log_merits[step]
         slopes[step] = min(slope, slopes[step - 1]) if step else slope
-    per_eur, per_kwp = finance.lifetime_cost_rates(terms)
+    per_eur, per_kwp = finance.lifetime_cost_rates(params)
     modules, production_kwh, best, best_score = 0, 0.0, 1, -np.inf
     for place in range(len(room)):
         for laid in range(room[place]):
-            modules, production_kwh = modules + 1, production_kwh + specific_yield[place] * terms.module_kwp
+            modules, production_kwh = modules + 1, production_kwh + specific_yield[place] * params.module_kwp
             if modules > max_modules or production_kwh > RATIOS[-1] * demand_kwh:
                 return float(best)
             merit = _rise(slopes, _position(production_kwh / demand_kwh))
-            kwp = modules * terms.module_kwp
-            score = merit - PAYBACK_POWER * np.log(per_eur * finance.list_price(terms, kwp) + per_kwp * kwp)
+            kwp = modules * params.module_kwp
+            score = merit - PAYBACK_POWER * np.log(per_eur * finance.list_price(params, kwp) + per_kwp * kwp)
             if score > best_score and not (place and opens_group[place] and not laid):
                 best, best_score = modules, score
     return float(best)

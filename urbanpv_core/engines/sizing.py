@@ -4,16 +4,17 @@
     while not final:
         modules, final = propose(criterion, given, most, trials, count)
         ...  # write the row's energy and savings at that size
-        count = record(criterion, terms, cases, outcomes, row, trials, count)
+        if not final:
+            count = record(criterion, params, case, balance, row, trials, count)
 
 It tries sizes that grow by half, then halves the gaps around every peak. The last proposal is the best size.
 """
 
 import numpy as np
 
-from urbanpv_core.economics import finance
-from urbanpv_core.economics.finance import Terms
-from urbanpv_core.engines.cases import Cases, Outcomes, write_cash_flows
+from urbanpv_core.appraisal import finance
+from urbanpv_core.appraisal.finance import FinancialParameters
+from urbanpv_core.case import Case, EnergyBalance
 from urbanpv_core.helpers.compiled import compiled
 from urbanpv_core.vocabulary import SIZING_CRITERIA
 
@@ -30,9 +31,9 @@ _SIZE, _SCORE = range(2)
 
 
 @compiled
-def is_direct(criterion: int, terms: Terms, cases: Cases, row: int) -> bool:
+def is_direct(criterion: int, params: FinancialParameters, case: Case, row: int) -> bool:
     """Whether the row wants a balanced size, and not by the study's plain payback."""
-    return criterion == BALANCED and not terms.size_as_study and np.isnan(cases.given_modules[row])
+    return criterion == BALANCED and not params.size_as_study and np.isnan(case.given_modules[row])
 
 
 @compiled
@@ -78,18 +79,31 @@ def _borders_peak(trials: np.ndarray, count: int, left: int) -> bool:
 
 @compiled
 def record(
-    criterion: int, terms: Terms, cases: Cases, outcomes: Outcomes, row: int, trials: np.ndarray, count: int
+    criterion: int,
+    params: FinancialParameters,
+    case: Case,
+    balance: EnergyBalance,
+    row: int,
+    trials: np.ndarray,
+    count: int,
 ) -> int:
-    """Write the row's cash flows, and add its size and score to the trials."""
-    write_cash_flows(terms, cases, outcomes, row)
+    """Add the row's size and its score to the trials. The score counts the grant, but no tax relief."""
+    kwp, flows = balance.kwp[row], np.empty(len(params.discount) + 1)
+    price_eur = finance.list_price(params, kwp) * case.cost_level[row] * case.cost_factor[row]
+    upkeep_eur = params.upkeep_eur_per_kwp * kwp * case.cost_factor[row]
+    finance.write_cash_flows(params, price_eur, 0.0, upkeep_eur, balance.savings_eur[row], flows)
+    flows[0] += case.grant_share[row] * price_eur
     if criterion == BALANCED:
-        rate = finance.payback_rate(outcomes.cash_flows_eur[row], terms.discount)
-        score = rate * outcomes.self_consumed_kwh[row] / cases.demand_kwh[row]
+        score = (
+            finance.payback_rate(flows, params.discount)
+            * balance.self_consumed_kwh[row]
+            / case.demand_kwh[row]
+        )
     elif criterion == NPV:
-        score = finance.npv(outcomes.cash_flows_eur[row], terms.discount)
+        score = finance.npv(flows, params.discount)
     else:
-        score = -abs(outcomes.production_kwh[row] - cases.demand_kwh[row])
-    modules, at = outcomes.modules[row], count
+        score = -abs(balance.generation_kwh[row] - case.demand_kwh[row])
+    modules, at = balance.modules[row], count
     while at > 0 and trials[at - 1, _SIZE] > modules:
         trials[at, _SIZE], trials[at, _SCORE] = trials[at - 1, _SIZE], trials[at - 1, _SCORE]
         at -= 1

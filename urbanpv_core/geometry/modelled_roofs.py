@@ -11,9 +11,8 @@ from urbanpv_core.assumptions import RoofRules
 from urbanpv_core.geometry.planes import Face, face_table
 from urbanpv_core.geometry.shapes import polygons
 from urbanpv_core.geometry.surveys.roof_type import roof_type
-from urbanpv_core.io.buildings.stock import add_note
-
-MODELLED = "roof-from-model"
+from urbanpv_core.io.buildings.notes import add_note
+from urbanpv_core.vocabulary import Note
 
 #: Faces this alike in slope and level are one plane that was drawn in pieces, as in triangles.
 _SAME_SLOPE, _SAME_LEVEL_M = 0.01, 0.05
@@ -46,7 +45,7 @@ def with_modelled_roofs(
             types[row] = roof_type(faces, rules.flat_below_deg)
             found += [(row, face) for face in faces]
     buildings = buildings.assign(roof_type=buildings["roof_type"].fillna(pd.Series(types, dtype="str")))
-    add_note(buildings, buildings.index.isin(types), MODELLED)
+    add_note(buildings, buildings.index.isin(types), Note.ROOF_FROM_MODEL)
     return buildings, pd.concat([surveyed, face_table(found, parts.crs).assign(surveyed=False)])
 
 

@@ -7,8 +7,9 @@ import shapely
 
 from urbanpv_core.assumptions import BuildingRules
 from urbanpv_core.geometry.shapes import polygons, repaired, unions
-from urbanpv_core.io.buildings.stock import Stock, add_note
-from urbanpv_core.vocabulary import Status
+from urbanpv_core.io.buildings.notes import add_note
+from urbanpv_core.io.buildings.stock import Stock
+from urbanpv_core.vocabulary import Note, Status
 
 
 def set_reason(buildings: pd.DataFrame, where: np.ndarray | pd.Series, reason: Status) -> None:
@@ -24,7 +25,7 @@ def raise_prisms(stock: Stock, rules: BuildingRules) -> tuple[gpd.GeoDataFrame, 
     buildings = stock.buildings.copy()
     outlines, changed = repaired(buildings.geometry.to_numpy())
     buildings["geometry"] = gpd.GeoSeries(outlines, crs=buildings.crs)
-    add_note(buildings, changed & ~shapely.is_empty(outlines), "footprint-repaired")
+    add_note(buildings, changed & ~shapely.is_empty(outlines), Note.FOOTPRINT_REPAIRED)
     set_reason(buildings, shapely.is_empty(outlines), Status.NO_FOOTPRINT)
 
     # A roof's face stands on as many floors as its building has.
@@ -48,7 +49,7 @@ def raise_prisms(stock: Stock, rules: BuildingRules) -> tuple[gpd.GeoDataFrame, 
     )
     unknown = prisms["height"].isna()
     add_note(
-        buildings, buildings.index.isin(prisms["building"][unknown]) & base_height.isna(), "height-guessed"
+        buildings, buildings.index.isin(prisms["building"][unknown]) & base_height.isna(), Note.HEIGHT_GUESSED
     )
     prisms["height"] = prisms["height"].fillna(prisms["building"].map(base_height))
     prisms["height"] = prisms["height"].fillna(rules.default_floors * rules.floor_height_m)

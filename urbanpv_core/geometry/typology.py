@@ -6,7 +6,8 @@ import pandas as pd
 import shapely
 
 from urbanpv_core.assumptions import BuildingRules
-from urbanpv_core.io.buildings.stock import add_note
+from urbanpv_core.io.buildings.notes import add_note
+from urbanpv_core.vocabulary import Note
 
 #: Walls this close are one wall, drawn twice.
 _WALL_GAP_M = 0.2
@@ -15,7 +16,7 @@ _WALL_GAP_M = 0.2
 def classify(buildings: gpd.GeoDataFrame, rules: BuildingRules) -> gpd.GeoDataFrame:
     """Add `sector` and `typology`. A building of unknown use is taken for a home, with a note."""
     buildings = buildings.copy()
-    add_note(buildings, buildings["use"].isna(), "use-guessed")
+    add_note(buildings, buildings["use"].isna(), Note.USE_GUESSED)
     sector = buildings["use"].fillna("residential")
     store = (sector == "industrial") & (buildings["floor_area"] < rules.industrial_min_floor_area_m2)
     sector = sector.mask(store, "other")

@@ -62,6 +62,24 @@ def compiled(function: Function) -> Function:
         config.CACHE_DIR = previous
 
 
+def compiled_switch(
+    first: Callable[..., Result], *others: Callable[..., Result]
+) -> Callable[[int, Any], Result]:
+    """Return `switch(position, arguments)`, which calls one of these compiled functions.
+
+    Compiled code that takes a function as an argument cannot be cached, so it takes the position instead.
+    """
+    rest = compiled_switch(*others) if others else None
+
+    def only(position: int, arguments: Any) -> Result:
+        return first(*arguments)
+
+    def switch(position: int, arguments: Any) -> Result:
+        return first(*arguments) if position == 0 else rest(position - 1, arguments)  # type: ignore[misc]
+
+    return cast(Callable[[int, Any], Result], numba.njit(inline="always")(switch if others else only))
+
+
 def in_chunks(work: Callable[[slice], Result], count: int, size: int = 256) -> list[Result]:
     """Call `work` on consecutive slices of `range(count)`, on all cores.
 

@@ -61,6 +61,8 @@ def complaint(error: ValidationError) -> InputError:
     if kind == "literal_error":
         options = re.findall(r"'([^']*)'", context["expected"])
         return InputError.of("settings.not_one_of", name=name, value=value, options=options)
+    if kind.startswith("date_"):
+        return InputError.of("settings.a_date", name=name, value=str(value).strip())
     if kind == "string_pattern_mismatch":
         return InputError.of("settings.wrong_form", name=name, value=value, pattern=context["pattern"])
     if kind not in _COMPLAINTS:

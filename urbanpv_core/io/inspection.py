@@ -1,7 +1,6 @@
 """What a reader understood of a file."""
 
 import re
-from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,6 +9,7 @@ import pandas as pd
 
 from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.io import limits
+from urbanpv_core.io.buildings.notes import count_notes
 from urbanpv_core.io.buildings.reader import holds_buildings, read_buildings
 from urbanpv_core.io.buildings.stock import RANGES, Stock
 from urbanpv_core.io.meters import reader
@@ -99,7 +99,7 @@ def _of_buildings(stock: Stock) -> Inspection:
         "crs": buildings.crs.to_string() if buildings.crs else None,
         "uses": buildings["use"].fillna("unknown").value_counts().to_dict(),
         "known": buildings[[*RANGES, "address"]].count().to_dict(),
-        "notes": dict(Counter(" ".join(buildings["notes"]).split())),
+        "notes": {note.value: count for note, count in count_notes(buildings).items()},
         "columns": dict(stock.columns),
         "unused_columns": list(stock.unused_columns or ()),
         "warnings": list(stock.remarks),

@@ -26,9 +26,9 @@ def demand_sources(t: Texts, town: Town, scenario: Scenario) -> str:
 
 def local_demand_in_words(t: Texts, local: LocalDemand) -> str:
     """How much of the demand is the council's own figures."""
-    said = [t("planning.demand.sector_totals")] * bool(local.sector_kwh) + [
-        t("planning.demand.own_hours")
-    ] * bool(local.profiles)
-    return " · ".join(
-        said + [t.counted("planning.demand.known", len(local.building_kwh))] * bool(local.building_kwh)
+    said = (
+        t("planning.demand.sector_totals") if local.sector_kwh else "",
+        t("planning.demand.own_hours") if local.profiles else "",
+        t.counted("planning.demand.known", len(local.building_kwh)) if local.building_kwh else "",
     )
+    return " · ".join(filter(None, said))

@@ -9,11 +9,11 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 
+from urbanpv_core.appraisal.columns import COLUMNS, Column
 from urbanpv_core.errors import InputError
 from urbanpv_core.helpers.files import atomic_write
 from urbanpv_core.reports.provenance import assumptions_table
 from urbanpv_core.scenario import Scenario
-from urbanpv_core.town.results import COLUMNS
 from urbanpv_core.town.selection import Selection, rows_of
 from urbanpv_core.town.totals import by_typology
 from urbanpv_core.town.town import Town
@@ -21,7 +21,7 @@ from urbanpv_core.town.town import Town
 SUFFIXES = (".csv", ".xlsx", ".gpkg", ".geojson", ".parquet")
 
 #: Those that a program got from the first release.
-_FIRST_COLUMNS = set(COLUMNS[: COLUMNS.index("notes") + 1])
+_FIRST_COLUMNS = set(list(COLUMNS)[: list(COLUMNS).index("notes") + 1])
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r\n]")
 
 
@@ -66,6 +66,10 @@ def export_bytes(
         # A caller may have kept only some of the columns.
         sums = {"totals": by_typology(results).reset_index()} if set(results) >= _FIRST_COLUMNS else {}
         data = {"roofs": results, **sums, **(more_sheets or {}), "assumptions": assumptions}
+        meanings = pd.DataFrame(
+            [COLUMNS[name] for name in results if name in COLUMNS], columns=Column._fields
+        )
+        data["columns"] = meanings[["name", "unit", "meaning"]].replace("`", "", regex=True)
         return workbook_bytes({**(first_sheets or {}), **data})
     values = dict(zip(assumptions["setting"], assumptions["value"], strict=True))
     return _gis_bytes(_with_footprints(town, results), suffix, values)

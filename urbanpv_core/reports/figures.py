@@ -1,5 +1,7 @@
 """One figure as people read it."""
 
+import math
+
 from urbanpv_core.assumptions import bundled_names
 from urbanpv_core.i18n import Texts, significant
 
@@ -8,7 +10,7 @@ def shown(t: Texts, figure: str, value: float | None) -> str:
     """One figure, rounded and with its unit."""
     if figure.endswith("payback_years"):
         return t.years(value)
-    if value is None:
+    if value is None or math.isnan(value):
         return t("format.none")
     if figure.endswith("_eur"):
         return t.money(value)

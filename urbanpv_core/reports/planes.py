@@ -5,17 +5,18 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 
-from urbanpv_core.geometry.modelled_roofs import MODELLED
 from urbanpv_core.helpers.files import atomic_write
+from urbanpv_core.io.buildings.notes import has_note
 from urbanpv_core.reports.export import check_suffix
 from urbanpv_core.town.town import Town
+from urbanpv_core.vocabulary import Note
 
 
 def roof_planes(town: Town) -> gpd.GeoDataFrame:
     """One row for each plane that could take modules, in WGS 84. docs/lidar.md lists the columns."""
     planes = town.tables.planes
     owners = town.buildings.reindex(columns=["id", "roof_type", "notes"]).iloc[planes["building"]]
-    modelled, assumed = (owners["notes"].str.contains(note) for note in (MODELLED, "roof-assumed-flat"))
+    modelled, assumed = (has_note(owners, note) for note in (Note.ROOF_FROM_MODEL, Note.ROOF_ASSUMED_FLAT))
     places = town.tables.places
     columns = {
         "building_id": owners["id"].to_numpy(),

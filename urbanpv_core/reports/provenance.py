@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.results import engine_of
 from urbanpv_core.town.selection import Selection
 from urbanpv_core.town.totals import totals
 from urbanpv_core.town.town import Town
@@ -40,7 +41,7 @@ def scenarios_table(scenarios: Mapping[str, Scenario], runs: Mapping[str, pd.Dat
         {
             "name": name,
             **totals(results),
-            "engine": "regression" if (results["engine"] == "regression").any() else "physical",
+            "engine": engine_of(results),
             **scenario_settings(scenarios[name]),
         }
         for name, results in runs.items()

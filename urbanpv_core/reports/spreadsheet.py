@@ -7,16 +7,10 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.worksheet import Worksheet
 
-_SHARES = (
-    "self_sufficiency",
-    "self_consumption",
-    "production_to_demand",
-    "irr",
-    "shading_loss",
-    "grant_share",
-    "rebate_share",
-    "in_use",
-)
+from urbanpv_core.appraisal.columns import COLUMNS
+
+#: Of the tables beside the results. The results' own columns have their units in `COLUMNS`.
+_OTHER_SHARES = ("production_to_demand", "grant_share", "rebate_share")
 _WIDEST = 60
 
 
@@ -43,7 +37,7 @@ def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
 def _number_format(name: str, column: pd.Series) -> str:
     if not pd.api.types.is_float_dtype(column):
         return "@" if name == "id" else "General"
-    if name.startswith(_SHARES):
+    if name in _OTHER_SHARES or (name in COLUMNS and COLUMNS[name].unit == "fraction"):
         return "0.0%"
     values = column.dropna()
     if name.endswith(("_eur", "_kwh", "_kg", "modules")) or values.equals(values.round()):

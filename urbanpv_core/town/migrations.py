@@ -57,8 +57,8 @@ def with_later_columns(tables: TownTables) -> TownTables:
     )
 
 
-def regressions_of(manifest: Manifest, stored: bytes) -> Regressions | None:
-    """None for format 1, whose fit followed rules since corrected. The town fits its own when they are first needed."""
+def stored_regressions(manifest: Manifest, stored: bytes) -> Regressions | None:
+    """None for format 1, whose fit followed rules since corrected. They are fitted anew when first needed."""
     return Regressions.model_validate_json(stored) if manifest.format_version > 1 else None
 
 

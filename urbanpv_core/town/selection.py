@@ -7,6 +7,9 @@ import pandas as pd
 
 from urbanpv_core.town.town import Town
 
+#: The filters that are one number. Pages offer the last three, and the others only to a link that has them.
+LIMITS = ("max_payback_years", "max_simple_payback_years", "max_lasting_payback_years", "min_kwp", "max_kwp")
+
 
 @dataclass(frozen=True)
 class Selection:
@@ -28,6 +31,7 @@ class Selection:
     #: These have panels already, and so are no part of the potential.
     built: frozenset[str] = frozenset()
     worth_doing: bool = False
+    max_lasting_payback_years: float | None = None
 
     @property
     def is_the_councils(self) -> bool:
@@ -43,25 +47,19 @@ def select(town: Town, results: pd.DataFrame, selection: Selection) -> pd.DataFr
     if selection.public:
         keep &= town.buildings["public"].to_numpy()[rows_of(town, results)]
     if selection.worth_doing:
-        keep &= is_worth_doing(results)
+        keep &= results["worth_it"]
     if selection.typologies:
         keep &= results["typology"].isin(selection.typologies)
     if selection.uses:
         keep &= town.buildings["sector"].isin(selection.uses).to_numpy()[rows_of(town, results)]
-    if selection.max_payback_years is not None:
-        keep &= results["payback_years"] <= selection.max_payback_years
-    if selection.max_simple_payback_years is not None:
-        keep &= results["simple_payback_years"] <= selection.max_simple_payback_years
+    for payback in ("lasting_payback_years", "simple_payback_years", "payback_years"):
+        if (limit := getattr(selection, f"max_{payback}")) is not None:
+            keep &= results[payback] <= limit
     if selection.min_kwp is not None:
         keep &= results["kwp"] >= selection.min_kwp
     if selection.max_kwp is not None:
         keep &= results["kwp"] <= selection.max_kwp
     return results[keep]
-
-
-def is_worth_doing(results: pd.DataFrame) -> pd.Series:
-    """Whether a system repays its cost with interest over its life, as an owner's verdict asks too."""
-    return (results["kwp"] > 0) & (results["npv_eur"] >= 0)
 
 
 def rows_of(town: Town, results: pd.DataFrame) -> np.ndarray:

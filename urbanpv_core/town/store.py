@@ -21,7 +21,7 @@ from urbanpv_core.helpers.records import check_version
 from urbanpv_core.solar.production import IAM_STEPS
 from urbanpv_core.solar.sky import Sky
 from urbanpv_core.town.manifest import FORMAT_VERSION, Manifest
-from urbanpv_core.town.migrations import regressions_of, upgraded, with_later_columns
+from urbanpv_core.town.migrations import stored_regressions, upgraded, with_later_columns
 from urbanpv_core.town.tables import TownTables
 from urbanpv_core.town.town import Town
 
@@ -50,6 +50,7 @@ def check_target(folder: Path) -> None:
 
 
 def save(town: Town, folder: Path) -> Town:
+    assert town.regressions, "a town is saved with its regressions"
     check_target(folder)
     with atomic_write(folder) as draft:
         draft.mkdir()
@@ -91,7 +92,9 @@ def open_town(folder: str | Path) -> Town:
             skylines=_load(folder / "skylines.npy", lambda path: np.load(path, mmap_mode="c")),
         )
         tables = with_later_columns(tables)
-        regressions = _load(folder / REGRESSIONS, lambda path: regressions_of(manifest, path.read_bytes()))
+        regressions = _load(
+            folder / REGRESSIONS, lambda path: stored_regressions(manifest, path.read_bytes())
+        )
         weather, light = (
             _load(folder / "weather.parquet", pd.read_parquet),
             _load(folder / "light.npz", _light),

@@ -5,20 +5,22 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from urbanpv_core.engines.cases import Cases
+from urbanpv_core.appraisal.columns import COLUMNS, given_by
+from urbanpv_core.case import Case
 from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.cases import case_for
 from urbanpv_core.town.selection import rows_of
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import TYPOLOGIES, Status
 
 ALL = "all"
-SUMMED = (
-    *("kwp", "production_kwh", "demand_kwh", "self_consumed_kwh", "exported_kwh"),
-    *("investment_eur", "grant_eur", "savings_eur", "npv_eur", "co2_saved_kg"),
-    *("curtailed_kwh", "deduction_eur", "rebate_eur"),
-)
-#: Results that a program saved with the first release have none of these.
-_LATER_COLUMNS = ("in_use", "simple_payback_years", *SUMMED[-3:])
+SUMMED = tuple(name for name, column in COLUMNS.items() if column.total == "sum")
+#: The counts of systems that never reach each payback.
+NEVER = {
+    "never_pay_back": "payback_years",
+    "never_repaid": "simple_payback_years",
+    "never_repaid_for_good": "lasting_payback_years",
+}
 
 
 def with_result(results: pd.DataFrame) -> pd.DataFrame:
@@ -35,7 +37,8 @@ def totals(results: pd.DataFrame) -> dict[str, float]:
 
     A row counts in the sums by its chance of being `in_use`, and in the counts as one.
     """
-    roofs = with_result(results.reindex(columns=results.columns.union(_LATER_COLUMNS, sort=False)))
+    # Results that a program saved with an earlier release lack the later columns.
+    roofs = with_result(results.reindex(columns=given_by("run")))
     sums = {name: float(expected(roofs, name).sum()) for name in SUMMED}
     ratios = {
         "self_sufficiency": ("self_consumed_kwh", "demand_kwh"),
@@ -45,9 +48,9 @@ def totals(results: pd.DataFrame) -> dict[str, float]:
     return {
         "roofs": len(roofs),
         "no_result": len(results) - len(roofs),
-        "never_pay_back": int((roofs["payback_years"].isna() & (roofs["kwp"] > 0)).sum()),
-        "never_repaid": int((roofs["simple_payback_years"].isna() & (roofs["kwp"] > 0)).sum()),
+        **{name: int((roofs[years].isna() & (roofs["kwp"] > 0)).sum()) for name, years in NEVER.items()},
         "over_power_limit": int(roofs["over_power_limit"].sum()),
+        "worth_it": int(roofs["worth_it"].sum()),
         **sums,
         **{
             name: sums[top] / sums[bottom] if sums[bottom] else np.nan
@@ -74,8 +77,8 @@ def by_typology(results: pd.DataFrame) -> pd.DataFrame:
     return table_of_totals(typology_groups(results)).rename_axis("typology")
 
 
-def sized_cases(town: Town, results: pd.DataFrame, scenario: Scenario) -> Cases:
+def sized_case(town: Town, results: pd.DataFrame, scenario: Scenario) -> Case:
     """The roofs that have a result, held at their sizes."""
     roofs = with_result(results)
-    cases = town.cases(rows_of(town, roofs), scenario)
-    return cases._replace(given_modules=roofs["modules"].to_numpy(float, copy=True))
+    case = case_for(town, rows_of(town, roofs), scenario)
+    return case._replace(given_modules=roofs["modules"].to_numpy(float, copy=True))

@@ -10,25 +10,22 @@ import pandas as pd
 import pyproj
 from pandas.api.extensions import ExtensionArray
 
+from urbanpv_core.appraisal.finance import FinancialParameters, financial_parameters
 from urbanpv_core.assumptions import Assumptions
-from urbanpv_core.demand.calibration import calibrated_kwh, chance_in_use, is_metered, on_calendar
+from urbanpv_core.billing import consumers
 from urbanpv_core.demand.profiles import daytime, wintertime
-from urbanpv_core.economics import consumers
-from urbanpv_core.economics.finance import Terms, terms_of
-from urbanpv_core.engines.cases import Cases
 from urbanpv_core.engines.physical import PhysicalModel
 from urbanpv_core.engines.regression.model import Regressions
 from urbanpv_core.engines.regression.predict import RoofSums
 from urbanpv_core.errors import InputError
 from urbanpv_core.geometry.shapes import offsets
 from urbanpv_core.i18n import Message
-from urbanpv_core.scenario import Scenario
 from urbanpv_core.solar.production import Places, System, system_of
 from urbanpv_core.solar.sky import Sky, split_sky
 from urbanpv_core.solar.yearly import TIMING
 from urbanpv_core.town.manifest import Manifest
 from urbanpv_core.town.tables import TownTables, compiled_places
-from urbanpv_core.vocabulary import SECTORS, SPANISH_ZONES, LoadProfile, Status
+from urbanpv_core.vocabulary import SPANISH_ZONES, LoadProfile, Status
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +36,8 @@ class Town:
     tables: TownTables = field(repr=False)
     #: One row for each hour of the model's year, on the local clock.
     weather: pd.DataFrame = field(repr=False)
-    #: None where they are still to be fitted.
-    fitted: Regressions | None = field(repr=False)
+    #: None where they are still to be fitted: see `regressions_of`.
+    regressions: Regressions | None = field(repr=False)
     folder: Path | None = None
     #: The sky and the angle-loss table that the town was built with; without them, they are worked out.
     light: tuple[Sky, np.ndarray] | None = field(default=None, repr=False)
@@ -78,12 +75,6 @@ class Town:
     def buildings(self) -> gpd.GeoDataFrame:
         return self.tables.buildings
 
-    @cached_property
-    def regressions(self) -> Regressions:
-        from urbanpv_core.town.build.training import fit_regressions
-
-        return self.fitted or fit_regressions(self, lambda _: None)
-
     @property
     def in_spain(self) -> bool:
         return self.manifest.timezone in SPANISH_ZONES
@@ -91,6 +82,12 @@ class Town:
     @property
     def hours(self) -> pd.DatetimeIndex:
         return self.weather.index
+
+    def all_hours(self, in_daylight: np.ndarray) -> np.ndarray:
+        """Spread values of the daylight hours over the whole year, with zeros at night."""
+        values = np.zeros(len(self.hours))
+        values[self.sky.hour] = in_daylight
+        return values
 
     @cached_property
     def day_and_winter(self) -> np.ndarray:
@@ -124,8 +121,9 @@ class Town:
     @cached_property
     def descriptions(self) -> dict[str, ExtensionArray | np.ndarray]:
         """The columns of the results that no scenario changes."""
-        public = self.buildings["public"].astype("boolean")
+        public, room = self.buildings["public"].astype("boolean"), self.max_modules
         return {name: self.buildings[name].array for name in ("id", "address", "typology", "notes")} | {
+            "max_kwp": np.where(room > 0, (room * self.module_kwp).round(9), np.nan),
             "shading_loss": self.buildings["shading_loss"].to_numpy(),
             "public": public.mask(np.full(len(public), bool(self.needs_rebuild))).array,
         }
@@ -155,8 +153,12 @@ class Town:
         return np.maximum(self.buildings.get("homes_in_use", self.buildings["homes"]).to_numpy(float), 1)
 
     @cached_property
-    def terms(self) -> Terms:
-        return terms_of(self.assumptions)
+    def params(self) -> FinancialParameters:
+        return financial_parameters(self.assumptions)
+
+    @property
+    def module_kwp(self) -> float:
+        return self.assumptions.module.power_kwp
 
     @cached_property
     def sky(self) -> Sky:
@@ -184,7 +186,6 @@ class Town:
             self.places.specific_yield,
             self.places.opens_group,
             np.array(places[list(TIMING)], float, order="C"),
-            (self.loads() * self.prices).sum(axis=1),
         )
 
     @cached_property
@@ -204,84 +205,10 @@ class Town:
             loads = consumers.standard_loads(
                 self.assumptions, self.hours, profile, self.manifest.latitude < 0
             )
-            self._models[profile] = loads, self._model_of(loads)
+            self._models[profile] = loads, self.model_with(loads)
         return self._models[profile]
 
-    def _model_of(self, loads: np.ndarray) -> PhysicalModel:
+    def model_with(self, loads: np.ndarray) -> PhysicalModel:
         surplus_price = np.full(len(self.hours), self.assumptions.market.surplus_price)
         users = consumers.make_consumers(loads, self.prices, surplus_price, self.hours, self.sky.hour)
-        return PhysicalModel(self.sky, self.system, self.places, users, self.terms)
-
-    def loads_for(self, scenario: Scenario) -> np.ndarray:
-        """`loads`, with the scenario's own profiles. These are a visitor's data, so the town keeps none of it."""
-        loads = self.loads(scenario.load_profile)
-        if not scenario.local_demand.profiles:
-            return loads
-        smooth = dict(zip(SECTORS, loads, strict=False))
-        for sector, profile in scenario.local_demand.profiles:
-            towards_day_or_night = smooth[sector] / self.loads()[SECTORS.index(sector)]
-            smooth[sector] = on_calendar(profile, self.hours) * towards_day_or_night
-        return consumers.loads_of_kinds(self.assumptions, smooth)
-
-    def model_for(self, scenario: Scenario) -> PhysicalModel:
-        if not scenario.local_demand.profiles:
-            return self.physical_model(scenario.load_profile)
-        return self._model_of(self.loads_for(scenario))
-
-    def demand_for(self, scenario: Scenario) -> np.ndarray:
-        """Every building's yearly kWh, when it is in use."""
-        return calibrated_kwh(self.buildings, scenario.local_demand) * scenario.demand_level
-
-    def in_use_for(self, scenario: Scenario) -> np.ndarray:
-        """The chance that someone lives or works in each building."""
-        return chance_in_use(self.buildings, scenario.local_demand)
-
-    def demand_sources(self, rows: np.ndarray, scenario: Scenario) -> np.ndarray:
-        """What each of these buildings' demand rests on; docs/commands.md lists the words."""
-        local, home_source = scenario.local_demand, self.manifest.home_demand.source
-        by_sector = {"residential": home_source} | {sector: "total" for sector, _ in local.sector_kwh}
-        sources = np.array([by_sector.get(sector, "guess") for sector in consumers.KINDS], object)[
-            self.kinds[rows]
-        ]
-        sources[is_metered(self.buildings, local)[rows]] = "metered"
-        return sources
-
-    def status_for(self, scenario: Scenario) -> pd.Series:
-        """Every building's status. A metered demand can give a building a result, or take it away."""
-        status = self.buildings["status"]
-        if not scenario.local_demand.building_kwh:
-            return status
-        by_demand = np.where(self.demand_for(scenario) > 0, Status.OK.value, Status.NO_DEMAND.value)
-        return status.mask(status.isin([Status.OK, Status.NO_DEMAND]), by_demand)
-
-    def check(self, scenario: Scenario) -> None:
-        """Refuse a scenario whose demand data cannot be this town's."""
-        self.demand_for(scenario)
-        self.loads_for(scenario)
-
-    def unknown_ids(self, scenario: Scenario) -> list[str]:
-        """The scenario's metered buildings that are not in this town, and so count for nothing."""
-        return [name for name, _ in scenario.local_demand.building_kwh if name not in self.ids]
-
-    def allowed_modules(self, room: np.ndarray | int, scenario: Scenario) -> np.ndarray:
-        """Of the modules that there is room for, those within the power limit, if the scenario keeps to it."""
-        limit = max(int(self.assumptions.limit_kwp / self.terms.module_kwp + 1e-9), 1)
-        return np.asarray(np.minimum(room, limit) if scenario.limit_power else room)
-
-    def cases(self, rows: np.ndarray, scenario: Scenario) -> Cases:
-        """What to ask an engine about these buildings."""
-        kind, room = self.kinds[rows], self.max_modules[rows]
-        tax_factor, cost_factor = consumers.tax_factors(self.assumptions)
-        return Cases(
-            building=np.array(rows, np.int64),
-            kind=kind,
-            demand_kwh=self.demand_for(scenario)[rows],
-            price_level=np.full(len(rows), scenario.price_level),
-            cost_level=np.full(len(rows), scenario.cost_level),
-            grant_share=np.full(len(rows), scenario.grant_share),
-            tax_factor=tax_factor[self.taxed_as[rows]],
-            cost_factor=cost_factor[self.taxed_as[rows]],
-            fixed_bill_eur=self.assumptions.household.fixed_bill_eur * self.meters[rows],
-            max_modules=self.allowed_modules(room, scenario),
-            given_modules=np.full(len(rows), np.nan),
-        )
+        return PhysicalModel(self.sky, self.system, self.places, users, self.params)

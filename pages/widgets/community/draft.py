@@ -1,6 +1,5 @@
 """The community that a visitor is putting together."""
 
-import datetime
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
@@ -23,6 +22,7 @@ from urbanpv_core.features.community import (
 from urbanpv_core.features.map import outlines
 from urbanpv_core.features.site import Site
 from urbanpv_core.i18n import Texts
+from urbanpv_core.town import demand_for
 
 state = st.session_state
 
@@ -44,7 +44,7 @@ class Draft:
     sharing: Sharing = "by-demand"
     #: As typed.
     cau: str = ""
-    year: int = field(default_factory=lambda: datetime.date.today().year)
+    year: int = field(default_factory=lambda: link.url_state().scenario.day.year)
     #: The row of the building that was clicked or found, and the position of the member that is open.
     picked: int | None = None
     opened: int = 0
@@ -128,7 +128,7 @@ def start_afresh(town: Town, roofs: list[str]) -> None:
         draft.before = replace(before, picked=None, after=None)
     state["community"] = draft
     with suppress(InputError):  # A roof that cannot be shared is refused where the answer would be.
-        draft.admit([roof for roof in roofs if town.demand_for(draft.scenario)[town.row_of(roof)] > 0])
+        draft.admit([roof for roof in roofs if demand_for(town, draft.scenario)[town.row_of(roof)] > 0])
         draft.suggest()
     draft.show_all()
 

@@ -1,7 +1,5 @@
 """What is handed over: the distributor's file, and the members' sheets."""
 
-import datetime
-
 import streamlit as st
 
 from pages.widgets import parts
@@ -26,7 +24,7 @@ _YEARS_OFFERED = 5
 
 def filing_step(t: Texts, draft: Draft, result: Community) -> None:
     st.subheader(t("community.step.filing"), anchor="filing")
-    sharing, this_year = draft.sharing, datetime.date.today().year
+    sharing, this_year = draft.sharing, draft.scenario.day.year
     way = t(f"community.sharing.{sharing}.label")
     st.markdown(t(f"community.filing.{'fixed' if sharing in FIXED_SHARINGS else 'hourly'}", way=way))
     with st.container(horizontal=True):

@@ -160,7 +160,7 @@ def _typed(
 
 
 def _loan(t: Texts, town: Town) -> dict[str, Any]:
-    usual, lifetime = Financing(), len(town.terms.ageing)
+    usual, lifetime = Financing(), len(town.params.ageing)
     with st.container(horizontal=True):
         share = amount(
             t, t("design.loan.share"), "design_share", 100 * usual.loan_share, Takes("%", 100, required=True)

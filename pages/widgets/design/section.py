@@ -11,14 +11,15 @@ from pages.widgets.design.choices import design_choices
 from pages.widgets.job_queue import heavy_job
 from pages.widgets.layout import PageContext, escape_markdown, show_error
 from urbanpv_core import InputError, Roof
-from urbanpv_core.features.design import OBJECTIVES, Design, design, size_and_demand, views
+from urbanpv_core.features.design import OBJECTIVES, Design, design_for, views
+from urbanpv_core.features.roof import words
 from urbanpv_core.i18n import Texts
 
 
 @st.fragment
 def design_section(context: PageContext, roof: Roof) -> None:
     """Nothing is worked out until the visitor asks, and they ask again after a change of roof or scenario."""
-    t, figures = context.t, roof.figures
+    t = context.t
     if not roof.has_result:
         return
     st.caption(t("design.intro") + (" " + t("design.personal") if roof.personal else ""))
@@ -29,8 +30,8 @@ def design_section(context: PageContext, roof: Roof) -> None:
         horizontal=True,
         key="design_objective",
     )
-    choices = design_choices(t, roof.town, figures["kwp"])
-    subject = context.key, figures["id"], roof.scenario, figures["kwp"], figures["demand_kwh"]
+    choices = design_choices(t, roof.town, roof.appraisal.kwp)
+    subject = context.key, roof.building.id, roof.scenario, roof.appraisal.cash_flows_eur.tobytes()
     with st.container(key="design"):
         if st.session_state.get("design_subject") != subject:
             st.button(t("design.run"), on_click=st.session_state.update, kwargs={"design_subject": subject})
@@ -47,44 +48,44 @@ def _designed(t: Texts, roof: Roof, subject: object, choices: dict[str, Any]) ->
 
     def work() -> Design:
         with st.spinner(t("design.working")), heavy_job():
-            return design(roof.town, roof.figures["id"], roof.scenario, **size_and_demand(roof), **choices)
+            return design_for(roof, **choices)
 
     return last_answer("design", asked, work)
 
 
 def _show(t: Texts, result: Design) -> None:
-    figures = result.figures
+    roof, figures, returns, _ = result.variants[0]
     mounting = (
-        t("design.flush") if figures["tilt"] is None else t("design.in_rows", tilt=t.trimmed(figures["tilt"]))
+        t("design.flush") if figures.tilt is None else t("design.in_rows", tilt=t.trimmed(figures.tilt))
     )
     st.markdown(
         t(
             "design.sentence",
-            kwp=t.power(figures["kwp"]),
-            modules=f"{t.number(figures['modules'])} × {escape_markdown(t.message(figures['module']))}",
-            inverters=f"{t.number(figures['inverters'])} × {escape_markdown(t.message(figures['inverter']))}",
+            kwp=t.power(roof.appraisal.kwp),
+            modules=f"{t.number(roof.appraisal.modules)} × {escape_markdown(t.message(figures.module))}",
+            inverters=f"{t.number(figures.inverters)} × {escape_markdown(t.message(figures.inverter))}",
             mounting=mounting,
         )
     )
     with st.container():
         for warning in result.warnings:
             st.warning(escape_markdown(t.message(warning)))
-        if figures["over_power_limit"]:
+        if roof.appraisal.over_power_limit:
             st.warning(t("design.over_power_limit"))
     with st.container(horizontal=True, gap="medium"):
         yield_help = t(
             "design.yield_help",
-            specific=t.number(figures["specific_yield"]),
-            ratio=t.percent(figures["performance_ratio"]),
+            specific=t.number(figures.specific_yield),
+            ratio=t.percent(figures.performance_ratio),
         )
         st.metric(
-            t("design.production"), t.energy(figures["production_kwh"]), help=yield_help, width="content"
+            t("design.production"), t.energy(roof.appraisal.production_kwh), help=yield_help, width="content"
         )
-        st.metric(t("design.npv"), t.money(figures["npv_eur"]), help=t("design.npv_help"), width="content")
-        st.metric(
-            t("figures.simple_payback_years.label"), t.years(figures["simple_payback_years"]), width="content"
-        )
-        lcoe = t("format.money", value=t.number(figures["lcoe_eur_per_kwh"], 3))
+        for label, value in words.table_of_figures(
+            t, roof, ("lifetime_gain_eur", "lasting_payback_years")
+        ).items():
+            st.metric(label, value, width="content")
+        lcoe = t("format.money", value=t.number(returns.lcoe_eur_per_kwh, 3))
         st.metric(t("design.lcoe"), lcoe, help=t("design.lcoe_help"), width="content")
     tabs = {"losses": _losses, "strings": _strings, "returns": _returns, "alternatives": _alternatives}
     parts.lazy_tabs(t, "design.tab", "design_tab", tabs, t, result)
@@ -101,7 +102,7 @@ def _strings(t: Texts, result: Design) -> None:
     with plan:
         parts.chart(views.string_plan(t, result), "design_plan")
         st.caption(t("design.strings.caption"))
-    limits, strings = result.figures["limits"], views.strings_table(t, result)
+    limits, strings = result.variants[0].engineering.limits, views.strings_table(t, result)
     cells = {name: t.number(limits[f"{name}_cell"]) for name in ("coldest", "hottest")}
     with tables:
         st.dataframe(strings, hide_index=True, height="content" if len(strings) <= 5 else 215)

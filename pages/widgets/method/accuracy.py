@@ -10,6 +10,7 @@ from pages.widgets.method import validations
 from urbanpv_core import Town
 from urbanpv_core.features.method import Trial, scores_by_typology, typology_scores, views
 from urbanpv_core.i18n import Texts
+from urbanpv_core.town import regressions_of
 from urbanpv_core.vocabulary import HEADLINE_FIGURES
 
 
@@ -17,9 +18,9 @@ def accuracy_section(context: PageContext) -> None:
     t, _, town = context
     test = validations.quick(town)
     if test is None:
-        st.info(t("method.accuracy.unscored" if town.regressions.sectors else "method.too_small"))
+        st.info(t("method.accuracy.unscored" if regressions_of(town).sectors else "method.too_small"))
         return
-    buildings = t.number(len(set(test.cases.building)))
+    buildings = t.number(len(set(test.case.building)))
     st.markdown(t("method.accuracy.intro", buildings=buildings, cases=t.number(len(test.true))))
     st.info(t("method.accuracy.caveat"))
     overall = test.scores
@@ -60,14 +61,14 @@ def _wait(t: Texts, town: Town) -> None:
 
 
 def fit_section(context: PageContext) -> None:
-    t, fits = context.t, context.town.regressions.sectors
+    t, fits = context.t, regressions_of(context.town).sectors
     if not fits:
         st.info(t("method.too_small"))
         return
     st.markdown(t("method.fit.intro"))
     quantities = {"self_consumed": t("method.fit.self_consumed")} | {
         scheme: t("method.fit.savings", scheme=t(f"scenario.billing.{scheme}.label"))
-        for scheme in context.town.regressions.schemes
+        for scheme in regressions_of(context.town).schemes
     }
     left, right = st.columns(2)
     sector = left.selectbox(

@@ -13,24 +13,20 @@ from pages.widgets.boxes import Takes, amount_box
 from pages.widgets.layout import bind_widget
 from pages.widgets.planning.state import kept, state, widget_key
 from urbanpv_core.i18n import Texts
-from urbanpv_core.town import Selection
+from urbanpv_core.town import LIMITS, Selection
 from urbanpv_core.vocabulary import SECTORS, TYPOLOGIES
 
 _LISTS = {"typologies": TYPOLOGIES, "uses": SECTORS}
-#: The first has a box only once a link has set it.
-_LIMITS = ("max_payback_years", "max_simple_payback_years", "min_kwp", "max_kwp")
 
 
 def selection() -> Selection:
     within = [ids for name, ids in state().site.districts if name in state().chosen_districts]
-    filters: dict[str, Any] = {name: _list(name) for name in _LISTS} | {
-        name: _limit(name) for name in _LIMITS
-    }
+    filters: dict[str, Any] = {name: _list(name) for name in _LISTS} | {name: _limit(name) for name in LIMITS}
     return replace(state().site.selection, **filters, within=frozenset().union(*within) if within else None)
 
 
 def clear() -> None:
-    for name in (*_LISTS, *_LIMITS):
+    for name in (*_LISTS, *LIMITS):
         link.url_state().extras.pop(name, None)
     state().chosen_districts = []
 
@@ -67,7 +63,7 @@ def filter_controls(t: Texts) -> None:
             placeholder=t("planning.filter.any"),
             **_in_link(name, list(_list(name))),
         )
-    limits = _LIMITS[_limit(_LIMITS[0]) is None :]
+    limits = [name for name in LIMITS if name in LIMITS[-3:] or _limit(name) is not None]
     for column, name in zip(st.columns(len(limits), vertical_alignment="bottom"), limits, strict=True):
         with column:
             unit = "kWp" if "kwp" in name else t("format.years", value="").strip()

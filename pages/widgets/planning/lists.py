@@ -8,13 +8,14 @@ from pages.widgets.planning.state import change_site, state
 from urbanpv_core import Town
 from urbanpv_core.features.planning import listed_buildings, own_list, read_districts, with_own_use
 from urbanpv_core.i18n import Texts
+from urbanpv_core.town import check_scenario
 
 
 def own_buildings(t: Texts, town: Town) -> None:
     def take(content: bytes) -> str:
         listed = own_list(town, content)
         scenario = with_own_use(link.url_state().scenario, listed)
-        town.check(scenario)
+        check_scenario(town, scenario)
         link.url_state().scenario, state().whose = scenario, "listed"
         change_site(own_buildings=listed.names)
         counts = {

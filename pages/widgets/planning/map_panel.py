@@ -73,7 +73,7 @@ def _picked(query: PlanningQuery) -> None:
         st.caption(escape_markdown(name))
         st.markdown(t("card.has_panels") if building_id in site.built else roof_words.sentence(t, picked))
         with st.container(horizontal=True):
-            if picked.figures["max_kwp"]:
+            if picked.building.max_kwp:
                 st.button(t("planning.map.community"), on_click=start_community, icon=":material/groups:")
             if is_shown("roof") and st.button(t("planning.map.open_roof"), icon=":material/solar_power:"):
                 link.url_state().roof = building_id

@@ -96,11 +96,8 @@ def query_of(context: PageContext) -> PlanningQuery:
 
 def owners(town: Town) -> list[str]:
     """What may be meant by the council's buildings, the likeliest first."""
-    return [
-        *["listed"] * bool(state().site.own_buildings),
-        *["public"] * bool(town.buildings["public"].any()),
-        "all",
-    ]
+    known = {"listed": state().site.own_buildings, "public": town.buildings["public"].any(), "all": True}
+    return [name for name, exists in known.items() if exists]
 
 
 def whose(town: Town) -> str:

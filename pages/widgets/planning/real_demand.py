@@ -13,6 +13,7 @@ from pages.widgets.planning.state import kept, state
 from urbanpv_core import Town
 from urbanpv_core.features.planning import known_demand, sector_demand, sector_profile, words
 from urbanpv_core.local_demand import LocalDemand
+from urbanpv_core.town import check_scenario
 from urbanpv_core.vocabulary import SECTORS
 
 _LOOKS_WRONG = 5
@@ -25,7 +26,7 @@ def _local() -> LocalDemand:
 def _change(town: Town, **changes: Any) -> None:
     """Only if the outcome makes sense for this town."""
     scenario = link.url_state().scenario.replace(local_demand=_local().replace(**changes))
-    town.check(scenario)
+    check_scenario(town, scenario)
     link.url_state().scenario = scenario
 
 

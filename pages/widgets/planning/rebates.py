@@ -90,7 +90,8 @@ def _least_grant(query: PlanningQuery) -> None:
     if not (count := round(state().target_roofs or 0)):
         return
     needs = query.worked_out(
-        ("grants", years), lambda: grants_needed(town, query.results, scenario, years, simple=True)
+        ("grants", years),
+        lambda: grants_needed(town, query.results, scenario, years, "lasting_payback_years"),
     )
     try:
         plan = least_grant(needs, count)

@@ -1,5 +1,7 @@
 """The tab in which scenarios are named, compared, saved and opened."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
@@ -12,6 +14,7 @@ from urbanpv_core import InputError, Scenario
 from urbanpv_core.features.planning import open_scenario, save_scenario, words
 from urbanpv_core.i18n import Texts
 from urbanpv_core.reports import file_stem
+from urbanpv_core.town import unknown_ids as unmatched_ids
 
 MAX_COMPARED, MAX_KEPT, LONGEST_NAME = 4, 12, 40
 
@@ -49,9 +52,10 @@ def scenarios(query: PlanningQuery) -> None:
 
     def take(content: bytes) -> str | None:
         name, opened = open_scenario(town, content)
+        opened = opened.replace(as_of=opened.as_of or link.url_state().today.as_of)
         _keep(t, name, opened)
         link.url_state().scenario = opened
-        return unknown_ids(t, town.unknown_ids(opened))
+        return unknown_ids(t, unmatched_ids(town, opened))
 
     left, right = st.columns(2, gap="medium")
     with left:
@@ -87,7 +91,7 @@ def _row(t: Texts, number: int, name: str, scenario: Scenario) -> None:
         )
         st.download_button(
             t("planning.scenarios.save"),
-            lambda: save_scenario(scenario, name),
+            partial(save_scenario, link.undated(scenario), name),
             f"{file_stem(name, 'scenario')}.json",
             key=f"save_{number}",
             on_click="ignore",

@@ -17,6 +17,7 @@ from pages.widgets.planning.state import change_site, state, widget_key
 from pages.widgets.tax_relief import rebate_controls
 from urbanpv_core.features.site import site_from_json, site_in_words, site_to_json, usual_prices
 from urbanpv_core.i18n import LANGUAGES
+from urbanpv_core.town import check_scenario
 from urbanpv_core.vocabulary import HIGHEST_PRICE, PUBLIC_PAGES
 
 _FILE_NAME = "site.json"
@@ -59,7 +60,7 @@ def _open(query: PlanningQuery) -> None:
     def take(content: bytes) -> str:
         site = site_from_json(content)
         site.check_is_for([town.name])
-        town.check(site.scenario)
+        check_scenario(town, site.scenario)
         state().site, state().chosen_districts = site, []
         link.change_scenario(local_demand=site.local_demand)
         return unknown_ids(t, site.unknown_ids(town)) or t("planning.site.opened")

@@ -34,7 +34,7 @@ class PlanningState:
     #: What the map was last fitted to.
     fitted: Hashable = None
 
-    spread_figure: str = "simple_payback_years"
+    spread_figure: str = "lasting_payback_years"
     experiment: str = "billing"
     experiment_figure: str = "savings_eur"
     budget_eur: float | None = None

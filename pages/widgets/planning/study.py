@@ -110,9 +110,7 @@ def _variants(sums: pd.DataFrame, query: PlanningQuery) -> None:
     notes.append(words.without_result(t, sums["no_result"].iloc[0]))
     if name in ("billing", "load_profile", "limits", "sizing"):
         notes.append(t(f"planning.{name}.help"))
-    notes.append(
-        t("planning.brief.physical" if sums["engine"].iloc[0] == "physical" else "planning.brief.estimate")
-    )
+    notes.append(t(f"planning.brief.{sums['engine'].iloc[0]}"))
     st.caption(" ".join(notes))
     parts.download(t("planning.download.table"), lambda: csv_bytes(sums.reset_index()), f"{name}.csv")
 

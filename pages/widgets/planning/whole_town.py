@@ -12,7 +12,7 @@ from pages.widgets.tax_relief import tax_relief_controls
 from urbanpv_core import Scenario, Town
 from urbanpv_core.features.planning import answers, stories, words
 from urbanpv_core.i18n import Texts
-from urbanpv_core.town import is_worth_doing, totals
+from urbanpv_core.town import totals
 from urbanpv_core.vocabulary import LOAD_PROFILES, SIZING_CRITERIA
 
 _MAX_GRANT_ON_SLIDER = 0.8
@@ -59,7 +59,7 @@ def _card(query: PlanningQuery, today: PlanningQuery, story: str | None) -> None
     sums, changed = query.potential, scenario != today.scenario
     told = [t(f"planning.story.about.{story}")] if story and changed else []
     st.caption(". ".join([words.subject(t, scenario, selection), *told]))
-    meaning = t("planning.worth_it_means", rate=t.percent(town.assumptions.finance.discount_rate))
+    meaning = answers.worth_it_means(t, town)
     st.markdown(
         " ".join(
             [answers.headline(t, sums), *([answers.todays_headline(t, today.potential)] if changed else [])]
@@ -128,7 +128,7 @@ def _physical_button(query: PlanningQuery) -> None:
 
 def _kinds(query: PlanningQuery) -> None:
     t, results = query.t, query.results
-    worthwhile = results[is_worth_doing(results)]
+    worthwhile = results[results["worth_it"]]
     st.subheader(t("planning.kinds.title"), anchor=False, help=t("planning.kinds.help"))
     parts.table(words.typology_table(t, worthwhile, words.WORTHWHILE), "by_typology")
     districts = dict(query.site.districts)

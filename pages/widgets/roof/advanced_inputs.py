@@ -48,7 +48,7 @@ def _home(owner: MyRoof) -> None:
     with st.container(horizontal=True):
         if entries.whose == "flat":
             look: dict[str, Any] = {
-                "placeholder": t.number(100 / owner.homes, 1),
+                "placeholder": t.number(100 / owner.town.meters[owner.row], 1),
                 "help": t("roof.own.share_help"),
             }
             owner.box(t("roof.own.share"), "share_percent", Takes("%", 99, 0.1), **look)

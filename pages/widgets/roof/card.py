@@ -24,13 +24,13 @@ def card(owner: MyRoof) -> None:
         _notices(owner)
     with st.container(key="answer", gap="xsmall"):
         st.markdown(advice.lead(t, roof))
-        if roof.figures["kwp"] and owner.has_to_choose:
+        if roof.has_panels and owner.has_to_choose:
             st.markdown(t("card.choose_first"))
-        elif roof.figures["kwp"]:
-            st.markdown("  \n".join([*money_words.terms(t, roof), *words.consequences(t, roof)]))
+        elif roof.has_panels:
+            st.markdown("  \n".join([*money_words.summary(t, roof), *words.consequences(t, roof)]))
         if is_poor(roof):
             st.markdown(t("card.see_community"))
-    if roof.figures["kwp"]:
+    if roof.has_panels:
         with st.container(key="figures"):
             for figure in LEADING_FIGURES:
                 _headline(t, roof, figure)
@@ -49,7 +49,7 @@ def _small_print(owner: MyRoof) -> None:
 def _notices(owner: MyRoof) -> None:
     t, chosen = owner.t, link.url_state()
     owner.say_doubt()
-    if owner.roof.figures["id"] in link.snapshot().site.built:
+    if owner.roof.building.id in link.snapshot().site.built:
         st.markdown(t("card.has_panels"))
     expired = deduction_warnings(owner.town, owner.roof.scenario)  # Her browser may have kept one.
     for warning in (*owner.roof.warnings, *expired):
@@ -64,7 +64,7 @@ def _notices(owner: MyRoof) -> None:
 def _headline(t: Texts, roof: Roof, figure: str) -> None:
     with st.container(gap=None, key=figure):
         discount = t.percent(roof.town.assumptions.finance.discount_rate)
-        value, interval = words.headline(t, figure, roof.figures)
+        value, interval = words.value(t, figure, roof), words.likely_range(t, figure, roof)
         st.metric(t(f"figures.{figure}.label"), value, help=t(f"figures.{figure}.help", discount=discount))
         if interval:
             st.caption(interval)

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.widgets.layout import PageContext
-from urbanpv_core import Roof, roof
+from urbanpv_core import Roof
 
 
 def for_engineers(context: PageContext, result: Roof) -> None:
@@ -22,12 +22,7 @@ def for_engineers(context: PageContext, result: Roof) -> None:
     )
     if design.open:
         with design:
-            # It is of the whole building on its surveyed roof, which a flat's demand or another pitch would not suit.
-            suits = "share" not in result.figures and result.layout.as_built and not result.layout.ours
-            st.caption(t("roof.design_ignores") if result.personal else "")
-            design_section(
-                context, result if suits else roof(context.town, result.figures["id"], result.scenario)
-            )
-    elif result.figures["kwp"]:
+            design_section(context, result)
+    elif result.appraisal.kwp:
         with indices:
             indices_section(t, result)

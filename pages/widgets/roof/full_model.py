@@ -11,18 +11,18 @@ from urbanpv_core.reports import csv_bytes, file_stem
 
 
 def hour_by_hour(t: Texts, shown: Roof) -> None:
-    estimated = shown.figures["engine"] == "regression"
-    physical = roof(shown.town, shown.figures["id"], shown.scenario) if estimated else shown
+    estimated = shown.engine == "regression"
+    physical = roof(shown.town, shown.building.id, shown.scenario) if estimated else shown
     st.header(t("roof.physical_title"), anchor="hour-by-hour")
     left, right = st.columns([5, 4], gap="medium")
     with left:
         _charts(t, physical)
     with right:
-        columns = {t("roof.estimate_column"): words.table_of_estimates(t, shown)} if estimated else {}
+        columns = {t("roof.estimate_column"): words.table_of_figures(t, shown)} if estimated else {}
         parts.table(pd.DataFrame(columns | {t("roof.physical_column"): words.table_of_figures(t, physical)}))
         if estimated:
             st.caption(t("roof.estimate"))
-        name = f"solar-{file_stem(shown.figures['id'], 'roof')}.csv"
+        name = f"solar-{file_stem(shown.building.id, 'roof')}.csv"
         parts.download(t("roof.own.download_hours"), lambda: csv_bytes(physical.hourly.reset_index()), name)
 
 

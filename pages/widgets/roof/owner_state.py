@@ -35,13 +35,13 @@ class MyRoof(NamedTuple):
 
     @property
     def has_to_choose(self) -> bool:
-        """Between her flat and the whole building, whose money she could take for her own."""
+        """True if the building has several homes and the user has not yet chosen flat or building."""
         return self.homes > 1 and self.entries.whose is None
 
     @property
     def may_tell_use(self) -> bool:
         """Whether her use can change the answer, or her options."""
-        return self.roof.figures["status"] in (Status.OK, Status.NO_DEMAND, *NO_ROOM)
+        return self.roof.building.status in (Status.OK, Status.NO_DEMAND, *NO_ROOM)
 
     @property
     def use_comes_from(self) -> str | None:
@@ -55,8 +55,8 @@ class MyRoof(NamedTuple):
         if self.problem:
             wording = "card.offer_not_used" if self.roof.personal else "card.not_used"
             return t(wording, problem=t.message(self.problem))
-        if self.entries.panels_assumed and self.roof.figures["kwp"]:
-            return t("card.panels_assumed", panels=words.panels(t, self.roof.figures))
+        if self.entries.panels_assumed and self.roof.has_panels:
+            return t("card.panels_assumed", panels=words.panels(t, self.roof))
         return ""
 
     def say_doubt(self) -> None:

@@ -6,7 +6,7 @@ from pages.widgets.boxes import BOX_PX, Takes, amount_box
 from pages.widgets.roof.owner_state import MyRoof
 from pages.widgets.tax_relief import tax_relief_controls
 from urbanpv_core import Offer
-from urbanpv_core.features.roof import advice, usual_battery_price
+from urbanpv_core.features.roof import advice, battery_price
 
 _NARROW_PX = 170
 
@@ -39,16 +39,18 @@ def _price_and_panels(owner: MyRoof) -> None:
             entries.panels, entries.panels_assumed = None, False
         if eur and not entries.panels:
             entries.panels_assumed = True
-            entries.panels = max(round(1000 * roof.figures["kwp"] / (entries.panel_watts or watts)), 1)
+            entries.panels = max(round(1000 * roof.appraisal.kwp / (entries.panel_watts or watts)), 1)
 
     def counted(panels: float | None) -> None:
         entries.panels, entries.panels_assumed = panels, False
         quoted(entries.quote_eur)
 
-    watts, price = 1000 * town.terms.module_kwp, t("roof.own.quote_eur.label")
+    watts, price = 1000 * town.module_kwp, t("roof.own.quote_eur.label")
     limits, explained = Takes(t.currency, least=100), t("roof.own.quote_eur.help")
     amount_box(t, price, "my_quote_eur", entries.quote_eur, quoted, limits, help=explained)
-    room = t("card.room", count=t.number(1000 * roof.figures["max_kwp"] // (entries.panel_watts or watts)))
+    room = t(
+        "card.room", count=t.number(1000 * (roof.building.max_kwp or 0) // (entries.panel_watts or watts))
+    )
     amount_box(
         t,
         t("card.panels"),
@@ -82,9 +84,7 @@ def _battery(owner: MyRoof) -> None:
     )
     if size:
         _money(
-            owner,
-            "battery_quote_eur",
-            t.number(usual_battery_price(size, battery, owner.roof.scenario.cost_level)),
+            owner, "battery_quote_eur", t.number(battery_price(size, battery, owner.roof.scenario.cost_level))
         )
 
 

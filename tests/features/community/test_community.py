@@ -12,7 +12,7 @@ from scipy.optimize import linprog
 
 from tests.support import changed, scene
 from urbanpv_core import InputError, Scenario, roof
-from urbanpv_core.economics.consumers import HOME
+from urbanpv_core.billing.consumers import HOME
 from urbanpv_core.features.community.answer import community
 from urbanpv_core.features.community.coefficients import SHARINGS
 from urbanpv_core.features.community.member_list import Member, parse_members

@@ -16,7 +16,7 @@ from pypdf import PdfReader
 from tests.support import changed, scene
 from tools.made_up_files import supply_code
 from urbanpv_core import InputError, Member, Scenario, community, roof
-from urbanpv_core.economics.tariffs import hourly_prices
+from urbanpv_core.billing.tariffs import hourly_prices
 from urbanpv_core.features.community import (
     SHARINGS,
     check_cau,

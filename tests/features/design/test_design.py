@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 from tests.support import SPAIN, real, scene
 from urbanpv_core import InputError, Scenario, export, roof, run
+from urbanpv_core.appraisal.finance import financial_parameters
+from urbanpv_core.case import EnergyBalance
 from urbanpv_core.cli import design as designing
-from urbanpv_core.economics.finance import terms_of
-from urbanpv_core.engines.cases import Outcomes
 from urbanpv_core.features.design import views
 from urbanpv_core.features.design.answer import design, size_and_demand
 from urbanpv_core.features.design.appraisal import Financing, levelised_cost
@@ -296,8 +296,8 @@ def test_a_flats_share_is_designed_for_the_whole_building(hamlet):
 
 def test_a_grant_does_not_lower_the_cost_of_a_kwh():
     # 600 € of the owner's and 400 of a grant, and 10 € of upkeep a year, for 25 × 1,000 kWh with no ageing or interest.
-    terms = terms_of(SPAIN)._replace(ageing=np.ones(25), discount=np.ones(25))
-    outcomes = Outcomes.blank(1, 25)
+    terms = financial_parameters(SPAIN)._replace(ageing=np.ones(25), discount=np.ones(25))
+    outcomes = EnergyBalance.blank(1, 25)
     outcomes.production_kwh[0], outcomes.savings_eur[0], outcomes.grant_eur[0] = 1000, 110, 400
     outcomes.cash_flows_eur[0] = [-600, *[100] * 25]
     assert levelised_cost(outcomes, terms, 1000) == pytest.approx(0.05)

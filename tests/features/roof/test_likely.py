@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from urbanpv_core.features.roof.unknowns import Unknowns
 
 from urbanpv_core import Household, Offer, Pitch, Scenario, design, roof
 from urbanpv_core.features.roof import Load
-from urbanpv_core.features.roof.likely import Margins, likely_ranges, margins_of
-from urbanpv_core.features.roof.unknowns import Unknowns
+from urbanpv_core.features.roof.uncertainty import Margins, likely_ranges, margins_of
 from urbanpv_core.vocabulary import BILLING_SCHEMES, ENGINES
 
 KNOWN = Unknowns(0.0, np.zeros(3), np.zeros(3), np.ones(3), 0.0)

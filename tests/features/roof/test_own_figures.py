@@ -9,11 +9,11 @@ from shapely import box
 
 from tests.support import SPAIN, VALENCIA_WEATHER, real, scene
 from urbanpv_core import Household, InputError, Offer, Pitch, Scenario, read_load, roof
-from urbanpv_core.battery.dispatch import dispatch
 from urbanpv_core.engines import physical
 from urbanpv_core.helpers.clock import model_year
 from urbanpv_core.io.meters.reader import Load
 from urbanpv_core.io.weather.reader import read_weather
+from urbanpv_core.solar.battery import dispatch
 
 HOUR = pd.Timedelta(hours=1)
 TAXES = 1.05113 * 1.21

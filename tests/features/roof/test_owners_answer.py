@@ -8,10 +8,11 @@ from io import BytesIO
 import pytest
 import shapely
 from pypdf import PdfReader
+from urbanpv_core.economics import tax_relief
+from urbanpv_core.features.roof.bottom_line import bottom_line_of, verdict
 
 from tests.support import scene
 from urbanpv_core import InputError, Offer, Pitch, Scenario, roof, write_report
-from urbanpv_core.economics import tax_relief
 from urbanpv_core.features.roof import (
     Entries,
     advice,
@@ -23,7 +24,6 @@ from urbanpv_core.features.roof import (
     sketches,
     words,
 )
-from urbanpv_core.features.roof.bottom_line import bottom_line_of, verdict
 from urbanpv_core.i18n import Texts
 
 t = Texts()

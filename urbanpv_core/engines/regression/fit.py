@@ -5,8 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from urbanpv_core.economics.finance import Terms
-from urbanpv_core.engines.cases import Cases, Outcomes, figure_columns
+from urbanpv_core.appraisal.finance import financial_parameters
+from urbanpv_core.appraisal.indicators import appraise
+from urbanpv_core.appraisal.investment import typical_investment
+from urbanpv_core.assumptions import Assumptions
+from urbanpv_core.billing.schemes import SCHEMES
+from urbanpv_core.case import Case, EnergyBalance
 from urbanpv_core.engines.regression.diagnostics import correlations, standard_errors
 from urbanpv_core.engines.regression.intervals import fit_intervals
 from urbanpv_core.engines.regression.model import Curve, SchemeFit, SectorFit, overlap_scale
@@ -20,66 +24,70 @@ _KNOTS, _COARSE_KNOTS = 16, 4
 class Sample(NamedTuple):
     """Physical results under one scheme and one tax: some at the best size, the rest at given sizes."""
 
-    cases: Cases
-    outcomes: Outcomes
+    case: Case
+    balance: EnergyBalance
     typology: np.ndarray
     #: What each case would save in each year if a virtual battery never ran out of bill to pay.
     free_savings_eur: np.ndarray
 
 
 def fit_sector(
-    samples: Mapping[Billing, Sample], roofs: RoofSums, terms: Terms, rng: np.random.Generator
+    samples: Mapping[Billing, Sample], roofs: RoofSums, assumptions: Assumptions, rng: np.random.Generator
 ) -> SectorFit:
+    params = financial_parameters(assumptions)
+    # The energy does not depend on the scheme, and systems range widest under one that pays cash.
+    widest = next(scheme for scheme in samples if SCHEMES[scheme].pays_cash)
     raw = {
-        scheme: predictors(roofs, sample.cases, sample.outcomes.modules) for scheme, sample in samples.items()
+        scheme: predictors(roofs, sample.case, sample.balance.modules) for scheme, sample in samples.items()
     }
     seen = np.vstack(list(raw.values()))
     centre, scale = seen.mean(axis=0), np.where(seen.std(axis=0) > 1e-6, seen.std(axis=0), 1.0)
 
     def curve(scheme: Billing, quantity: np.ndarray, ageing: np.ndarray | float = 1.0) -> Curve:
-        cases, outcomes, *_ = samples[scheme]
-        return _fit_curve(outcomes.production_kwh * ageing, cases, (raw[scheme] - centre) / scale, quantity)
+        case, balance, *_ = samples[scheme]
+        return _fit_curve(balance.generation_kwh * ageing, case, (raw[scheme] - centre) / scale, quantity)
 
     def savings(scheme: Billing, first_year: int, last_year: int) -> Curve:
         """Each case contributes one year of its life, at first-year prices and a price level of 1."""
-        cases = samples[scheme].cases
-        year = rng.integers(first_year, last_year + 1, len(cases.building))
+        case = samples[scheme].case
+        year = rng.integers(first_year, last_year + 1, len(case.building))
         nominal = samples[scheme].free_savings_eur[np.arange(len(year)), year]
-        return curve(scheme, nominal / cases.price_level / terms.price_index[year], terms.ageing[year])
+        return curve(scheme, nominal / case.price_level / params.price_index[year], params.ageing[year])
 
     schemes = {}
     for scheme in samples:
         first = savings(scheme, 0, 0)
-        later = savings(scheme, 1, len(terms.ageing) - 1) if scheme == "net-metering" else first
+        later = savings(scheme, 1, len(params.ageing) - 1) if SCHEMES[scheme].banks == "kwh" else first
         schemes[scheme] = SchemeFit(first_year=first, later_years=later, intervals={})
     ratio = np.concatenate(
-        [outcomes.production_kwh / cases.demand_kwh for cases, outcomes, *_ in samples.values()]
+        [balance.generation_kwh / case.demand_kwh for case, balance, *_ in samples.values()]
     )
     fit = SectorFit(
-        buildings=len(np.unique(np.concatenate([sample.cases.building for sample in samples.values()]))),
-        tax_factor=samples["feed-in"].cases.tax_factor[0],
+        buildings=len(np.unique(np.concatenate([sample.case.building for sample in samples.values()]))),
+        tax_factor=samples[widest].case.tax_factor[0],
         centre=tuple(centre),
         scale=tuple(scale),
         low=tuple(seen.min(axis=0)),
         high=tuple(seen.max(axis=0)),
-        # Feed-in's systems range widest, and the energy does not depend on the scheme.
-        self_consumed=curve("feed-in", samples["feed-in"].outcomes.self_consumed_kwh),
+        self_consumed=curve(widest, samples[widest].balance.self_consumed_kwh),
         schemes=schemes,
         correlations=correlations(np.column_stack([np.log(ratio), seen])),
     )
-    finished = {scheme: _add_intervals(fit, scheme, samples[scheme], roofs, terms) for scheme in samples}
+    finished = {
+        scheme: _add_intervals(fit, scheme, samples[scheme], roofs, assumptions) for scheme in samples
+    }
     return fit.model_copy(update={"schemes": finished})
 
 
-def _fit_curve(production: np.ndarray, cases: Cases, scaled: np.ndarray, quantity: np.ndarray) -> Curve:
-    log_ratio = np.log(production / cases.demand_kwh)
+def _fit_curve(production: np.ndarray, case: Case, scaled: np.ndarray, quantity: np.ndarray) -> Curve:
+    log_ratio = np.log(production / case.demand_kwh)
     curve = Curve(
         knots=_knots(log_ratio, _KNOTS), coarse_knots=_knots(log_ratio, _COARSE_KNOTS), coefficients=()
     )
-    target = np.log(np.maximum(quantity / overlap_scale(production, cases.demand_kwh), 1e-9))
+    target = np.log(np.maximum(quantity / overlap_scale(production, case.demand_kwh), 1e-9))
     design = curve.design(log_ratio, scaled)
     coefficients = fit_quantile(design, target, 0.5)
-    errors = standard_errors(design, target - design @ coefficients, cases.building, curve.tangent())
+    errors = standard_errors(design, target - design @ coefficients, case.building, curve.tangent())
     return curve.model_copy(
         update={"coefficients": tuple(coefficients.tolist()), "tangent_errors": tuple(errors.tolist())}
     )
@@ -92,11 +100,13 @@ def _knots(log_ratio: np.ndarray, count: int) -> tuple[float, ...]:
 
 
 def _add_intervals(
-    fit: SectorFit, scheme: Billing, sample: Sample, roofs: RoofSums, terms: Terms
+    fit: SectorFit, scheme: Billing, sample: Sample, roofs: RoofSums, assumptions: Assumptions
 ) -> SchemeFit:
-    sized = np.flatnonzero(np.isnan(sample.cases.given_modules))
-    cases = sample.cases.take(sized)
-    estimated = figure_columns(cases, estimate(fit, roofs, terms, cases, scheme), terms, scheme)
-    true = figure_columns(cases, sample.outcomes.take(sized), terms, scheme)
-    intervals = fit_intervals(estimated, true, cases, sample.typology[sized])
+    sized = np.flatnonzero(np.isnan(sample.case.given_modules))
+    case, params = sample.case.take(sized), financial_parameters(assumptions)
+    estimated, true = (
+        appraise(balance, typical_investment(params, case, balance), scheme, assumptions)
+        for balance in (estimate(fit, roofs, params, case, scheme), sample.balance.take(sized))
+    )
+    intervals = fit_intervals(estimated, true, case, sample.typology[sized])
     return SchemeFit(**{**dict(fit.schemes[scheme]), "intervals": intervals})

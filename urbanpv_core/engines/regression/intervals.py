@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from urbanpv_core.engines.cases import Cases, Columns, payback_years
+from urbanpv_core.appraisal.finance import payback_years
+from urbanpv_core.appraisal.indicators import Appraisal
+from urbanpv_core.case import Case
 from urbanpv_core.engines.regression.model import ANY, ErrorBounds, Numbers
 from urbanpv_core.engines.regression.quantile import fit_quantile
 
@@ -15,10 +17,9 @@ _MIN_ERROR = 0.003
 _FIGURES = ("self_sufficiency", "self_consumption", "payback_rate", "irr")
 
 
-def _design(estimated: Columns, cases: Cases) -> np.ndarray:
+def _design(modules: np.ndarray, max_modules: np.ndarray) -> np.ndarray:
     """Most of the error is the choice of size, which is in doubt only where the roof has room to spare."""
-    modules = estimated["modules"]
-    room = modules < cases.max_modules
+    room = modules < max_modules
     return np.column_stack([np.ones(len(modules)), room, room / modules, room / np.sqrt(modules)])
 
 
@@ -27,10 +28,10 @@ def _grouped(typology: np.ndarray) -> np.ndarray:
     return np.where(typology == "AB", "MFH", typology)
 
 
-def _unit(estimated: Columns, figure: str) -> np.ndarray:
+def _unit(value: np.ndarray, figure: str) -> np.ndarray:
     """Errors grow with the figure itself; the floors keep that sensible near zero."""
     floor = {"payback_rate": 0.02, "irr": 0.05}.get(figure, 0.0)
-    return np.asarray(np.abs(estimated[figure]) + floor)
+    return np.asarray(np.abs(value) + floor)
 
 
 def tail(buildings: int, slopes: int) -> float:
@@ -44,18 +45,20 @@ def tail(buildings: int, slopes: int) -> float:
 
 
 def fit_intervals(
-    estimated: Columns, true: Columns, cases: Cases, typology: np.ndarray
+    estimated: Appraisal[np.ndarray], true: Appraisal[np.ndarray], case: Case, typology: np.ndarray
 ) -> dict[str, ErrorBounds]:
     """Typologies err differently, and the commonest would drown the rest. So each with enough cases has its own."""
-    design, typology = _design(estimated, cases), _grouped(typology)
+    design, typology = _design(estimated.modules, case.max_modules), _grouped(typology)
 
     def bounds(figure: str, group: np.ndarray) -> tuple[Numbers, Numbers]:
-        error = (true[figure] - estimated[figure]) / _unit(estimated, figure)
+        error = (getattr(true, figure) - getattr(estimated, figure)) / _unit(
+            getattr(estimated, figure), figure
+        )
         rows = group & np.isfinite(error)
         if rows.sum() <= 20:
             low, high = np.outer((-1, 1), np.eye(design.shape[1])[0])
         else:
-            outside = tail(len(np.unique(cases.building[rows])), design.shape[1] - 1)
+            outside = tail(len(np.unique(case.building[rows])), design.shape[1] - 1)
             low, high = (fit_quantile(design[rows], error[rows], q) for q in (outside, 1 - outside))
         return tuple(low), tuple(high)
 
@@ -67,24 +70,25 @@ def fit_intervals(
     return {name: {figure: bounds(figure, group) for figure in _FIGURES} for name, group in groups.items()}
 
 
-def with_intervals(
-    estimated: Columns,
-    cases: Cases,
+def intervals_of(
+    estimated: Appraisal[np.ndarray],
+    rows: np.ndarray,
+    max_modules: np.ndarray,
     typology: np.ndarray,
     intervals: dict[str, ErrorBounds],
-    lifetime_years: int,
-) -> Columns:
-    """Add `_low` and `_high` to each headline figure. The estimate is always between them."""
-    design, bounds = _design(estimated, cases), {}
+) -> dict[str, np.ndarray]:
+    """Return `_low` and `_high` of each headline figure, for those rows. The estimate is always between them."""
+    design, bounds = _design(estimated.modules[rows], max_modules), {}
+    lifetime_years = estimated.yearly_savings_eur.shape[1]
     group, typologies = pd.factorize(typology)
     fitted = [intervals.get(name, intervals[ANY]) for name in _grouped(typologies)]
     for figure in _FIGURES:
         coefficients = np.reshape([each[figure] for each in fitted], (-1, 2, design.shape[1]))
         below, above = np.einsum("rt,ret->er", design, coefficients.take(group, axis=0))
-        value, unit = estimated[figure], _unit(estimated, figure)
+        unit = _unit(value := getattr(estimated, figure)[rows], figure)
         ceiling = 1.0 if figure.startswith("self_") else np.inf
         bounds[f"{figure}_low"] = value + unit * np.minimum(below, -_MIN_ERROR)
         bounds[f"{figure}_high"] = np.minimum(value + unit * np.maximum(above, _MIN_ERROR), ceiling)
     bounds["payback_years_low"] = payback_years(bounds["payback_rate_high"], lifetime_years)
     bounds["payback_years_high"] = payback_years(bounds["payback_rate_low"], lifetime_years)
-    return estimated | bounds
+    return bounds

@@ -5,6 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from urbanpv_core.billing.schemes import SCHEMES
 from urbanpv_core.helpers.compiled import compiled
 from urbanpv_core.helpers.records import Record
 from urbanpv_core.solar.yearly import TIMING
@@ -22,8 +23,6 @@ Numbers = tuple[float, ...]
 #: For each headline figure, the coefficients of the 5 % and the 95 % quantile of the error.
 ErrorBounds = dict[str, tuple[Numbers, Numbers]]
 ANY = "any"
-#: Euros that are paid out bear no tax. For a scheme with such, the one whose savings are the rest of its own.
-_TAXED_PART: dict[Billing, Billing] = {"feed-in": "no-export", "virtual-battery": "net-billing"}
 Energy = TypeVar("Energy", float, np.ndarray)
 
 
@@ -84,7 +83,7 @@ class Curve(Record):
 class SchemeFit(Record):
     """Savings at today's prices. Where kWh are banked, the first year starts with an empty bank.
 
-    A virtual battery's are fitted as if the bill had no end, and are then held to the whole bill.
+    Where euros are banked, they are fitted as if the bill had no end, and are then held to the whole bill.
     """
 
     first_year: Curve
@@ -113,7 +112,7 @@ class SectorFit(Record):
         tables = [curve.table.copy() for curve in curves]
         if tax_factor != self.tax_factor:
             for curve, table in zip(curves, tables, strict=True):
-                taxed = self.schemes[_TAXED_PART[scheme]].first_year if scheme in _TAXED_PART else curve
+                taxed = self.schemes[part].first_year if (part := SCHEMES[scheme].taxed_part) else curve
                 taxed_share = np.exp(np.interp(curve.grid, taxed.grid, taxed.table[:, 0]) - table[:, 0])
                 table[:, 0] += np.log1p((tax_factor / self.tax_factor - 1) * np.minimum(taxed_share, 1))
         return tables

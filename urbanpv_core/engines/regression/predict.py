@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from urbanpv_core.economics.finance import Terms
+from urbanpv_core.appraisal.finance import FinancialParameters
+from urbanpv_core.billing.schemes import SCHEMES
+from urbanpv_core.case import Case, EnergyBalance, write_energy
 from urbanpv_core.engines import sizing
 from urbanpv_core.engines.balanced import RATIOS, balanced_size, log_merit, ratios_in_reach
-from urbanpv_core.engines.cases import Cases, Outcomes
 from urbanpv_core.engines.regression.model import GRID_POINTS, PREDICTORS, SectorFit, overlap_scale
 from urbanpv_core.helpers.compiled import compiled, in_chunks
 from urbanpv_core.vocabulary import Billing
@@ -27,7 +28,6 @@ class RoofSums(NamedTuple):
     specific_yield: np.ndarray
     opens_group: np.ndarray
     timing: np.ndarray
-    mean_price: np.ndarray  # before tax, by kind of consumer
 
 
 class _Tabulated(NamedTuple):
@@ -38,17 +38,25 @@ class _Tabulated(NamedTuple):
     scale: np.ndarray
 
 
-def estimate(fit: SectorFit, roofs: RoofSums, terms: Terms, cases: Cases, scheme: Billing) -> Outcomes:
+def estimate(
+    fit: SectorFit, roofs: RoofSums, params: FinancialParameters, case: Case, scheme: Billing
+) -> EnergyBalance:
     """Size each case by the default criterion, unless its size is given."""
-    taxes = np.unique(cases.tax_factor)
-    if len(taxes) == 1:
-        return _estimate_alike(_tabulated(fit, scheme, taxes[0]), roofs, terms, cases, scheme)
-    outcomes = Outcomes.blank(len(cases.building), len(terms.ageing))
-    for tax_factor in taxes:
-        rows = np.flatnonzero(cases.tax_factor == tax_factor)
-        for column, part in zip(outcomes, estimate(fit, roofs, terms, cases.take(rows), scheme), strict=True):
-            column[rows] = part
-    return outcomes
+    balance, taxes = EnergyBalance.without_panels(case, len(params.ageing)), np.unique(case.tax_factor)
+    if len(taxes) != 1:
+        for rows in (np.flatnonzero(case.tax_factor == tax_factor) for tax_factor in taxes):
+            balance.put(rows, estimate(fit, roofs, params, case.take(rows), scheme))
+        return balance
+    # The curves know no limit to the savings. Sizing sees that of a bank of euros, which is fitted without one.
+    curves, endless = _tabulated(fit, scheme, taxes[0]), np.full(len(case.building), np.inf)
+    sizing_limit = case.energy_bill_eur if SCHEMES[scheme].banks == "euros" else endless
+    limit = endless if SCHEMES[scheme].pays_cash else case.energy_bill_eur + 12 * case.fixed_bill_eur
+
+    def work(rows: slice) -> None:
+        _estimate(curves, roofs, params, case.take(rows), sizing_limit[rows], limit[rows], balance.take(rows))
+
+    in_chunks(work, len(case.building), 1024)
+    return balance
 
 
 def _tabulated(fit: SectorFit, scheme: Billing, tax_factor: float) -> _Tabulated:
@@ -62,38 +70,23 @@ def _tabulated(fit: SectorFit, scheme: Billing, tax_factor: float) -> _Tabulated
     )
 
 
-def _estimate_alike(
-    curves: _Tabulated, roofs: RoofSums, terms: Terms, cases: Cases, scheme: Billing
-) -> Outcomes:
-    """For cases that all bear the taxes that `curves` were tabulated for."""
-    outcomes = Outcomes.blank(len(cases.building), len(terms.ageing))
-    energy_bill = cases.demand_kwh * roofs.mean_price[cases.kind] * cases.tax_factor
-    max_eur = energy_bill if scheme == "virtual-battery" else np.full(len(energy_bill), np.inf)
-    in_chunks(
-        lambda rows: _estimate(curves, roofs, terms, cases.take(rows), max_eur[rows], outcomes.take(rows)),
-        len(cases.building),
-        1024,
-    )
-    return outcomes
-
-
 def within_fit(
-    fit: SectorFit, roofs: RoofSums, cases: Cases, outcomes: Outcomes, scheme: Billing
+    fit: SectorFit, roofs: RoofSums, case: Case, balance: EnergyBalance, scheme: Billing
 ) -> np.ndarray:
     """Whether each estimate rests on roofs like those that were fitted."""
-    values, low, high = predictors(roofs, cases, outcomes.modules), np.array(fit.low), np.array(fit.high)
+    values, low, high = predictors(roofs, case, balance.modules), np.array(fit.low), np.array(fit.high)
     slack = _MARGIN * (high - low) + 1e-9
     knots = fit.schemes[scheme].first_year.knots
-    log_ratio = np.log(outcomes.production_kwh / cases.demand_kwh)
+    log_ratio = np.log(balance.generation_kwh / case.demand_kwh)
     alike = ((values >= low - slack) & (values <= high + slack)).all(axis=1)
     return np.asarray(alike & (log_ratio >= knots[0]) & (log_ratio <= knots[-1]))
 
 
 @compiled
-def predictors(roofs: RoofSums, cases: Cases, modules: np.ndarray) -> np.ndarray:
+def predictors(roofs: RoofSums, case: Case, modules: np.ndarray) -> np.ndarray:
     values = np.empty((len(modules), _PREDICTORS))
     for row in range(len(modules)):
-        _describe(roofs, cases.building[row], modules[row], values[row])
+        _describe(roofs, case.building[row], modules[row], values[row])
     return values
 
 
@@ -117,36 +110,42 @@ def _describe(roofs: RoofSums, building: int, modules: float, values: np.ndarray
 
 @compiled
 def _estimate(
-    curves: _Tabulated, roofs: RoofSums, terms: Terms, cases: Cases, max_eur: np.ndarray, outcomes: Outcomes
+    curves: _Tabulated,
+    roofs: RoofSums,
+    params: FinancialParameters,
+    case: Case,
+    sizing_limit: np.ndarray,
+    limit: np.ndarray,
+    balance: EnergyBalance,
 ) -> None:
-    """`max_eur` is the most that each case can save in a year at a price level of 1, but for the bill's fixed part."""
+    """The limits are the most that a row can save in a year at a price level of 1, when sized and when billed."""
     values, merits, trials = np.empty(_PREDICTORS), np.empty(len(RATIOS)), sizing.new_trials()
-    log_ageing = np.log(terms.ageing)
-    for row in range(len(cases.building)):
-        building, demand, savings = cases.building[row], cases.demand_kwh[row], outcomes.savings_eur[row]
-        given, most = cases.given_modules[row], cases.max_modules[row]
-        if sizing.is_direct(sizing.BALANCED, terms, cases, row):
+    log_ageing = np.log(params.ageing)
+    for row in range(len(case.building)):
+        building, demand, savings = case.building[row], case.demand_kwh[row], balance.savings_eur[row]
+        given, most = case.given_modules[row], case.max_modules[row]
+        if sizing.is_direct(sizing.BALANCED, params, case, row):
             places = slice(roofs.start[building], roofs.start[building + 1])
             room, yields = roofs.modules[places], roofs.specific_yield[places]
-            ratios = ratios_in_reach(room, yields, demand, terms)
+            ratios = ratios_in_reach(room, yields, demand, params)
             _standardised(curves, roofs, building, 1.0, values)
             for step, ratio in enumerate(ratios):
                 used = _operate(
-                    curves, terms, log_ageing, values, ratio * demand, demand, max_eur[row], savings
+                    curves, params, log_ageing, values, ratio * demand, demand, sizing_limit[row], savings
                 )
-                merits[step] = log_merit(used, savings, terms)
+                merits[step] = log_merit(used, savings, params)
             opens = roofs.opens_group[places]
-            given = balanced_size(merits[: len(ratios)], room, yields, opens, most, demand, terms)
-        whole_bill, count, final = max_eur[row] + 12 * cases.fixed_bill_eur[row], 0, False
+            given = balanced_size(merits[: len(ratios)], room, yields, opens, most, demand, params)
+        count, final = 0, False
         while not final:
             modules, final = sizing.propose(sizing.BALANCED, given, float(most), trials, count)
-            production = terms.module_kwp * _standardised(curves, roofs, building, modules, values)
-            used = _operate(curves, terms, log_ageing, values, production, demand, whole_bill, savings)
-            outcomes.modules[row], outcomes.production_kwh[row] = modules, production
-            outcomes.self_consumed_kwh[row] = used
+            production = params.module_kwp * _standardised(curves, roofs, building, modules, values)
+            used = _operate(curves, params, log_ageing, values, production, demand, limit[row], savings)
+            write_energy(balance, row, modules, modules * params.module_kwp, production, used)
             for year in range(len(savings)):
-                savings[year] *= cases.price_level[row]
-            count = sizing.record(sizing.BALANCED, terms, cases, outcomes, row, trials, count)
+                savings[year] *= case.price_level[row]
+            if not final:
+                count = sizing.record(sizing.BALANCED, params, case, balance, row, trials, count)
 
 
 @compiled
@@ -163,7 +162,7 @@ def _standardised(
 @compiled
 def _operate(
     curves: _Tabulated,
-    terms: Terms,
+    params: FinancialParameters,
     log_ageing: np.ndarray,
     values: np.ndarray,
     production: float,
@@ -175,8 +174,8 @@ def _operate(
     log_ratio = np.log(production / demand)
     _read_years(curves, log_ratio, log_ageing, values, savings)
     for year in range(len(savings)):
-        saved = savings[year] * overlap_scale(production * terms.ageing[year], demand)
-        savings[year] = min(saved, max_eur) * terms.price_index[year]
+        saved = savings[year] * overlap_scale(production * params.ageing[year], demand)
+        savings[year] = min(saved, max_eur) * params.price_index[year]
     used = _read(curves, _SELF_CONSUMED, log_ratio, values) * overlap_scale(production, demand)
     return min(used, production, demand)
 

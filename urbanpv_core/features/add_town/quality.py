@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from urbanpv_core.io.buildings.notes import count_notes, notes_in
 from urbanpv_core.town.town import Town
-from urbanpv_core.vocabulary import Status
-
-_REPAIR = r"footprint-repaired|id-repeated|id-missing|bad-[a-z-]+"
+from urbanpv_core.vocabulary import REPAIR_NOTES, Note, Status
 
 
 class Quality(NamedTuple):
@@ -29,15 +28,17 @@ class Quality(NamedTuple):
 def input_quality(town: Town) -> Quality:
     """What was read, repaired, skipped and guessed when the town was built."""
     buildings = town.buildings
-    notes, skipped = buildings["notes"], buildings["status"] != Status.OK
-    repairs = notes.str.findall(_REPAIR).str.join(" ")
+    notes, skipped = count_notes(buildings), buildings["status"] != Status.OK
+    repairs = buildings["notes"].map(
+        lambda text: " ".join(note for note in notes_in(text) if note in REPAIR_NOTES)
+    )
     listed = pd.DataFrame(buildings[["id", "status"]]).assign(repairs=repairs)
     return Quality(
         read=len(buildings),
         repaired=int((repairs != "").sum()),
         skipped=buildings["status"][skipped].value_counts().to_dict(),
-        heights_guessed=int(notes.str.contains("height-guessed").sum()),
-        uses_guessed=int(notes.str.contains("use-guessed").sum()),
+        heights_guessed=notes[Note.HEIGHT_GUESSED],
+        uses_guessed=notes[Note.USE_GUESSED],
         with_address=int(buildings["address"].count()) if "address" in buildings else 0,
         listed=listed[skipped | (repairs != "")],
         remarks=town.manifest.remarks,

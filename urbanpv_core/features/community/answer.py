@@ -7,27 +7,30 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from urbanpv_core.economics import finance
-from urbanpv_core.economics.emissions import co2_saved_kg
-from urbanpv_core.economics.grant import apply_grant
+from urbanpv_core.appraisal.indicators import Appraisal, appraise
+from urbanpv_core.appraisal.investment import Investment, typical_investment
+from urbanpv_core.case import Case, EnergyBalance
 from urbanpv_core.engines import sizing
 from urbanpv_core.engines.balanced import RATIOS, balanced_size, log_merit
-from urbanpv_core.engines.cases import Cases, Outcomes, figures
 from urbanpv_core.errors import InputError
 from urbanpv_core.features.community import members as membership
 from urbanpv_core.features.community.coefficients import Sharing, by_demand, check_sharing, shares_among_alike
 from urbanpv_core.features.community.member_list import Member
-from urbanpv_core.features.community.meters import in_year, pool_of, tax_factors
+from urbanpv_core.features.community.meters import in_year, pool_of
 from urbanpv_core.features.community.plant import Plant
 from urbanpv_core.features.community.sharing import MemberBills, Pool, bill
 from urbanpv_core.features.community.supplies import identities
-from urbanpv_core.scenario import Scenario
+from urbanpv_core.helpers.arguments import public
+from urbanpv_core.i18n import Message
+from urbanpv_core.scenario import Scenario, dated
+from urbanpv_core.town.cases import investment_for
 from urbanpv_core.town.town import Town
-from urbanpv_core.vocabulary import CAPPED_SCHEMES, SIZING_CRITERIA
+from urbanpv_core.vocabulary import SIZING_CRITERIA
 
 _SHARED_FIGURES = (
     *("self_consumed_kwh", "exported_kwh", "self_sufficiency", "self_consumption", "investment_eur"),
     *("savings_eur", "lifetime_savings_eur", "payback_years", "irr", "npv_eur", "simple_payback_years"),
+    *("lasting_payback_years", "worth_it", "deduction_eur", "rebate_eur"),
 )
 
 
@@ -44,6 +47,13 @@ class Community:
     town: Town = field(repr=False)
     scenario: Scenario = field(repr=False)
     _shares: dict[Sharing, np.ndarray] = field(repr=False)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """One if the scenario has tax relief that no member gets."""
+        asked = {"deduction_eur": self.scenario.deduction, "rebate_eur": self.scenario.rebate_share}
+        unused = any(chosen and not self.totals[name].any() for name, chosen in asked.items())
+        return (Message("community.relief_for_nobody"),) if unused else ()
 
     @property
     def year(self) -> int:
@@ -67,6 +77,7 @@ def renamed(community: Community, members: Sequence[Member]) -> Community:
     )
 
 
+@public
 def community(
     town: Town,
     roofs: Sequence[str],
@@ -77,41 +88,65 @@ def community(
     distance_m: float = membership.LEGAL_DISTANCE_M,
     year: int | None = None,
 ) -> Community:
-    """Share the `roofs` among `members`, each a building's id or a `Member`, and bill them all hour by hour.
+    """Share roofs among the members of an energy community, and bill them all hour by hour.
 
-    The size is `kwp`, or else the best by the scenario's criterion when shares go by demand. Tax relief is not
-    counted, together or alone, since it depends on who owns the system and where it stands. Hourly shares follow
-    the weekdays of `year`, or else of the assumptions' year.
+    Parameters
+    ----------
+    town : Town
+    roofs : list of str
+        The ids of the buildings that carry the panels.
+    members : list of str or Member
+    scenario : Scenario, optional
+        Its tax relief counts for the members whose own building carries panels.
+    kwp : float, optional
+        In place of the best size when shares go by demand. [kWp]
+    distance_m : float
+        Within which every member must be. [m]
+    year : int, optional
+        Whose weekdays the hourly shares follow, in place of the assumptions' year.
+
+    Returns
+    -------
+    Community
+        With `figures`, `totals`, `members` and `coefficients()`, which docs/community.md lists.
+
+    Examples
+    --------
+    >>> shared = community(town, [factory], [house, Member(block, meters=4)])
+    >>> shared.members["equal"]["share"].round(2).tolist()
+    [0.2, 0.8]
     """
-    town, scenario = in_year(town, year), scenario or Scenario()
+    town, scenario = in_year(town, year), dated(scenario)
     plant = Plant(town, roofs, scenario)
     table = _admitted(plant, membership.describe(town, members, scenario), distance_m)
     pool, outlook = pool_of(town, table, scenario)
-    cases = _cases(town, table, scenario)
-    modules = _best_size(plant, pool, cases, scenario) if kwp is None else plant.modules_for(kwp)
+    case = membership.case_of(town, table, scenario)
+    modules = _best_size(plant, pool, case, scenario) if kwp is None else plant.modules_for(kwp)
     production = plant.output(modules)
     shares = shares_among_alike(pool, outlook, production, _alike(table))
     alone = membership.going_alone(town, table, scenario).add_prefix("alone_")
     totals, tables = {}, {}
     for sharing, coefficients in shares.items():
         bills = bill(pool, production, coefficients)
-        outcomes = _outcomes(plant, modules, cases, bills)
-        together = Outcomes(*(column.sum(axis=0, keepdims=True) for column in outcomes))
-        totals[sharing] = _figures(_as_one(cases), together, plant, scenario).iloc[0]
-        share = {"share": bills.received_kwh / production.sum(), "received_kwh": bills.received_kwh}
-        own = (
-            table[["id", "name", "use", "meters", "demand_kwh", "distance_m"]]
-            .assign(**share)
-            .join([_figures(cases, outcomes, plant, scenario), alone])
+        balance = _balance(plant, modules, case, bills)
+        asked = balance, _investment(plant, case, balance, scenario), scenario.billing, town.assumptions
+        totals[sharing] = appraise(*asked, as_one=True)
+        own = table[["id", "name", "use", "meters", "demand_kwh", "distance_m"]]
+        own = own.assign(share=balance.share, received_kwh=bills.received_kwh).join(
+            [_figures(appraise(*asked), plant), alone]
         )
         # Nobody has to install a system that loses money, so going alone is never worth less than nothing.
         tables[sharing] = own.assign(
             gain_over_alone_eur=own["npv_eur"] - own["alone_npv_eur"].fillna(0).clip(lower=0)
         ).join(table[["address", "cups", "demand_source"]])
     # What may not be exported is not produced, and that depends on the sharing: this is the most of any.
-    produced = max(each["self_consumed_kwh"] + each["exported_kwh"] for each in totals.values())
-    system = _system(plant, modules, float(produced), table, scenario)
-    return Community(system, pd.DataFrame(totals).T.rename_axis("sharing"), tables, town, scenario, shares)
+    system = _system(
+        plant, max((each.row() for each in totals.values()), key=lambda each: each.production_kwh), table
+    )
+    together = pd.concat([_figures(each, plant) for each in totals.values()]).set_axis(
+        pd.Index(list(totals), name="sharing")
+    )
+    return Community(system, together, tables, town, scenario, shares)
 
 
 def _admitted(plant: Plant, table: pd.DataFrame, distance_m: float) -> pd.DataFrame:
@@ -133,35 +168,21 @@ def _alike(table: pd.DataFrame) -> np.ndarray:
     return np.asarray(table.groupby(["row", "use", each_kwh, own_file], sort=False).ngroup())
 
 
-def _cases(town: Town, table: pd.DataFrame, scenario: Scenario) -> Cases:
-    """A row a member, for its demand, its VAT and the scenario's levels."""
-    cost_factor = tax_factors(town, table)[1]
-    cases = town.cases(table["row"].to_numpy(), scenario)
-    return cases._replace(demand_kwh=table["demand_kwh"].to_numpy(float, copy=True), cost_factor=cost_factor)
-
-
-def _as_one(cases: Cases) -> Cases:
-    """All members as one owner, who pays as they do when shares go by demand."""
-    return cases.take(np.array([0]))._replace(
-        demand_kwh=cases.demand_kwh.sum(keepdims=True),
-        cost_factor=np.average(cases.cost_factor, weights=cases.demand_kwh, keepdims=True),
-    )
-
-
-def _best_size(plant: Plant, pool: Pool, cases: Cases, scenario: Scenario) -> float:
+def _best_size(plant: Plant, pool: Pool, case: Case, scenario: Scenario) -> float:
     """The search that sizes a single roof, on the members' summed bills."""
-    case = _as_one(cases)._replace(max_modules=np.array([plant.max_modules]))
-    criterion, outcome = SIZING_CRITERIA.index(scenario.sizing), Outcomes.blank(1, len(plant.terms.ageing))
-    if sizing.is_direct(criterion, plant.terms, case, 0):
+    criterion, most = SIZING_CRITERIA.index(scenario.sizing), float(plant.max_modules)
+    if sizing.is_direct(criterion, plant.params, case, 0):
         return _balanced_size(plant, pool._replace(fixed_eur=0.0))
+    # All members count as one owner, who bears their VAT in proportion to their demand.
+    as_one = case.take(np.array([0]))._replace(
+        demand_kwh=case.demand_kwh.sum(keepdims=True),
+        cost_factor=np.average(case.cost_factor, weights=case.demand_kwh, keepdims=True),
+    )
     trials, count, final, modules = sizing.new_trials(), 0, False, 0.0
     while not final:
-        modules, final = sizing.propose(criterion, np.nan, float(plant.max_modules), trials, count)
-        bills = bill(pool, plant.output(modules), by_demand(pool))
-        outcome.modules[0], outcome.production_kwh[0] = modules, bills.received_kwh.sum()
-        outcome.self_consumed_kwh[0] = bills.self_consumed_kwh.sum()
-        outcome.savings_eur[0] = bills.savings_eur.sum(axis=0)
-        count = sizing.record(criterion, plant.terms, case, outcome, 0, trials, count)
+        modules, final = sizing.propose(criterion, np.nan, most, trials, count)
+        balance = _balance(plant, modules, case, bill(pool, plant.output(modules), by_demand(pool)))
+        count = sizing.record(criterion, plant.params, as_one, balance.total(), 0, trials, count)
     return modules
 
 
@@ -169,49 +190,45 @@ def _balanced_size(plant: Plant, pool: Pool) -> float:
     shape, demand_kwh = plant.output(1.0), pool.demand_kwh.sum()
     bills = (bill(pool, ratio * demand_kwh * shape / shape.sum(), by_demand(pool)) for ratio in RATIOS)
     merits = [
-        log_merit(each.self_consumed_kwh.sum(), each.savings_eur.sum(axis=0), plant.terms) for each in bills
+        log_merit(each.self_consumed_kwh.sum(), each.savings_eur.sum(axis=0), plant.params) for each in bills
     ]
-    return balanced_size(np.array(merits), *plant.places(), plant.max_modules, demand_kwh, plant.terms)
+    return balanced_size(np.array(merits), *plant.places(), plant.max_modules, demand_kwh, plant.params)
 
 
-def _outcomes(plant: Plant, modules: float, cases: Cases, bills: MemberBills) -> Outcomes:
-    """Members pay for the system and its upkeep in proportion to the energy that they receive."""
-    terms, share = plant.terms, bills.received_kwh / bills.received_kwh.sum()
-    no_savings = np.zeros(len(terms.ageing))
-    costs = finance.cash_flows(terms, modules * terms.module_kwp, cases.cost_level[0], 1.0, no_savings)
-    grant_eur, borne = apply_grant(costs, cases.grant_share[0]), share * cases.cost_factor
-    flows = np.outer(borne, costs)
-    flows[:, 1:] += bills.savings_eur
-    return Outcomes(
-        share * modules,
-        bills.received_kwh,
-        bills.self_consumed_kwh,
-        bills.savings_eur,
-        flows,
-        borne * grant_eur,
+def _balance(plant: Plant, modules: float, case: Case, bills: MemberBills) -> EnergyBalance:
+    """Return a row a member. Each one's share of the system is that of the energy which it receives."""
+    sizes = np.full(len(case.building), float(modules))
+    return EnergyBalance.without_panels(case, len(plant.params.ageing))._replace(
+        modules=sizes,
+        kwp=sizes * plant.params.module_kwp,
+        share=bills.received_kwh / bills.received_kwh.sum(),
+        generation_kwh=bills.received_kwh,
+        self_consumed_kwh=bills.self_consumed_kwh,
+        surplus_kwh=bills.received_kwh - bills.self_consumed_kwh,
+        savings_eur=bills.savings_eur,
     )
 
 
-def _figures(cases: Cases, outcomes: Outcomes, plant: Plant, scenario: Scenario) -> pd.DataFrame:
-    lifetime = outcomes.savings_eur @ plant.terms.discount
-    return figures(cases, outcomes, plant.terms, scenario.billing).assign(lifetime_savings_eur=lifetime)[
-        list(_SHARED_FIGURES)
-    ]
+def _investment(plant: Plant, case: Case, balance: EnergyBalance, scenario: Scenario) -> Investment:
+    """Tax relief is for works on one's own building, so only the members under the panels get it."""
+    hosts = case._replace(meters=case.meters * np.isin(case.building, plant.rows))
+    price_eur = typical_investment(plant.params, case, balance).panels_eur
+    return investment_for(plant.town, hosts, balance, scenario)._replace(panels_eur=price_eur)
 
 
-def _system(
-    plant: Plant, modules: float, production_kwh: float, table: pd.DataFrame, scenario: Scenario
-) -> dict[str, Any]:
-    assumptions, module_kwp = plant.town.assumptions, plant.terms.module_kwp
-    kwp = round(modules * module_kwp, 9)
+def _figures(appraisal: Appraisal[np.ndarray], plant: Plant) -> pd.DataFrame:
+    columns = appraisal.columns() | {
+        "lifetime_savings_eur": appraisal.yearly_savings_eur @ plant.params.discount
+    }
+    return pd.DataFrame({name: columns[name] for name in _SHARED_FIGURES})
+
+
+def _system(plant: Plant, total: Appraisal[float], table: pd.DataFrame) -> dict[str, Any]:
     return {
         "roofs": list(plant.town.ids[plant.rows]),
-        "max_kwp": round(float(plant.room.sum() * module_kwp), 9),
-        "kwp": kwp,
-        "modules": modules,
-        "production_kwh": production_kwh,
-        "demand_kwh": float(table["demand_kwh"].sum()),
+        "max_kwp": round(float(plant.room.sum() * plant.params.module_kwp), 9),
+        **{name: getattr(total, name) for name in ("kwp", "modules", "production_kwh", "demand_kwh")},
         "meters": int(table["meters"].sum()),
-        "co2_saved_kg": float(co2_saved_kg(np.array(production_kwh), assumptions.emissions)),
-        "over_power_limit": scenario.billing in CAPPED_SCHEMES and kwp > assumptions.limit_kwp + 1e-9,
+        "co2_saved_kg": total.co2_saved_kg,
+        "over_power_limit": total.over_power_limit,
     }

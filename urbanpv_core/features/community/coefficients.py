@@ -12,6 +12,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import ndtri
 
+from urbanpv_core.billing.schemes import SCHEMES
 from urbanpv_core.demand.profiles import log_spread
 from urbanpv_core.errors import InputError
 from urbanpv_core.features.community.sharing import Pool, bill
@@ -131,10 +132,11 @@ def _by_expected_worth(pool: Pool, outlook: Outlook, production: np.ndarray) -> 
     width, worth = _slices(outlook, demand, production)
     month = np.repeat(np.arange(12), np.diff(pool.meters.month_start))
     # Which months' credit and charges can be set against each other.
-    together = np.eye(12) if pool.scheme == "net-billing" else np.ones((12, 12))
+    scheme = SCHEMES[pool.scheme]
+    together = np.ones((12, 12)) if scheme.banks or scheme.pays_cash or scheme.curtails else np.eye(12)
     in_period, cap = together[month], demand[:, None] * outlook.month_charge @ together
     mark, rounds = np.ones(cap.shape), []
-    for _ in range(_ROUNDS if pool.scheme != "feed-in" and len(demand) > 1 else 1):
+    for _ in range(_ROUNDS if not scheme.pays_cash and len(demand) > 1 else 1):
         marked = worth * mark[:, None, month]
         taken = _fill(np.concatenate(width), np.concatenate(marked), production).reshape(width.shape)
         rounds.append(taken.sum(axis=1))

@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from urbanpv_core.economics import consumers
-from urbanpv_core.engines.cases import figures
-from urbanpv_core.engines.physical import simulate
+from urbanpv_core.billing import consumers
+from urbanpv_core.case import Case
 from urbanpv_core.errors import InputError
 from urbanpv_core.features.community.member_list import Member
 from urbanpv_core.features.community.meters import metered_kwh, tax_factors
 from urbanpv_core.features.community.supplies import identities, labels
 from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.cases import case_for, demand_for, demand_source_for, mean_prices
+from urbanpv_core.town.results import results_of
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import SECTORS
 
@@ -22,13 +23,8 @@ from urbanpv_core.vocabulary import SECTORS
 LEGAL_DISTANCE_M = 5000.0
 MAX_METERS = 500
 ALONE_FIGURES = (
-    "kwp",
-    "self_sufficiency",
-    "investment_eur",
-    "savings_eur",
-    "payback_years",
-    "npv_eur",
-    "simple_payback_years",
+    *("kwp", "self_sufficiency", "investment_eur", "savings_eur", "payback_years", "npv_eur"),
+    *("simple_payback_years", "lasting_payback_years"),
 )
 
 
@@ -42,7 +38,7 @@ def distances_m(town: Town, roofs: np.ndarray, rows: np.ndarray) -> np.ndarray:
 
 def check_distance(distance_m: float) -> None:
     if not 0 < distance_m < math.inf:
-        raise InputError.of("community.distance_not_positive", distance=distance_m)
+        raise InputError.of("community.distance_not_positive", "distance_m", distance=distance_m)
 
 
 def describe(town: Town, members: Sequence[Member | str], scenario: Scenario) -> pd.DataFrame:
@@ -66,11 +62,11 @@ def describe(town: Town, members: Sequence[Member | str], scenario: Scenario) ->
     ]
     # Some of a block's homes can join without the rest. Any other building's demand is split among its meters.
     among = np.where(sector == "residential", homes, np.bincount(rows, typical * counts)[rows].clip(min=1))
-    own = zip(table["address"], sector, homes, town.demand_for(scenario)[rows] / among, strict=True)
+    own = zip(table["address"], sector, homes, demand_for(town, scenario)[rows] / among, strict=True)
     table[["use", "meters", "demand_kwh"]] = pd.DataFrame(
         [_completed(member, *about, scenario.demand_level) for member, about in zip(given, own, strict=True)]
     )
-    known = ~typical | (town.demand_sources(rows, scenario) == "metered")
+    known = ~typical | (demand_source_for(town, rows, scenario) == "metered")
     source = np.select([[kwh is not None for kwh in hourly], known], ["meter-file", "given"], "guess")
     return table.assign(demand_source=source, row=rows, hourly_kwh=pd.Series(hourly, dtype=object))
 
@@ -123,9 +119,19 @@ def _completed(
     return use, int(meters), meters * each_kwh
 
 
-def kinds_of(members: pd.DataFrame) -> np.ndarray:
-    """The kind of consumer that one of each member's meters is."""
-    return consumers.kind_of(members["use"])
+def case_of(town: Town, members: pd.DataFrame, scenario: Scenario) -> Case:
+    """Return a row for each member, with all its meters. `members` is from `describe`."""
+    kind, meters = consumers.kind_of(members["use"]), members["meters"].to_numpy(float, copy=True)
+    tax_factor, cost_factor = tax_factors(town, members)
+    return case_for(town, members["row"].to_numpy(), scenario)._replace(
+        kind=kind,
+        demand_kwh=members["demand_kwh"].to_numpy(float, copy=True),
+        meters=meters,
+        mean_price=mean_prices(town, scenario)[kind],
+        fixed_bill_eur=town.assumptions.household.fixed_bill_eur * meters,
+        tax_factor=tax_factor,
+        cost_factor=cost_factor,
+    )
 
 
 def going_alone(town: Town, members: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
@@ -134,29 +140,15 @@ def going_alone(town: Town, members: pd.DataFrame, scenario: Scenario) -> pd.Dat
     The part is the meter's share of the building's demand. NaN where that holds no module.
     """
     rows, meters = members["row"].to_numpy(), members["meters"].to_numpy()
-    cases, kind = town.cases(rows, scenario), kinds_of(members)
     each_kwh = members["demand_kwh"].to_numpy() / meters
     listed_kwh = members.groupby("row")["demand_kwh"].transform("sum").to_numpy()
     # Flats that do not join keep their part of the roof.
     homes = town.buildings["homes"].to_numpy()[rows]
-    part = each_kwh / np.where(homes > 1, np.fmax(listed_kwh, cases.demand_kwh), listed_kwh)
-    room = (town.buildings["max_modules"].to_numpy()[rows] * part + 1e-9).astype(np.int64)
-    tax_factor, cost_factor = tax_factors(town, members)
-    possible = np.flatnonzero(room > 0)
-    cases = cases._replace(
-        kind=kind,
-        demand_kwh=each_kwh,
-        tax_factor=tax_factor,
-        cost_factor=cost_factor,
-        fixed_bill_eur=np.full(len(rows), town.assumptions.household.fixed_bill_eur),
-        max_modules=np.minimum(cases.max_modules, room),
-    ).take(possible)
-    outcomes = simulate(town.model_for(scenario), cases, scenario.billing, scenario.sizing)
-    alone = (
-        figures(cases, outcomes, town.terms, scenario.billing)
-        .set_axis(members.index[possible])
-        .reindex(members.index)
-    )
+    part = each_kwh / np.where(homes > 1, np.fmax(listed_kwh, demand_for(town, scenario)[rows]), listed_kwh)
+    case = case_of(town, members.assign(demand_kwh=each_kwh, meters=1), scenario)
+    room = np.minimum(case.max_modules, (town.max_modules[rows] * part + 1e-9).astype(np.int64))
+    results = results_of(town, case._replace(max_modules=room), scenario, "physical")
+    alone = pd.DataFrame(results.appraisal.columns(), members.index)
     for name in ("kwp", "investment_eur", "savings_eur", "npv_eur"):
         alone[name] *= meters
     return alone[list(ALONE_FIGURES)]

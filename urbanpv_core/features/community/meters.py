@@ -6,10 +6,11 @@ import zlib
 import numpy as np
 import pandas as pd
 
+from urbanpv_core.billing import consumers
+from urbanpv_core.billing.schemes import SCHEMES
 from urbanpv_core.demand.calibration import on_calendar
 from urbanpv_core.demand.metered import MeteredYear, metered_year
 from urbanpv_core.demand.profiles import spiky_profile
-from urbanpv_core.economics import consumers
 from urbanpv_core.errors import InputError
 from urbanpv_core.features.community.coefficients import Outlook
 from urbanpv_core.features.community.member_list import Member
@@ -18,6 +19,7 @@ from urbanpv_core.helpers.clock import is_holiday
 from urbanpv_core.io.meters.reader import Load, load_from_bytes
 from urbanpv_core.local_demand import SectorProfile
 from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.cases import loads_for
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import SECTORS
 
@@ -33,7 +35,9 @@ def in_year(town: Town, year: int | None) -> Town:
     if year in (None, town.hours[0].year):
         return town
     if year not in _YEARS:
-        raise InputError.of("community.year_out_of_range", year=year, first=_YEARS[0], last=_YEARS[-1])
+        raise InputError.of(
+            "community.year_out_of_range", "year", year=year, first=_YEARS[0], last=_YEARS[-1]
+        )
     hours = pd.date_range(f"{year}-01-01", f"{year}-12-31 23:00", freq="h", tz=town.hours.tz, name="time")
     weather = town.weather.set_axis(hours[(hours.month != 2) | (hours.day != 29)])
     return dataclasses.replace(town, weather=weather, light=(town.sky, town.system.iam))
@@ -72,7 +76,7 @@ def pool_of(town: Town, table: pd.DataFrame, scenario: Scenario) -> tuple[Pool, 
     """What is billed, and what is known of it in advance. `table` is from `members.describe`."""
     assumptions, daylight = town.assumptions, town.sky.hour
     # The first kinds of consumer are the sectors' smooth profiles.
-    smooth, prices = town.loads_for(scenario)[: len(SECTORS)], town.prices[: len(SECTORS)]
+    smooth, prices = loads_for(town, scenario)[: len(SECTORS)], town.prices[: len(SECTORS)]
     tax_factor = consumers.tax_factors(assumptions)[0][: len(SECTORS)]
     sector, count = table["use"].map(SECTORS.index).to_numpy(np.int64), table["meters"].to_numpy(np.int64)
     member_of = np.repeat(np.arange(len(table)), count)
@@ -104,14 +108,14 @@ def pool_of(town: Town, table: pd.DataFrame, scenario: Scenario) -> tuple[Pool, 
         meter_count=count,
         tax_factor=tax_factors(town, table)[0],
         fixed_eur=assumptions.household.fixed_bill_eur,
-        terms=town.terms,
+        params=town.params,
         price_level=scenario.price_level,
         scheme=scenario.billing,
     )
     present, sector_of = np.unique(shape_of, return_inverse=True)
     billed_as = np.array(sectors)[present]
     taxed = tax_factor[billed_as, None]
-    paid = taxed * surplus_price * (scenario.billing != "no-export")
+    paid = taxed * (0 * surplus_price if SCHEMES[scenario.billing].curtails else surplus_price)
     expected = consumers.make_consumers(
         np.array(shapes)[present], taxed * prices[billed_as], surplus_price, town.hours, daylight
     )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from urbanpv_core.billing.schemes import SCHEMES
 from urbanpv_core.features.community.member_list import Member
 from urbanpv_core.features.community.members import (
     LEGAL_DISTANCE_M,
@@ -16,8 +17,9 @@ from urbanpv_core.features.community.members import (
 )
 from urbanpv_core.features.community.plant import Plant
 from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.cases import demand_for
 from urbanpv_core.town.town import Town
-from urbanpv_core.vocabulary import CAPPED_SCHEMES, Status
+from urbanpv_core.vocabulary import Status
 
 #: Members are added until the full roofs' production is this share of their demand.
 PRODUCTION_OVER_DEMAND = 0.5
@@ -29,12 +31,12 @@ _NOT_LIVED_IN = (Status.RUIN, Status.NO_FOOTPRINT, Status.FAR_FROM_TOWN)
 
 def within_the_limit(scenario: Scenario) -> Scenario:
     """Held to the power limit, if its billing scheme has one."""
-    return scenario.replace(limit_power=scenario.limit_power or scenario.billing in CAPPED_SCHEMES)
+    return scenario.replace(limit_power=scenario.limit_power or SCHEMES[scenario.billing].capped)
 
 
 def within_reach(town: Town, roofs: np.ndarray, scenario: Scenario, distance_m: float) -> pd.Series:
     """The distance of each building that has a demand and may join, by its row, nearest first."""
-    rows = np.flatnonzero((town.demand_for(scenario) > 0) & ~town.buildings["status"].isin(_NOT_LIVED_IN))
+    rows = np.flatnonzero((demand_for(town, scenario) > 0) & ~town.buildings["status"].isin(_NOT_LIVED_IN))
     distance = pd.Series(distances_m(town, roofs, rows), rows)
     return distance[distance < distance_m].sort_values(kind="stable")
 
@@ -56,7 +58,7 @@ def suggest_members(
     plant = Plant(town, roofs, within_the_limit(scenario))
     room_kwh, room_meters = plant.output(plant.max_modules).sum() / PRODUCTION_OVER_DEMAND, MAX_METERS
     near = within_reach(town, plant.rows, scenario, distance_m).index
-    in_use = town.demand_for(scenario)[near] >= _MIN_KWH * scenario.demand_level
+    in_use = demand_for(town, scenario)[near] >= _MIN_KWH * scenario.demand_level
     near = near[in_use & town.buildings["sector"].iloc[near].isin(["residential", "tertiary"])]
     if len(members):
         present = describe(town, members, scenario)
@@ -83,7 +85,7 @@ def public_roofs(town: Town, count: int) -> list[str]:
     """
     buildings, places = town.buildings, town.tables.places
     kwh = np.bincount(places["building"], places["modules"] * places["specific_yield"], len(buildings))
-    kwp = (buildings["max_modules"] * town.terms.module_kwp).clip(upper=town.assumptions.limit_kwp)
+    kwp = (buildings["max_modules"] * town.module_kwp).clip(upper=town.assumptions.limit_kwp)
     spare = kwh / buildings["max_modules"] * kwp - PRODUCTION_OVER_DEMAND * buildings["demand_kwh"].fillna(0)
     fit = (spare > 0) & (buildings["status"] == Status.OK)
     order = {

@@ -8,6 +8,7 @@ from urbanpv_core.errors import InputError
 from urbanpv_core.features.community.supplies import place_of
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.solar.production import roof_hours
+from urbanpv_core.town.cases import allowed_modules
 from urbanpv_core.town.town import Town
 
 
@@ -17,23 +18,23 @@ class Plant:
     def __init__(self, town: Town, roofs: Sequence[str], scenario: Scenario) -> None:
         self.town, self.rows = town, np.array([town.row_of(name) for name in dict.fromkeys(roofs)], np.int64)
         if not len(self.rows):
-            raise InputError.of("community.no_roofs")
+            raise InputError.of("community.no_roofs", "roofs")
         self.room = town.buildings["max_modules"].to_numpy()[self.rows]
         if not self.room.all():
             raise InputError.of(
                 "community.roof_takes_no_panels",
                 building=place_of(town, town.ids[self.rows[self.room.argmin()]]),
             )
-        self.max_modules = int(town.allowed_modules(self.room.sum(), scenario))
+        self.max_modules = int(allowed_modules(town, self.room.sum(), scenario))
         #: One order for all the modules, but scaffolding, inverter and papers for every roof.
-        self.terms = town.terms._replace(fixed_eur=town.terms.fixed_eur * len(self.rows))
+        self.params = town.params._replace(fixed_eur=town.params.fixed_eur * len(self.rows))
 
     def output(self, modules: float) -> np.ndarray:
         """The first year's kWh in each daylight hour."""
         town, total = self.town, np.zeros(len(self.town.sky.hour))
         for row, count in zip(self.rows, self.room / self.room.sum() * modules, strict=True):
             total += count * roof_hours(town.sky, town.system, town.places, row, count)[1]
-        return total * self.terms.module_kwp
+        return total * self.params.module_kwp
 
     def places(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """What `balanced_size` wants of all the roofs' places, in about the order in which they fill."""
@@ -44,7 +45,7 @@ class Plant:
         return places.modules[order], places.specific_yield[order], np.zeros(len(order), bool)
 
     def modules_for(self, kwp: float) -> float:
-        max_kwp = self.max_modules * self.terms.module_kwp
+        max_kwp = self.max_modules * self.params.module_kwp
         if not 0 < kwp <= max_kwp + 1e-9:
-            raise InputError.of("community.size_out_of_range", most=max_kwp, kwp=kwp)
-        return min(round(kwp / self.terms.module_kwp, 9), float(self.max_modules))
+            raise InputError.of("community.size_out_of_range", "kwp", most=max_kwp, kwp=kwp)
+        return min(round(kwp / self.params.module_kwp, 9), float(self.max_modules))

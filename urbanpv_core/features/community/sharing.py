@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from urbanpv_core.economics.billing import Contract, bill_meter, contract_for
-from urbanpv_core.economics.consumers import Consumers, meter_of
-from urbanpv_core.economics.finance import Terms
+from urbanpv_core.appraisal.finance import FinancialParameters
+from urbanpv_core.billing.bill import Contract, bill_meter, contract_for
+from urbanpv_core.billing.consumers import Consumers, meter_of
 from urbanpv_core.helpers.compiled import compiled
 from urbanpv_core.vocabulary import Billing
 
@@ -27,7 +27,7 @@ class Pool(NamedTuple):
     tax_factor: np.ndarray
     #: The fixed part of each meter's monthly bill.
     fixed_eur: float
-    terms: Terms
+    params: FinancialParameters
     price_level: float
     scheme: Billing
 
@@ -51,10 +51,10 @@ def bill(pool: Pool, production: np.ndarray, shares: np.ndarray) -> MemberBills:
         demand_kwh=pool.demand_kwh / pool.meter_count,
         tax_factor=pool.tax_factor,
         fixed_eur=pool.fixed_eur,
-        ageing=pool.terms.ageing,
-        contract=contract_for(pool.scheme, pool.terms, pool.price_level),
+        ageing=pool.params.ageing,
+        contract=contract_for(pool.scheme, pool.params.price_index, pool.price_level),
     )
-    return MemberBills(received.sum(axis=1), used, savings, savings @ pool.terms.discount)
+    return MemberBills(received.sum(axis=1), used, savings, savings @ pool.params.discount)
 
 
 @compiled

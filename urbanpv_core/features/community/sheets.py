@@ -1,6 +1,5 @@
 """A page for each member: what they would pay and save, and what that rests on."""
 
-import datetime
 from collections.abc import Sequence
 
 import pandas as pd
@@ -48,7 +47,7 @@ def _sheet(t: Texts, community: Community, sharing: Sharing, member: pd.Series, 
     )
     return [
         pdf.text(label, "heading"),
-        pdf.text(f"{code} · {t.date(datetime.date.today())}", "small"),
+        pdf.text(f"{code} · {t.date(community.scenario.day)}", "small"),
         pdf.prose(_sentence(t, member), "lead"),
         *([pdf.text(t("community.sheet.each", count=member["meters"]))] if member["meters"] > 1 else []),
         pdf.text(t("community.sheet.energy"), "heading"),
@@ -68,7 +67,7 @@ def _sentence(t: Texts, member: pd.Series) -> str:
         return t("community.sheet.no_share")
     cost, saving = (t.money(member[name] / member["meters"]) for name in ("investment_eur", "savings_eur"))
     said = t("community.sheet.answer", cost=cost, saving=saving, share=t.percent(member["self_sufficiency"]))
-    said += f" {words.payback(t, member['simple_payback_years'])}"
+    said += f" {words.payback(t, member['lasting_payback_years'])}"
     if (gain := member["gain_over_alone_eur"]) < words.LOSS_EUR:
         said += f" {t('community.sheet.worse_off', amount=t.money(-gain / member['meters']))}"
     return said
@@ -86,7 +85,7 @@ def _energy(t: Texts, member: pd.Series, sharing: Sharing) -> list[list[str]]:
 def _money(t: Texts, member: pd.Series) -> list[Sequence[str]]:
     def column(prefix: str) -> list[str]:
         amounts = (member[prefix + name] / member["meters"] for name in ("investment_eur", "savings_eur"))
-        return [*map(t.money, amounts), t.years(member[prefix + "simple_payback_years"])]
+        return [*map(t.money, amounts), t.years(member[prefix + "lasting_payback_years"])]
 
     together = column("") if member["share"] > 0 else ["–"] * 3
     alone = column("alone_") if pd.notna(member["alone_kwp"]) else [t("community.no_roof"), "–", "–"]

@@ -31,7 +31,7 @@ def ways_table(t: Texts, community: Community) -> pd.DataFrame:
         t("community.column.lifetime"): lifetime.map(t.money),
         t("community.column.against"): gain.map(lambda share: "+" * (share > 0) + t.percent(share, 1)),
         t("figures.self_consumption.label"): totals["self_consumption"].map(t.percent),
-        t("figures.simple_payback_years.label"): totals["simple_payback_years"].map(t.years),
+        t("figures.simple_payback_years.label"): totals["lasting_payback_years"].map(t.years),
     }
     return (
         pd.DataFrame(columns).rename(index=lambda way: t(f"community.sharing.{way}.label")).rename_axis(None)
@@ -56,8 +56,8 @@ def members_table(t: Texts, community: Community, sharing: Sharing) -> pd.DataFr
         "share": members["share"].map(lambda share: t.percent(share, 1)),
         "cost": each("investment_eur"),
         "saving": each("savings_eur"),
-        "payback": members["simple_payback_years"].map(t.years).where(takes_part, "–"),
-        "alone_payback": members["alone_simple_payback_years"]
+        "payback": members["lasting_payback_years"].map(t.years).where(takes_part, "–"),
+        "alone_payback": members["alone_lasting_payback_years"]
         .map(t.years)
         .where(has_roof, t("community.no_roof")),
         "gain": each("gain_over_alone_eur"),

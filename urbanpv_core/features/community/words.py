@@ -7,6 +7,7 @@ from urbanpv_core.features.community.coefficients import Sharing
 from urbanpv_core.features.community.supplies import labels, place_of
 from urbanpv_core.i18n import Texts
 from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.cases import allowed_modules
 from urbanpv_core.vocabulary import LEVEL_RANGES
 
 #: A member's gain over going alone counts as a loss below this.
@@ -29,7 +30,7 @@ def sentence(t: Texts, community: Community, sharing: Sharing) -> str:
         cost=t.money(total["investment_eur"]),
         saving=t.money(total["savings_eur"]),
     )
-    return f"{said} {payback(t, total['simple_payback_years'])}"
+    return f"{said} {payback(t, total['lasting_payback_years'])}"
 
 
 def payback(t: Texts, years: float) -> str:
@@ -66,16 +67,25 @@ def remarks(t: Texts, community: Community, sharing: Sharing) -> str:
         doubts(t, community, sharing),
         "" if community.figures["roofs"][0] in set(members["id"]) else t("community.host_left_out"),
         t("community.at_the_limit", kw=t.number(limit_kw)) if _is_held_back(community) else "",
-        t("community.no_tax_relief") if scenario.deduction or scenario.rebate_share else "",
+        _about_tax_relief(t, community, sharing),
         supposing(t, scenario),
     )
     return " ".join(filter(None, said))
 
 
+def _about_tax_relief(t: Texts, community: Community, sharing: Sharing) -> str:
+    relief_eur = community.totals.loc[sharing, ["deduction_eur", "rebate_eur"]].sum()
+    return (
+        t("community.tax_relief", amount=t.money(relief_eur))
+        if relief_eur
+        else " ".join(map(t.message, community.warnings))
+    )
+
+
 def _is_held_back(community: Community) -> bool:
     system, town = community.figures, community.town
-    room = round(system["max_kwp"] / town.terms.module_kwp)
-    return bool(system["modules"] == town.allowed_modules(room, community.scenario) < room)
+    room = round(system["max_kwp"] / town.module_kwp)
+    return bool(system["modules"] == allowed_modules(town, room, community.scenario) < room)
 
 
 def supposing(t: Texts, scenario: Scenario) -> str:

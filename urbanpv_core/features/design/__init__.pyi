@@ -1,7 +1,7 @@
 from . import views as views
 from .answer import Design as Design
 from .answer import design as design
-from .answer import size_and_demand as size_and_demand
+from .answer import design_for as design_for
 from .appraisal import Financing as Financing
 from .datasheets import InverterSheet as InverterSheet
 from .datasheets import ModuleSheet as ModuleSheet

@@ -3,22 +3,19 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from urbanpv_core.economics.billing import contract_for
-from urbanpv_core.economics.consumers import make_consumers, meter_of
-from urbanpv_core.economics.schemes import curtailed_kwh
-from urbanpv_core.economics.tariffs import checked_series, prices_from_series, series_warnings
-from urbanpv_core.economics.tax_relief import add_relief
-from urbanpv_core.engines.cases import figures
+from urbanpv_core.billing.schemes import SCHEMES
+from urbanpv_core.billing.tariffs import checked_series, prices_from_series, series_warnings
+from urbanpv_core.demand.household import Household
 from urbanpv_core.errors import InputError
 from urbanpv_core.features.design import appraisal
-from urbanpv_core.features.design.appraisal import Financing, Owner
+from urbanpv_core.features.design.appraisal import Financing, LifeCycle, Returns
 from urbanpv_core.features.design.datasheets import (
     InverterSheet,
     ModuleSheet,
@@ -28,66 +25,95 @@ from urbanpv_core.features.design.datasheets import (
 from urbanpv_core.features.design.electrical.wiring import extremes_of
 from urbanpv_core.features.design.equipment import find_inverter, find_module
 from urbanpv_core.features.design.hourly_files import DIRTIEST_KG_PER_KWH
-from urbanpv_core.features.design.search import OBJECTIVES, Brief, Candidate, Objective, Search
-from urbanpv_core.features.roof import Roof, bottom_line_of, likely_ranges, roof
+from urbanpv_core.features.design.search import Brief, Candidate, Objective, Search
+from urbanpv_core.features.roof import Load, Offer, Pitch, Project, Roof, roof
+from urbanpv_core.helpers.arguments import public
 from urbanpv_core.helpers.clock import typical_values
 from urbanpv_core.helpers.json_values import json_ready
 from urbanpv_core.helpers.parameters import parameters
 from urbanpv_core.i18n import Message
 from urbanpv_core.scenario import Scenario
-from urbanpv_core.town.relief import relief_for
 from urbanpv_core.town.town import Town
-from urbanpv_core.vocabulary import CAPPED_SCHEMES, Status
 
-#: The figures of a design that are single values, beyond those of `Roof`.
-OWN_COLUMNS = (
-    *(
-        "module",
-        "inverter",
-        "inverters",
-        "ac_kw",
-        "dc_ac_ratio",
-        "tilt",
-        "specific_yield",
-        "performance_ratio",
-    ),
-    *("lcoe_eur_per_kwh", "return_on_assets", "loan_eur", "loan_instalment_eur", "return_on_equity"),
-    *("equity_irr", "net_co2_saved_kg", "energy_payback_years"),
-)
-_OWN_DETAIL = ("equity_cash_flows_eur", "strings", "limits", "nominal_kwh", "losses_kwh")
 _STEEPEST_DEG = 60
 _MAX_SHEETS = 30
 
 
+class Engineering(NamedTuple):
+    """A design's equipment, its strings against the inverter's limits, and where the energy goes."""
+
+    module: str
+    inverter: str
+    inverters: int
+    ac_kw: float
+    dc_ac_ratio: float
+    tilt: float | None
+    specific_yield: float
+    performance_ratio: float
+    nominal_kwh: float
+    losses_kwh: dict[str, float]
+    strings: list[dict[str, float]]
+    limits: dict[str, float]
+
+
+class Variant(NamedTuple):
+    """The best design found for one module and tilt."""
+
+    roof: Roof
+    engineering: Engineering
+    returns: Returns
+    life_cycle: LifeCycle
+
+    def figures(self) -> dict[str, Any]:
+        return {name: value for part in self[1:] for name, value in part._asdict().items()}
+
+
+#: The figures of a design that are single values, beyond those of `Roof`.
+OWN_COLUMNS = (*Engineering._fields[:8], *Returns._fields[:-1], "net_co2_saved_kg", "energy_payback_years")
+
+
 @dataclass(frozen=True, eq=False)
 class Design:
-    """`figures` has those of `Roof` and the design's own, with None for a value that does not exist."""
+    """A detailed design. Its `roof` is the owner's answer for the designed system."""
 
-    figures: dict[str, Any]
-    town: Town = field(repr=False)
-    scenario: Scenario
+    roof: Roof
     warnings: tuple[str, ...] = ()
-    #: The best design found for each module and tilt, this one first.
-    alternatives: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
+    #: The chosen one first; none for a building with no result.
+    variants: tuple[Variant, ...] = field(repr=False, default=())
     _chosen: Candidate | None = field(repr=False, default=None)
 
     @property
     def has_result(self) -> bool:
-        return self._chosen is not None
+        return bool(self.variants)
 
-    @cached_property
+    @property
+    def town(self) -> Town:
+        return self.roof.town
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.roof.scenario
+
+    @property
     def hourly(self) -> pd.DataFrame:
         """The first year's kWh, by the start of each hour."""
-        town, pv = self.town, np.zeros(len(self.town.hours))
-        pv[town.sky.hour] = self._candidate.output
-        kind = town.kinds[town.row_of(self.figures["id"])]
-        load = town.loads_for(self.scenario)[kind] * self.figures["demand_kwh"]
-        used = np.minimum(pv, load)
-        exported = pv - used - curtailed_kwh(pv - used, self.scenario.billing)
-        hours = pd.DataFrame(
-            {"pv_kwh": used + exported, "load_kwh": load, "self_consumed_kwh": used}, index=town.hours
-        )
-        return hours.assign(exported_kwh=exported, imported_kwh=load - used)
+        return self.roof.hourly
+
+    @cached_property
+    def figures(self) -> dict[str, Any]:
+        """Those of `Roof` and the design's own, with None for a value that does not exist."""
+        own = dict.fromkeys((*OWN_COLUMNS, *Engineering._fields, *Returns._fields))
+        return self.roof.figures | (json_ready(self.variants[0].figures()) if self.variants else own)
+
+    @cached_property
+    def alternatives(self) -> pd.DataFrame:
+        """A row for each of the `variants`."""
+        rows = [each.roof.appraisal._asdict() | each.figures() for each in self.variants]
+        # As objects, the names stay messages that a page can translate.
+        names = {
+            name: pd.Series([row[name] for row in rows], dtype=object) for name in ("module", "inverter")
+        }
+        return pd.DataFrame(rows).assign(**names)
 
     @cached_property
     def layout(self) -> pd.DataFrame:
@@ -101,10 +127,13 @@ class Design:
     @property
     def _candidate(self) -> Candidate:
         if self._chosen is None:
-            raise InputError.of("town.no_result", building=self.figures["id"], status=self.figures["status"])
+            raise InputError.of(
+                "town.no_result", building=self.roof.building.id, status=self.roof.building.status
+            )
         return self._chosen
 
 
+@public
 def design(
     town: Town,
     building_id: str,
@@ -112,6 +141,71 @@ def design(
     *,
     kwp: float | None = None,
     annual_demand_kwh: float | None = None,
+    objective: Objective = "money",
+    modules: Sequence[ModuleSheet | str] | str = (),
+    inverters: Sequence[InverterSheet | str] | str = (),
+    tilt: float | None = None,
+    financing: Financing | None = None,
+    market_prices: pd.Series | None = None,
+    purchase_prices: pd.Series | None = None,
+    grid_emissions: pd.Series | None = None,
+    monthly_bill_eur: float | None = None,
+    load: Load | Household | None = None,
+    pitch: Pitch | None = None,
+    battery_kwh: float = 0.0,
+    share: float = 1.0,
+    offer: Offer | None = None,
+) -> Design:
+    """Design one building's system in detail: its modules, tilt, inverters, strings, losses and returns.
+
+    Parameters
+    ----------
+    town, building_id, scenario, kwp, annual_demand_kwh, monthly_bill_eur, load, pitch, battery_kwh, share, offer
+        As in `roof`, whose size the design keeps to as nearly as the equipment allows.
+    objective : {"money", "energy", "carbon"}
+    modules, inverters : list, optional
+        Those to choose among: datasheets, names in the CEC library, or .toml files.
+    tilt : float, optional
+        Of the rows on a flat roof, in place of the best. [degrees]
+    financing : Financing, optional
+    market_prices, purchase_prices : pandas.Series, optional
+        Hourly prices of the surplus and of what is bought, before tax. [EUR/kWh]
+    grid_emissions : pandas.Series, optional
+        The grid's hourly CO2. [kg/kWh]
+
+    Returns
+    -------
+    Design
+        With `figures`, `hourly`, `layout`, `alternatives` and `warnings`, which docs/design.md lists.
+
+    Examples
+    --------
+    >>> design(town, house, kwp=4, tilt=20).figures["modules"]
+    8.0
+    """
+    use: dict[str, Any] = {
+        "annual_demand_kwh": annual_demand_kwh,
+        "monthly_bill_eur": monthly_bill_eur,
+        "load": load,
+    }
+    card = roof(
+        town,
+        building_id,
+        scenario,
+        kwp=kwp,
+        pitch=pitch,
+        battery_kwh=battery_kwh,
+        share=share,
+        offer=offer,
+        **use,
+    )
+    return design_for(
+        card, objective, modules, inverters, tilt, financing, market_prices, purchase_prices, grid_emissions
+    )
+
+
+def design_for(
+    card: Roof,
     objective: Objective = "money",
     modules: Sequence[ModuleSheet | str] = (),
     inverters: Sequence[InverterSheet | str] = (),
@@ -121,81 +215,36 @@ def design(
     purchase_prices: pd.Series | None = None,
     grid_emissions: pd.Series | None = None,
 ) -> Design:
-    """The best system of about `kwp` for one building, or else of the size that the physical engine chooses.
-
-    `modules` and `inverters` are those to choose among: sheets, names in the CEC library or .toml files.
-    The series are by hour, and are projected by month, weekday and hour: EUR/kWh before tax for the surplus
-    (`market_prices`) and for what is bought, of which the last twelve months count; and kg of CO2 per kWh.
-    """
-    scenario = scenario or Scenario()
-    financing = financing or Financing(loan_years=min(Financing().loan_years, len(town.terms.ageing)))
-    _check(town, objective, tilt, kwp, financing)
+    """`design`, for the size and the owner's inputs of an answer that she has already."""
+    town, scenario, wanted_kwp = card.town, card.scenario, card.appraisal.kwp
+    financing = financing or Financing(loan_years=min(Financing().loan_years, len(town.params.ageing)))
+    _check(town, tilt, wanted_kwp, financing)
     module_sheets = _sheets(modules, find_module) or [generic_module(town.assumptions.module)]
     inverter_sheets = _sheets(inverters, find_inverter) or generic_inverters()
-    simple = roof(town, building_id, scenario, kwp=kwp, annual_demand_kwh=annual_demand_kwh)
-    plain = simple.figures
-    if plain["status"] != Status.OK:
-        return Design(plain | dict.fromkeys((*OWN_COLUMNS, *_OWN_DETAIL)), town, scenario)
-    row = town.row_of(building_id)
-    series = market_prices, purchase_prices, grid_emissions
-    owner = _owner(town, row, scenario, plain["demand_kwh"], *series)
-    size = _size(town, scenario, plain["kwp"], kwp is None and scenario.sizing == "whole-roof")
-    search = Search(town, row, owner, Brief(*size, objective, module_sheets, inverter_sheets, tilt))
-    ranked = search.ranked()
-    tried = [_appraise(owner, candidate, financing) for candidate in ranked]
-    best, limit_kw = ranked[0], town.assumptions.market.net_billing_limit_kw
-    if scenario.limit_power and best.equipment.ac_kw > limit_kw:
-        raise InputError.of("design.over_power_limit", kwp=plain["kwp"], limit=limit_kw)
-    own = {
-        "engine": "detailed",
-        "max_kwp": max(plain["max_kwp"], tried[0]["kwp"]),
-        "over_power_limit": scenario.billing in CAPPED_SCHEMES and best.equipment.ac_kw > limit_kw,
-        "likely": _likely(simple, owner, best, tried[0]),
-        **_engineering(town, best),
-    }
+    if not card.has_result:
+        return Design(card)
+    project, grid = _project(card, market_prices, purchase_prices), _grid_factors(town, grid_emissions)
+    size = _size(town, scenario, wanted_kwp, card.inputs.kwp is None and scenario.sizing == "whole-roof")
+    search = Search(project, grid, Brief(*size, objective, module_sheets, inverter_sheets, tilt))
+    ranked, limit_kw = search.ranked(), town.assumptions.market.net_billing_limit_kw
+    if scenario.limit_power and ranked[0].equipment.ac_kw > limit_kw:
+        raise InputError.of("design.over_power_limit", kwp=wanted_kwp, limit=limit_kw)
     given = {sheet.name for sheet in (*module_sheets, *(inverter_sheets if inverters else ()))}
-    passed_over = [search.unsuited[name] for name in sorted(given & set(search.unsuited))]
     warnings = (
-        *_warnings(best, plain["kwp"]),
-        *dict.fromkeys([*passed_over, *series_warnings(*series)]),
+        *_warnings(ranked[0], wanted_kwp),
+        *(search.unsuited[name] for name in sorted(given & set(search.unsuited))),
+        *series_warnings(market_prices, purchase_prices, grid_emissions),
     )
-    figures = plain | json_ready(tried[0] | own)
-    rate = town.assumptions.finance.discount_rate
-    figures |= bottom_line_of(figures, figures["cash_flows_eur"], plain["bill_eur"], rate)
-    if purchase_prices is not None:  # That bill was at the town's prices.
-        figures |= {"bill_eur": None, "bill_after_eur": None}
-    # As objects, the names stay messages.
-    names = {name: pd.Series([each[name] for each in tried], dtype=object) for name in ("module", "inverter")}
-    return Design(
-        figures,
-        town,
-        scenario,
-        warnings,
-        pd.DataFrame(tried).assign(**names),
-        best,
-    )
+    variants = tuple(_variant(card, project, candidate, grid, financing) for candidate in ranked)
+    return Design(variants[0].roof, tuple(dict.fromkeys(warnings)), variants, ranked[0])
 
 
-def size_and_demand(answer: Roof) -> dict[str, Any]:
-    """The arguments of `design` that carry over from an owner's own answer.
-
-    A design is of the whole system on the surveyed roof: a flat's demand is not its building's, and a slope
-    that the owner gave may hold more than that roof.
-    """
-    town, figures = answer.town, answer.figures
-    most = town.cases(np.array([town.row_of(figures["id"])]), answer.scenario).max_modules[0]
-    demand_kwh = None if "share" in figures else figures["demand_kwh"] / answer.scenario.demand_level
-    return {"kwp": min(figures["kwp"], most * town.terms.module_kwp), "annual_demand_kwh": demand_kwh}
-
-
-def _check(town: Town, objective: str, tilt: float | None, kwp: float | None, financing: Financing) -> None:
-    if objective not in OBJECTIVES:
-        raise InputError.of("settings.not_one_of", name="objective", value=objective, options=OBJECTIVES)
+def _check(town: Town, tilt: float | None, kwp: float, financing: Financing) -> None:
     if tilt is not None and not 0 <= tilt <= _STEEPEST_DEG:
-        raise InputError.of("design.tilt_out_of_range", most=_STEEPEST_DEG, tilt=tilt)
+        raise InputError.of("design.tilt_out_of_range", "tilt", most=_STEEPEST_DEG, tilt=tilt)
     if kwp == 0:
-        raise InputError.of("design.size_not_positive")
-    if financing.loan_years > (lifetime := len(town.terms.ageing)):
+        raise InputError.of("design.size_not_positive", "kwp")
+    if financing.loan_years > (lifetime := len(town.params.ageing)):
         raise InputError.of("design.loan_too_long", lifetime=lifetime)
 
 
@@ -218,77 +267,56 @@ def _sheets(given: Sequence[Any], find: Callable[[str], Any]) -> list[Any]:
 def _size(town: Town, scenario: Scenario, kwp: float, fill: bool) -> tuple[float, float | None, float]:
     """The start of a `Brief`. A size that net billing allows is kept within its limit where it can be."""
     limit_kwp, limit_kw = town.assumptions.limit_kwp, town.assumptions.market.net_billing_limit_kw
-    limited = scenario.limit_power or (scenario.billing in CAPPED_SCHEMES and kwp <= limit_kwp)
+    limited = scenario.limit_power or (SCHEMES[scenario.billing].capped and kwp <= limit_kwp)
     ceiling = limit_kwp if scenario.limit_power else math.inf
     return kwp, ceiling if fill else None, limit_kw if limited else math.inf
 
 
-def _owner(
-    town: Town,
-    row: int,
-    scenario: Scenario,
-    demand_kwh: float,
-    market_prices: pd.Series | None,
-    purchase_prices: pd.Series | None,
-    grid_emissions: pd.Series | None,
-) -> Owner:
-    assumptions, kind, zone = town.assumptions, town.kinds[row], town.manifest.timezone
-    price, surplus_price = town.prices[kind], np.full(len(town.hours), assumptions.market.surplus_price)
-    grid = np.full(len(town.hours), assumptions.emissions.grid_kg_per_kwh)
-    if purchase_prices is not None:
-        price = prices_from_series(purchase_prices, town.hours, zone)
-    if market_prices is not None:
-        surplus_price = prices_from_series(market_prices, town.hours, zone)
-    if grid_emissions is not None:
-        grid = typical_values(checked_series(grid_emissions), town.hours)
-    if not (grid.min() >= 0 and grid.max() <= DIRTIEST_KG_PER_KWH):
-        raise InputError.of("design.emissions_out_of_range", most=DIRTIEST_KG_PER_KWH)
-    load = town.loads_for(scenario)[[kind]]
-    consumers = make_consumers(load, price[None], surplus_price, town.hours, town.sky.hour)
-    case = town.cases(np.array([row]), scenario)._replace(demand_kwh=np.array([float(demand_kwh)]))
-    meter = meter_of(consumers, 0, float(demand_kwh), case.tax_factor[0], case.fixed_bill_eur[0])
-    contract = contract_for(scenario.billing, town.terms, scenario.price_level)
-    relief = relief_for(town, case.building, scenario)
-    return Owner(
-        assumptions, town.terms, case, meter, scenario.billing, contract, relief, grid[town.sky.hour]
+def _project(card: Roof, market_prices: pd.Series | None, purchase_prices: pd.Series | None) -> Project:
+    """Return the card's project for any equipment, at these hourly prices. The design has a loan of its own."""
+    town, project = (
+        card.town,
+        card.project.at_rates_of(card.appraisal).with_offer(loan_eur=0.0, panel_watts=None),
     )
-
-
-def _likely(simple: Roof, owner: Owner, chosen: Candidate, values: dict[str, Any]) -> dict[str, Any] | None:
-    """Real life strays from a design as it does from the plain answer of that size."""
-    if simple.margins is None:
-        return None
-    savings = appraisal.outcome_of(owner, chosen.equipment, chosen.output).savings_eur[0]
-    costs = values["cash_flows_eur"] - np.append(0, savings)
-    return likely_ranges(values, simple.margins, costs, savings, owner.terms.discount)
-
-
-def _appraise(owner: Owner, candidate: Candidate, financing: Financing) -> dict[str, Any]:
-    equipment, output = candidate.equipment, candidate.output
-    outcomes = appraisal.outcome_of(owner, equipment, output)
-    lcoe = appraisal.levelised_cost(outcomes, owner.terms, appraisal.produced(owner, output).sum())
-    relief = add_relief(outcomes.cash_flows_eur, owner.relief)
-    common = figures(
-        owner.case, outcomes, owner.terms._replace(module_kwp=equipment.module.power_kwp), owner.scheme
-    )
-    return {
-        **common.drop(columns="payback_rate").assign(**relief).iloc[0],
-        "lcoe_eur_per_kwh": lcoe,
-        "cash_flows_eur": outcomes.cash_flows_eur[0].tolist(),
-        "module": equipment.module.name,
-        "inverter": equipment.inverter.name,
-        "inverters": equipment.inverters,
-        "ac_kw": equipment.ac_kw,
-        "dc_ac_ratio": equipment.kwp / equipment.ac_kw,
-        "tilt": candidate.tilt,
-        "specific_yield": output.sum() / equipment.kwp,
-        **appraisal.returns(outcomes, owner.terms, financing),
-        **appraisal.life_cycle(owner, equipment, output),
+    given = {"surplus_price": market_prices, "price": purchase_prices}
+    prices: dict[str, Any] = {
+        name: prices_from_series(series, town.hours, town.manifest.timezone)
+        for name, series in given.items()
+        if series is not None
     }
+    return replace(project, supply=project.supply._replace(**prices))
 
 
-def _engineering(town: Town, chosen: Candidate) -> dict[str, Any]:
-    """The strings against the inverter's limits, and where the energy goes."""
+def _grid_factors(town: Town, series: pd.Series | None) -> np.ndarray:
+    if series is None:
+        return np.full(len(town.hours), town.assumptions.emissions.grid_kg_per_kwh)
+    grid = typical_values(checked_series(series), town.hours)
+    if not (grid.min() >= 0 and grid.max() <= DIRTIEST_KG_PER_KWH):
+        raise InputError.of("design.emissions_out_of_range", "grid_emissions", most=DIRTIEST_KG_PER_KWH)
+    return grid
+
+
+def _variant(
+    card: Roof, project: Project, candidate: Candidate, grid: np.ndarray, financing: Financing
+) -> Variant:
+    equipment, limit_kw = candidate.equipment, card.town.assumptions.market.net_billing_limit_kw
+    designed = card.instead(project, appraisal.system_of(project, equipment, candidate.output))
+    cycle = appraisal.life_cycle(project, equipment, candidate.output, grid)
+    # Unlike the town's model, a design knows its inverters and the hours of its emissions.
+    figures = designed.appraisal._replace(
+        over_power_limit=SCHEMES[card.scenario.billing].capped and equipment.ac_kw > limit_kw,
+        co2_saved_kg=cycle.co2_saved_kg,
+        carbon_payback_years=cycle.carbon_payback_years,
+    )
+    building = card.building._replace(max_kwp=max(card.building.max_kwp or 0, figures.kwp))
+    designed = replace(designed, building=building, appraisal=figures, engine="detailed")
+    return Variant(
+        designed, _engineering(card.town, candidate), appraisal.returns(designed, financing), cycle
+    )
+
+
+def _engineering(town: Town, chosen: Candidate) -> Engineering:
+    equipment = chosen.equipment
     module, wiring = chosen.array.module, chosen.wiring
     left = pd.Series(chosen.array.before_wiring() | {name: kwh.sum() for name, kwh in chosen.hours.items()})
     extremes = extremes_of(module, town.weather["temp_air"].to_numpy())
@@ -316,10 +344,17 @@ def _engineering(town: Town, chosen: Candidate) -> dict[str, Any]:
         **wiring.inverter.model_dump(include={"mppt_low", "mppt_high", "max_current"}),
         "max_short_circuit_current": wiring.inverter.short_circuit_limit,
     }
-    return {
-        "performance_ratio": left["ac"] / left["skyline"],
-        "strings": strings,
-        "limits": limits,
-        "nominal_kwh": left["open"],
-        "losses_kwh": (-left.diff()[1:]).to_dict(),
-    }
+    return Engineering(
+        module=equipment.module.name,
+        inverter=equipment.inverter.name,
+        inverters=equipment.inverters,
+        ac_kw=equipment.ac_kw,
+        dc_ac_ratio=equipment.kwp / equipment.ac_kw,
+        tilt=chosen.tilt,
+        specific_yield=chosen.output.sum() / equipment.kwp,
+        performance_ratio=left["ac"] / left["skyline"],
+        nominal_kwh=left["open"],
+        losses_kwh=(-left.diff()[1:]).to_dict(),
+        strings=strings,
+        limits=limits,
+    )

@@ -1,25 +1,20 @@
 """A designed system as an investment: its price, its returns with and without a loan, and its life cycle."""
 
 import math
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
+from urbanpv_core.appraisal import finance
+from urbanpv_core.appraisal.emissions import embodied_kg, years_to_reach
+from urbanpv_core.appraisal.investment import loan_flows
 from urbanpv_core.assumptions import Assumptions
-from urbanpv_core.economics import finance
-from urbanpv_core.economics.billing import Contract, bill_meter
-from urbanpv_core.economics.consumers import Meter
-from urbanpv_core.economics.emissions import embodied_kg, years_to_reach
-from urbanpv_core.economics.finance import Terms
-from urbanpv_core.economics.loan import loan_flows
-from urbanpv_core.economics.schemes import curtailed_kwh
-from urbanpv_core.economics.tax_relief import TaxRelief
-from urbanpv_core.engines.cases import Cases, Outcomes, write_cash_flows
+from urbanpv_core.billing.schemes import SCHEMES
 from urbanpv_core.features.design.datasheets import InverterSheet, ModuleSheet
+from urbanpv_core.features.roof import Project, PvSystem, Roof
 from urbanpv_core.helpers.parameters import parameters
 from urbanpv_core.helpers.records import Options
-from urbanpv_core.vocabulary import Billing
 
 _MJ_PER_KWH = 3.6
 _DESIGN = parameters("design")
@@ -48,41 +43,28 @@ class Equipment(NamedTuple):
         return self.inverters * self.inverter.ac_kw
 
 
-class Owner(NamedTuple):
-    """One building's side of the meter. `case` has one row."""
-
-    assumptions: Assumptions
-    terms: Terms
-    case: Cases
-    meter: Meter
-    scheme: Billing
-    contract: Contract
-    relief: TaxRelief
-    #: By daylight hour.
-    grid_kg_per_kwh: np.ndarray
+class LifeCycle(NamedTuple):
+    co2_saved_kg: float  # in the first year
+    net_co2_saved_kg: float  # over the lifetime, less the system's own
+    carbon_payback_years: float
+    energy_payback_years: float
 
 
-def outcome_of(owner: Owner, equipment: Equipment, output: np.ndarray) -> Outcomes:
-    """The town model's bills and cash flows, for the kWh of each daylight hour."""
-    terms = owner.terms._replace(module_kwp=equipment.module.power_kwp)
-    bill, outcomes = (
-        bill_meter(output, terms.ageing, owner.meter, owner.contract),
-        Outcomes.blank(1, len(terms.ageing)),
-    )
-    outcomes.modules[0], outcomes.production_kwh[0] = equipment.modules, output.sum()
-    outcomes.self_consumed_kwh[0], outcomes.savings_eur[0] = (
-        output.sum() - bill.exported_kwh,
-        bill.savings_eur,
-    )
-    dearer = 1 + extra_price(equipment, owner.assumptions) / finance.list_price(terms, equipment.kwp)
-    write_cash_flows(terms, owner.case._replace(cost_level=owner.case.cost_level * dearer), outcomes, 0)
-    return outcomes
+class Returns(NamedTuple):
+    lcoe_eur_per_kwh: float
+    return_on_assets: float
+    loan_eur: float
+    loan_instalment_eur: float
+    return_on_equity: float
+    equity_irr: float
+    equity_cash_flows_eur: list[float]
 
 
-def produced(owner: Owner, output: np.ndarray) -> np.ndarray:
-    """What the inverter lets through of each daylight hour's kWh."""
-    surplus = np.maximum(output - owner.meter.demand_kwh * owner.meter.load, 0)
-    return np.asarray(output - curtailed_kwh(surplus, owner.scheme))
+def system_of(project: Project, equipment: Equipment, output_kwh: np.ndarray) -> PvSystem:
+    """Return the equipment as a system to appraise, given its kWh in each daylight hour."""
+    town, kwp = project.town, equipment.kwp
+    price_factor = 1 + extra_price(equipment, town.assumptions) / finance.list_price(town.params, kwp)
+    return PvSystem(float(equipment.modules), kwp, output_kwh, price_factor)
 
 
 def extra_price(equipment: Equipment, assumptions: Assumptions) -> float:
@@ -113,39 +95,40 @@ def embodied(equipment: Equipment, assumptions: Assumptions) -> tuple[float, flo
     return kg, mj / _MJ_PER_KWH
 
 
-def life_cycle(owner: Owner, equipment: Equipment, output: np.ndarray) -> dict[str, float]:
-    """The kg of CO2 saved, in the first year and net over the lifetime; and the years to earn back what is embodied."""
-    ageing, (kg, primary_kwh) = owner.terms.ageing, embodied(equipment, owner.assumptions)
-    output = produced(owner, output)
-    saved_kg = float(output @ owner.grid_kg_per_kwh)
-    saved_primary_kwh = output.sum() * _DESIGN.life_cycle.grid_primary_factor
-    return {
-        "co2_saved_kg": saved_kg,
-        "net_co2_saved_kg": saved_kg * ageing.sum() - kg,
-        "carbon_payback_years": float(years_to_reach(kg, saved_kg * ageing)),
-        "energy_payback_years": float(years_to_reach(primary_kwh, saved_primary_kwh * ageing)),
-    }
+def life_cycle(
+    project: Project, equipment: Equipment, output_kwh: np.ndarray, grid_kg_per_kwh: np.ndarray
+) -> LifeCycle:
+    """Set what the owner's share saves against what it took to make. The grid's factor is given for every hour."""
+    town, load = project.town, project.supply.load_kwh
+    kg, primary_kwh = (project.inputs.share * each for each in embodied(equipment, town.assumptions))
+    given = project.at_meter(project.pv_kwh(system_of(project, equipment, output_kwh)), load, year=0)
+    given = given - SCHEMES[project.scenario.billing].curtailed_kwh(np.maximum(given - load, 0))
+    saved_kg, ageing = float(given @ grid_kg_per_kwh), town.params.ageing
+    saved_primary_kwh = given.sum() * _DESIGN.life_cycle.grid_primary_factor
+    years = (
+        years_to_reach(*pair) for pair in ((kg, saved_kg * ageing), (primary_kwh, saved_primary_kwh * ageing))
+    )
+    return LifeCycle(saved_kg, saved_kg * ageing.sum() - kg, *map(float, years))
 
 
-def levelised_cost(outcomes: Outcomes, terms: Terms, produced_kwh: float) -> float:
-    """In €/kWh, whoever pays it: with no grant taken off, and from cash flows that have no tax relief yet."""
-    flows = outcomes.cash_flows_eur[0]
-    price, running_costs = outcomes.grant_eur[0] - flows[0], outcomes.savings_eur[0] - flows[1:]
-    return float((price + running_costs @ terms.discount) / (produced_kwh * terms.ageing @ terms.discount))
+def returns(roof: Roof, financing: Financing) -> Returns:
+    """Return an investor's figures. A return is the mean yearly profit after depreciation.
 
-
-def returns(outcomes: Outcomes, terms: Terms, financing: Financing) -> dict[str, Any]:
-    """The mean yearly profit after depreciation, over the investment and over the equity."""
-    flows, years = outcomes.cash_flows_eur[0], len(terms.ageing)
-    investment = -flows[0]
+    The levelised cost is whoever pays it: it takes no grant or tax relief off.
+    """
+    figures, params = roof.appraisal, roof.town.params
+    flows, years, investment = figures.cash_flows_eur, len(params.ageing), figures.investment_eur
     principal = financing.loan_share * investment
     loan = loan_flows(principal, financing.loan_rate, financing.loan_years, years)
     equity, equity_flows = investment - principal, flows + loan
-    return {
-        "return_on_assets": flows.sum() / years / investment,
-        "loan_eur": principal,
-        "loan_instalment_eur": -loan[1],
-        "return_on_equity": equity_flows.sum() / years / equity if equity > 0 else math.nan,
-        "equity_irr": finance.irr(equity_flows),
-        "equity_cash_flows_eur": equity_flows.tolist(),
-    }
+    bare = roof.instead(roof.project.without_relief(), roof.system).appraisal
+    costs_eur = bare.yearly_savings_eur @ params.discount - bare.npv_eur + bare.grant_eur
+    return Returns(
+        lcoe_eur_per_kwh=float(costs_eur / (figures.production_kwh * params.ageing @ params.discount)),
+        return_on_assets=flows.sum() / years / investment,
+        loan_eur=principal,
+        loan_instalment_eur=-loan[1],
+        return_on_equity=equity_flows.sum() / years / equity if equity > 0 else math.nan,
+        equity_irr=finance.irr(equity_flows),
+        equity_cash_flows_eur=equity_flows.tolist(),
+    )

@@ -8,18 +8,17 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 import pandas as pd
 
-from urbanpv_core.economics import finance
 from urbanpv_core.errors import InputError
 from urbanpv_core.features.design import appraisal, arrays
-from urbanpv_core.features.design.appraisal import Equipment, Owner
+from urbanpv_core.features.design.appraisal import Equipment
 from urbanpv_core.features.design.datasheets import InverterSheet, ModuleSheet
 from urbanpv_core.features.design.electrical.array import Array
 from urbanpv_core.features.design.electrical.light import exposure_of
 from urbanpv_core.features.design.electrical.wiring import Limits, Wiring, extremes_of, limits_of, wirings
+from urbanpv_core.features.roof import Project
 from urbanpv_core.helpers.parameters import parameters
 from urbanpv_core.i18n import message_of
 from urbanpv_core.solar.sky import with_light_times
-from urbanpv_core.town.town import Town
 
 Objective = Literal["money", "energy", "carbon"]
 OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
@@ -77,18 +76,24 @@ def _equipment(module: ModuleSheet, wiring: Wiring) -> Equipment:
 class Search:
     """For each module and tilt, every wiring is screened, and the best is worked out string by string."""
 
-    def __init__(self, town: Town, row: int, owner: Owner, brief: Brief) -> None:
-        self._town, self._owner, self._brief = town, owner, brief
+    def __init__(self, project: Project, grid_kg_per_kwh: np.ndarray, brief: Brief) -> None:
+        town, layout = project.town, project.layout.ours or project.layout
+        # As the size is, the equipment is chosen for the panels alone and before tax relief.
+        self._project = project.with_inputs(battery_kwh=0.0).without_relief()
+        self._town, self._grid, self._brief, self._rules = (
+            town,
+            grid_kg_per_kwh,
+            brief,
+            parameters("design").search,
+        )
         #: Why each module or inverter that was passed over could not be used, by its name.
         self.unsuited: dict[str, str] = {}
-        self._rules, tables = parameters("design").search, town.tables
         # A house of unknown shape is laid out as flat, and has the town model's allowance for that.
-        sky = with_light_times(town.sky, town.places.shape_factor[town.places.start[row]])
-        self._exposure = exposure_of(sky, town.weather, tables.skylines, town.assumptions.production.losses)
-        first, stop = tables.modules["place"].searchsorted(town.places.start[row : row + 2])
-        stored = tables.modules[first:stop]
-        self._stored = stored.assign(plane=tables.places["plane"].to_numpy()[stored["place"]])
-        planes = tables.planes.loc[np.unique(self._stored["plane"])]
+        sky = with_light_times(town.sky, layout.places.shape_factor[0])
+        self._exposure = exposure_of(
+            sky, town.weather, layout.places.skyline, town.assumptions.production.losses
+        )
+        self._stored, planes = layout.modules, layout.planes.loc[np.unique(layout.modules["plane"])]
         setting = town.assumptions.module, town.assumptions.roofs, town.manifest.latitude
         self._planes = planes.assign(sunny=arrays.sunny_share(planes, self._stored, *setting))
 
@@ -198,15 +203,13 @@ class Search:
 
     def _rank(self, equipment: Equipment, output: np.ndarray, laid: int) -> tuple[float, ...]:
         """Lowest for the best: legal, then of the size asked for, then with no idle inverter, then by objective."""
-        brief, owner, rules = self._brief, self._owner, self._rules
+        brief, project, rules = self._brief, self._project, self._rules
         wanted = max(brief.modules_of(equipment.module), laid)
         shortfall = max(1 - rules.size_tolerance - equipment.modules / wanted, 0)
         if brief.objective == "money":
-            score = finance.npv(
-                appraisal.outcome_of(owner, equipment, output).cash_flows_eur[0], owner.terms.discount
-            )
+            score = project.appraise([appraisal.system_of(project, equipment, output)]).npv_eur[0]
         elif brief.objective == "carbon":
-            score = appraisal.life_cycle(owner, equipment, output)["net_co2_saved_kg"]
+            score = appraisal.life_cycle(project, equipment, output, self._grid).net_co2_saved_kg
         else:
             score = output.sum()
         if brief.fill_to_kwp is None:  # or the module that rounds the size up would always win

@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 import shapely
 
 from urbanpv_core.features.design.answer import Design
+from urbanpv_core.features.roof import words
 from urbanpv_core.i18n import Texts
 from urbanpv_core.reports.chart_style import GRID, INK, LOSS, SUN, USED, styled
 
@@ -16,10 +17,10 @@ _CORNERS = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1], [np.nan, np.n
 
 def loss_diagram(t: Texts, design: Design) -> go.Figure:
     """From what the modules would give at their rated efficiency down to the meter, in % of the former."""
-    figures = design.figures
-    steps = {name: -kwh for name, kwh in figures["losses_kwh"].items()}
-    kwh = np.array([figures["nominal_kwh"], *steps.values(), figures["production_kwh"]])
-    shares = kwh / figures["nominal_kwh"]
+    figures = design.variants[0].engineering
+    steps = {name: -kwh for name, kwh in figures.losses_kwh.items()}
+    kwh = np.array([figures.nominal_kwh, *steps.values(), design.roof.system.output_kwh.sum()])
+    shares = kwh / figures.nominal_kwh
     bars = go.Waterfall(
         orientation="h",
         y=[t(f"design.loss.{name}") for name in ("nominal", *steps, "delivered")],
@@ -40,7 +41,9 @@ def loss_diagram(t: Texts, design: Design) -> go.Figure:
 def string_plan(t: Texts, design: Design) -> go.Figure:
     """The roof from above, north up, with each string's modules in one colour."""
     modules = design.layout
-    rings = shapely.get_rings(design.town.tables.planes.geometry[modules["plane"].unique()].to_numpy())
+    rings = shapely.get_rings(
+        design.roof.project.layout.planes.geometry[modules["plane"].unique()].to_numpy()
+    )
     outline = np.vstack([np.vstack([shapely.get_coordinates(ring), _CORNERS[-1]]) for ring in rings])
     origin = np.nanmin(outline, axis=0)
     traces = [_lines(outline - origin, line={"color": INK, "width": 1})]
@@ -77,13 +80,16 @@ def strings_table(t: Texts, design: Design) -> pd.DataFrame:
             t("design.strings.wiring"): f"{tracker['strings']} × {tracker['modules']}",
             t("design.strings.facing"): f"{t.facing(tracker['azimuth'])}, {tracker['tilt']:.0f}°",
         }
-        for tracker in design.figures["strings"]
+        for tracker in design.variants[0].engineering.strings
     )
 
 
 def limits_table(t: Texts, design: Design) -> pd.DataFrame:
     """The worst tracker against each of the inverter's limits."""
-    trackers, limits = pd.DataFrame(design.figures["strings"]), design.figures["limits"]
+    trackers, limits = (
+        pd.DataFrame(design.variants[0].engineering.strings),
+        design.variants[0].engineering.limits,
+    )
     checks = (
         ("v_oc_cold", "≤", "max_voltage", "V"),
         ("v_mp_cold", "≤", "mppt_high", "V"),
@@ -102,40 +108,38 @@ def limits_table(t: Texts, design: Design) -> pd.DataFrame:
 
 
 def returns_table(t: Texts, design: Design) -> pd.Series:
-    figures = design.figures
+    roof, _, returns, cycle = design.variants[0]
 
-    def rate(name: str) -> str:
-        return t("format.none") if figures[name] is None else t.percent(figures[name], 1)
+    def rate(value: float) -> str:
+        return t("format.none") if np.isnan(value) else t.percent(value, 1)
 
-    rows = {
-        t("figures.investment_eur.label"): t.money(figures["investment_eur"]),
-        t("figures.savings_eur.label"): t.money(figures["savings_eur"]),
-        t("design.returns.irr"): rate("irr"),
-        t("design.returns.return_on_assets"): rate("return_on_assets"),
+    rows = words.table_of_figures(t, roof, ("investment_eur", "savings_eur", "npv_eur")) | {
+        t("design.returns.irr"): rate(roof.appraisal.irr),
+        t("design.returns.return_on_assets"): rate(returns.return_on_assets),
     }
-    if figures["loan_eur"]:
+    if returns.loan_eur:
         rows |= {
-            t(f"design.returns.{name}"): t.money(figures[name])
+            t(f"design.returns.{name}"): t.money(getattr(returns, name))
             for name in ("loan_eur", "loan_instalment_eur")
         }
-        rows |= {t(f"design.returns.{name}"): rate(name) for name in ("return_on_equity", "equity_irr")}
-    rows |= {
-        t("figures.co2_saved_kg.label"): t("format.mass", value=t.number(round(figures["co2_saved_kg"], -1))),
-        t("figures.carbon_payback_years.label"): t.years(figures["carbon_payback_years"]),
-        t("design.returns.energy_payback_years"): t.years(figures["energy_payback_years"]),
-    }
+        rows |= {
+            t(f"design.returns.{name}"): rate(getattr(returns, name))
+            for name in ("return_on_equity", "equity_irr")
+        }
+    rows |= words.table_of_figures(t, roof, ("co2_saved_kg", "carbon_payback_years"))
+    rows[t("design.returns.energy_payback_years")] = t.years(cycle.energy_payback_years)
     return pd.Series(rows, name=t("design.returns.value"))
 
 
 def alternatives_table(t: Texts, design: Design) -> pd.DataFrame:
     return pd.DataFrame(
         {
-            t("design.tilt"): "–" if pd.isna(tried.tilt) else f"{t.trimmed(tried.tilt)}°",
-            t("figures.kwp.label"): t.power(tried.kwp),
+            t("design.tilt"): "–" if tried.tilt is None else f"{t.trimmed(tried.tilt)}°",
+            t("figures.kwp.label"): t.power(roof.appraisal.kwp),
             t("design.specific_yield"): t.number(tried.specific_yield),
-            t("design.npv"): t.money(tried.npv_eur),
+            t("figures.npv_eur.label"): t.money(roof.appraisal.npv_eur),
             t("design.module.title"): t.message(tried.module),
             t("design.inverter.title"): f"{tried.inverters} × {t.message(tried.inverter)}",
         }
-        for tried in design.alternatives.itertuples()
+        for roof, tried, *_ in design.variants
     )

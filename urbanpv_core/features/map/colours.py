@@ -1,10 +1,12 @@
 """The map's classes. Breaks are fixed, so that a colour means the same under every scenario."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from urbanpv_core.features.roof import Roof
 from urbanpv_core.i18n import Texts
 from urbanpv_core.vocabulary import Status
 
@@ -26,8 +28,7 @@ class Scale(NamedTuple):
 
 
 SCALES = {
-    "simple_payback_years": Scale((6, 9, 11, 13, 16), False, "years"),
-    "payback_years": Scale((6, 9, 12, 16, 20), False, "years"),
+    "lasting_payback_years": Scale((6, 9, 11, 13, 16), False, "years"),
     "self_sufficiency": Scale((0.25, 0.32, 0.38, 0.42, 0.46), True, "percent"),
     "self_consumption": Scale((0.2, 0.3, 0.45, 0.6, 0.8), True, "percent"),
     "irr": Scale((0.03, 0.06, 0.09, 0.13, 0.2), True, "percent"),
@@ -36,12 +37,23 @@ SCALES = {
 }
 
 
-def classes(results: pd.DataFrame, figure: str) -> np.ndarray:
+def classes(results: pd.DataFrame | Mapping[str, list[Any]], figure: str) -> np.ndarray:
     """Each row's position in `PALETTE`."""
-    scale, values = SCALES[figure], results[figure].to_numpy(float)
+    scale, values = SCALES[figure], np.asarray(results[figure], float)
     step = np.searchsorted(scale.breaks, values, side="right")
-    missing = np.where(results["status"] == Status.OK, NEVER, NO_RESULT)
+    missing = np.where(pd.Series(results["status"]) == Status.OK, NEVER, NO_RESULT)
     return np.where(np.isnan(values), missing, len(scale.breaks) - step if scale.more_is_better else step)
+
+
+def with_answer(classes_by_figure: dict[str, np.ndarray], roof: Roof) -> dict[str, np.ndarray]:
+    """Colour one roof by its owner's own answer, so that the map agrees with her card."""
+    own, painted = roof.building._asdict() | roof.appraisal._asdict(), {}
+    for figure, each in classes_by_figure.items():
+        painted[figure] = each.copy()
+        painted[figure][roof.project.row] = classes(
+            {name: [own[name]] for name in (figure, "status")}, figure
+        )[0]
+    return painted
 
 
 def only(classes_by_figure: dict[str, np.ndarray], rows: np.ndarray) -> dict[str, np.ndarray]:

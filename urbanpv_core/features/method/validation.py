@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from urbanpv_core.engines.cases import Cases, figures
-from urbanpv_core.engines.physical import simulate
+from urbanpv_core.appraisal.indicators import appraise
+from urbanpv_core.appraisal.investment import typical_investment
+from urbanpv_core.case import Case, EnergyBalance
+from urbanpv_core.engines.regression.predict import estimate
 from urbanpv_core.engines.regression.scores import scores
 from urbanpv_core.errors import InputError
 from urbanpv_core.features.method import study
@@ -15,9 +17,9 @@ from urbanpv_core.helpers.files import atomic_write
 from urbanpv_core.helpers.progress import Progress
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.solar.production import roof_hours
-from urbanpv_core.town.build.training import is_left_out, random_cases
+from urbanpv_core.town.build.training import is_left_out, random_cases, regressions_of
 from urbanpv_core.town.manifest import FORMAT_VERSION as TOWN_FORMAT
-from urbanpv_core.town.results import regress
+from urbanpv_core.town.results import Results, intervals, results_of
 from urbanpv_core.town.store import VALIDATION
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import HEADLINE_FIGURES, Billing
@@ -33,7 +35,7 @@ _MIN_CASES = 30
 class Trial(NamedTuple):
     """The cases that pay back, with their physical and their estimated figures, row for row."""
 
-    cases: Cases
+    case: Case
     true: pd.DataFrame
     estimated: pd.DataFrame
 
@@ -66,11 +68,11 @@ def full_report(town: Town, progress: Progress | None = None) -> dict[str, Any]:
         "fitted_buildings": len(fitted),
         "left_out_buildings": len(left_out),
         "sectors_answered_physically": sorted(
-            set(town.buildings["sector"].iloc[town.usable]) - set(town.regressions.sectors)
+            set(town.buildings["sector"].iloc[town.usable]) - set(regressions_of(town).sectors)
         ),
         "schemes": {},
     }
-    schemes = town.regressions.schemes if len(left_out) else ()
+    schemes = regressions_of(town).schemes if len(left_out) else ()
     for done, scheme in enumerate(schemes):
         if progress:
             progress(done / len(schemes), scheme)
@@ -78,7 +80,7 @@ def full_report(town: Town, progress: Progress | None = None) -> dict[str, Any]:
         if len(test.true) < _MIN_CASES:
             continue
         given_size = _estimates(
-            town, test.cases._replace(given_modules=test.true["modules"].to_numpy(copy=True)), scheme
+            town, test.case._replace(given_modules=test.true["modules"].to_numpy(copy=True)), scheme
         )
         report["schemes"][scheme] = {
             "cases": len(test.true),
@@ -130,7 +132,7 @@ def scores_by_typology(test: Trial) -> dict[str, Any]:
     return {
         name: {
             "cases": len(true),
-            "buildings": len(np.unique(test.cases.building[true.index])),
+            "buildings": len(np.unique(test.case.building[true.index])),
             "regression": scores(test.estimated.loc[true.index], true),
         }
         for name, true in test.true.groupby("typology")
@@ -146,34 +148,38 @@ def quick_trial(town: Town) -> Trial | None:
 
 def split(town: Town) -> tuple[np.ndarray, np.ndarray]:
     """The buildings that were fitted on and those left out, in the sectors that have regressions."""
-    rows = town.usable[town.buildings["sector"].iloc[town.usable].isin(list(town.regressions.sectors))]
+    rows = town.usable[town.buildings["sector"].iloc[town.usable].isin(list(regressions_of(town).sectors))]
     left_out = is_left_out(town.ids[rows])
     return rows[~left_out], rows[left_out]
 
 
 def trial(town: Town, rows: np.ndarray, scheme: Billing, count: int = _TEST_CASES) -> Trial:
-    cases, true = _paying_back(town, _spread(rows, count), scheme)
-    return Trial(cases, true, _estimates(town, cases, scheme))
+    case, true = _paying_back(town, _spread(rows, count), scheme)
+    return Trial(case, true, _estimates(town, case, scheme))
 
 
 def _spread(rows: np.ndarray, count: int) -> np.ndarray:
     return np.sort(np.resize(np.random.default_rng(1).permutation(rows), count))
 
 
-def _paying_back(town: Town, rows: np.ndarray, scheme: Billing) -> tuple[Cases, pd.DataFrame]:
-    cases = random_cases(town, rows, np.random.default_rng(2))
-    true = figures(cases, simulate(town.physical_model(), cases, scheme), town.terms, scheme)
+def _paying_back(town: Town, rows: np.ndarray, scheme: Billing) -> tuple[Case, pd.DataFrame]:
+    case = random_cases(town, rows, np.random.default_rng(2))
+    true = pd.DataFrame(results_of(town, case, Scenario(billing=scheme), "physical").appraisal.columns())
     true["typology"] = town.buildings["typology"].to_numpy()[rows]
     pays = np.flatnonzero(true["payback_years"].notna())
-    return cases.take(pays), true.iloc[pays].reset_index(drop=True)
+    return case.take(pays), true.iloc[pays].reset_index(drop=True)
 
 
-def _estimates(town: Town, cases: Cases, scheme: Billing) -> pd.DataFrame:
-    sectors, parts = town.buildings["sector"].to_numpy()[cases.building], []
-    for sector in town.regressions.sectors:
+def _estimates(town: Town, case: Case, scheme: Billing) -> pd.DataFrame:
+    """Unlike `run`, this hands no row to the physical model."""
+    sectors = town.buildings["sector"].to_numpy()[case.building]
+    balance = EnergyBalance.empty(len(sectors), len(town.params.ageing))
+    for sector, fit in regressions_of(town).sectors.items():
         rows = np.flatnonzero(sectors == sector)
-        parts.append(regress(town, cases.take(rows), sector, Scenario(billing=scheme))[0].set_axis(rows))
-    return pd.concat(parts).sort_index()
+        balance.put(rows, estimate(fit, town.roofs, town.params, case.take(rows), scheme))
+    appraisal = appraise(balance, typical_investment(town.params, case, balance), scheme, town.assumptions)
+    ends = intervals(town, Results(case, appraisal, np.ones(len(sectors), bool)), Scenario(billing=scheme))
+    return pd.DataFrame(appraisal.columns() | ends)
 
 
 def _beside_the_study(town: Town, fitted: np.ndarray, test: Trial) -> dict[str, Any]:
@@ -186,7 +192,7 @@ def _beside_the_study(town: Town, fitted: np.ndarray, test: Trial) -> dict[str, 
     known = test.true["typology"].isin(train["typology"])
     if not known.any():
         return {}
-    baseline, quantiles = study.fit_and_predict(train, study_predictors(town, test.cases, test.true)[known])
+    baseline, quantiles = study.fit_and_predict(train, study_predictors(town, test.case, test.true)[known])
     typologies = scores_by_typology(test)
     for name, true in test.true[known].groupby("typology"):
         typologies[name]["study_formulas"] = scores(baseline.loc[true.index], true)
@@ -197,7 +203,7 @@ def _beside_the_study(town: Town, fitted: np.ndarray, test: Trial) -> dict[str, 
     }
 
 
-def study_predictors(town: Town, cases: Cases, true: pd.DataFrame) -> pd.DataFrame:
+def study_predictors(town: Town, case: Case, true: pd.DataFrame) -> pd.DataFrame:
     """The physical figures with the study's LPF, SR, CR and levels beside them."""
     sky, loads = town.sky, town.loads()
     day = town.hours.day_of_year.to_numpy()[sky.hour]
@@ -205,13 +211,13 @@ def study_predictors(town: Town, cases: Cases, true: pd.DataFrame) -> pd.DataFra
         study.load_profile_factor(
             loads[kind, sky.hour], roof_hours(sky, town.system, town.places, building, modules)[0], day
         )
-        for building, kind, modules in zip(cases.building, cases.kind, true["modules"], strict=True)
+        for building, kind, modules in zip(case.building, case.kind, true["modules"], strict=True)
     ]
     return true.assign(
         lpf=lpf,
-        sr=loads.max(axis=1)[cases.kind] * cases.demand_kwh / true["kwp"],
+        sr=loads.max(axis=1)[case.kind] * case.demand_kwh / true["kwp"],
         cr=true["investment_eur"] / true["kwp"],
-        demand_level=cases.demand_kwh / town.buildings["demand_kwh"].to_numpy()[cases.building],
-        price_level=cases.price_level,
-        cost_level=cases.cost_level,
+        demand_level=case.demand_kwh / town.buildings["demand_kwh"].to_numpy()[case.building],
+        price_level=case.price_level,
+        cost_level=case.cost_level,
     )

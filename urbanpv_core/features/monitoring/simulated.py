@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from urbanpv_core.features.monitoring.indices import indices, overall
@@ -20,26 +19,19 @@ def typical_days(town: Town, building_id: str, kwp: float) -> pd.Series | None:
     room = float(town.places.modules[town.places.start[row] : town.places.start[row + 1]].sum())
     if not room:
         return None
-    _, output = roof_hours(town.sky, town.system, town.places, row, min(kwp / town.terms.module_kwp, room))
-    return _all_hours(town, output).groupby(town.hours.month).mean() * 24
-
-
-def _all_hours(town: Town, in_daylight: np.ndarray) -> pd.Series:
-    values = np.zeros(len(town.hours))
-    values[town.sky.hour] = in_daylight
-    return pd.Series(values, town.hours)
+    _, output = roof_hours(town.sky, town.system, town.places, row, min(kwp / town.module_kwp, room))
+    return pd.Series(town.all_hours(output)).groupby(town.hours.month).mean() * 24
 
 
 def simulated_flows(roof: Roof) -> pd.DataFrame:
     """A simulated roof's first year, in the form that `indices` takes."""
-    town, hourly, figures = roof.town, roof.hourly, roof.figures
-    array = without_inverter(town.system)
-    poa, dc = roof_hours(town.sky, array, town.places, town.row_of(figures["id"]), figures["modules"])
+    town, hourly, places = roof.town, roof.hourly, roof.project.layout.places
+    poa, dc = roof_hours(town.sky, without_inverter(town.system), places, 0, roof.appraisal.modules)
     return pd.DataFrame(
         {
             "production_kwh": hourly["pv_kwh"],
-            "array_kwh": _all_hours(town, dc * figures["kwp"]),
-            "irradiation_kwh_m2": _all_hours(town, poa / 1000),
+            "array_kwh": town.all_hours(dc * roof.appraisal.own_kwp),
+            "irradiation_kwh_m2": town.all_hours(poa / 1000),
             "demand_kwh": hourly["load_kwh"],
             "self_consumed_kwh": hourly["self_consumed_kwh"],
             "hours": 1.0,
@@ -50,5 +42,5 @@ def simulated_flows(roof: Roof) -> pd.DataFrame:
 
 def simulated_indices(roof: Roof) -> tuple[dict[str, Any], pd.DataFrame]:
     """A simulated roof's indices: for its first year, and month by month."""
-    flows, kwp = simulated_flows(roof), roof.figures["kwp"]
+    flows, kwp = simulated_flows(roof), roof.appraisal.own_kwp
     return overall(flows, kwp), indices(flows, kwp, "month")

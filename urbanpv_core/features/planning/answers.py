@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from urbanpv_core.appraisal.indicators import MIN_RETURN_MARGIN
 from urbanpv_core.features.planning.breakdown import disagreement
 from urbanpv_core.features.planning.budget import BudgetPlan
 from urbanpv_core.features.planning.grant import GrantPlan
@@ -15,12 +16,13 @@ from urbanpv_core.i18n import Texts, significant
 from urbanpv_core.reports.demand_source import demand_sources
 from urbanpv_core.reports.figures import prices_name
 from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.results import engine_of
 from urbanpv_core.town.selection import Selection
 from urbanpv_core.town.totals import totals
 from urbanpv_core.town.town import Town
 
 #: The figures under the headline.
-LEADING = ("simple_payback_years", "kwp", "investment_eur", "savings_eur", "co2_saved_kg")
+LEADING = ("lasting_payback_years", "kwp", "investment_eur", "savings_eur", "co2_saved_kg")
 _MAX_NAMED = 3
 
 
@@ -39,6 +41,11 @@ def headline(t: Texts, sums: Mapping[str, float]) -> str:
         share=t.percent(sums["covered"]),
         demand=demand,
     )
+
+
+def worth_it_means(t: Texts, town: Town) -> str:
+    rate = 100 * (town.params.discount_rate + MIN_RETURN_MARGIN)
+    return t("planning.worth_it_means", rate=t("format.percent", value=t.trimmed(rate)))
 
 
 def room(t: Texts, sums: Mapping[str, float]) -> str:
@@ -72,13 +79,13 @@ def about_own_buildings(t: Texts, results: pd.DataFrame, selection: Selection) -
     """How far to trust the figures of buildings that a council would build on."""
     guessed = (results["demand_source"].fillna("metered") != "metered").sum()
     said = [t.counted("planning.own.guessed", guessed)] if guessed else []
-    return said + [t("planning.own.by_use")] * selection.public
+    return [*said, t("planning.own.by_use")] if selection.public else said
 
 
 def over_the_limit(t: Texts, plan: BudgetPlan) -> str:
     """Which of a budget's systems are too large for credit on the bill. It holds users' text."""
     over = places(plan.roofs[plan.roofs["over_power_limit"]])
-    named = "; ".join(over[:_MAX_NAMED]) + "…" * (len(over) > _MAX_NAMED)
+    named = "; ".join(over[:_MAX_NAMED]) + ("…" if len(over) > _MAX_NAMED else "")
     return t("planning.budget.over_the_limit", places=named) if named else ""
 
 
@@ -106,7 +113,7 @@ def todays_headline(t: Texts, today: Mapping[str, float]) -> str:
 def engines_gap(t: Texts, estimates: pd.DataFrame, physical: pd.DataFrame) -> str:
     """How far the quick estimate was from the full model, on the same rows."""
     quick, full = (totals(rows)["savings_eur"] for rows in (estimates, physical))
-    years = disagreement(estimates, physical)["p90"].fillna(0)["simple_payback_years"]
+    years = disagreement(estimates, physical)["p90"].fillna(0)["lasting_payback_years"]
     return t(
         "planning.physical.gap",
         share=t.percent(abs(quick / full - 1) if full else 0, 1),
@@ -147,7 +154,10 @@ def help_sentences(
         year=scenario.rebate_years,
     )
     most = amount(t, "help_eur", significant(effect.all_homes_year_eur, 2))
-    return [gain, " ".join([taken, cost, *[t("planning.help.any_home", most=most)] * (most != full)])]
+    return [
+        gain,
+        f"{taken} {cost}" if most == full else f"{taken} {cost} {t('planning.help.any_home', most=most)}",
+    ]
 
 
 def homes_table(t: Texts, effect: HelpEffect) -> pd.DataFrame:
@@ -193,15 +203,12 @@ def basis(t: Texts, town: Town, results: pd.DataFrame, scenario: Scenario) -> li
         co2=t.number(1000 * assumptions.emissions.grid_kg_per_kwh),
     )
     known = (results["demand_source"].dropna() == "metered").all()
-    estimated = (results["engine"] == "regression").any()
     return [
         figures,
         t("planning.kinds.help"),
         t("planning.brief.all_known")
         if known
         else f"{demand_sources(t, town, scenario)} {t('planning.brief.empty_homes')}",
-        t("planning.brief.estimate" if estimated else "planning.brief.physical")
-        + " "
-        + t("planning.brief.ignored"),
+        f"{t(f'planning.brief.{engine_of(results)}')} {t('planning.brief.ignored')}",
         *map(t.message, town.warnings),
     ]

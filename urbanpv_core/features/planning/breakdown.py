@@ -5,12 +5,13 @@ import pandas as pd
 
 from urbanpv_core.demand.calibration import is_standing
 from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.cases import demand_for, in_use_for
 from urbanpv_core.town.selection import rows_of
 from urbanpv_core.town.totals import typology_groups, with_result
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import LEADING_FIGURES, SECTORS, Status
 
-SPREAD_FIGURES = ("kwp", *LEADING_FIGURES, "payback_years")
+SPREAD_FIGURES = ("kwp", *LEADING_FIGURES)
 _QUANTILES = {"p10": 0.1, "p25": 0.25, "median": 0.5, "p75": 0.75, "p90": 0.9}
 
 
@@ -42,13 +43,13 @@ def spread(results: pd.DataFrame, figure: str) -> pd.DataFrame:
 def demand_without_result(town: Town, results: pd.DataFrame, scenario: Scenario) -> float:
     """The yearly kWh of the buildings that are in use but have no result, and so are in no total."""
     rows = rows_of(town, results[results["status"] != Status.OK])
-    expected = town.demand_for(scenario) * town.in_use_for(scenario)
+    expected = demand_for(town, scenario) * in_use_for(town, scenario)
     return float(np.nansum(expected[rows[is_standing(town.buildings)[rows]]]))
 
 
 def sector_demand(town: Town, scenario: Scenario) -> pd.DataFrame:
     """Each sector's buildings, yearly kWh and kWh per m² built (the study's demand scale factor), at level 1."""
-    demand = town.demand_for(scenario.replace(demand_level=1)) * town.in_use_for(scenario)
+    demand = demand_for(town, scenario.replace(demand_level=1)) * in_use_for(town, scenario)
     buildings = town.buildings[["sector", "floor_area"]].assign(demand_kwh=demand, buildings=1)
     sums = buildings[is_standing(town.buildings) & (demand > 0)].groupby("sector").sum()
     sums = sums.loc[[sector for sector in SECTORS if sector in sums.index]]

@@ -19,6 +19,7 @@ from urbanpv_core.io.meters.sector_profile import read_sector_profile
 from urbanpv_core.io.scenario_file import named_scenario_from_json, scenario_to_json
 from urbanpv_core.local_demand import SectorProfile
 from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.cases import check_scenario
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import Sector
 
@@ -44,7 +45,7 @@ def sector_profile(town: Town, contents: Sequence[bytes], sector: Sector) -> Sec
 def open_scenario(town: Town, content: bytes) -> tuple[str, Scenario]:
     """A scenario file's name and scenario, if its demand can be this town's."""
     name, scenario = named_scenario_from_json(content)
-    town.check(scenario)
+    check_scenario(town, scenario)
     return name, scenario
 
 

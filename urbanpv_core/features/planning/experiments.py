@@ -55,13 +55,13 @@ def experiment(
     runs = {variant: run_rows(town, rows, variant, engine) for variant in set(scenarios.values())}
     groups = {label: runs[variant] for label, variant in scenarios.items()}
     if _PROFITABLE in groups:
-        groups[_PROFITABLE] = only_paying_back(groups[_PROFITABLE])
+        groups[_PROFITABLE] = only_worth_it(groups[_PROFITABLE])
     return table_of_totals(groups).assign(engine=engine).rename_axis(name)
 
 
-def only_paying_back(results: pd.DataFrame) -> pd.DataFrame:
-    """With no system on the roofs that never pay back. Their demand stays, for the town still has it."""
-    unbuilt = with_result(results).index[with_result(results)["payback_years"].isna()]
+def only_worth_it(results: pd.DataFrame) -> pd.DataFrame:
+    """Leave no system on the roofs that are not worth it. Their demand stays, for the town still has it."""
+    unbuilt = with_result(results).index[~with_result(results)["worth_it"]]
     results = results.copy()
     results.loc[unbuilt, [name for name in SUMMED if name != "demand_kwh"]] = 0.0
     results.loc[unbuilt, "over_power_limit"] = False

@@ -5,15 +5,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from urbanpv_core.economics.tax_relief import TaxRelief, add_relief
-from urbanpv_core.engines.physical import simulate
+from urbanpv_core.appraisal.indicators import appraise
 from urbanpv_core.errors import InputError
 from urbanpv_core.scenario import MAX_GRANT_SHARE, Scenario
-from urbanpv_core.town.relief import relief_for
-from urbanpv_core.town.totals import sized_cases, with_result
+from urbanpv_core.town.cases import investment_for
+from urbanpv_core.town.results import energy_balance, engine_of
+from urbanpv_core.town.totals import sized_case, with_result
 from urbanpv_core.town.town import Town
 
-_MAX_STEPS = 200
+#: Enough to find a grant to a thousandth of a euro in a million.
+_BISECTIONS = 30
 
 
 class GrantPlan(NamedTuple):
@@ -32,41 +33,32 @@ class GrantPlan(NamedTuple):
 
 
 def grants_needed(
-    town: Town, results: pd.DataFrame, scenario: Scenario, years: float, *, simple: bool = False
+    town: Town, results: pd.DataFrame, scenario: Scenario, years: float, payback: str = "payback_years"
 ) -> pd.DataFrame:
-    """Each roof's full `price_eur`, and the least grant that pays it back within `years`, at its present size.
+    """Find each roof's full `price_eur`, and the least grant that pays it back within `years` at its present size.
 
-    The payback is the discounted one, or else the `simple`. It counts the scenario's tax relief.
+    `payback` names the result column. The scenario's tax relief counts, and shrinks as the grant grows.
     """
     lifetime = town.assumptions.finance.lifetime_years
     if not 0 < years <= lifetime:
         raise InputError.of("planning.target_out_of_range", lifetime=lifetime, years=years)
-    cases = sized_cases(town, results, scenario.replace(grant_share=0))
-    flows = simulate(town.model_for(scenario), cases, scenario.billing).cash_flows_eur
-    weights = np.clip(years - np.arange(lifetime), 0, 1) * (1 if simple else town.terms.discount)
-    price = -flows[:, 0]
-    grant = price - _affordable(flows, weights, relief_for(town, cases.building, scenario))
-    roofs = with_result(results)
+    case, roofs = sized_case(town, results, scenario), with_result(results)
+    balance, _ = energy_balance(town, case, scenario, engine_of(results))
+    investment = investment_for(town, case, balance, scenario)
+
+    def is_enough(share: np.ndarray) -> np.ndarray:
+        result = appraise(balance, investment._replace(grant_share=share), scenario.billing, town.assumptions)
+        return np.asarray(getattr(result, payback) <= years)
+
+    low = np.zeros(len(roofs))
+    high = np.where(is_enough(low), 0.0, 1.0)
+    for _ in range(_BISECTIONS):
+        enough = is_enough(middle := (low + high) / 2)
+        low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+    price = investment.panels_eur
     return roofs[["id", "typology", "kwp", "co2_saved_kg"]].assign(
-        price_eur=price, grant_eur=grant, grant_share=grant / price, **roofs.filter(["address", "name"])
+        price_eur=price, grant_eur=high * price, grant_share=high, **roofs.filter(["address", "name"])
     )
-
-
-def _affordable(flows: np.ndarray, weights: np.ndarray, relief: TaxRelief) -> np.ndarray:
-    """The most of the price that each owner can pay and have back in time.
-
-    Relief shrinks with what is paid, so this steps down from the whole price until the two agree.
-    """
-    paid = -flows[:, 0]
-    for _ in range(_MAX_STEPS):
-        relieved = np.column_stack([-paid, flows[:, 1:]])
-        add_relief(relieved, relief)
-        # The most recovered by then, which is not the latest if a new inverter comes in between.
-        recovered = (relieved[:, 1:] * weights).cumsum(axis=1).max(axis=1, initial=0)
-        if (recovered >= paid - 1e-6).all():
-            break
-        paid = np.minimum(paid, recovered)
-    return np.asarray(paid)
 
 
 def least_grant(needs: pd.DataFrame, count: int) -> GrantPlan:

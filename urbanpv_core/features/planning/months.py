@@ -3,36 +3,42 @@
 import numpy as np
 import pandas as pd
 
-from urbanpv_core.economics.balance import ENERGY_CHARGE, EXPORTED_KWH, IMPORTED_KWH, SURPLUS_VALUE
-from urbanpv_core.economics.billing import Contract, bill_meter, contract_for
-from urbanpv_core.economics.schemes import curtailed_kwh
-from urbanpv_core.engines.cases import Cases, meter_for
-from urbanpv_core.engines.physical import PhysicalModel
+from urbanpv_core.billing.bill import Contract, bill_meter, contract_for
+from urbanpv_core.billing.ledger import ENERGY_CHARGE, EXPORTED_KWH, IMPORTED_KWH, SURPLUS_VALUE
+from urbanpv_core.billing.schemes import SCHEMES
+from urbanpv_core.case import Case
+from urbanpv_core.engines.physical import PhysicalModel, meter_for
 from urbanpv_core.helpers.compiled import compiled, copy_into, in_chunks
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.solar.production import roof_hours
-from urbanpv_core.town.totals import sized_cases, with_result
+from urbanpv_core.town.cases import model_for
+from urbanpv_core.town.totals import sized_case, with_result
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import Billing
 
 
 def monthly(town: Town, results: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
     """Demand, self-consumed energy, and paid and unpaid surplus, by the physical model at the rows' sizes."""
-    model, cases = town.model_for(scenario), sized_cases(town, results, scenario)
-    count, contract = len(cases.building), contract_for(scenario.billing, town.terms, price_level=1.0)
+    model, case = model_for(town, scenario), sized_case(town, results, scenario)
+    count, contract = (
+        len(case.building),
+        contract_for(scenario.billing, town.params.price_index, price_level=1.0),
+    )
     ledgers, settlements = np.zeros((count, 12, 4)), np.zeros((count, 12, 2))
     in_chunks(
-        lambda rows: _first_years(model, cases.take(rows), contract, ledgers[rows], settlements[rows]), count
+        lambda rows: _first_years(model, case.take(rows), contract, ledgers[rows], settlements[rows]), count
     )
     in_use = with_result(results)["in_use"].to_numpy()
-    demand = (in_use * cases.demand_kwh) @ model.consumers.month_load[cases.kind]
+    demand = (in_use * case.demand_kwh) @ model.consumers.month_load[case.kind]
     paid = in_use @ paid_kwh(scenario.billing, ledgers, settlements.sum(axis=2))
     surplus = in_use @ ledgers[..., EXPORTED_KWH]
     flows = {
         "demand_kwh": demand,
         "self_consumed_kwh": demand - in_use @ ledgers[..., IMPORTED_KWH],
         "paid_surplus_kwh": paid,
-        "unpaid_surplus_kwh": np.maximum(surplus - curtailed_kwh(surplus, scenario.billing) - paid, 0),
+        "unpaid_surplus_kwh": np.maximum(
+            surplus - SCHEMES[scenario.billing].curtailed_kwh(surplus) - paid, 0
+        ),
     }
     return pd.DataFrame(flows, index=pd.RangeIndex(1, 13, name="month"))
 
@@ -43,13 +49,13 @@ def paid_kwh(scheme: Billing, ledgers: np.ndarray, credited: np.ndarray) -> np.n
     The surplus has one price all year, as it has in every town's own model.
     """
     exported = ledgers[..., EXPORTED_KWH]
-    if scheme == "feed-in":
+    if SCHEMES[scheme].pays_cash:
         return exported
-    if scheme == "net-metering":
+    if SCHEMES[scheme].banks == "kwh":
         used = _ratio(credited, ledgers[..., ENERGY_CHARGE]) * ledgers[..., IMPORTED_KWH]
     else:
         used = _ratio(credited, _ratio(ledgers[..., SURPLUS_VALUE], exported).max(axis=1, keepdims=True))
-    if scheme == "net-billing":
+    if not SCHEMES[scheme].banks:
         return used
     return np.diff(np.minimum(exported.cumsum(axis=1), used.sum(axis=1, keepdims=True)), axis=1, prepend=0)
 
@@ -60,13 +66,13 @@ def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
 
 @compiled
 def _first_years(
-    model: PhysicalModel, cases: Cases, contract: Contract, ledgers: np.ndarray, settlements: np.ndarray
+    model: PhysicalModel, case: Case, contract: Contract, ledgers: np.ndarray, settlements: np.ndarray
 ) -> None:
     """Write the first twelve months of each case's bill."""
-    for row in range(len(cases.building)):
-        modules = cases.given_modules[row]
-        _, per_kwp = roof_hours(model.sky, model.system, model.places, cases.building[row], modules)
-        meter = meter_for(model.consumers, cases, row)
-        bill = bill_meter(per_kwp * (modules * model.terms.module_kwp), model.terms.ageing, meter, contract)
+    for row in range(len(case.building)):
+        modules = case.given_modules[row]
+        _, per_kwp = roof_hours(model.sky, model.system, model.places, case.building[row], modules)
+        meter = meter_for(model.consumers, case, row)
+        bill = bill_meter(per_kwp * (modules * model.params.module_kwp), model.params.ageing, meter, contract)
         copy_into(ledgers[row].ravel(), bill.ledger.ravel())
         copy_into(settlements[row].ravel(), bill.settlement.ravel())

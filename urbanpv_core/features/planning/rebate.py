@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from urbanpv_core.economics.consumers import HOME
+from urbanpv_core.billing.consumers import HOME
 from urbanpv_core.errors import InputError
 from urbanpv_core.scenario import Scenario
-from urbanpv_core.town.relief import relief_for
+from urbanpv_core.town.cases import case_for, property_tax_eur
 from urbanpv_core.town.results import run_rows
 from urbanpv_core.town.selection import rows_of
 from urbanpv_core.town.totals import with_result
@@ -48,7 +48,7 @@ def help_effect(
 ) -> HelpEffect:
     """The scenario's rebate and grant against none, on the homes among these rows of `run`.
 
-    The target is a simple payback within `years`. Each year the share `take_up` of the homes that meet it get
+    The target is a lasting payback within `years`. Each year the share `take_up` of the homes that meet it get
     panels and the help, those that needed none included.
     """
     lifetime = town.assumptions.finance.lifetime_years
@@ -61,13 +61,14 @@ def help_effect(
     before, after = (
         run_rows(town, rows, each, engine).set_axis(rows) for each in (without_help(scenario), scenario)
     )
-    was_under, is_under = (each["simple_payback_years"] <= years for each in (before, after))
+    was_under, is_under = (each["lasting_payback_years"] <= years for each in (before, after))
     lived_in = after["in_use"] * town.meters[rows]
     homes = pd.DataFrame({"all": lived_in, "without": lived_in * was_under, "with": lived_in * is_under})
     kind = pd.Categorical(np.where(after["typology"].isin(HOUSES), "houses", "flats"), ["houses", "flats"])
 
     built = take_up * after["in_use"] * is_under
-    first_rebate_eur = np.minimum(relief_for(town, rows, scenario).yearly_rebate_eur, after["rebate_eur"])
+    tax_eur = property_tax_eur(town, case_for(town, rows, scenario), scenario) * town.meters[rows]
+    first_rebate_eur = np.minimum(scenario.rebate_share * tax_eur, after["rebate_eur"])
     return HelpEffect(
         homes=homes.groupby(kind, observed=False).sum(),
         gained=after[is_under & ~was_under],

@@ -21,7 +21,7 @@ from urbanpv_core.i18n import Texts
 from urbanpv_core.reports import pdf, printing
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town import totals
-from urbanpv_core.town.selection import Selection, is_worth_doing, rows_of
+from urbanpv_core.town.selection import Selection, rows_of
 from urbanpv_core.town.town import Town
 
 _ROOFS_LISTED = 10
@@ -41,10 +41,13 @@ def town_brief(
     site: Site | None = None,
     findings: Sequence[str] = (),
 ) -> bytes:
-    """Of these rows of `run`. `compared` holds the rows of other scenarios, by name, and `findings` come first."""
+    """Write the brief on these rows of `run`, which include the roofs that are not worth it.
+
+    `compared` holds the rows of other scenarios, by name, and `findings` come first.
+    """
     title, selection = t("planning.title", town=town.name), selection or Selection()
-    sums, worthwhile = potential(town, results, scenario), results[is_worth_doing(results)]
-    meaning = t("planning.worth_it_means", rate=t.percent(town.assumptions.finance.discount_rate))
+    sums, worthwhile = potential(town, results, scenario), results[results["worth_it"]]
+    meaning = answers.worth_it_means(t, town)
     story = [
         *(pdf.letterhead(site.logo_png, site.name, site.contact) if site else []),
         pdf.text(title, "title"),
@@ -114,14 +117,14 @@ def _where_to_start(t: Texts, results: pd.DataFrame, budget: BudgetPlan | None) 
     )
     too_large = answers.over_the_limit(t, budget)
     return story + _section(
-        t("planning.budget.title"), answer, *listed, *[pdf.text(too_large)] * bool(too_large)
+        t("planning.budget.title"), answer, *listed, *([pdf.text(too_large)] if too_large else [])
     )
 
 
 def _map(t: Texts, town: Town, results: pd.DataFrame) -> Figure:
     """The town's other buildings are drawn faintly, for bearings."""
     fills, rows = np.full(len(town.ids), "#EFEFEF"), rows_of(town, results)
-    fills[rows] = np.array(colours.PALETTE)[colours.classes(results, "simple_payback_years")]
+    fills[rows] = np.array(colours.PALETTE)[colours.classes(results, "lasting_payback_years")]
     pieces, building = polygons(town.buildings.geometry.to_numpy())
     outlines = [shapely.get_coordinates(ring) for ring in shapely.get_exterior_ring(pieces)]
     figure, axes = printing.sheet(*_MAP_MM)
@@ -136,6 +139,6 @@ def _map(t: Texts, town: Town, results: pd.DataFrame) -> Figure:
     axes.autoscale_view()
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_axis_off()
-    keys = [Patch(color=colour, label=label) for colour, label in colours.legend(t, "simple_payback_years")]
+    keys = [Patch(color=colour, label=label) for colour, label in colours.legend(t, "lasting_payback_years")]
     figure.legend(handles=keys, loc="outside lower left", ncols=len(keys), frameon=False, fontsize=6.5)
     return figure

@@ -12,7 +12,7 @@ from urbanpv_core.i18n import Texts, significant
 from urbanpv_core.reports.demand_source import local_demand_in_words
 from urbanpv_core.reports.figures import shown
 from urbanpv_core.scenario import Scenario
-from urbanpv_core.town.selection import Selection
+from urbanpv_core.town.selection import LIMITS, Selection
 from urbanpv_core.town.totals import by_typology, table_of_totals
 from urbanpv_core.vocabulary import LEVEL_RANGES
 
@@ -32,14 +32,14 @@ COMPARED = (
     "savings_eur",
     "npv_eur",
     "co2_saved_kg",
-    "never_repaid",
-    "never_pay_back",
+    "worth_it",
+    "never_repaid_for_good",
 )
-ROOF_COLUMNS = ("kwp", "investment_eur", "savings_eur", "simple_payback_years", "co2_saved_kg")
+ROOF_COLUMNS = ("kwp", "investment_eur", "savings_eur", "lasting_payback_years", "co2_saved_kg")
 #: The columns of a table of what is worth doing.
 WORTHWHILE = ("roofs", "kwp", "production_kwh", "investment_eur", "savings_eur", "co2_saved_kg")
 
-_COUNTS = ("roofs", "no_result", "never_pay_back", "never_repaid", "over_power_limit")
+_COUNTS = ("roofs", "no_result", "worth_it", "never_repaid_for_good", "over_power_limit")
 #: The larger units of each kind of figure, largest first.
 _UNITS = {
     "kwh": ((1e6, "gwh"), (1e3, "mwh")),
@@ -77,6 +77,7 @@ def label(t: Texts, figure: str) -> str:
         "co2_per_eur",
         "demand_kwh",
         "max_kwp",
+        "in_use",
     )
     return t(f"planning.figure.{figure}") if figure in own else t(f"figures.{figure}.label")
 
@@ -115,7 +116,7 @@ def variant_name(t: Texts, experiment: str, variant: str) -> str:
 
 
 def experiment_table(t: Texts, sums: pd.DataFrame) -> pd.DataFrame:
-    figures = (*TOTALS[2:], "never_repaid", "never_pay_back")
+    figures = (*TOTALS[2:], "worth_it", "never_repaid_for_good")
     return totals_table(t, sums, lambda variant: variant_name(t, sums.index.name, variant), figures)
 
 
@@ -144,8 +145,8 @@ def sortable_roofs(t: Texts, roofs: pd.DataFrame, figures: Sequence[str]) -> "St
     """The same for a screen, where a column must sort by its numbers and not by their wording."""
     columns = {t(f"planning.list.{name}"): name for name in figures}
     values = roofs[list(figures)].set_axis(list(columns), axis=1)
-    if "simple_payback_years" in figures:  # "Never" sorts last.
-        years = t("planning.list.simple_payback_years")
+    if "lasting_payback_years" in figures:  # "Never" sorts last.
+        years = t("planning.list.lasting_payback_years")
         values[years] = values[years].mask(values[years].isna() & roofs["kwp"].notna(), math.inf)
 
     def worded(name: str) -> Callable[[float], str]:
@@ -191,12 +192,11 @@ def scenario_in_words(t: Texts, scenario: Scenario) -> str:
 
 def subject(t: Texts, scenario: Scenario, selection: Selection) -> str:
     """Which buildings, and under what scenario."""
-    parts = [t("planning.own.public")] * selection.public + [t("planning.own.listed")] * (
-        selection.only is not None
-    )
+    whose = {"public": selection.public, "listed": selection.only is not None}
+    parts = [t(f"planning.own.{name}") for name, chosen in whose.items() if chosen]
     parts += [t(f"planning.typology.{name}") for name in selection.typologies]
     parts += [t(f"planning.use.{name}") for name in selection.uses]
-    for name in ("max_simple_payback_years", "max_payback_years", "min_kwp", "max_kwp"):
+    for name in LIMITS:
         if (limit := getattr(selection, name)) is not None:
             parts.append(f"{t(f'planning.filter.{name}')}: {t.trimmed(limit)}")
     if selection.within is not None:

@@ -1,19 +1,19 @@
 """The sheets of a workbook that are for people: in their language, with units, and rounded as on the page."""
 
-import datetime
 import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
+from urbanpv_core.appraisal.columns import COLUMNS
 from urbanpv_core.features.planning import answers, words
 from urbanpv_core.features.planning.budget import BudgetPlan
 from urbanpv_core.features.planning.headline import potential
 from urbanpv_core.i18n import Texts, significant
 from urbanpv_core.scenario import Scenario
-from urbanpv_core.town.selection import Selection, is_worth_doing
-from urbanpv_core.town.totals import by_typology
+from urbanpv_core.town.selection import Selection, select
+from urbanpv_core.town.totals import by_typology, expected
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import Status
 
@@ -37,24 +37,18 @@ def peoples_sheets(
     council: str = "",
     findings: Sequence[str] = (),
 ) -> dict[str, pd.DataFrame]:
-    """A summary, what is worth doing by kind of building, and a row for each building, by the sheets' titles."""
-    kinds = by_typology(results[is_worth_doing(results)])
+    """Return a summary, what is worth it by kind of building, and a row for each building, by the sheets' titles.
+
+    The rows of `run` include the roofs that are not worth it, which the summary counts whatever the selection lists.
+    """
+    if budget:
+        findings = [*findings, answers.budget_sentence(t, budget), answers.over_the_limit(t, budget)]
+    kinds = by_typology(results[results["worth_it"]])
     names = {t("planning.filter.typologies"): [t(f"planning.typology.{name}") for name in kinds.index]}
     sheets = {
-        "summary": _summary(
-            t,
-            town,
-            results,
-            scenario,
-            selection,
-            council,
-            [
-                *findings,
-                *([answers.budget_sentence(t, budget), answers.over_the_limit(t, budget)] if budget else []),
-            ],
-        ),
+        "summary": _summary(t, town, results, scenario, selection, council, findings),
         "kinds": pd.DataFrame(names | _columns(t, kinds, words.WORTHWHILE)),
-        "buildings": _buildings(t, results, budget),
+        "buildings": _buildings(t, select(town, results, selection), budget),
     }
     return {t(f"planning.sheet.{name}"): sheet for name, sheet in sheets.items()}
 
@@ -69,7 +63,7 @@ def _summary(
     findings: Sequence[str],
 ) -> pd.DataFrame:
     sums = potential(town, results, scenario)
-    about = [council, t.date(datetime.date.today()), words.subject(t, scenario, selection)]
+    about = [council, t.date(scenario.day), words.subject(t, scenario, selection)]
     said = [
         *findings,
         answers.headline(t, sums),
@@ -81,7 +75,7 @@ def _summary(
         for name in ("roofs", *answers.LEADING, "production_kwh")
     ]
     notes = [
-        t("planning.worth_it_means", rate=t.percent(town.assumptions.finance.discount_rate)),
+        answers.worth_it_means(t, town),
         *answers.remarks(t, sums),
         *answers.basis(t, town, results, scenario),
     ]
@@ -109,18 +103,18 @@ def _buildings(t: Texts, results: pd.DataFrame, budget: BudgetPlan | None) -> pd
         t("planning.filter.typologies"): rows["typology"].map(
             lambda name: t(f"roof.typology.{name}"), "ignore"
         ),
-        t("planning.figure.worth_doing"): is_worth_doing(rows).map(yes_or_no),
+        t("planning.figure.worth_it"): rows["worth_it"].map(yes_or_no),
     }
     if budget:
         described[t("planning.budget.marked")] = rows["id"].isin(budget.roofs["id"]).map(yes_or_no)
-    table = pd.DataFrame(described).assign(**_columns(t, rows, _OF_A_BUILDING))
-    remarks = [
-        _remark(t, row)
-        for row in rows[["status", "simple_payback_years", "demand_source", "over_power_limit"]].to_dict(
-            "records"
-        )
-    ]
-    return table.assign(**{t("planning.sheet.remark"): remarks})
+    table = pd.DataFrame(described).assign(**_columns(t, rows, (*_OF_A_BUILDING, "in_use")))
+    # These are what the summary adds up.
+    counted = pd.DataFrame(
+        {name: expected(rows, name).where(rows["worth_it"]) for name in words.WORTHWHILE[1:]}
+    )
+    for title, values in _columns(t, counted, tuple(counted)).items():
+        table[t("planning.sheet.counted", column=title)] = values
+    return table.assign(**{t("planning.sheet.remark"): [_remark(t, row) for row in rows.to_dict("records")]})
 
 
 def _remark(t: Texts, row: Mapping[str, object]) -> str:
@@ -128,7 +122,7 @@ def _remark(t: Texts, row: Mapping[str, object]) -> str:
         return t(f"roof.status.{row['status']}")
     holds = {
         "known" if row["demand_source"] == "metered" else "guessed": True,
-        "never": pd.isna(row["simple_payback_years"]),
+        "never": pd.isna(row["lasting_payback_years"]),
         "over_the_limit": row["over_power_limit"],
     }
     return " ".join(t(f"planning.sheet.{remark}") for remark, held in holds.items() if held)
@@ -136,7 +130,7 @@ def _remark(t: Texts, row: Mapping[str, object]) -> str:
 
 def _columns(t: Texts, rows: pd.DataFrame, figures: tuple[str, ...]) -> dict[str, np.ndarray]:
     return {
-        " ".join([words.label(t, name), *[f"({_unit(t, name)})"] * (name != "roofs")]): np.array(
+        f"{words.label(t, name)} ({_unit(t, name)})".removesuffix(" ()"): np.array(
             [_rounded(name, value) for value in rows[name]], float
         )
         for name in figures
@@ -144,13 +138,14 @@ def _columns(t: Texts, rows: pd.DataFrame, figures: tuple[str, ...]) -> dict[str
 
 
 def _unit(t: Texts, figure: str) -> str:
-    units = {"eur": t.currency, "kwh": "kWh", "kwp": "kWp", "kg": "kg", "roofs": ""}
-    return (units | {"years": t("format.years", value="").strip()}).get(figure.rpartition("_")[2], "%")
+    """A figure's label says whether it is a year's."""
+    unit = COLUMNS[figure].unit.removesuffix("/year") if figure in COLUMNS else ""
+    return {"EUR": t.currency, "fraction": "%", "years": t("format.years", value="").strip()}.get(unit, unit)
 
 
 def _rounded(figure: str, value: float) -> float:
-    if math.isnan(value) or figure == "roofs":
+    if math.isnan(value) or figure not in COLUMNS:
         return value
-    if figure.startswith("self_"):
+    if (unit := COLUMNS[figure].unit) == "fraction":
         return round(100 * value)
-    return round(value, 1) if figure.endswith(("kwp", "years")) else round(significant(value, 3))
+    return round(value, 1) if unit in ("kWp", "years") else round(significant(value, 3))

@@ -1,121 +1,249 @@
-"""One roof under one scenario, with the detail behind its figures."""
+"""One roof's answer, and the detail behind its figures."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from urbanpv_core.appraisal.columns import given_by
+from urbanpv_core.appraisal.indicators import Appraisal, Verdict, verdict
+from urbanpv_core.appraisal.investment import loan_flows
 from urbanpv_core.demand.household import Household
-from urbanpv_core.economics.emissions import carbon_payback_years, co2_saved_kg
 from urbanpv_core.errors import InputError
-from urbanpv_core.features.roof.bottom_line import BOTTOM_LINE, bottom_line_of, lasting_payback
-from urbanpv_core.features.roof.likely import Margins, likely_ranges, margins_of
-from urbanpv_core.features.roof.offer import Offer, Purchase, own_loan_flows
-from urbanpv_core.features.roof.own_roof import OwnRoof, Pitch, pitched_roof, stored_roof, with_room_for
-from urbanpv_core.features.roof.own_supply import Consumption, Price, own_supply
-from urbanpv_core.features.roof.project import Operation, Project
-from urbanpv_core.features.roof.unknowns import unknowns_of
+from urbanpv_core.features.roof.inputs import Offer, OwnerInputs, Pitch, Price
+from urbanpv_core.features.roof.layout import layout_for, stored_layout
+from urbanpv_core.features.roof.project import Project, PvSystem
+from urbanpv_core.features.roof.supply import supply_for
+from urbanpv_core.features.roof.uncertainty import Ranges, likely_ranges
 from urbanpv_core.geometry.shade import skyline
-from urbanpv_core.helpers.parameters import parameters
+from urbanpv_core.helpers.arguments import public
+from urbanpv_core.helpers.json_values import json_ready
 from urbanpv_core.i18n import Message
+from urbanpv_core.io.buildings.notes import notes_in
 from urbanpv_core.io.meters.reader import Load
-from urbanpv_core.scenario import Scenario
-from urbanpv_core.town.results import answer_columns, check_engine, first_row, result_of
+from urbanpv_core.scenario import Scenario, dated
+from urbanpv_core.solar.production import roof_hours
+from urbanpv_core.town.cases import case_for
+from urbanpv_core.town.results import describe, intervals, results_of
 from urbanpv_core.town.town import Town
-from urbanpv_core.vocabulary import Engine, Status
+from urbanpv_core.vocabulary import Engine, Note, Status
 
-_MAX_SIZES_SHOWN = 30
-_MAX_BATTERY_KWH = 100_000
+NO_ROOM = (Status.ROOF_TOO_SMALL, Status.TOO_SHADED, Status.COVERED)
+#: The figures that are given without the battery too.
 BESIDE_THE_BATTERY = (
-    "self_sufficiency",
-    "self_consumption",
-    "investment_eur",
-    "savings_eur",
-    "simple_payback_years",
-    "payback_years",
-    "irr",
-    "npv_eur",
+    *("self_sufficiency", "self_consumption", "investment_eur", "savings_eur"),
+    *("lasting_payback_years", "irr", "lifetime_gain_eur"),
 )
+_ALSO_WITHOUT_BATTERY = ("simple_payback_years", "in_the_red_again_year", "payback_years", "npv_eur")
+_MAX_SIZES_SHOWN = 30
+
+
+class Building(NamedTuple):
+    """The result columns that describe a building, with what its owner has corrected."""
+
+    id: str
+    typology: str | None
+    status: str
+    address: str | None
+    public: bool | None
+    notes: tuple[Note, ...]
+    max_kwp: float | None
+    shading_loss: float | None
+    in_use: float
+    demand_source: str
 
 
 @dataclass(frozen=True, eq=False)
 class Roof:
-    """`figures` has the columns of `run`, with None for a value that does not exist, and the `likely` ranges.
+    """One building's answer, as `roof` returns it.
 
-    The tables are the physical model's, at the size in `figures`, and are worked out when first asked for.
+    Attributes
+    ----------
+    figures : dict
+        The result columns of docs/commands.md, with None for a value that does not exist.
+    has_result, personal : bool
+        Whether the building has a result, and whether the owner gave anything of her own.
+    warnings : tuple of str
+    hourly, poa, cash_flows, by_size, skyline : pandas.DataFrame or pandas.Series
+        The detail, which is worked out when first asked for. Each has its own docstring.
+
+    Examples
+    --------
+    >>> roof(town, house).hourly.shape
+    (8760, 5)
     """
 
-    figures: dict[str, Any]
-    town: Town = field(repr=False)
+    building: Building
+    project: Project = field(repr=False)
+    appraisal: Appraisal[float] = field(repr=False)
+    #: As it was given. The project's has a date in any case.
     scenario: Scenario
-    #: Whether the owner gave anything of their own, and what they should know about it.
-    personal: bool
-    warnings: tuple[str, ...]
-    _project: Callable[[], Project] = field(repr=False)
-    #: How far real cases stray from the figures; None with no panels.
-    margins: Margins | None = field(default=None, repr=False)
+    #: The engine that answered.
+    engine: str = "physical"
+    #: The ends of the regressions' intervals, by column; None unless that engine was asked for.
+    intervals: dict[str, float] | None = field(default=None, repr=False)
+    #: From the detailed design, in place of the town's ordinary modules.
+    designed: PvSystem | None = field(default=None, repr=False)
+
+    @property
+    def town(self) -> Town:
+        return self.project.town
+
+    @property
+    def inputs(self) -> OwnerInputs:
+        return self.project.inputs
+
+    @property
+    def personal(self) -> bool:
+        return not self.inputs.is_empty
 
     @property
     def has_result(self) -> bool:
-        return bool(self.figures["status"] == Status.OK)
+        return self.building.status == Status.OK
 
     @property
-    def project(self) -> Project:
-        if not self.has_result:
-            raise InputError.of("town.no_result", building=self.figures["id"], status=self.figures["status"])
-        return self._project()
+    def has_panels(self) -> bool:
+        return self.appraisal.kwp > 0
 
     @property
-    def owner(self) -> Project:
-        """The same as `project`; but a roof that takes no panels has one too, if it has a demand."""
-        return self._project()
+    def is_shared(self) -> bool:
+        return self.inputs.share < 1
 
     @property
-    def layout(self) -> OwnRoof:
-        return self.project.roof
+    def warnings(self) -> tuple[str, ...]:
+        project = self.project
+        if not project.layout.ours:
+            return project.supply.warnings
+        panels = round(project.layout.usual_count * self.town.module_kwp / project.panel_kwp, 6)
+        return (*project.supply.warnings, Message("roof.fewer_fit", count=int(panels)))
+
+    @property
+    def panels(self) -> float:
+        """The number of panels, counted in the kind that was quoted."""
+        quoted = self.inputs.offer.panel_watts
+        return round(self.appraisal.kwp / self.project.panel_kwp) if quoted else self.appraisal.modules
+
+    @cached_property
+    def system(self) -> PvSystem:
+        if np.isnan(self.appraisal.modules):
+            raise InputError.of("town.no_result", building=self.building.id, status=self.building.status)
+        return self.designed or self.project.system(self.appraisal.modules)
+
+    @cached_property
+    def likely(self) -> Ranges:
+        """The range in which eight real cases in ten fall, by figure. It is empty with no panels."""
+        return likely_ranges(self.project, self.system, self.appraisal) if self.has_panels else {}
+
+    @property
+    def verdict(self) -> Verdict | None:
+        if not self.has_panels:
+            return None
+        return verdict(self.appraisal, pays_at_worst=self.likely["payback_years"][1] is not None)
+
+    @property
+    def loan_flows(self) -> np.ndarray:
+        """What the owner's loan adds to the cash flows from year 0. No more is borrowed than is paid."""
+        offer, years = self.inputs.offer, len(self.town.params.discount)
+        return loan_flows(
+            min(offer.loan_eur, self.appraisal.investment_eur), offer.loan_rate, offer.loan_years, years
+        )
+
+    def instead(self, project: Project, system: PvSystem) -> "Roof":
+        """Return the hourly answer for another system, or on other terms."""
+        appraisal = project.appraise([system]).row()
+        return Roof(self.building, project, appraisal, project.scenario, designed=system)
+
+    @cached_property
+    def without_battery(self) -> "Roof":
+        """The panels alone. A grant may have been for the battery too, so they get the same share of their cost."""
+        return self.instead(
+            self.project.at_rates_of(self.appraisal).with_inputs(battery_kwh=0.0), self.system
+        )
+
+    @cached_property
+    def figures(self) -> dict[str, Any]:
+        """The answer as plain values, for programs."""
+        values = self.building._asdict() | self.appraisal._asdict() | (self.intervals or {})
+        values |= {"notes": " ".join(self.building.notes), "engine": self.engine}
+        if self.has_panels:
+            values |= {"verdict": self.verdict, "likely": self.likely}
+        else:
+            values |= dict.fromkeys(given_by("roof"))
+        names = given_by("run", "roof") if self.intervals is None else given_by("run", "regression", "roof")
+        figures = {name: values.get(name) for name in names}
+        if year := json_ready(figures["in_the_red_again_year"]):
+            figures["in_the_red_again_year"] = int(year)
+        if np.isnan(self.appraisal.kwp):
+            figures |= dict.fromkeys(("engine", "in_use", "demand_source"))
+            return json_ready(figures | ({"cash_flows_eur": None} if self.intervals is None else {}))
+        if self.engine != "regression":
+            figures["cash_flows_eur"] = self.appraisal.cash_flows_eur.tolist()
+        return json_ready(figures | self._own_figures())
+
+    def _own_figures(self) -> dict[str, Any]:
+        """Return those that only some inputs bring."""
+        figures: dict[str, Any] = {"share": self.inputs.share} if self.is_shared else {}
+        if self.inputs.offer.panel_watts:
+            figures["panels"] = self.panels
+        if self.inputs.battery_kwh:
+            ours, alone = self.appraisal, self.without_battery.appraisal._asdict()
+            figures["battery_kwh"] = self.inputs.battery_kwh
+            figures["battery_loss_kwh"] = ours.production_kwh - ours.self_consumed_kwh - ours.exported_kwh
+            figures["without_battery"] = {
+                name: alone[name] for name in BESIDE_THE_BATTERY + _ALSO_WITHOUT_BATTERY
+            }
+        if self.inputs.offer.loan_eur:
+            loan = self.loan_flows
+            figures |= {
+                "loan_eur": loan[0],
+                "loan_instalment_eur": -loan[1],
+                "loan_interest_eur": -loan.sum(),
+            }
+        return figures
 
     @cached_property
     def hourly(self) -> pd.DataFrame:
         """The first year's kWh, by the start of each hour."""
-        return self.project.hourly(self.figures["modules"])
+        return self.project.hourly(self.system)
 
     @cached_property
     def poa(self) -> pd.Series:
         """The mean irradiance on the modules in each hour, shade included, in W/m²."""
-        return pd.Series(self.project.poa(self.figures["modules"]), self.town.hours, name="poa_global")
+        town, places = self.town, self.project.layout.places
+        poa = roof_hours(town.sky, town.system, places, 0, self.system.modules)[0]
+        return pd.Series(town.all_hours(poa), town.hours, name="poa_global")
 
     @cached_property
     def cash_flows(self) -> pd.DataFrame:
         """From year 0: the `nominal` flow, the running total of the `discounted` ones, and what a `loan` adds."""
-        project, discount = self.project, self.town.terms.discount
-        known = self.figures.get("cash_flows_eur")
-        nominal = np.array(known or project.appraise(project.operate([self.figures["modules"]]))[1][0])
-        flows = {
-            "nominal": nominal,
-            "discounted": np.cumsum(nominal * np.append(1, discount)),
-            "loan": own_loan_flows(project.purchase.offer, -nominal[0], len(discount)),
-        }
-        return pd.DataFrame(flows).rename_axis("year")
+        _ = self.system  # It refuses a building with no result.
+        nominal = self.appraisal.cash_flows_eur
+        discounted = np.cumsum(nominal * np.append(1, self.town.params.discount))
+        return pd.DataFrame(
+            {"nominal": nominal, "discounted": discounted, "loan": self.loan_flows}
+        ).rename_axis("year")
 
     @cached_property
     def by_size(self) -> pd.DataFrame:
         """The figures over the sizes that the roof takes, this one among them. A quote sets the level of all costs."""
-        project, chosen = self.project, self.figures["modules"]
+        chosen, project = self.system.modules, self.project.at_rates_of(self.appraisal)
         sizes = np.linspace(1, min(project.max_modules, 4 * chosen + 8), _MAX_SIZES_SHOWN).round()
-        return project.as_rates(self.figures).appraise(project.operate(list(np.union1d(sizes, [chosen]))))[0]
+        return pd.DataFrame(
+            project.appraise([project.system(size) for size in np.union1d(sizes, [chosen])]).columns()
+        )
 
     @cached_property
     def skyline(self) -> pd.Series:
         """The mean elevation of the surroundings seen from the modules, by azimuth, in degrees."""
-        places = self.layout.places
-        filled = np.diff(np.minimum(places.modules.cumsum(), max(self.figures["modules"], 1)), prepend=0)
+        places = self.project.layout.places
+        filled = np.diff(np.minimum(places.modules.cumsum(), max(self.system.modules, 1)), prepend=0)
         elevation = np.average(places.skyline, axis=0, weights=filled) * skyline.UNIT_DEG
         return pd.Series(elevation, index=np.arange(skyline.RAYS) * skyline.STEP_DEG).rename_axis("azimuth")
 
 
+@public
 def roof(
     town: Town,
     building_id: str,
@@ -133,134 +261,79 @@ def roof(
     share: float = 1.0,
     offer: Offer | None = None,
 ) -> Roof:
-    """One building's result; docs/roof.md explains the owner's options.
+    """Size and appraise a system on one building, with whatever its owner knows.
 
-    Any of them takes the question to the physical model, whatever `engine` says.
+    Parameters
+    ----------
+    town : Town
+    building_id : str
+    scenario : Scenario, optional
+    engine : {"physical", "regression"}
+        Any of the keywords below takes the question to the physical model.
+    kwp : float, optional
+        The whole system's size, in place of the best. [kWp]
+    annual_demand_kwh, monthly_bill_eur : float, optional
+        The use, or else the bill with its taxes; not both. [kWh/year, EUR/month]
+    load : Load or Household, optional
+        The hourly use, from `read_load` or from a few answers.
+    price, surplus_price : float, list or pandas.Series, optional
+        Before tax: one price, one for each period of the tariff, or hourly ones. [EUR/kWh]
+    pitch : Pitch, optional
+    battery_kwh : float
+        A battery's usable capacity. [kWh]
+    share : float
+        One flat's share of the system's cost and of each hour's output. [fraction]
+    offer : Offer, optional
+
+    Returns
+    -------
+    Roof
+
+    Examples
+    --------
+    >>> round(roof(town, house, monthly_bill_eur=95).figures["bill_eur"])
+    1140
     """
-    check_engine(engine)
-    if not 0 <= battery_kwh <= _MAX_BATTERY_KWH:
-        raise InputError.of("roof.battery_out_of_range", most=_MAX_BATTERY_KWH, kwh=battery_kwh)
-    if not 0 < share <= 1:
-        raise InputError.of("roof.share_out_of_range", share=share)
-    if annual_demand_kwh is not None and monthly_bill_eur is not None:
-        raise InputError.of("roof.bill_and_kwh")
-    scenario, row = scenario or Scenario(), town.row_of(building_id)
-    case, status = town.cases(np.array([row]), scenario), town.status_for(scenario).iloc[row]
-    consumption = Consumption(annual_demand_kwh, monthly_bill_eur, load)
-    purchase = Purchase(offer or Offer(), share, battery_kwh, town.assumptions.battery)
-    own_demand = any(value is not None for value in consumption)
-    personal = own_demand or any(value is not None for value in (kwp, price, surplus_price, pitch))
-    personal = personal or purchase[:3] != (Offer(), 1, 0)
-    if status == Status.NO_DEMAND and own_demand:
-        status = Status.OK.value
-
-    @cache
-    def prepared() -> tuple[Project, tuple[str, ...]]:
-        supply, warnings = own_supply(town, case, scenario, consumption, price, surplus_price, share < 1)
-        own_roof = pitched_roof(town, row, pitch) if pitch else stored_roof(town, row)
-        if purchase.offer.panels_fit and kwp and np.isfinite(kwp):
-            own_roof = with_room_for(town, own_roof, kwp)
-        if own_roof.ours:
-            module_kwp = town.terms.module_kwp
-            panels = round(own_roof.usual_count * module_kwp / purchase.panel_kwp(module_kwp), 6)
-            warnings += (Message("roof.fewer_fit", count=int(panels)),)
-        return Project(town, scenario, case, own_roof, supply, purchase), warnings
-
-    if personal and status == Status.OK:
-        project, warnings = prepared()
-        values = _personal_figures(project, kwp, engine)
-        if own_demand:
-            values |= {"in_use": 1.0, "demand_source": "owner"}
-        if pitch:
-            values["notes"] = " ".join(
-                note for note in values["notes"].split() if note != "roof-assumed-flat"
-            )
-    else:
-        answers = answer_columns(
-            town, case.take(slice(int(status == Status.OK))), scenario, engine, with_cash_flows=True
-        )
-        values, warnings = result_of(town, row, answers, scenario, engine), ()
-        values["cash_flows_eur"] = answers["cash_flows_eur"][0].tolist() if status == Status.OK else None
-    margins, values["likely"] = _real_life(prepared()[0], values) if values["kwp"] else (None, None)
-    values |= dict.fromkeys(BOTTOM_LINE)
-    if values["kwp"]:
-        rate = town.assumptions.finance.discount_rate
-        values |= bottom_line_of(values, values["cash_flows_eur"], prepared()[0].bill_eur, rate)
-    if "physical" not in (engine, values["engine"]):
-        del values["cash_flows_eur"]
-    return Roof(
-        values | {"status": status}, town, scenario, personal, warnings, lambda: prepared()[0], margins
+    inputs = OwnerInputs(
+        kwp,
+        annual_demand_kwh,
+        monthly_bill_eur,
+        load,
+        price,
+        surplus_price,
+        pitch,
+        battery_kwh,
+        share,
+        offer or Offer(),
+    )
+    return replace(
+        answer_for(town, building_id, dated(scenario), inputs, engine), scenario=scenario or Scenario()
     )
 
 
-def _real_life(project: Project, values: dict[str, Any]) -> tuple[Margins, dict[str, Any]]:
-    unknowns = unknowns_of(project, project.supply.told, parameters("likely"))
-    margins = margins_of(project, values["modules"], unknowns)
-    flows, costs = np.array(values["cash_flows_eur"]), project.costs(values["modules"])
-    discount, is_quoted = project.town.terms.discount, project.purchase.offer.quote_eur is not None
-    return margins, likely_ranges(values, margins, costs, (flows - costs)[1:], discount, is_quoted)
-
-
-def _panels_alone(project: Project, kwp: float | None) -> Operation:
-    """At the size given, or else the best. A flat's system is sized for the whole building that it serves."""
-    if kwp is not None:
-        return project.operate([_modules_for(project, kwp)])[0]
-    if project.purchase.share == 1:
-        return project.at_best_size()
-    building = project
-    if project.case.demand_kwh[0] > 0:
-        whole, _ = own_supply(
-            project.town, project.case, project.scenario, Consumption(), None, None, one_flat=False
+def answer_for(town: Town, building_id: str, scenario: Scenario, inputs: OwnerInputs, engine: Engine) -> Roof:
+    """`roof`, for a dated scenario. With no inputs it is the building's row of `run`."""
+    rows = np.array([row := town.row_of(building_id)])
+    described = {name: json_ready(column[0]) for name, column in describe(town, rows, scenario).items()}
+    building = Building(**described)._replace(notes=notes_in(described["notes"]))
+    if inputs.gives_use:
+        status = Status.OK.value if building.status == Status.NO_DEMAND else building.status
+        building = building._replace(status=status, in_use=1.0, demand_source="owner")
+    case, hourly = case_for(town, rows, scenario), building.status == Status.OK and not inputs.is_empty
+    layout = layout_for(town, row, inputs) if hourly else stored_layout(town, row)
+    project = Project(town, scenario, inputs, case, layout, supply_for(town, row, scenario, inputs))
+    if not hourly:
+        results = results_of(town, case, scenario, engine)
+        ends = {name: float(end[0]) for name, end in intervals(town, results, scenario).items()}
+        answered_by = "regression" if results.estimated[0] else "physical"
+        appraisal = results.appraisal.row()
+        return Roof(
+            building, project, appraisal, scenario, answered_by, ends if engine == "regression" else None
         )
-        building = replace(project, supply=project.supply._replace(load_kwh=whole.load_kwh))
-    return project.operate([building.at_best_size().modules])[0]
-
-
-def _modules_for(project: Project, kwp: float) -> float:
-    """A given size is taken as it is, for an installer's modules need not be ours."""
-    module_kwp = project.town.terms.module_kwp
-    max_kwp = project.max_modules * module_kwp
-    if not 0 <= kwp <= max_kwp + 1e-9:
-        raise InputError.of("roof.size_out_of_range", most=max_kwp, kwp=kwp)
-    return min(round(kwp / module_kwp, 9), float(project.max_modules))
-
-
-def _personal_figures(project: Project, kwp: float | None, engine: Engine) -> dict[str, Any]:
-    town, purchase, row = project.town, project.purchase, int(project.case.building[0])
-    panels_alone = _panels_alone(project.without_battery(), kwp)
-    table, flows = project.figure_columns(
-        project.operate([panels_alone.modules]) if purchase.battery_kwh else [panels_alone]
+    building = building._replace(
+        notes=tuple(note for note in building.notes if not (inputs.pitch and note == Note.ROOF_ASSUMED_FLAT)),
+        max_kwp=round(layout.usual_count * town.module_kwp, 9),
+        shading_loss=layout.shading_loss,
     )
-    values = result_of(
-        town, row, table | {"engine": np.array(["physical"], object)}, project.scenario, engine
-    )
-    delivered = table["self_consumed_kwh"] + table["exported_kwh"]
-    own_kwp, emissions = table["kwp"] * purchase.share, town.assumptions.emissions
-    own = {
-        "max_kwp": [round(project.roof.usual_count * town.terms.module_kwp, 9)],
-        "shading_loss": [project.roof.shading_loss],
-        "co2_saved_kg": co2_saved_kg(delivered, emissions),
-        "carbon_payback_years": carbon_payback_years(own_kwp, delivered, town.terms.ageing, emissions),
-    }
-    values |= first_row(own)
-    values |= purchase.quoted_panels(values["kwp"])
-    if purchase.share < 1:
-        values["share"] = purchase.share
-    if purchase.battery_kwh:
-        # A grant may have been for the battery too, so the panels alone get the same share of their cost.
-        without, its_flows = project.as_rates(values).without_battery().figure_columns([panels_alone])
-        values["battery_kwh"] = purchase.battery_kwh
-        values["battery_loss_kwh"] = values["production_kwh"] - float(delivered[0])
-        alone = first_row(
-            {name: without[name] for name in BESIDE_THE_BATTERY}
-            | {"lifetime_gain_eur": its_flows.sum(axis=1)}
-        )
-        values["without_battery"] = alone | lasting_payback(alone["simple_payback_years"], its_flows[0])
-    if purchase.offer.loan_eur:
-        loan = own_loan_flows(purchase.offer, values["investment_eur"], len(town.terms.discount))
-        values |= {
-            "loan_eur": float(loan[0]),
-            "loan_instalment_eur": float(-loan[1]),
-            "loan_interest_eur": float(-loan.sum()),
-        }
-    return values | {"cash_flows_eur": flows[0].tolist()}
+    appraisal = project.appraise([project.system(project.size())]).row()
+    return Roof(building, project, appraisal, scenario, intervals={} if engine == "regression" else None)

@@ -143,8 +143,8 @@ def by_size(t: Texts, roof: Roof) -> go.Figure:
         ),
         go.Scatter(
             x=sizes["modules"],
-            y=sizes["simple_payback_years"],
-            name=t("figures.simple_payback_years.label"),
+            y=sizes["lasting_payback_years"],
+            name=t("figures.lasting_payback_years.label"),
             yaxis="y2",
             line={"color": GRID, "dash": "dash"},
         ),
@@ -158,13 +158,13 @@ def by_size(t: Texts, roof: Roof) -> go.Figure:
     years_axis = {
         "title": {"text": t("charts.years"), "font": {"color": GRID}},
         **{"overlaying": "y", "side": "right", "showgrid": False, "tickmode": "auto", "hoverformat": ".1f"},
-        **{"range": [0, len(roof.town.terms.ageing)], "fixedrange": True, "automargin": True},
+        **{"range": [0, len(roof.town.params.ageing)], "fixedrange": True, "automargin": True},
     }
     figure = styled(
         t, traces, {"title": t("charts.panels"), "tickformat": ",~r"}, share_axis, yaxis2=years_axis
     )
     return figure.add_vline(
-        roof.figures["modules"],
+        roof.appraisal.modules,
         line={"color": INK, "dash": "dot", "width": 1},
         annotation_text=t("charts.chosen"),
     )

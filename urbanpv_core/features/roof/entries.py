@@ -3,20 +3,21 @@
 import base64
 import json
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, PrivateAttr
 
+from urbanpv_core.billing.consumers import KINDS
 from urbanpv_core.demand.household import Household
-from urbanpv_core.economics.consumers import KINDS
+from urbanpv_core.demand.metered import metered_year
 from urbanpv_core.errors import InputError, error_context
-from urbanpv_core.features.roof.answer import Roof, roof
-from urbanpv_core.features.roof.offer import Offer
-from urbanpv_core.features.roof.options import NO_ROOM
-from urbanpv_core.features.roof.own_files import read_own_meter, read_own_prices, read_own_surplus_prices
-from urbanpv_core.features.roof.own_roof import Pitch, shape_is_unknown
+from urbanpv_core.features.roof.answer import Roof, answer_for
+from urbanpv_core.features.roof.inputs import Offer, OwnerInputs, Pitch
+from urbanpv_core.features.roof.layout import shape_is_unknown
+from urbanpv_core.io.meters.reader import load_from_bytes
+from urbanpv_core.io.series.prices import read_prices, read_sale_prices
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.town import Town
 
@@ -29,11 +30,6 @@ FileRole = Literal["meter", "hourly_price", "hourly_surplus_price"]
 ReliefChoice = Literal["deduction", "rebate_share", "rebate_years", "property_tax_eur"]
 
 _OFFER = ("panels", "quote_eur", "grant_eur", "loan_eur", "battery_kwh", "battery_quote_eur")
-_READERS: dict[FileRole, Callable[..., Any]] = {
-    "meter": read_own_meter,
-    "hourly_price": read_own_prices,
-    "hourly_surplus_price": read_own_surplus_prices,
-}
 
 
 class Entries(BaseModel):
@@ -92,7 +88,7 @@ class Entries(BaseModel):
 
     def attach(self, town: Town, role: FileRole, name: str, content: bytes, **answers: str) -> None:
         """A file that cannot be read is refused, and the one before it stays."""
-        self._read[role] = _READERS[role](town, content, answers)
+        self._read[role] = _read(town, role, content, answers)
         self.detach(role)
         self.file_answers |= {role: answers} if answers else {}
         self.files[role] = name, base64.b64encode(zlib.compress(content)).decode()
@@ -108,7 +104,7 @@ class Entries(BaseModel):
         if role not in self._read:
             name, packed = self.files[role]
             with error_context(name):
-                self._read[role] = _READERS[role](town, _unpacked(packed), self.file_answers.get(role, {}))
+                self._read[role] = _read(town, role, _unpacked(packed), self.file_answers.get(role, {}))
         return self._read[role]
 
     def answer(self, town: Town, building_id: str, scenario: Scenario) -> tuple[Roof, InputError | None]:
@@ -122,36 +118,34 @@ class Entries(BaseModel):
             for less in (without_offer, Entries(relief=self.relief)):
                 with suppress(InputError):
                     return less._answer(town, building_id, scenario), error
-            return roof(town, building_id, scenario, engine="regression"), error
+            return answer_for(town, building_id, scenario, OwnerInputs(), "regression"), error
 
     def _answer(self, town: Town, building_id: str, scenario: Scenario) -> Roof:
         own = scenario.replace(**self.relief)
-        mine = roof(town, building_id, own, engine="regression", **self._options(town, building_id))
-        if mine.figures["status"] in NO_ROOM and mine.personal:
-            _ = mine.owner  # Her options rest on it, so what is wrong with it must be said now.
-        return mine
+        return answer_for(town, building_id, own, self._inputs(town, building_id), "regression")
 
-    def _options(self, town: Town, building_id: str) -> dict[str, Any]:
+    def _inputs(self, town: Town, building_id: str) -> OwnerInputs:
         row, source = town.row_of(building_id), self.use_comes_from
         homes, share = town.buildings["homes"].iloc[row], 1.0
         if self.whose == "flat" and homes > 1:
-            share = (self.share_percent or 100 / homes) / 100
+            # The system is sized for the homes that are lived in, so they are the ones that share it.
+            share = self.share_percent / 100 if self.share_percent else 1 / town.meters[row]
         home = Household(**{name: getattr(self, name) for name in Household.model_fields})
         tariff = town.assumptions.tariffs[town.assumptions.market.tariff[KINDS[town.kinds[row]]]]
-        panel_kwp = self.panel_watts / 1000 if self.panel_watts else town.terms.module_kwp
+        panel_kwp = self.panel_watts / 1000 if self.panel_watts else town.module_kwp
         bought, sold = self.file(town, "hourly_price"), self.file(town, "hourly_surplus_price")
-        return {
-            "monthly_bill_eur": self.monthly_bill_eur if source == "bill" else None,
-            "annual_demand_kwh": self.annual_demand_kwh if source == "kwh" else None,
-            "load": self.file(town, "meter") if source == "meter" else home if self.describes_home else None,
-            "share": share,
-            "pitch": self._pitch() if shape_is_unknown(town, row) else None,
-            "kwp": self.panels * panel_kwp if self.panels else None,
-            "price": self._prices(len(tariff.prices)) if bought is None else bought,
-            "surplus_price": self.surplus_price if sold is None else sold,
-            "battery_kwh": self.battery_kwh or 0.0,
-            "offer": self._offer(),
-        }
+        return OwnerInputs(
+            monthly_bill_eur=self.monthly_bill_eur if source == "bill" else None,
+            annual_demand_kwh=self.annual_demand_kwh if source == "kwh" else None,
+            load=self.file(town, "meter") if source == "meter" else home if self.describes_home else None,
+            share=share,
+            pitch=self._pitch() if shape_is_unknown(town, row) else None,
+            kwp=self.panels * panel_kwp if self.panels else None,
+            price=self._prices(len(tariff.prices)) if bought is None else bought,
+            surplus_price=self.surplus_price if sold is None else sold,
+            battery_kwh=self.battery_kwh or 0.0,
+            offer=self._offer(),
+        )
 
     def _pitch(self) -> Pitch | None:
         """A slope counts once she has said which way it faces, for a guess at that can turn the verdict."""
@@ -163,14 +157,10 @@ class Entries(BaseModel):
         return Pitch(tilt=tilt, azimuth=self.azimuth, gabled=self.shape == "gabled")
 
     def _offer(self) -> Offer:
-        amounts = (
-            "quote_eur",
-            "battery_quote_eur",
-            "grant_eur",
-            "loan_eur",
-            *["panel_watts"] * bool(self.panels),
-        )
+        amounts = ("quote_eur", "battery_quote_eur", "grant_eur", "loan_eur")
         offer = {name: getattr(self, name) for name in amounts if getattr(self, name)}
+        if self.panels and self.panel_watts:
+            offer["panel_watts"] = self.panel_watts
         if self.loan_eur:
             offer["loan_years"] = self.loan_years
             if self.loan_percent is not None:
@@ -198,6 +188,18 @@ def entries_from_json(text: str) -> dict[str, Entries]:
         if (stored := json.loads(text))["format_version"] == FORMAT_VERSION:
             return {name: Entries.model_validate(each) for name, each in stored["roofs"].items()}
     raise InputError.of("roof.entries_unreadable")
+
+
+def _read(town: Town, role: FileRole, content: bytes, answers: Mapping[str, str]) -> Any:
+    """Read a file on the town's clock. A meter file that cannot make a year is refused now, before it is used."""
+    zone, column = town.manifest.timezone, answers.get("column")
+    if role != "meter":
+        return (read_prices if role == "hourly_price" else read_sale_prices)(content, zone, column)
+    load = load_from_bytes(
+        content, zone, columns={"load": column} if column else {}, unit=answers.get("unit")
+    )
+    metered_year(load, town.hours, town.loads()[0])
+    return load
 
 
 def _unpacked(packed: str) -> bytes:

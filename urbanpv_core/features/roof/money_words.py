@@ -1,14 +1,13 @@
 """An owner's money in her own terms. Amounts are rounded together, so that those shown side by side add up."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
 
+from urbanpv_core.appraisal.indicators import Appraisal
 from urbanpv_core.features.roof.answer import Roof
-from urbanpv_core.features.roof.options import Option
+from urbanpv_core.features.roof.options import Kind
 from urbanpv_core.features.roof.words import likely_range, panels, use_is_guessed
 from urbanpv_core.i18n import Texts, rounded_money
-from urbanpv_core.town.relief import property_tax_eur
+from urbanpv_core.town.cases import property_tax_eur
 
 #: Cost over saving may be this many years off the payback before the difference is explained.
 _CLOSE_YEARS = 0.5
@@ -16,42 +15,42 @@ _CLOSE_YEARS = 0.5
 _ALIKE = 0.04
 
 
-def terms(t: Texts, roof: Roof) -> list[str]:
+def summary(t: Texts, roof: Roof) -> list[str]:
     """A line each for her bill, her cost and her gain."""
-    figures = roof.figures
+    figures = roof.appraisal
     before, after = _monthly_bills(figures)
     bill = t(
         "card.bill" if after >= 0 else "card.bill_paid",
         before=t.whole_money(before),
         after=t.whole_money(abs(after)),
     )
-    if use_is_guessed(figures):
+    if use_is_guessed(roof):
         bill = t("card.guessed", line=bill)
-    elif roof.project.supply.told.monthly_bill_eur is None:
+    elif roof.inputs.monthly_bill_eur is None:
         bill = t("card.our_estimate", line=bill)
-    if roof.town.reclaims_vat(roof.project.case.building[0]):
+    if roof.town.reclaims_vat(roof.project.row):
         bill = t("card.without_vat", line=bill)
-    price, help_eur = _price_and_help(figures, _is_quoted(roof))
-    size = t.power(figures["kwp"] * figures.get("share", 1))
+    price, subsidy = _price_and_subsidy(figures, _is_quoted(roof))
+    size = t.power(figures.own_kwp)
     priced = t.whole_money(price) if _is_quoted(roof) else t("card.about", amount=t.whole_money(price))
     cost = t("card.cost", cost=priced, size=size)
-    if help_eur:
+    if subsidy:
         cost = t(
             "card.cost_with_help",
             cost=priced,
-            help=t.whole_money(help_eur),
-            left=t.whole_money(price - help_eur),
+            help=t.whole_money(subsidy),
+            left=t.whole_money(price - subsidy),
         )
-    return [bill, _saving(t, figures), cost, _gain(t, roof, figures)]
+    return [bill, _saving(t, roof), cost, _gain(t, roof)]
 
 
 def how_it_adds_up(t: Texts, roof: Roof) -> list[str]:
     """The sum that gives the gain; and why the cost over the saving is not the payback, where it is not."""
-    figures, finance = roof.figures, roof.town.assumptions.finance
-    price, help_eur = _price_and_help(figures, _is_quoted(roof))
-    outlay = -roof.project.costs(figures["modules"]).sum()
-    upkeep = rounded_money(outlay - figures["cost_after_help_eur"])
-    sums = {"cost": price - help_eur, "upkeep": upkeep, "gain": rounded_money(figures["lifetime_gain_eur"])}
+    figures, finance = roof.appraisal, roof.town.assumptions.finance
+    price, subsidy = _price_and_subsidy(figures, _is_quoted(roof))
+    outlay = figures.yearly_savings_eur.sum() - figures.lifetime_gain_eur
+    upkeep = rounded_money(outlay - figures.cost_after_help_eur)
+    sums = {"cost": price - subsidy, "upkeep": upkeep, "gain": rounded_money(figures.lifetime_gain_eur)}
     gain = t(
         "card.gain_is",
         years=finance.lifetime_years,
@@ -59,16 +58,16 @@ def how_it_adds_up(t: Texts, roof: Roof) -> list[str]:
         saved=t.whole_money(sum(sums.values())),
         **{name: t.whole_money(eur) for name, eur in sums.items()},
     )
-    return [gain, *_net_saving(t, roof, figures, price - help_eur)]
+    return [gain, *_net_saving(t, roof, price - subsidy)]
 
 
 def conditions(t: Texts, roof: Roof) -> list[str]:
     """What the cost, the help and the payback rest on."""
-    figures = roof.figures
-    said = _about_her_share(t, roof) + _in_the_red_again(t, figures)
-    if figures["rebate_eur"] and not roof.project.purchase.offer.rebate_eur:
+    figures = roof.appraisal
+    said = _about_her_share(t, roof) + _in_the_red_again(t, roof)
+    if figures.rebate_eur and not roof.inputs.offer.rebate_eur:
         scenario = roof.scenario
-        bill = t.whole_money(property_tax_eur(roof.town, roof.project.case.building, scenario)[0])
+        bill = t.whole_money(property_tax_eur(roof.town, roof.project.case, scenario)[0])
         said.append(
             t(
                 "card.rebated_on",
@@ -80,43 +79,37 @@ def conditions(t: Texts, roof: Roof) -> list[str]:
     return said
 
 
-def option_lines(t: Texts, roof: Roof, option: Option, yours: Option | None) -> list[str]:
-    """Its title, what it is, its figures, any remark on the payback, and how it compares."""
-    kind, figures = option
-    what = {
-        "panels": panels(t, figures),
-        "battery": t("format.energy", value=t.trimmed(figures["battery_kwh"])),
-        "size": t.power(figures["kwp"] * figures.get("share", 1)),
-    }
-    price, help_eur = _price_and_help(figures, _is_quoted(roof) and kind in ("yours", "virtual-battery"))
-    if "share" in roof.figures:
-        what["battery"] = t("card.own_battery", size=what["battery"])
-        what["panels"] = t("card.your_part", part=t.percent(roof.figures["share"], 1), whole=what["panels"])
-    years = figures["lasting_payback_years"]
-    lines = [
+def option_lines(t: Texts, roof: Roof, kind: Kind, option: Roof) -> list[str]:
+    """Give an option's title, what it is, its figures, any remark on its payback, and how it compares."""
+    figures, battery = option.appraisal, t("format.energy", value=t.trimmed(option.inputs.battery_kwh))
+    what = {"panels": panels(t, option), "battery": battery, "size": t.power(figures.own_kwp)}
+    price, subsidy = _price_and_subsidy(figures, _is_quoted(roof) and kind in ("yours", "virtual-battery"))
+    if roof.is_shared:
+        what["battery"] = t("card.own_battery", size=battery)
+        what["panels"] = t("card.your_part", part=t.percent(roof.inputs.share, 1), whole=what["panels"])
+    years, has_rival = figures.lasting_payback_years, roof.has_panels and kind != "yours"
+    return [
         t(f"card.option.{kind}.title"),
         t(f"card.option.{kind}.what", **what),
         t(
-            "card.option.cost_after_help" if help_eur else "card.option.cost",
-            cost=t.whole_money(price - help_eur),
+            "card.option.cost_after_help" if subsidy else "card.option.cost",
+            cost=t.whole_money(price - subsidy),
         ),
-        _saving(t, figures),
-        t("card.option.never") if years is None else t("card.option.back", years=t.years(years)),
-        _gain(t, roof, figures),
-        " ".join([*_net_saving(t, roof, figures, price - help_eur), *_in_the_red_again(t, figures)]),
+        _saving(t, option, with_range=kind == "community"),
+        t("card.option.never") if math.isnan(years) else t("card.option.back", years=t.years(years)),
+        _gain(t, option),
+        " ".join([*_net_saving(t, option, price - subsidy), *_in_the_red_again(t, option)]),
+        compared(t, figures, roof.appraisal) if has_rival else t("card.option.against_nothing"),
     ]
-    if yours is None or option is yours:
-        return [*lines, t("card.option.against_nothing")]
-    return [*lines, compared(t, figures, yours.figures)]
 
 
-def compared(t: Texts, figures: Mapping[str, Any], yours: Mapping[str, Any]) -> str:
+def compared(t: Texts, figures: Appraisal[float], yours: Appraisal[float]) -> str:
     """By the gain; but a larger gain that takes much more money may be the worse buy, and the NPV tells."""
-    more = rounded_money(figures["lifetime_gain_eur"]) - rounded_money(yours["lifetime_gain_eur"])
-    worth_more, alike = figures["npv_eur"] - yours["npv_eur"], _ALIKE * yours["investment_eur"]
+    more = rounded_money(figures.lifetime_gain_eur) - rounded_money(yours.lifetime_gain_eur)
+    worth_more, alike = figures.npv_eur - yours.npv_eur, _ALIKE * yours.investment_eur
     if not more or max(abs(more), abs(worth_more)) < alike:
         stands = "same"
-    elif figures["lifetime_gain_eur"] < 0:
+    elif figures.lifetime_gain_eur < 0:
         stands = "less_bad" if more > 0 else "worse"
     elif more > 0:
         stands = "better" if worth_more >= 0 else "more_but_dear"
@@ -126,55 +119,57 @@ def compared(t: Texts, figures: Mapping[str, Any], yours: Mapping[str, Any]) -> 
 
 
 def _about_her_share(t: Texts, roof: Roof) -> list[str]:
-    if "share" not in roof.figures:
+    if not roof.is_shared:
         return []
-    homes = roof.town.buildings["homes"].iloc[roof.project.case.building[0]]
-    equal = t("card.equal_shares", homes=t.number(homes), section=t("card.section.more"))
-    return [equal] * math.isclose(roof.figures["share"] * homes, 1) + [t("card.if_all_join")]
+    homes, lived_in = roof.town.buildings["homes"].iloc[roof.project.row], roof.town.meters[roof.project.row]
+    if not math.isclose(roof.inputs.share * lived_in, 1):
+        return [t("card.if_all_join")]
+    wording = "card.equal_shares" if round(lived_in) == homes else "card.lived_in_shares"
+    counts = {"homes": t.number(homes), "lived_in": t.number(lived_in)}
+    return [t(wording, **counts, section=t("card.section.more")), t("card.if_all_join")]
 
 
-def _net_saving(t: Texts, roof: Roof, figures: Mapping[str, Any], cost: float) -> list[str]:
-    """The yearly amount that goes with the payback, if the first year's saving does not."""
-    years, saving = figures["lasting_payback_years"], rounded_money(figures["savings_eur"])
-    lifetime = roof.town.assumptions.finance.lifetime_years
-    if years is None and cost < saving * lifetime:
-        return [t("card.left_in_life", net=t.money(max(cost + figures["lifetime_gain_eur"], 0) / lifetime))]
-    if years is not None and abs(cost - saving * years) > _CLOSE_YEARS * saving and cost > 0:
+def _net_saving(t: Texts, roof: Roof, cost: float) -> list[str]:
+    """Give the yearly amount that goes with the payback, if the first year's saving does not."""
+    figures, lifetime = roof.appraisal, roof.town.assumptions.finance.lifetime_years
+    years, saving = figures.lasting_payback_years, rounded_money(figures.savings_eur)
+    if math.isnan(years) and cost < saving * lifetime:
+        return [t("card.left_in_life", net=t.money(max(cost + figures.lifetime_gain_eur, 0) / lifetime))]
+    if abs(cost - saving * years) > _CLOSE_YEARS * saving and cost > 0:
         return [t("card.left_until_then", net=t.money(cost / years))]
     return []
 
 
-def _in_the_red_again(t: Texts, figures: Mapping[str, Any]) -> list[str]:
-    if not (red := figures["in_the_red_again_year"]):
+def _in_the_red_again(t: Texts, roof: Roof) -> list[str]:
+    if math.isnan(year := roof.appraisal.in_the_red_again_year):
         return []
-    part = t("card.new_either" if figures.get("battery_kwh") else "card.new_inverter")
-    return [t("card.red_again", first=t.years(figures["simple_payback_years"]), part=part, year=red)]
+    part = t("card.new_either" if roof.inputs.battery_kwh else "card.new_inverter")
+    return [
+        t("card.red_again", first=t.years(roof.appraisal.simple_payback_years), part=part, year=int(year))
+    ]
 
 
-def _saving(t: Texts, figures: Mapping[str, Any]) -> str:
-    line, likely = (
-        t("card.saves", saving=t.money(figures["savings_eur"])),
-        likely_range(t, "savings_eur", figures),
-    )
-    return f"{line} ({likely})" if likely else line
+def _saving(t: Texts, roof: Roof, with_range: bool = True) -> str:
+    line = t("card.saves", saving=t.money(roof.appraisal.savings_eur))
+    return f"{line} ({likely})" if with_range and (likely := likely_range(t, "savings_eur", roof)) else line
 
 
-def _gain(t: Texts, roof: Roof, figures: Mapping[str, Any]) -> str:
-    gain, years = figures["lifetime_gain_eur"], roof.town.assumptions.finance.lifetime_years
+def _gain(t: Texts, roof: Roof) -> str:
+    gain, years = roof.appraisal.lifetime_gain_eur, roof.town.assumptions.finance.lifetime_years
     return t("card.gain" if gain >= 0 else "card.loss", amount=t.money(abs(gain)), years=years)
 
 
-def _monthly_bills(figures: Mapping[str, Any]) -> tuple[float, float]:
-    before = round(figures["bill_eur"] / 12)
-    return before, before - round(rounded_money(figures["savings_eur"]) / 12)
+def _monthly_bills(figures: Appraisal[float]) -> tuple[float, float]:
+    before = round(figures.bill_eur / 12)
+    return before, before - round(rounded_money(figures.savings_eur) / 12)
 
 
 def _is_quoted(roof: Roof) -> bool:
-    return roof.has_result and roof.project.purchase.offer.quote_eur is not None
+    return roof.inputs.offer.quote_eur is not None
 
 
-def _price_and_help(figures: Mapping[str, Any], is_quoted: bool) -> tuple[float, float]:
+def _price_and_subsidy(figures: Appraisal[float], is_quoted: bool) -> tuple[float, float]:
     """A quote is shown as it was given, and our own price only roughly."""
-    price = figures["investment_eur"] + figures["grant_eur"]
-    help_eur = price - figures["cost_after_help_eur"]
-    return round(price) if is_quoted else rounded_money(price), round(help_eur, 0 if is_quoted else -1)
+    price = figures.investment_eur + figures.grant_eur
+    subsidy = price - figures.cost_after_help_eur
+    return round(price) if is_quoted else rounded_money(price), round(subsidy, 0 if is_quoted else -1)

@@ -5,22 +5,15 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from urbanpv_core.features.roof.answer import Roof
-from urbanpv_core.features.roof.bottom_line import bottom_line_of
-from urbanpv_core.features.roof.likely import around_one, margins_of
-from urbanpv_core.features.roof.offer import Offer, usual_battery_price
-from urbanpv_core.features.roof.own_roof import stored_roof
+from urbanpv_core.features.roof.answer import NO_ROOM, Roof
+from urbanpv_core.features.roof.inputs import Offer
+from urbanpv_core.features.roof.layout import stored_layout
 from urbanpv_core.features.roof.project import Project
-from urbanpv_core.features.roof.unknowns import unknowns_of
-from urbanpv_core.helpers.json_values import json_ready
-from urbanpv_core.helpers.parameters import parameters
-from urbanpv_core.vocabulary import Status
+from urbanpv_core.helpers.arguments import public
 
 Kind = Literal[
     "yours", "fitting", "smaller", "larger", "battery", "no-battery", "virtual-battery", "community"
 ]
-
-NO_ROOM = (Status.ROOF_TOO_SMALL, Status.TOO_SHADED, Status.COVERED)
 
 _SMALLER, _LARGER = 0.65, 1.5
 _BATTERY_STEP_KWH = 2.5
@@ -30,100 +23,111 @@ _NEAR_M, _MIN_HOST_KWP, _SHARE_OF_USE, _SHARE_STEP_KWP = 2000, 20, 0.5, 0.5
 
 class Option(NamedTuple):
     kind: Kind
-    #: As a roof's, with `battery_kwh`, and for a community the member's `share` of the `kwp` on the roof `host`,
-    #: and the `likely` range of her saving.
     figures: dict[str, Any]
 
 
+@public
 def roof_options(roof: Roof) -> list[Option]:
-    """The system shown, as `yours`, and then the others. Her quote and grant count in proportion to the cost."""
-    options = _own_options(roof) if roof.has_result and roof.figures["kwp"] else []
-    return options[:1] + (_community(roof) if is_poor(roof) or _needs_help(roof) else []) + options[1:]
+    """Set a roof's system beside others that its owner could buy. Her quote and grant count in proportion.
+
+    Parameters
+    ----------
+    roof : Roof
+
+    Returns
+    -------
+    list of (kind, figures)
+        The system shown, as `yours`, and then the others. The figures are a `Roof`'s, with `battery_kwh`; for a
+        `community`, they are those of her `share` of the system on the building `host`.
+
+    Examples
+    --------
+    >>> [option.kind for option in roof_options(roof(town, house, annual_demand_kwh=5000))]
+    ['yours', 'smaller', 'larger', 'battery', 'virtual-battery']
+    """
+    options = []
+    for kind, option in alternatives(roof).items():
+        figures = option.figures | {"battery_kwh": option.inputs.battery_kwh}
+        if kind == "community":
+            figures["host"] = roof.town.ids[option.project.layout.planes["building"].iloc[0]]
+        options.append(Option(kind, figures))
+    return options
+
+
+def alternatives(roof: Roof) -> dict[Kind, Roof]:
+    """Return the answer for each option. `yours` is the roof's own."""
+    options: dict[Kind, Roof] = {"yours": roof} if roof.has_panels else {}
+    if (is_poor(roof) or _needs_subsidy(roof)) and (member := _community(roof)):
+        options["community"] = member
+    return options | _on_her_roof(roof) if roof.has_panels else options
 
 
 def is_poor(roof: Roof) -> bool:
-    """Whether her own roof gives her little or nothing."""
-    return roof.figures["status"] in NO_ROOM or roof.figures.get("verdict") in ("doubtful", "not-worth-it")
+    """Return whether her own roof gives her little or nothing."""
+    return roof.building.status in NO_ROOM or (roof.has_panels and not roof.appraisal.worth_it)
 
 
-def _needs_help(roof: Roof) -> bool:
-    """Whether it is worth it only for a grant or tax relief."""
-    figures = roof.figures
-    helps = ("grant_eur", "deduction_eur", "rebate_eur")
-    return bool(figures["kwp"] and figures["npv_eur"] < sum(figures[name] for name in helps))
+def _needs_subsidy(roof: Roof) -> bool:
+    """Return whether it is worth it only for a grant or tax relief."""
+    ours = roof.appraisal
+    return roof.has_panels and ours.npv_eur < ours.grant_eur + ours.deduction_eur + ours.rebate_eur
 
 
 def suggested_battery_kwh(roof: Roof) -> float:
-    """What it could store by day and give back by night on a middling day, in usual sizes."""
-    days = roof.project.without_battery().hourly(roof.figures["modules"])
-    days = days.assign(spare=days["pv_kwh"] - days["self_consumed_kwh"]).resample("D").sum()
+    """Return what a battery could store by day and give back by night on the median day, in usual sizes."""
+    days = (
+        roof.hourly.assign(spare=roof.hourly["pv_kwh"] - roof.hourly["self_consumed_kwh"]).resample("D").sum()
+    )
     movable_kwh = days[["spare", "imported_kwh"]].min(axis=1).median()
     return float(max(round(movable_kwh / _BATTERY_STEP_KWH), 1) * _BATTERY_STEP_KWH)
 
 
-def _own_options(roof: Roof) -> list[Option]:
-    project, modules = roof.project.as_rates(roof.figures), roof.figures["modules"]
-    purchase, module_kwp = project.purchase, roof.town.terms.module_kwp
-    panel = purchase.panel_kwp(module_kwp) / module_kwp
+def _on_her_roof(roof: Roof) -> dict[Kind, Roof]:
+    project, modules = roof.project.at_rates_of(roof.appraisal), roof.appraisal.modules
+    panel = project.panel_kwp / roof.town.module_kwp
+    fit = min(project.layout.usual_count, project.max_modules) // panel * panel
     smaller, larger = (round(modules / panel * factor) * panel for factor in (_SMALLER, _LARGER))
-    fit = min(project.roof.usual_count, project.max_modules) // panel * panel
-    larger = min(larger, fit)
-    options = [_option("yours", project, modules)]
-    if project.roof.ours and fit:
-        at_our_price = replace(project, roof=project.roof.ours, case=roof.project.case)
-        options.append(_option("fitting", at_our_price, fit))
+    options: dict[Kind, tuple[Project, float]] = {}
+    if project.layout.ours and fit:
+        options["fitting"] = (
+            replace(project, layout=project.layout.ours, typical_case=roof.project.typical_case),
+            fit,
+        )
     elif 0 < smaller < modules - 1e-6:
-        options.append(_option("smaller", project, smaller))
-    options += [_option("larger", project, larger)] if larger > modules + 1e-6 else []
-    if purchase.battery_kwh:
-        options.append(_option("no-battery", project.without_battery(), modules))
+        options["smaller"] = project, smaller
+    if min(larger, fit) > modules + 1e-6:
+        options["larger"] = project, min(larger, fit)
+    if project.inputs.battery_kwh:
+        options["no-battery"] = project.with_inputs(battery_kwh=0.0), modules
     else:
-        size = suggested_battery_kwh(roof)
-        price = usual_battery_price(size, purchase.battery, roof.scenario.cost_level)
-        offer = purchase.offer.model_copy(update={"battery_quote_eur": price})
-        with_battery = replace(project, purchase=purchase._replace(battery_kwh=size, offer=offer))
-        options.append(_option("battery", with_battery, modules))
-    if roof.scenario.billing == "net-billing" and roof.town.in_spain:
-        banked = replace(project, scenario=roof.scenario.replace(billing="virtual-battery"))
-        options.append(_option("virtual-battery", banked, modules))
-    return options
+        with_battery = project.with_inputs(battery_kwh=suggested_battery_kwh(roof))
+        options["battery"] = with_battery.with_offer(battery_quote_eur=None), modules
+    if project.scenario.billing == "net-billing" and roof.town.in_spain:
+        banked = project.scenario.replace(billing="virtual-battery")
+        options["virtual-battery"] = replace(project, scenario=banked), modules
+    return {kind: roof.instead(each, each.system(float(size))) for kind, (each, size) in options.items()}
 
 
-def _community(roof: Roof) -> list[Option]:
-    """A share of the sunniest large roof nearby, filled to the legal limit, at cost and with no help."""
-    town, row = roof.town, roof.town.row_of(roof.figures["id"])
-    buildings, module_kwp = town.buildings, town.terms.module_kwp
-    if not roof.owner.supply.load_kwh.sum() > 0 or roof.owner.meters > 1:
-        return []
+def _community(roof: Roof) -> Roof | None:
+    """Return a share of the sunniest large roof nearby, filled to the legal limit, at cost and with no tax relief."""
+    town, own = roof.town, roof.project
+    buildings, module_kwp, row = town.buildings, town.module_kwp, own.row
+    if not own.supply.demand_kwh > 0 or own.supply.meters > 1:
+        return None
     near = buildings.iloc[
         buildings.sindex.query(buildings.geometry.iloc[row], "dwithin", distance=_NEAR_M, sort=True)
     ]
     hosts = near[(near["max_modules"] * module_kwp >= _MIN_HOST_KWP) & (near.index != row)]
     if hosts.empty:
-        return []
+        return None
     modules = hosts["max_modules"].clip(upper=town.assumptions.limit_kwp // module_kwp)
     yields = town.places.specific_yield[town.places.start[hosts.index]]
-    best, own = int(np.argmax(modules * yields)), roof.owner
-    steps = max(round(_SHARE_OF_USE * own.supply.load_kwh.sum() / yields[best] / _SHARE_STEP_KWP), 1)
+    best = int(np.argmax(modules * yields))
+    steps = max(round(_SHARE_OF_USE * own.supply.demand_kwh / yields[best] / _SHARE_STEP_KWP), 1)
     if (share := steps * _SHARE_STEP_KWP / (modules.iloc[best] * module_kwp)) >= 1:
-        return []
+        return None
     member = replace(
-        own,
-        roof=stored_roof(town, hosts.index[best]),
-        scenario=roof.scenario.replace(deduction="", rebate_share=0),
-        purchase=own.purchase._replace(offer=Offer(), share=float(share), battery_kwh=0.0),
+        own.without_relief().with_inputs(offer=Offer(), share=float(share), battery_kwh=0.0),
+        layout=stored_layout(town, hosts.index[best])._replace(shape_is_guessed=False),
     )
-    figures = _option("community", member, float(modules.iloc[best])).figures
-    # Her own roof's shape is no matter there.
-    unknowns = unknowns_of(member, own.supply.told, parameters("likely"))._replace(shape=np.ones(3))
-    saving = figures["savings_eur"] * around_one(margins_of(member, figures["modules"], unknowns).savings_eur)
-    more = {"share": float(share), "host": hosts["id"].iloc[best], "likely": {"savings_eur": saving.tolist()}}
-    return [Option("community", figures | more)]
-
-
-def _option(kind: Kind, project: Project, modules: float) -> Option:
-    table, flows = project.appraise(project.operate([float(modules)]))
-    figures = json_ready(table.to_dict("records")[0]) | {"battery_kwh": project.purchase.battery_kwh}
-    figures |= project.purchase.quoted_panels(figures["kwp"])
-    rate = project.town.assumptions.finance.discount_rate
-    return Option(kind, figures | bottom_line_of(figures, flows[0], project.bill_eur, rate))
+    return roof.instead(member, member.system(float(modules.iloc[best])))

@@ -1,6 +1,6 @@
-"""The physical model of one roof and its owner, ready to be worked out at any size."""
+"""One roof with its owner's inputs: its case, and the hourly energy balance and the appraisal of any system on it."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -8,154 +8,187 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from urbanpv_core.battery.dispatch import flow_in_year
-from urbanpv_core.economics.billing import bill_meter, bill_years, contract_for
-from urbanpv_core.economics.consumers import Meter, make_consumers, meter_of
-from urbanpv_core.economics.finance import list_price
-from urbanpv_core.economics.schemes import curtailed_kwh
-from urbanpv_core.economics.tax_relief import add_relief
-from urbanpv_core.engines.cases import Cases, Columns, Outcomes, figure_columns
+from urbanpv_core.appraisal.finance import list_price
+from urbanpv_core.appraisal.indicators import Appraisal, appraise
+from urbanpv_core.appraisal.investment import battery_price
+from urbanpv_core.billing.bill import Contract, bill_meter, bill_years, contract_for
+from urbanpv_core.billing.consumers import Consumers, Meter, make_consumers, meter_of
+from urbanpv_core.billing.schemes import SCHEMES
+from urbanpv_core.case import Case, EnergyBalance
 from urbanpv_core.engines.physical import PhysicalModel, simulate
-from urbanpv_core.features.roof.offer import Purchase, own_cash_flows
-from urbanpv_core.features.roof.own_roof import OwnRoof
-from urbanpv_core.features.roof.own_supply import Supply
+from urbanpv_core.errors import InputError
+from urbanpv_core.features.roof.inputs import OwnerInputs
+from urbanpv_core.features.roof.layout import Layout
+from urbanpv_core.features.roof.supply import Supply, supply_for
 from urbanpv_core.scenario import Scenario
+from urbanpv_core.solar.battery import flow_in_year
 from urbanpv_core.solar.production import roof_hours
-from urbanpv_core.town.relief import relief_for
+from urbanpv_core.town.cases import allowed_modules, investment_for
 from urbanpv_core.town.town import Town
 
 
-class Operation(NamedTuple):
-    """What a system does at one size, whatever it costs. Energy is the first year's; savings are nominal."""
+class PvSystem(NamedTuple):
+    """A whole system on a roof, whoever shares it."""
 
     modules: float
-    production_kwh: float
-    self_consumed_kwh: float
-    surplus_kwh: float
-    savings_eur: np.ndarray
+    kwp: float
+    #: In each daylight hour of the first year.
+    output_kwh: np.ndarray
+    #: Its price over that of an ordinary system of its size.
+    price_factor: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class Project:
-    """Sizes are the whole system's modules. Energy and money are those of the owner's share of it."""
+    """Sizes are the whole system's. Energy and money are those of the owner's share of it."""
 
     town: Town
     scenario: Scenario
-    case: Cases
-    roof: OwnRoof
+    inputs: OwnerInputs
+    #: The building's row of the town's case, before the owner's inputs.
+    typical_case: Case
+    layout: Layout
     supply: Supply
-    purchase: Purchase
+
+    @property
+    def row(self) -> int:
+        return int(self.typical_case.building[0])
 
     @cached_property
     def max_modules(self) -> int:
-        return int(self.town.allowed_modules(int(self.roof.places.modules.sum()), self.scenario))
+        return int(allowed_modules(self.town, int(self.layout.places.modules.sum()), self.scenario))
 
-    @property
-    def meters(self) -> float:
-        """How many homes or businesses the owner speaks for."""
-        return 1.0 if self.purchase.share < 1 else float(self.town.meters[self.case.building[0]])
-
-    @property
-    def _fixed_eur(self) -> float:
-        return self.meters * self.town.assumptions.household.fixed_bill_eur
-
-    @property
-    def bill_eur(self) -> float:
-        """The first year's bills without panels, with the taxes that the owner bears and the fixed part."""
-        energy_eur = self.supply.load_kwh @ self.supply.price * self.scenario.price_level
-        return float(energy_eur * self.case.tax_factor[0] + 12 * self._fixed_eur)
-
-    def without_battery(self) -> "Project":
-        return replace(self, purchase=self.purchase._replace(battery_kwh=0.0))
-
-    def as_rates(self, figures_now: Mapping[str, Any]) -> "Project":
-        """With the quote and the grant of one size's figures turned into a cost level and a share, which suit any."""
-        offer, case, kwp = self.purchase.offer, self.case, figures_now["modules"] * self.town.terms.module_kwp
-        battery_price = self.purchase.battery_price(case.cost_level[0])
-        rated = offer.model_copy(
-            update={"quote_eur": None, "grant_eur": 0.0, "battery_quote_eur": battery_price}
+    @cached_property
+    def case(self) -> Case:
+        supply, fixed_eur = self.supply, self.town.assumptions.household.fixed_bill_eur
+        return self.typical_case._replace(
+            demand_kwh=np.array([supply.demand_kwh]),
+            meters=np.array([supply.meters]),
+            mean_price=np.array([supply.profile @ supply.price]),
+            fixed_bill_eur=np.array([supply.meters * fixed_eur]),
+            max_modules=np.array([self.max_modules], np.int64),
         )
-        if offer.quote_eur and kwp:
-            case = case._replace(cost_level=np.array([offer.quote_eur / list_price(self.town.terms, kwp)]))
-        price = figures_now["investment_eur"] + figures_now["grant_eur"]
-        case = case._replace(grant_share=np.array([figures_now["grant_eur"] / price if price else 0.0]))
-        return replace(self, case=case, purchase=self.purchase._replace(offer=rated))
 
-    def at_best_size(self) -> Operation:
-        """The panels alone and unshared, sized by the scenario's criterion at the scenario's costs."""
-        return self._simulate([np.nan])[0]
+    @property
+    def panel_kwp(self) -> float:
+        """The power of one panel as the owner counts them: the quoted kind, or else our module."""
+        return watts / 1000 if (watts := self.inputs.offer.panel_watts) else self.town.module_kwp
 
-    def operate(self, sizes: list[float]) -> list[Operation]:
-        """Run the hours at each size."""
-        if self.purchase.battery_kwh or self.purchase.share < 1:
-            return [self._year_by_year(modules) for modules in sizes]
-        return self._simulate(sizes)
+    @property
+    def battery_eur(self) -> float:
+        """The battery's price with VAT: its quote, or else the usual one."""
+        size, quote = self.inputs.battery_kwh, self.inputs.offer.battery_quote_eur
+        if size and quote is not None:
+            return quote
+        return battery_price(size, self.town.assumptions.battery, self.scenario.cost_level)
 
-    def appraise(self, operations: list[Operation]) -> tuple[pd.DataFrame, np.ndarray]:
-        """`figure_columns`, with the figures as a table."""
-        columns, flows = self.figure_columns(operations)
-        return pd.DataFrame(columns), flows
+    @cached_property
+    def contract(self) -> Contract:
+        return contract_for(self.scenario.billing, self.town.params.price_index, self.scenario.price_level)
 
-    def figure_columns(self, operations: list[Operation]) -> tuple[Columns, np.ndarray]:
-        """The figures and the cash flows of each, at the owner's prices and with their help."""
-        modules, production, self_consumed, surplus, savings = map(np.array, zip(*operations, strict=True))
-        flows, grants, relief = self.cash_flows(modules, savings)
-        outcomes = Outcomes(modules, production, self_consumed, savings, flows, grants)
-        cases, scheme = self._cases(list(modules)), self.scenario.billing
-        return figure_columns(cases, outcomes, self.town.terms, scheme, surplus) | relief, flows
+    def with_inputs(self, **inputs: Any) -> "Project":
+        """Return a copy with another battery, share or offer, which change neither the layout nor the supply."""
+        return replace(self, inputs=replace(self.inputs, **inputs))
 
-    def cash_flows(
-        self, modules: np.ndarray, savings: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndarray]]:
-        """A row for each size, with the grants and the tax relief that it includes."""
-        town, offer = self.town, self.purchase.offer
-        money = [
-            own_cash_flows(self.purchase, town.terms, self.case, count * town.terms.module_kwp, saved)
-            for count, saved in zip(modules, savings, strict=True)
-        ]
-        flows, grants = map(np.array, zip(*money, strict=True))
-        relief = relief_for(town, self.case.building, self.scenario, np.array([self.meters]))
-        if offer.rebate_eur:
-            relief = relief._replace(
-                yearly_rebate_eur=np.array([offer.rebate_eur]), rebate_years=offer.rebate_years
+    def with_offer(self, **changes: Any) -> "Project":
+        return self.with_inputs(offer=self.inputs.offer.model_copy(update=changes))
+
+    def without_relief(self) -> "Project":
+        """Return a copy with no tax deduction and no rebate."""
+        return replace(self, scenario=self.scenario.replace(deduction="", rebate_share=0)).with_offer(
+            rebate_eur=0.0
+        )
+
+    def at_rates_of(self, chosen: Appraisal[float]) -> "Project":
+        """Turn the quote and the grant of the chosen system into a cost level and a share, which suit any size."""
+        case, price = self.typical_case, chosen.investment_eur + chosen.grant_eur
+        if (quote := self.inputs.offer.quote_eur) and chosen.kwp:
+            case = case._replace(cost_level=quote / list_price(self.town.params, np.array([chosen.kwp])))
+        case = case._replace(grant_share=np.array([chosen.grant_eur / price if price else 0.0]))
+        return replace(self, typical_case=case).with_offer(quote_eur=None, grant_eur=0.0)
+
+    def size(self) -> float:
+        """Return the modules that the owner gave, or else the best number by the scenario's criterion.
+
+        A given size is not rounded, since an installer's modules need not be ours. The best is that of the panels
+        alone at the scenario's costs, and for a flat that of the whole building, which the system serves.
+        """
+        town, supply, kwp = self.town, self.supply, self.inputs.kwp
+        if kwp is not None:
+            if not 0 <= kwp <= (max_kwp := self.max_modules * town.module_kwp) + 1e-9:
+                raise InputError.of("roof.size_out_of_range", "kwp", most=max_kwp, kwp=kwp)
+            return min(round(kwp / town.module_kwp, 9), float(self.max_modules))
+        if self.inputs.share < 1 and self.typical_case.demand_kwh[0] > 0:
+            whole = supply_for(town, self.row, self.scenario, OwnerInputs())
+            supply = whole._replace(price=supply.price, surplus_price=supply.surplus_price)
+        sized, first = replace(self, supply=supply), np.zeros(1, np.int64)
+        consumers = sized.consumers(supply.profile[None], town.sky.hour)
+        model = PhysicalModel(town.sky, town.system, self.layout.places, consumers, town.params)
+        case = sized.case._replace(
+            building=first, kind=first
+        )  # The model holds only this roof and this load.
+        return float(simulate(model, case, self.scenario.billing, self.scenario.sizing).modules[0])
+
+    def system(self, modules: float) -> PvSystem:
+        """Return the roof's sunniest `modules`, of the town's ordinary kind."""
+        town, kwp = self.town, modules * self.town.module_kwp
+        return PvSystem(
+            modules, kwp, kwp * roof_hours(town.sky, town.system, self.layout.places, 0, modules)[1]
+        )
+
+    def balance(self, systems: Sequence[PvSystem]) -> EnergyBalance:
+        """Bill each system hour by hour. Behind a battery, every year is run."""
+        ageing, rows = self.town.params.ageing, np.zeros(len(systems), int)
+        balance = EnergyBalance.without_panels(self.case.take(rows), len(ageing))
+        for row, system in enumerate(systems):
+            pv = self.pv_kwh(system)
+            if self.inputs.battery_kwh:
+                load = self.supply.load_kwh
+                years = np.array([self.at_meter(pv * left, load, year) for year, left in enumerate(ageing)])
+                delivered, bill = years[0].sum(), bill_years(years, self._meter, self.contract)
+            else:
+                delivered, bill = (
+                    pv.sum(),
+                    bill_meter(pv[self.billed_hours], ageing, self._meter, self.contract),
+                )
+            balance.modules[row], balance.kwp[row], balance.share[row] = (
+                system.modules,
+                system.kwp,
+                self.inputs.share,
             )
-        return flows, grants, add_relief(flows, relief)
+            balance.generation_kwh[row], balance.self_consumed_kwh[row] = (
+                pv.sum(),
+                delivered - bill.exported_kwh,
+            )
+            balance.surplus_kwh[row], balance.savings_eur[row] = bill.exported_kwh, bill.savings_eur
+        return balance
 
-    def costs(self, modules: float) -> np.ndarray:
-        """One size's cash flows but for the savings."""
-        no_savings = np.zeros((1, len(self.town.terms.discount)))
-        return np.asarray(self.cash_flows(np.array([modules]), no_savings)[0][0])
-
-    def first_years(self, modules: float, loads: np.ndarray, multiples: np.ndarray) -> np.ndarray:
-        """The first year's kWh self-consumed and euros saved, for each hourly load times each multiple."""
-        supply, pv, town = self.supply, self._pv(modules), self.town
-        active = np.arange(len(pv)) if self.purchase.battery_kwh else town.sky.hour
-        totals = loads.sum(axis=1)
-        prices = np.broadcast_to(supply.price, loads.shape)
-        consumers = make_consumers(
-            loads / totals[:, None], prices, supply.surplus_price, supply.hours, active
+    def appraise(self, systems: Sequence[PvSystem]) -> Appraisal[np.ndarray]:
+        """Appraise each system at the owner's prices. The battery, the fixed grant and the rebate are all her own."""
+        balance, offer, ones = self.balance(systems), self.inputs.offer, np.ones(len(systems))
+        case = self.case.take(np.zeros(len(systems), int))
+        paid = investment_for(self.town, case, balance, self.scenario)
+        quoted_eur = (offer.quote_eur or 0) * (balance.kwp > 0) * balance.share * case.cost_factor
+        paid = paid._replace(
+            panels_eur=(quoted_eur if offer.quote_eur else paid.panels_eur)
+            * [each.price_factor for each in systems],
+            battery_eur=self.battery_eur * case.cost_factor,
+            grant_eur=offer.grant_eur * ones,
         )
-        contract = contract_for(self.scenario.billing, town.terms, self.scenario.price_level)
-        contract, new = contract._replace(price_index=contract.price_index[:1]), np.ones(1)
-        results, at_meter = np.empty((2, len(loads), len(multiples))), pv[active]
-        for kind, load in enumerate(loads):
-            meter = meter_of(consumers, kind, totals[kind], self.case.tax_factor[0], self._fixed_eur)
-            for column, multiple in enumerate(multiples):
-                if self.purchase.battery_kwh:
-                    at_meter = pv - self._battery_flow(pv - load * multiple, year=0)
-                bill = bill_meter(at_meter, new, meter._replace(demand_kwh=totals[kind] * multiple), contract)
-                results[:, kind, column] = at_meter.sum() - bill.exported_kwh, bill.savings_eur[0]
-        return results
+        if offer.rebate_eur:
+            paid = paid._replace(rebate_eur=offer.rebate_eur * ones, rebate_years=offer.rebate_years * ones)
+        result = appraise(balance, paid, self.scenario.billing, self.town.assumptions)
+        if offer.grant_eur and result.investment_eur[0] <= 0:
+            grant_eur, cost_eur = result.grant_eur[0], result.grant_eur[0] + result.investment_eur[0]
+            raise InputError.of("roof.grant_above_cost", "offer", grant=grant_eur, cost=cost_eur)
+        return result
 
-    def poa(self, modules: float) -> np.ndarray:
-        return self._all_hours(modules)[0]
-
-    def hourly(self, modules: float) -> pd.DataFrame:
-        """The first year's kWh. What the battery gives back counts as self-consumed."""
-        pv, load = self._pv(modules), self.supply.load_kwh
-        stored = self._battery_flow(pv - load, year=0)
+    def hourly(self, system: PvSystem) -> pd.DataFrame:
+        """Return the first year's kWh in each hour. What the battery gives back counts as self-consumed."""
+        pv, load = self.pv_kwh(system), self.supply.load_kwh
+        stored = pv - self.at_meter(pv, load, year=0)
         direct, charge, discharge = np.minimum(pv, load), np.maximum(stored, 0), np.maximum(-stored, 0)
-        curtailed = curtailed_kwh(pv - direct - charge, self.scenario.billing)
+        curtailed = SCHEMES[self.scenario.billing].curtailed_kwh(pv - direct - charge)
         flows = {
             "pv": pv - curtailed,
             "load": load,
@@ -163,64 +196,31 @@ class Project:
             "exported": pv - direct - charge - curtailed,
             "imported": load - direct - discharge,
         }
-        if self.purchase.battery_kwh:
+        if self.inputs.battery_kwh:
             flows |= {"battery_charge": charge, "battery_discharge": discharge}
         return pd.DataFrame(flows, index=self.town.hours).add_suffix("_kwh")
 
-    def _cases(self, sizes: list[float]) -> Cases:
-        """The model below holds one building and one kind of consumer."""
-        count = len(sizes)
-        return self.case.take(np.zeros(count, int))._replace(
-            building=np.zeros(count, np.int64),
-            kind=np.zeros(count, np.int64),
-            demand_kwh=np.full(count, self.supply.load_kwh.sum().round(6)),
-            max_modules=np.full(count, self.max_modules, np.int64),
-            given_modules=np.array(sizes, float),
-        )
+    def pv_kwh(self, system: PvSystem) -> np.ndarray:
+        """Return the owner's share of the output, in each hour of the first year."""
+        return self.town.all_hours(system.output_kwh * self.inputs.share)
 
-    def _simulate(self, sizes: list[float]) -> list[Operation]:
-        town, scenario = self.town, self.scenario
-        model = PhysicalModel(
-            town.sky, town.system, self.roof.places, self.supply.as_consumers(town.sky.hour), town.terms
-        )
-        outcomes = simulate(model, self._cases(sizes), scenario.billing, scenario.sizing)
-        return [
-            Operation(modules, production, used, production - used, savings)
-            for modules, production, used, savings in zip(*outcomes[:4], strict=True)
-        ]
+    def at_meter(self, pv_kwh: np.ndarray, load_kwh: np.ndarray, year: int) -> np.ndarray:
+        """Return each hour's output, less what the battery takes and plus what it gives back."""
+        if not (size := self.inputs.battery_kwh):
+            return pv_kwh
+        return np.asarray(pv_kwh - flow_in_year(pv_kwh - load_kwh, size, year, self.town.assumptions.battery))
 
-    def _year_by_year(self, modules: float) -> Operation:
-        """For what the engine does not know: a battery, and a share of the output."""
-        terms, pv = self.town.terms, self._pv(modules)
-        at_meter = np.array(
-            [
-                aged - self._battery_flow(aged - self.supply.load_kwh, year)
-                for year, aged in enumerate(np.outer(terms.ageing, pv))
-            ]
-        )
-        bill = bill_years(
-            at_meter, self._meter, contract_for(self.scenario.billing, terms, self.scenario.price_level)
-        )
-        self_consumed_kwh = at_meter[0].sum() - bill.exported_kwh
-        return Operation(float(modules), pv.sum(), self_consumed_kwh, bill.exported_kwh, bill.savings_eur)
+    @property
+    def billed_hours(self) -> np.ndarray:
+        """The hours in which the system can give anything: those of daylight, or with a battery all."""
+        return np.arange(len(self.town.hours)) if self.inputs.battery_kwh else self.town.sky.hour
+
+    def consumers(self, profiles: np.ndarray, hours: np.ndarray) -> Consumers:
+        """Return a kind of consumer for each row of `profiles`, at the owner's prices."""
+        prices = np.broadcast_to(self.supply.price, profiles.shape)
+        return make_consumers(profiles, prices, self.supply.surplus_price, self.town.hours, hours)
 
     @cached_property
     def _meter(self) -> Meter:
-        """Over all hours, since a battery gives at night too."""
-        consumers = self.supply.as_consumers(np.arange(len(self.town.hours)))
-        return meter_of(consumers, 0, self.supply.load_kwh.sum(), self.case.tax_factor[0], self._fixed_eur)
-
-    def _all_hours(self, modules: float) -> np.ndarray:
-        hours = np.zeros((2, len(self.town.hours)))
-        hours[:, self.town.sky.hour] = roof_hours(
-            self.town.sky, self.town.system, self.roof.places, 0, float(modules)
-        )
-        return hours
-
-    def _pv(self, modules: float) -> np.ndarray:
-        return np.asarray(
-            self._all_hours(modules)[1] * modules * self.town.terms.module_kwp * self.purchase.share
-        )
-
-    def _battery_flow(self, spare_kwh: np.ndarray, year: int) -> np.ndarray:
-        return flow_in_year(spare_kwh, self.purchase.battery_kwh, year, self.purchase.battery)
+        case, consumers = self.case, self.consumers(self.supply.profile[None], self.billed_hours)
+        return meter_of(consumers, 0, case.demand_kwh[0], case.tax_factor[0], case.fixed_bill_eur[0])

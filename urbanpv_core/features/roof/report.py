@@ -1,7 +1,7 @@
 """One roof on two pages."""
 
-import datetime
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import shapely
@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 from reportlab.platypus import Flowable, KeepInFrame, PageBreak
 from shapely.plotting import patch_from_polygon
 
-from urbanpv_core.errors import InputError
 from urbanpv_core.features.roof import advice, charts, money_words, words
-from urbanpv_core.features.roof.answer import Roof
+from urbanpv_core.features.roof.answer import BESIDE_THE_BATTERY, Roof
+from urbanpv_core.helpers.arguments import public
 from urbanpv_core.helpers.files import atomic_write
-from urbanpv_core.i18n import LANGUAGES, Texts, variant_for
+from urbanpv_core.i18n import Texts, variant_for
 from urbanpv_core.reports import pdf
 from urbanpv_core.reports.figures import prices_name
 from urbanpv_core.reports.printing import redraw, sheet
@@ -24,12 +24,22 @@ from urbanpv_core.vocabulary import LEADING_FIGURES, LEVEL_RANGES
 _HALF_MM = pdf.WIDTH_MM / 2 - 3
 
 
-def write_report(roof: Roof, path: str | Path, *, language: str = "en") -> None:
-    """Write a two-page PDF in `en`, `es` or `ca`."""
-    if language not in LANGUAGES:
-        raise InputError.of("settings.not_one_of", name="language", value=language, options=LANGUAGES)
-    language = variant_for(language, roof.town.manifest.latitude, roof.town.manifest.longitude)
-    content = roof_report(Texts(language, roof.town.assumptions.market.currency), roof)
+@public
+def write_report(roof: Roof, path: str | Path, *, language: Literal["en", "es", "ca"] = "en") -> None:
+    """Write a roof's answer as a two-page PDF.
+
+    Parameters
+    ----------
+    roof : Roof
+    path : str or pathlib.Path
+    language : {"en", "es", "ca"}
+
+    Examples
+    --------
+    >>> write_report(roof(town, house), "my-roof.pdf", language="es")
+    """
+    variant = variant_for(language, roof.town.manifest.latitude, roof.town.manifest.longitude)
+    content = roof_report(Texts(variant, roof.town.assumptions.market.currency), roof)
     with atomic_write(Path(path)) as draft:
         draft.write_bytes(content)
 
@@ -48,41 +58,36 @@ def roof_report(t: Texts, roof: Roof, searched: str = "", doubt: str = "") -> by
 
 
 def _answer(t: Texts, roof: Roof, title: str, searched: str, doubt: str) -> list[Flowable]:
-    plan, figures, listed = _plan(t, roof), roof.figures, [["", "", t("roof.own.report.likely")]]
-    hers = figures | {"kwp": figures["kwp"] * figures.get("share", 1)}
-    for name in (
-        *LEADING_FIGURES,
-        "payback_years",
-        "kwp",
-        "production_kwh",
-        "co2_saved_kg",
-        "carbon_payback_years",
-    ):
-        listed.append([t(f"figures.{name}.label"), *words.headline(t, name, hers)])
-    changed = words.not_todays(t, Scenario(**roof.scenario.model_dump(include={"billing", *LEVEL_RANGES})))
-    about_money = (money_words.terms, money_words.conditions, money_words.how_it_adds_up)
-    terms = [line for lines in about_money for line in lines(t, roof)] if figures["kwp"] else []
+    plan, listed, scenario = _plan(t, roof), [["", "", t("roof.own.report.likely")]], roof.scenario
+    for name in (*LEADING_FIGURES, "kwp", "production_kwh", "co2_saved_kg", "carbon_payback_years"):
+        listed.append(
+            [t(f"figures.{name}.label"), words.value(t, name, roof), words.likely_range(t, name, roof) or ""]
+        )
+    changed = words.not_todays(t, scenario, scenario.replace(billing=Scenario().billing))
+    about_money = (money_words.summary, money_words.conditions, money_words.how_it_adds_up)
+    terms = [line for lines in about_money for line in lines(t, roof)] if roof.has_panels else []
     page = [
         pdf.text(title, "title"),
-        pdf.text(f"{words.name_of(t, roof, searched)} · {t.date(datetime.date.today())}", "small"),
+        pdf.text(f"{words.name_of(t, roof, searched)} · {t.date(roof.project.scenario.day)}", "small"),
         *(pdf.text(line) for line in (doubt, *map(t.message, roof.warnings)) if line),
         pdf.prose(advice.lead(t, roof), "lead"),
         *(pdf.prose(line) for line in (changed, *terms, *words.consequences(t, roof)) if line),
         pdf.columns([pdf.picture(plan)], [pdf.table(listed, [_HALF_MM - 50, 21, 29], header=True)]),
         pdf.columns(_chart(t, roof, "months"), _chart(t, roof, "cash")),
     ]
-    if "without_battery" in roof.figures:
-        table = words.battery_table(t, roof)
-        rows = [[name, *(column[name] for column in table.values())] for name in next(iter(table.values()))]
+    if roof.inputs.battery_kwh:
+        without, own = (
+            words.table_of_figures(t, each, BESIDE_THE_BATTERY) for each in (roof.without_battery, roof)
+        )
+        rows = [
+            ["", t("roof.own.without_battery"), t("roof.own.with_battery")],
+            *zip(own, without.values(), own.values(), strict=True),
+        ]
         page += [
             pdf.text(t("roof.own.battery"), "heading"),
-            pdf.table([["", *table], *rows], [70, 35, 35], header=True),
+            pdf.table(rows, [70, 35, 35], header=True),
         ]
-    engine = (
-        t("roof.own.report.estimate")
-        if roof.figures["engine"] == "regression"
-        else t("roof.own.report.physical")
-    )
+    engine = t("roof.own.report.estimate") if roof.engine == "regression" else t("roof.own.report.physical")
     warnings = map(t.message, roof.town.warnings)
     remarks = " ".join([words.about_the_use(t, roof), engine, *words.caveats(t, roof), *warnings])
     return [*page, pdf.text(t("roof.own.report.remarks"), "heading"), pdf.text(remarks)]
@@ -94,11 +99,11 @@ def _background(t: Texts, roof: Roof) -> list[Flowable]:
         pdf.prose(
             f"**{t(f'figures.{name}.label')}.** {t(f'figures.{name}.help', discount=discount)}", "small"
         )
-        for name in (*LEADING_FIGURES, "payback_years")
+        for name in LEADING_FIGURES
     ]
     return [
         pdf.text(t("card.step.title"), "heading"),
-        *([pdf.prose(advice.about_the_quote(t, roof))] if roof.figures["kwp"] else []),
+        *([pdf.prose(advice.about_the_quote(t, roof))] if roof.has_panels else []),
         *(pdf.text(f"{number}. {step}") for number, step in enumerate(advice.next_steps(t, roof), 1)),
         pdf.columns(_chart(t, roof, "day"), _chart(t, roof, "skyline")),
         pdf.text(t("roof.own.report.assumptions"), "heading"),
@@ -121,7 +126,7 @@ def _chart(t: Texts, roof: Roof, name: str) -> list[Flowable]:
 
 def _assumptions(t: Texts, roof: Roof) -> dict[str, str]:
     scenario, given, project = roof.scenario, roof.town.assumptions, roof.project
-    supply, offer = project.supply, project.purchase.offer
+    supply, offer = project.supply, roof.inputs.offer
 
     def price(hourly: np.ndarray, weights: np.ndarray) -> str:
         mean = np.average(hourly, weights=weights + 1e-12) * scenario.price_level
@@ -129,20 +134,20 @@ def _assumptions(t: Texts, roof: Roof) -> dict[str, str]:
 
     watts = offer.panel_watts or 1000 * given.module.power_kwp
     rows = {
-        "demand": t.energy(roof.figures["demand_kwh"]),
+        "demand": t.energy(roof.appraisal.demand_kwh),
         "price": price(supply.price, supply.load_kwh),
         "surplus_price": price(supply.surplus_price, roof.hourly["exported_kwh"].to_numpy()),
         "billing": t(f"scenario.billing.{scenario.billing}.label"),
         "levels": " / ".join(t.percent(getattr(scenario, level)) for level in LEVEL_RANGES),
         "cost": t("roof.own.report.quoted") if offer.quote_eur else t("roof.own.report.typical"),
         "module": f"{t.number(watts)} W / {t.percent(given.module.degradation, 1)}",
-        "shade": t.percent(roof.figures["shading_loss"]),
+        "shade": t.percent(project.layout.shading_loss),
         "upkeep": t("format.money", value=t.trimmed(given.costs.upkeep_eur_per_kwp)) + "/kWp",
         "money": f"{t.percent(given.finance.inflation, 1)} / {t.percent(given.finance.discount_rate, 1)}",
         "lifetime": t.years(given.finance.lifetime_years),
     }
-    if not roof.layout.as_built:
-        planes = roof.layout.planes
+    if roof.inputs.pitch:
+        planes = roof.project.layout.planes
         ways = dict.fromkeys(map(t.facing, planes["azimuth"]))
         rows["roof"] = (
             f"{t.number(tilt)}° · {' / '.join(ways)}"
@@ -159,9 +164,9 @@ def _assumptions(t: Texts, roof: Roof) -> dict[str, str]:
 def _plan(t: Texts, roof: Roof) -> Figure:
     """The roof from above with its panels, among its neighbours. North is up."""
     figure, axes = sheet(_HALF_MM, 62)
-    prisms, row = roof.town.tables.prisms, roof.town.row_of(roof.figures["id"])
-    panels = roof.layout.panels(roof.figures["modules"])
-    west, south, east, north = roof.project.roof.planes.total_bounds
+    prisms, row = roof.town.tables.prisms, roof.project.row
+    panels = roof.project.layout.panels(roof.system.modules)
+    west, south, east, north = roof.project.layout.planes.total_bounds
     x, y, reach = (west + east) / 2, (south + north) / 2, 0.65 * max(east - west, north - south) + 3
     near = prisms.iloc[prisms.sindex.query(shapely.box(x - 2 * reach, y - reach, x + 2 * reach, y + reach))]
     mine = near["building"] == row

@@ -1,43 +1,43 @@
 """A roof's figures in plain words, for the page and for print."""
 
-from collections.abc import Mapping
-from typing import Any
+import math
 
-from urbanpv_core.economics.consumers import HOME
-from urbanpv_core.features.roof.answer import BESIDE_THE_BATTERY, Roof
-from urbanpv_core.geometry.modelled_roofs import MODELLED
+from urbanpv_core.billing.consumers import HOME
+from urbanpv_core.features.roof.answer import Roof
+from urbanpv_core.helpers.json_values import json_ready
 from urbanpv_core.i18n import Texts, rounded_money
 from urbanpv_core.reports.demand_source import home_demand_source
 from urbanpv_core.reports.figures import shown
 from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.build.training import regressions_of
 from urbanpv_core.town.results import fitted_for
 from urbanpv_core.town.search import address_of
-from urbanpv_core.vocabulary import HEADLINE_FIGURES, LEADING_FIGURES, LEVEL_RANGES, Status
+from urbanpv_core.vocabulary import (
+    LEADING_FIGURES,
+    LEVEL_RANGES,
+    SURVEY_NOTES,
+    Note,
+    Status,
+)
 
 #: The rows of a table of figures, after the leading ones.
 DETAILS = (
-    "payback_years",
-    "kwp",
-    "investment_eur",
-    "savings_eur",
-    "production_kwh",
-    "npv_eur",
-    "co2_saved_kg",
-    "carbon_payback_years",
+    *("kwp", "investment_eur", "savings_eur", "lifetime_gain_eur", "payback_years", "npv_eur"),
+    *("production_kwh", "co2_saved_kg", "carbon_payback_years"),
 )
 
 
-def likely_range(t: Texts, figure: str, figures: Mapping[str, Any]) -> str | None:
-    """Where eight real cases in ten fall; None for a figure that has no range, or the same value at both ends."""
-    low, high = (figures.get("likely") or {}).get(figure, (None, None))
+def likely_range(t: Texts, figure: str, roof: Roof) -> str | None:
+    """Word the likely range; None for a figure that has none, or the same value at both ends."""
+    low, high = roof.likely.get(figure, (None, None))
     if low == high:
         return None
-    if figure == "irr" and low is None:
+    if low is None:
         return t("format.range_up_to", high=shown(t, figure, high))
     if figure.endswith("payback_years") and high is not None and high - low >= 2:
         return t("format.range", low=t.number(low), high=t("format.years", value=t.number(high)))
-    if figure.endswith("_eur"):
-        low, high = (_apart(end, figures[figure]) for end in (low, high))
+    if figure.endswith("_eur") and high is not None:
+        low, high = (_apart(end, roof.appraisal.savings_eur) for end in (low, high))
     return shown_range(t, figure, low, high)
 
 
@@ -48,14 +48,9 @@ def _apart(end_eur: float, eur: float) -> float:
     return end_eur
 
 
-def headline(t: Texts, figure: str, figures: Mapping[str, Any]) -> tuple[str, str]:
-    """Its value and its range. An owner is told the payback that lasts, since she will remember only one."""
-    if figure == "simple_payback_years" and figures.get("in_the_red_again_year"):
-        years = figures["lasting_payback_years"]
-        soonest, latest = (figures.get("likely") or {}).get(figure, (None, None))
-        ends = soonest, max(latest, years) if latest and years else None
-        figures = {figure: years, "likely": {figure: ends}}
-    return shown(t, figure, figures[figure]), likely_range(t, figure, figures) or ""
+def value(t: Texts, figure: str, roof: Roof) -> str:
+    """Word one figure. The size is that of the owner's share, as her energy and money are."""
+    return shown(t, figure, getattr(roof.appraisal, "own_kwp" if figure == "kwp" else figure))
 
 
 def shown_range(t: Texts, figure: str, low: float | None, high: float | None) -> str | None:
@@ -82,32 +77,31 @@ def _outwards(t: Texts, figure: str, low: float, high: float) -> tuple[str, floa
 
 def sentence(t: Texts, roof: Roof) -> str:
     """The whole answer in one sentence, or why there is none."""
-    figures = roof.figures
+    figures = roof.appraisal
     if not roof.has_result:
-        unused = figures["status"] == Status.NO_DEMAND and "use-negligible" in figures["notes"].split()
-        return t("roof.unused" if unused else f"roof.status.{figures['status']}")
-    if not figures["kwp"]:
+        unused = roof.building.status == Status.NO_DEMAND and Note.USE_NEGLIGIBLE in roof.building.notes
+        return t("roof.unused" if unused else f"roof.status.{roof.building.status}")
+    if not roof.has_panels:
         return t("roof.no_panels")
     values = {
-        "panels": panels(t, figures),
-        "share": t.percent(figures["self_sufficiency"]),
-        "years": t.years(figures["lasting_payback_years"]),
+        "panels": panels(t, roof),
+        "share": t.percent(figures.self_sufficiency),
+        "years": t.years(figures.lasting_payback_years),
         "lifetime": roof.town.assumptions.finance.lifetime_years,
     }
-    outcome = "never_pays" if figures["lasting_payback_years"] is None else "pays"
-    verdict = t(f"card.verdict.{figures['verdict']}")
-    if "share" in figures:
-        return f"{verdict} {t(f'roof.own.flat_{outcome}', part=t.percent(figures['share'], 1), **values)}"
+    outcome = "never_pays" if math.isnan(figures.lasting_payback_years) else "pays"
+    verdict = t(f"card.verdict.{roof.verdict}")
+    if roof.is_shared:
+        return f"{verdict} {t(f'roof.own.flat_{outcome}', part=t.percent(figures.share, 1), **values)}"
     return f"{verdict} {t(f'roof.{outcome}', **values)}"
 
 
-def panels(t: Texts, figures: Mapping[str, Any]) -> str:
-    return t.counted("roof.panels", figures.get("panels", figures["modules"]))
+def panels(t: Texts, roof: Roof) -> str:
+    return t.counted("roof.panels", roof.panels)
 
 
-def not_todays(t: Texts, scenario: Scenario, today: Scenario | None = None) -> str:
+def not_todays(t: Texts, scenario: Scenario, today: Scenario) -> str:
     """Which levels and rules are not today's; nothing if all are."""
-    today = today or Scenario()
     changes = [
         f"{t(f'scenario.{name}.label')} {t.percent(getattr(scenario, name))}"
         for name in LEVEL_RANGES
@@ -125,113 +119,101 @@ def not_todays(t: Texts, scenario: Scenario, today: Scenario | None = None) -> s
 
 def name_of(t: Texts, roof: Roof, searched: str = "") -> str:
     """The building's kind, address and id. The last two are users' text."""
-    figures, town = roof.figures, roof.town
-    kind = t(f"roof.typology.{figures['typology']}") if figures["typology"] else None
-    if kind and "use-guessed" in figures["notes"]:
+    town = roof.town
+    kind = t(f"roof.typology.{roof.building.typology}") if roof.building.typology else None
+    if kind and Note.USE_GUESSED in roof.building.notes:
         kind = t("card.guessed", line=kind)
     parts = (
         kind,
-        address_of(town, town.row_of(figures["id"]), searched),
-        figures["id"],
+        address_of(town, roof.project.row, searched),
+        roof.building.id,
         t("app.made_up") if town.made_up else None,
     )
     return " · ".join(filter(None, parts))
 
 
 def consequences(t: Texts, roof: Roof) -> list[str]:
-    """A sentence each on what the owner's battery and loan do, and on what is not produced."""
-    figures, said = roof.figures, []
-    if figures["curtailed_kwh"]:
-        lost = figures["curtailed_kwh"] / (figures["curtailed_kwh"] + figures["production_kwh"])
+    """Give a sentence each on what the owner's battery and loan do, and on what is not produced."""
+    figures, said = roof.appraisal, []
+    if figures.curtailed_kwh > 0:
+        lost = figures.curtailed_kwh / (figures.curtailed_kwh + figures.production_kwh)
         said.append(t("roof.held_back", share=t.percent(lost)))
-    if without := figures.get("without_battery"):
-        gain = rounded_money(figures["lifetime_gain_eur"]) - rounded_money(without["lifetime_gain_eur"])
-        size = t("format.energy", value=t.trimmed(figures["battery_kwh"]))
-        does = (
-            "loses" if gain <= 0 else "gains" if figures["npv_eur"] >= without["npv_eur"] else "gains_little"
-        )
+    if roof.inputs.battery_kwh and roof.has_result:
+        without = roof.without_battery.appraisal
+        gain = rounded_money(figures.lifetime_gain_eur) - rounded_money(without.lifetime_gain_eur)
+        size = t("format.energy", value=t.trimmed(roof.inputs.battery_kwh))
+        does = "loses" if gain <= 0 else "gains" if figures.npv_eur >= without.npv_eur else "gains_little"
         said.append(t(f"roof.own.battery_{does}", size=size, amount=t.whole_money(abs(gain))))
-    if figures.get("loan_eur"):
-        monthly = {name: t.money(figures[f"{name}_eur"] / 12) for name in ("loan_instalment", "savings")}
-        said.append(t("roof.own.loan_costs", interest=t.money(figures["loan_interest_eur"]), **monthly))
+    if roof.inputs.offer.loan_eur and roof.has_panels:
+        loan = roof.loan_flows
+        monthly = {"loan_instalment": t.money(-loan[1] / 12), "savings": t.money(figures.savings_eur / 12)}
+        said.append(t("roof.own.loan_costs", interest=t.money(-loan.sum()), **monthly))
     return said
 
 
-def battery_table(t: Texts, roof: Roof) -> dict[str, dict[str, str]]:
-    """Columns for without and with the battery."""
-    without, names = roof.figures["without_battery"], (*BESIDE_THE_BATTERY, "lifetime_gain_eur")
-    return {
-        t(f"roof.own.{column}"): {t(f"figures.{name}.label"): headline(t, name, figures)[0] for name in names}
-        for column, figures in (("without_battery", without), ("with_battery", roof.figures))
-    }
-
-
-def table_of_figures(t: Texts, roof: Roof) -> dict[str, str]:
-    """Each figure's plain name, with its value."""
-    return {
-        t(f"figures.{name}.label"): headline(t, name, roof.figures)[0] for name in LEADING_FIGURES + DETAILS
-    }
-
-
-def table_of_estimates(t: Texts, roof: Roof) -> dict[str, str]:
-    """The same, with the regressions' interval after each figure that has one."""
-    table, figures = table_of_figures(t, roof), roof.figures
-    for name in HEADLINE_FIGURES:
-        if interval := shown_range(t, name, figures[f"{name}_low"], figures[f"{name}_high"]):
-            table[t(f"figures.{name}.label")] += f" ({interval})"
+def table_of_figures(
+    t: Texts, roof: Roof, figures: tuple[str, ...] = LEADING_FIGURES + DETAILS
+) -> dict[str, str]:
+    """Give each figure's plain name with its value, and after it the regressions' interval if there is one."""
+    table, ends = {}, json_ready(roof.intervals or {})
+    for name in figures:
+        interval = shown_range(t, name, ends.get(f"{name}_low"), ends.get(f"{name}_high"))
+        table[t(f"figures.{name}.label")] = value(t, name, roof) + (f" ({interval})" if interval else "")
     return table
 
 
 def with_interest(t: Texts, roof: Roof) -> str:
-    """The discounted payback, beside the simple one."""
-    figures, discount = roof.figures, t.percent(roof.town.assumptions.finance.discount_rate)
-    if figures["simple_payback_years"] is None:
+    """Word the discounted payback, for a system that is paid back at all."""
+    figures, discount = roof.appraisal, t.percent(roof.town.assumptions.finance.discount_rate)
+    if math.isnan(figures.lasting_payback_years):
         return ""
-    wording = "roof.never_with_interest" if figures["payback_years"] is None else "roof.with_interest"
-    return t(wording, discount=discount, years=t.years(figures["payback_years"]))
+    wording = "roof.never_with_interest" if math.isnan(figures.payback_years) else "roof.with_interest"
+    return t(wording, discount=discount, years=t.years(figures.payback_years))
 
 
 def basis(t: Texts, roof: Roof, use_comes_from: str | None) -> str:
-    """What the answer rests on, and what is still a guess."""
-    demand, guesses = t.energy(roof.figures["demand_kwh"]), "roof-assumed-flat" in roof.figures["notes"]
-    source = use_comes_from or ("metered" if roof.figures["demand_source"] == "metered" else "guess")
-    return " ".join([t(f"card.basis.{source}", demand=demand), *[t("card.basis.shape")] * guesses])
+    """Say what the answer rests on, and what is still a guess."""
+    source = use_comes_from or ("metered" if roof.building.demand_source == "metered" else "guess")
+    use = t(f"card.basis.{source}", demand=t.energy(roof.project.supply.demand_kwh))
+    return (
+        f"{use} {t('card.basis.shape')}" if roof.project.layout.shape_is_guessed and roof.has_result else use
+    )
 
 
-def use_is_guessed(figures: Mapping[str, Any]) -> bool:
-    return figures["demand_source"] not in ("owner", "metered")
+def use_is_guessed(roof: Roof) -> bool:
+    return roof.building.demand_source not in ("owner", "metered")
 
 
 def about_the_use(t: Texts, roof: Roof) -> str:
     """The demand, and what it rests on. It may hold a name from a file."""
-    demand = t.energy(roof.figures["demand_kwh"])
-    if not use_is_guessed(roof.figures):
+    demand = t.energy(roof.appraisal.demand_kwh)
+    if not use_is_guessed(roof):
         return t("roof.demand", demand=demand)
     homes = (
-        [home_demand_source(t, roof.town, roof.scenario)]
-        if roof.town.kinds[roof.project.case.building[0]] == HOME
-        else []
+        [home_demand_source(t, roof.town, roof.scenario)] if roof.town.kinds[roof.project.row] == HOME else []
     )
     return " ".join([t("roof.guessed_demand", demand=demand), *homes])
 
 
 def caveats(t: Texts, roof: Roof) -> list[str]:
     """What was guessed about this building, and anything that stands in the way."""
-    figures, assumptions = roof.figures, roof.town.assumptions
-    notes = [note for note in figures["notes"].split() if note.endswith(("-guessed", "-flat"))]
-    remarks = [t(f"roof.note.{note}") for note in notes]
-    if "roof-assumed-flat" in notes and (loss := 1 - roof.layout.places.shape_factor[0]):
-        remarks[notes.index("roof-assumed-flat")] = t("roof.shape_allowed_for", loss=t.percent(loss))
-    remarks += [t(f"survey.note.{note}") for note in figures["notes"].split() if note.endswith("-survey")]
-    building = roof.town.buildings.iloc[roof.town.row_of(figures["id"])]
+    figures, assumptions, notes = roof.appraisal, roof.town.assumptions, roof.building.notes
+    remarks = [t(f"roof.note.{note}") for note in notes if note in (Note.HEIGHT_GUESSED, Note.USE_GUESSED)]
+    if Note.ROOF_ASSUMED_FLAT in notes:
+        loss = 1 - roof.project.layout.places.shape_factor[0]
+        remarks.append(
+            t("roof.shape_allowed_for" if loss else "roof.note.roof-assumed-flat", loss=t.percent(loss))
+        )
+    remarks += [t(f"survey.note.{note}") for note in notes if note in SURVEY_NOTES]
+    building = roof.town.buildings.iloc[roof.project.row]
     if isinstance(building.get("roof_type"), str):
-        wording = "roof.modelled" if MODELLED in figures["notes"] else "roof.surveyed"
+        wording = "roof.modelled" if Note.ROOF_FROM_MODEL in notes else "roof.surveyed"
         remarks.append(t(wording, kind=t(f"survey.roof_type.{building['roof_type']}").lower()))
-    if building["homes"] > 2 and assumptions.demand.home_variability and "share" not in figures:
+    if building["homes"] > 2 and assumptions.demand.home_variability and not roof.is_shared:
         remarks.append(t("roof.fixed_shares"))
-    if figures["over_power_limit"]:
+    if figures.over_power_limit:
         remarks.insert(0, t("roof.over_limit", limit=t.trimmed(assumptions.market.net_billing_limit_kw)))
-    if roof.town.reclaims_vat(roof.town.row_of(figures["id"])):
+    if roof.town.reclaims_vat(roof.project.row):
         remarks.append(t("roof.without_vat"))
     return remarks
 
@@ -240,7 +222,7 @@ def why_physical(t: Texts, roof: Roof) -> str:
     """Why the physical model answered a question that was put to the regressions."""
     if roof.personal:
         return t("roof.own.own_figures")
-    sector = roof.town.buildings["sector"].iloc[roof.town.row_of(roof.figures["id"])]
-    if sector not in roof.town.regressions.sectors:
+    sector = roof.town.buildings["sector"].iloc[roof.project.row]
+    if sector not in regressions_of(roof.town).sectors:
         return t("roof.physical_because.few_buildings")
     return t(f"roof.physical_because.{'unusual_roof' if fitted_for(roof.scenario) else 'unusual_scenario'}")

@@ -14,7 +14,8 @@ from urbanpv_core.helpers.parameters import parameters
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.solar import yearly
 from urbanpv_core.solar.sky import with_light_times
-from urbanpv_core.town.results import answer
+from urbanpv_core.town.cases import case_for, status_for
+from urbanpv_core.town.results import results_of
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import SECTORS, Sector, Status
 
@@ -51,12 +52,12 @@ def refit_rules(town: Town, scenario: Scenario | None = None, sector: Sector = "
     production, production_errors = _fit_production(roofs, irradiation, temperature)
     errors, payback, paying = {"production": production_errors}, None, roofs.dropna(subset="payback_years")
     if len(paying) >= fewest:
-        payback, errors["payback"] = _fit_payback(roofs, len(town.terms.ageing))
+        payback, errors["payback"] = _fit_payback(roofs, len(town.params.ageing))
     climate = _fit_climate(town, irradiation, temperature)
     home_yield = float(equations.climate_terms(irradiation, temperature) @ climate)
     inputs = (paying if payback else roofs)[["kwp", "shadow_loss", "eur_per_kwp", "surplus_ratio"]]
     return LocalRules(
-        Rules(payback, production, climate, home_yield, len(town.terms.ageing)),
+        Rules(payback, production, climate, home_yield, len(town.params.ageing)),
         errors,
         len(roofs),
         len(paying),
@@ -74,8 +75,10 @@ def _full_roofs(town: Town, scenario: Scenario, sector: Sector) -> pd.DataFrame:
     pitched = buildings.index.isin(
         planes["building"][planes["tilt"] >= town.assumptions.roofs.flat_below_deg]
     )
-    rows = np.flatnonzero((town.status_for(full) == Status.OK) & (buildings["sector"] == sector) & ~pitched)
-    roofs = answer(town, town.cases(rows, full), full, "physical")
+    rows = np.flatnonzero((status_for(town, full) == Status.OK) & (buildings["sector"] == sector) & ~pitched)
+    roofs = pd.DataFrame(
+        results_of(town, case_for(town, rows, full), full, "physical").appraisal.columns(), rows
+    )
     return roofs.assign(
         shadow_loss=buildings["shading_loss"],
         eur_per_kwp=roofs["investment_eur"] / roofs["kwp"],

@@ -8,6 +8,8 @@ from typing import Any
 
 from urbanpv_core.errors import error_context
 from urbanpv_core.features.site import Site, read_site
+from urbanpv_core.town.build.training import regressions_of
+from urbanpv_core.town.cases import check_scenario
 from urbanpv_core.town.store import MANIFEST, open_town
 from urbanpv_core.town.town import Town
 from urbanpv_core.version import VERSION
@@ -15,7 +17,7 @@ from urbanpv_core.version import VERSION
 
 @dataclass(frozen=True, eq=False)
 class TownSnapshot:
-    """A visit keeps the one that it began with."""
+    """A loaded town with its site settings. A session keeps it after the files change."""
 
     folder: Path
     #: The same in every process that serves these files.
@@ -39,7 +41,7 @@ def open_snapshot(folder: Path, site_file: Path | None) -> TownSnapshot:
     whole = read_site(site_file).for_town(town) if site_file else Site()
     with error_context(site_file) if site_file else nullcontext():
         site = whole.published(town)
-        town.check(site.scenario)
+        check_scenario(town, site.scenario)
         town = site.priced(town)
-    _ = town.regressions  # New prices and old folders need a fit, which no visitor should start again.
+    regressions_of(town)  # New prices and old folders need a fit, which no visitor should start again.
     return TownSnapshot(folder, stamp, town, site, withholds_demand=whole.local_demand != site.local_demand)

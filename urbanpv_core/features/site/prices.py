@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from urbanpv_core.assumptions import Assumptions
-from urbanpv_core.economics.consumers import KINDS
+from urbanpv_core.billing.consumers import KINDS
 from urbanpv_core.helpers.records import Record
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import HIGHEST_PRICE, Sector

@@ -15,10 +15,9 @@ from urbanpv_core.geometry.surveys.faces import UNSEEN_M, find_faces
 from urbanpv_core.geometry.surveys.grid import highest
 from urbanpv_core.geometry.surveys.ground import Ground
 from urbanpv_core.geometry.surveys.roof_type import roof_type
-from urbanpv_core.io.buildings.stock import add_note
+from urbanpv_core.io.buildings.notes import add_note, has_note, without_note
 from urbanpv_core.io.surveys.points import PointKind, plan
-
-NOT_COVERED, NEWER, UNCLEAR = "not-in-survey", "newer-than-survey", "unclear-in-survey"
+from urbanpv_core.vocabulary import SURVEY_NOTES, Note
 
 _MIN_COVERED = 0.8
 #: A point lower than this above the ground is on no roof.
@@ -55,7 +54,7 @@ def measure(
     shapes, height = prisms.geometry.to_numpy(), prisms["height"].to_numpy(copy=True)
     level, surveyed = np.full(len(prisms), np.nan), np.zeros(len(prisms), bool)
     doubts, types, faces = pd.Series("", buildings.index), buildings["roof_type"].copy(), []
-    guessed, measured = buildings["notes"].str.contains("height-guessed"), pd.Series(False, buildings.index)
+    guessed, measured = has_note(buildings, Note.HEIGHT_GUESSED), pd.Series(False, buildings.index)
     for row, mine in prisms.groupby("building").indices.items():
         if row < 0:
             level[mine] = [ground.around(shape) for shape in shapes[mine]]
@@ -67,7 +66,7 @@ def measure(
         if not reading.doubt:
             top = reading.points[:, 2].mean()
             if not guessed[row] and stated > max(2 * (top - base), top - base + _REBUILT_M):
-                reading = Reading(NEWER)
+                reading = Reading(Note.NEWER_THAN_SURVEY)
             elif LOWEST_ROOF_M <= top - base <= _HIGHEST_ROOF_M:
                 measured[row] = True
                 height[mine] = [_height(shape, reading.points, base) for shape in shapes[mine]]
@@ -77,11 +76,11 @@ def measure(
         if reading.faces:
             types[row] = roof_type(list(reading.faces), rules.flat_below_deg)
             faces += [(row, face._replace(height=face.height - base)) for face in reading.faces]
-    notes = buildings["notes"].str.replace(r"^height-guessed ?| height-guessed", "", regex=True)
+    notes = without_note(buildings, Note.HEIGHT_GUESSED)
     buildings = buildings.assign(roof_type=types, notes=notes.where(measured, buildings["notes"]))
-    for note in (NOT_COVERED, NEWER, UNCLEAR):
+    for note in SURVEY_NOTES:
         add_note(buildings, doubts == note, note)
-    newer = prisms["building"].map(doubts) == NEWER
+    newer = prisms["building"].map(doubts) == Note.NEWER_THAN_SURVEY
     prisms = prisms.assign(height=height, ground=level, surveyed=surveyed, newer=newer)
     return buildings, prisms, face_table(faces, prisms.crs)
 
@@ -111,14 +110,14 @@ class _Scan:
 
 def _read(footprint: shapely.Geometry, scan: _Scan, ground: Ground) -> Reading:
     if not scan.covers(footprint):
-        return Reading(NOT_COVERED)
+        return Reading(Note.NOT_IN_SURVEY)
     if not len(points := scan.within(footprint)):
-        return Reading(UNCLEAR)
+        return Reading(Note.UNCLEAR_IN_SURVEY)
     classed = points["kind"] == PointKind.BUILDING
     low = (points["z_mm"] / 1000 - ground.at(plan(points))).round(6) < LOWEST_ROOF_M
     bare = (points["kind"] == PointKind.GROUND) | (low & ~classed)
     if bare.mean() > 0.5:
-        return Reading(NEWER)
+        return Reading(Note.NEWER_THAN_SURVEY)
     trusted = classed.sum() >= _CLASSED_SHARE * (~bare).sum()
     roof = highest(points[classed if trusted else ~bare], _FINEST_M)
     datum_mm = int(roof["z_mm"].min())
@@ -127,7 +126,9 @@ def _read(footprint: shapely.Geometry, scan: _Scan, ground: Ground) -> Reading:
     planar = shapely.union_all([face.geometry for face in faces])
     if planar.area < _MIN_PLANAR * footprint.area:
         # A laser reaches the ground through trees, but not through a roof.
-        return Reading(NEWER if not trusted and bare.mean() > 0.2 else UNCLEAR)
+        return Reading(
+            Note.NEWER_THAN_SURVEY if not trusted and bare.mean() > 0.2 else Note.UNCLEAR_IN_SURVEY
+        )
     on_faces = shapely.intersects_xy(planar, roof["x"], roof["y"])
     lifted = tuple(face._replace(height=face.height + datum_mm / 1000) for face in faces)
     return Reading("", _xyz(roof if trusted or not on_faces.any() else roof[on_faces], 0), lifted)

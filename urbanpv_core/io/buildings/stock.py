@@ -11,7 +11,8 @@ import pandas as pd
 import shapely
 
 from urbanpv_core.io import limits
-from urbanpv_core.vocabulary import Status
+from urbanpv_core.io.buildings.notes import add_note
+from urbanpv_core.vocabulary import Note, Status
 
 #: Each numeric attribute, with the range outside which a value is a mistake or a code for "unknown".
 RANGES = {
@@ -54,13 +55,6 @@ class Stock:
     remarks: tuple[str, ...] = ()
 
 
-def add_note(buildings: pd.DataFrame, where: np.ndarray | pd.Series, note: str) -> None:
-    """Record on each building what was repaired or guessed, as words separated by spaces."""
-    buildings["notes"] = buildings["notes"].mask(
-        np.asarray(where), (buildings["notes"] + " " + note).str.strip()
-    )
-
-
 def make_stock(
     raw: gpd.GeoDataFrame, parts: gpd.GeoDataFrame | None = None, *, name: str = "", credit: str = ""
 ) -> Stock:
@@ -75,13 +69,13 @@ def make_stock(
     buildings["status"] = buildings["status"].fillna(Status.OK.value)
     buildings["id"] = _unique_ids(raw, buildings)
     buildings["address"] = _addresses(raw)
-    add_note(buildings, raw.get("has_odd_use", np.zeros(len(raw), bool)), "bad-use")
+    add_note(buildings, raw.get("has_odd_use", np.zeros(len(raw), bool)), Note.BAD_USE)
     buildings["public"], unreadable = _yes_or_no(raw, "public")
-    add_note(buildings, unreadable, "bad-public")
+    add_note(buildings, unreadable, Note.BAD_PUBLIC)
     buildings["use"] = buildings["use"].mask(buildings["use"].isna() & buildings["public"], "tertiary")
     for column in RANGES:
         buildings[column], unreadable = _measure(raw, column)
-        add_note(buildings, unreadable, f"bad-{column.replace('_', '-')}")
+        add_note(buildings, unreadable, Note.bad(column))
     if parts is None:
         parts = gpd.GeoDataFrame({"building": np.empty(0, int)}, geometry=[], crs=raw.crs)
     parts = check_shapes(parts).reset_index(drop=True)
@@ -171,11 +165,11 @@ def _unique_ids(raw: pd.DataFrame, buildings: pd.DataFrame) -> list[str]:
                 seen[base] += 1
         taken.add(candidate)
         ids.append(candidate)
-    add_note(buildings, np.array([not text for text in given], bool), "id-missing")
+    add_note(buildings, np.array([not text for text in given], bool), Note.ID_MISSING)
     add_note(
         buildings,
         np.array([text not in ("", new) for text, new in zip(given, ids, strict=True)], bool),
-        "id-repeated",
+        Note.ID_REPEATED,
     )
     return ids
 

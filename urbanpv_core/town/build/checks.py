@@ -4,8 +4,10 @@ import pandas as pd
 
 from urbanpv_core.assumptions import BuildingRules
 from urbanpv_core.i18n import Message
+from urbanpv_core.io.buildings.notes import count_notes
 from urbanpv_core.io.buildings.stock import RANGES, Stock
 from urbanpv_core.io.column_choice import listed
+from urbanpv_core.vocabulary import Note
 
 #: In a smaller file, a few odd buildings may be just that.
 _MANY = 10
@@ -20,17 +22,15 @@ _USUAL_KWH_PER_M2 = (1, 1500)
 def sanity_warnings(stock: Stock, buildings: pd.DataFrame, rules: BuildingRules) -> list[str]:
     """Warnings about a `stock` as it was read, and the `buildings` that a build made of it."""
     standing = buildings[buildings["height"].notna()]
-    notes = standing["notes"].str.split().explode().value_counts()
+    notes = count_notes(standing)
     doubts: list[str] = []
-    if notes.get("height-guessed") == len(standing):
+    if notes[Note.HEIGHT_GUESSED] == len(standing):
         doubts.append(Message("build.no_heights", height=rules.default_floors * rules.floor_height_m))
     may_differ = len(standing) >= _MANY or stock.unused_columns
-    if may_differ and notes.get("use-guessed") == len(standing) and "bad-use" not in notes:
+    if may_differ and notes[Note.USE_GUESSED] == len(standing) and Note.BAD_USE not in notes:
         doubts.append(Message("build.no_uses"))
     for column in ("use", "public", *RANGES):
-        if (count := int(notes.get(f"bad-{column.replace('_', '-')}", 0))) > _UNREADABLE_SHARE * len(
-            standing
-        ):
+        if (count := notes[Note.bad(column)]) > _UNREADABLE_SHARE * len(standing):
             doubts.append(Message("build.unreadable", count=count, column=stock.columns.get(column, column)))
     return doubts + _odd_heights(stock) + _odd_demand(stock, standing)
 

@@ -11,23 +11,20 @@ import shapely
 from shapely.affinity import translate
 
 from urbanpv_core.errors import InputError, error_context
-from urbanpv_core.geometry.modelled_roofs import MODELLED
 from urbanpv_core.geometry.shade.surface import EDGE_M
 from urbanpv_core.geometry.site import parse_crs
 from urbanpv_core.geometry.surveys import alignment
 from urbanpv_core.geometry.surveys.cloud import Cloud, drop_raw_blocks, sort_into_blocks, write_layers
-from urbanpv_core.geometry.surveys.measuring import NEWER, NOT_COVERED, UNCLEAR
 from urbanpv_core.helpers.files import atomic_write
 from urbanpv_core.helpers.progress import Progress
 from urbanpv_core.i18n import Message, from_stored, to_stored
-from urbanpv_core.io.buildings.stock import Stock, add_note
+from urbanpv_core.io.buildings.notes import add_note, count_notes, has_note
+from urbanpv_core.io.buildings.stock import Stock
 from urbanpv_core.io.surveys import remote
 from urbanpv_core.io.surveys.files import SurveyFiles
 from urbanpv_core.io.surveys.points import Bounds, SurveyArea
 from urbanpv_core.town.build.checkpoints import Checkpoints
-from urbanpv_core.vocabulary import Status
-
-SHIFTED = "shifted-to-survey"
+from urbanpv_core.vocabulary import Note, Status
 
 _REMARKS, _SHIFTS = "remarks.json", "shifts.npy"
 #: Where more of the covered buildings than this are missing from a survey, the survey is at fault.
@@ -109,16 +106,20 @@ def _shifted(stock: Stock, shifts: np.ndarray) -> Stock:
     if not shifts.any():
         return stock
     buildings = moved(stock.buildings, shifts)
-    add_note(buildings, shifts.any(axis=1), SHIFTED)
+    add_note(buildings, shifts.any(axis=1), Note.SHIFTED_TO_SURVEY)
     parts = moved(stock.parts, np.vstack([shifts, [0, 0]])[stock.parts["building"].to_numpy(int)])
     return replace(stock, buildings=buildings, parts=parts)
 
 
 def verdict(buildings: pd.DataFrame) -> list[str]:
     """Warnings on the buildings that the survey does not show. A survey that shows next to none is refused."""
-    notes = buildings["notes"][buildings["status"] != Status.NO_FOOTPRINT]
-    outside, newer, unclear = (int(notes.str.contains(note).sum()) for note in (NOT_COVERED, NEWER, UNCLEAR))
-    shown = int((buildings["roof_type"].notna() & ~buildings["notes"].str.contains(MODELLED)).sum())
+    notes = count_notes(buildings[buildings["status"] != Status.NO_FOOTPRINT])
+    outside, newer, unclear = (
+        notes[Note.NOT_IN_SURVEY],
+        notes[Note.NEWER_THAN_SURVEY],
+        notes[Note.UNCLEAR_IN_SURVEY],
+    )
+    shown = int((buildings["roof_type"].notna() & ~has_note(buildings, Note.ROOF_FROM_MODEL)).sum())
     covered = shown + newer + unclear
     if not covered:
         raise _elsewhere()

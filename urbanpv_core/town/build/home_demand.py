@@ -14,12 +14,12 @@ from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.geometry.prisms import set_reason
 from urbanpv_core.helpers.parameters import parameters
 from urbanpv_core.i18n import Message
+from urbanpv_core.io.buildings.notes import add_note, without_note
 from urbanpv_core.io.buildings.provinces import province_of
-from urbanpv_core.io.buildings.stock import add_note
 from urbanpv_core.io.census import matching
 from urbanpv_core.io.census.reader import CensusRow, read_census
 from urbanpv_core.town.manifest import HomeDemand
-from urbanpv_core.vocabulary import HOUSES, Status
+from urbanpv_core.vocabulary import HOUSES, Note, Status
 
 #: Outside these, the population is not that of the buildings: they are a district, or a digit is wrong.
 _PEOPLE_PER_DWELLING = (0.1, 6)
@@ -78,10 +78,10 @@ def with_guessed_demand(buildings: gpd.GeoDataFrame, rules: Demand) -> gpd.GeoDa
     buildings = buildings.assign(
         demand_kwh=annual_demand_kwh(buildings, rules),
         status=buildings["status"].replace(Status.NO_DEMAND.value, Status.OK.value),
-        notes=buildings["notes"].str.removesuffix("use-negligible").str.strip(),
+        notes=without_note(buildings, Note.USE_NEGLIGIBLE),
     )
     negligible = is_negligible(buildings, rules)
-    add_note(buildings, negligible, "use-negligible")
+    add_note(buildings, negligible, Note.USE_NEGLIGIBLE)
     buildings.loc[negligible, "demand_kwh"] = 0.0
     set_reason(buildings, ~(buildings["demand_kwh"] > 0), Status.NO_DEMAND)
     return buildings

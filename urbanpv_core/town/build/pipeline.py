@@ -169,7 +169,7 @@ def assemble(
     )
     town = Town(manifest, tables, hourly, None)
     town = replace(
-        town, fitted=fit_regressions(town, lambda done: progress(0.75 + 0.2 * done, "regressions"))
+        town, regressions=fit_regressions(town, lambda done: progress(0.75 + 0.2 * done, "regressions"))
     )
     progress(0.95, "saving")
     return town

@@ -14,6 +14,7 @@ from urbanpv_core.io.assumptions_file import for_position, read_assumptions, war
 from urbanpv_core.io.census.reader import CREDIT as CENSUS_CREDIT
 from urbanpv_core.town import store
 from urbanpv_core.town.build.home_demand import with_guessed_demand
+from urbanpv_core.town.build.training import regressions_of
 from urbanpv_core.town.manifest import FORMAT_VERSION, HomeDemand
 from urbanpv_core.town.town import Town
 
@@ -33,7 +34,7 @@ def reprice(folder: str | Path, assumptions: str | Path, out: str | Path) -> Tow
     town, chosen = store.open_town(folder), read_assumptions(assumptions)
     with error_context(assumptions):
         town = repriced(town, chosen)
-    return store.save(replace(town, fitted=town.regressions), Path(out))
+    return store.save(replace(town, regressions=regressions_of(town)), Path(out))
 
 
 def repriced(town: Town, assumptions: Assumptions) -> Town:

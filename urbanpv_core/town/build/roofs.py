@@ -9,18 +9,19 @@ import pandas as pd
 from urbanpv_core.assumptions import Assumptions, RoofRules
 from urbanpv_core.demand.annual import homes
 from urbanpv_core.geometry import groups, layout, planes
-from urbanpv_core.geometry.places import group_into_places
+from urbanpv_core.geometry.places import group_into_places, viewpoints_of
 from urbanpv_core.geometry.prisms import raise_prisms, set_reason, with_floor_area, with_floors, with_sizes
 from urbanpv_core.geometry.shade import skyline
 from urbanpv_core.geometry.shade.surface import Surface, surface_of, surface_skylines
 from urbanpv_core.geometry.typology import classify
-from urbanpv_core.io.buildings.stock import Stock, add_note
+from urbanpv_core.io.buildings.notes import add_note, has_note
+from urbanpv_core.io.buildings.stock import Stock
 from urbanpv_core.solar import yearly
 from urbanpv_core.solar.production import System, system_of
 from urbanpv_core.solar.sky import Sky
 from urbanpv_core.town.build.home_demand import with_guessed_demand
 from urbanpv_core.town.tables import compiled_places
-from urbanpv_core.vocabulary import HOUSES, Status
+from urbanpv_core.vocabulary import HOUSES, Note, Status
 
 
 class Shaped(NamedTuple):
@@ -72,13 +73,13 @@ def process_tile(
         & ~(buildings["roof_tilt"] < rules.flat_below_deg)
         & buildings["roof_type"].isna()
         & ~buildings.is_empty,
-        "roof-assumed-flat",
+        Note.ROOF_ASSUMED_FLAT,
     )
     set_reason(buildings, ~buildings.index.isin(roofs["building"]), Status.COVERED)
     roofs = roofs[roofs["building"].map(buildings["status"]) == Status.OK]
     surface = None if tops is None else surface_of(tops, prisms)
     roof_planes = _planes(roofs, buildings, around, rules)
-    guessed = buildings["typology"].isin(HOUSES) & buildings["notes"].str.contains("roof-assumed-flat")
+    guessed = buildings["typology"].isin(HOUSES) & has_note(buildings, Note.ROOF_ASSUMED_FLAT)
     roof_planes["shape_factor"] = 1 - rules.unknown_shape_loss * roof_planes["building"].map(guessed).astype(
         float
     )

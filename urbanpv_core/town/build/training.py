@@ -6,11 +6,14 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from urbanpv_core.engines.cases import Cases
+from urbanpv_core.billing.schemes import SCHEMES
+from urbanpv_core.case import Case
 from urbanpv_core.engines.physical import simulate
 from urbanpv_core.engines.regression.fit import Sample, fit_sector
 from urbanpv_core.engines.regression.model import Regressions
+from urbanpv_core.helpers.caches import while_alive
 from urbanpv_core.scenario import Scenario
+from urbanpv_core.town.cases import case_for
 from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import BILLING_SCHEMES, LEVEL_RANGES, SECTORS, Billing, Sector
 
@@ -25,11 +28,17 @@ def is_left_out(ids: pd.Index) -> np.ndarray:
     return np.array([zlib.crc32(name.encode()) % _LEFT_OUT_ONE_IN == 0 for name in ids], bool)
 
 
-def random_cases(town: Town, rows: np.ndarray, rng: np.random.Generator) -> Cases:
+def random_cases(town: Town, rows: np.ndarray, rng: np.random.Generator) -> Case:
     """Each of `rows` under its own levels, drawn jointly and evenly over the sliders' range."""
-    cases = town.cases(rows, Scenario())
+    case = case_for(town, rows, Scenario())
     levels = {name: rng.uniform(*bounds, len(rows)) for name, bounds in LEVEL_RANGES.items()}
-    return cases._replace(demand_kwh=cases.demand_kwh * levels.pop("demand_level"), **levels)
+    return case._replace(demand_kwh=case.demand_kwh * levels.pop("demand_level"), **levels)
+
+
+@while_alive
+def regressions_of(town: Town) -> Regressions:
+    """Return the town's regressions. An old folder or a repriced town has none, and a fit takes about 15 s."""
+    return town.regressions or fit_regressions(town, lambda _: None)
 
 
 def fit_regressions(town: Town, progress: Callable[[float], None]) -> Regressions:
@@ -43,28 +52,28 @@ def fit_regressions(town: Town, progress: Callable[[float], None]) -> Regression
                 scheme: _sample(town, _training_cases(town, sector, rows, rng), scheme)
                 for scheme in BILLING_SCHEMES
             }
-            fits[sector] = fit_sector(samples, town.roofs, town.terms, rng)
+            fits[sector] = fit_sector(samples, town.roofs, town.assumptions, rng)
     return Regressions(sectors=fits)
 
 
-def _sample(town: Town, cases: Cases, scheme: Billing) -> Sample:
-    outcomes = free = simulate(town.physical_model(), cases, scheme)
-    if scheme == "virtual-battery":
-        endless = cases._replace(
-            given_modules=outcomes.modules, fixed_bill_eur=np.full(len(cases.building), np.inf)
+def _sample(town: Town, case: Case, scheme: Billing) -> Sample:
+    balance = free = simulate(town.physical_model(), case, scheme)
+    if SCHEMES[scheme].banks == "euros":
+        endless = case._replace(
+            given_modules=balance.modules, fixed_bill_eur=np.full(len(case.building), np.inf)
         )
         free = simulate(town.physical_model(), endless, scheme)
-    return Sample(cases, outcomes, town.typologies[cases.building], free.savings_eur)
+    return Sample(case, balance, town.typologies[case.building], free.savings_eur)
 
 
-def _training_cases(town: Town, sector: Sector, rows: np.ndarray, rng: np.random.Generator) -> Cases:
+def _training_cases(town: Town, sector: Sector, rows: np.ndarray, rng: np.random.Generator) -> Case:
     """Half are sized by the model. The rest get any size, since the search passes through poor ones too."""
     # Rare typologies, such as large blocks of flats, get more than their share of the cases.
     _, typology, count = np.unique(town.typologies[rows], return_inverse=True, return_counts=True)
     weight = count[typology] ** -0.5
-    cases = random_cases(town, np.sort(rng.choice(rows, _CASES_A_FIT, p=weight / weight.sum())), rng)
-    any_size = np.ceil(cases.max_modules * rng.random(_CASES_A_FIT) ** 1.5).clip(1)
-    return cases._replace(
+    case = random_cases(town, np.sort(rng.choice(rows, _CASES_A_FIT, p=weight / weight.sum())), rng)
+    any_size = np.ceil(case.max_modules * rng.random(_CASES_A_FIT) ** 1.5).clip(1)
+    return case._replace(
         given_modules=np.where(np.arange(_CASES_A_FIT) % 2, any_size, np.nan),
         tax_factor=np.full(_CASES_A_FIT, town.assumptions.market.tax_factor(sector)),
     )

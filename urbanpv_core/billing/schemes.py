@@ -1,48 +1,47 @@
-"""What each billing scheme gives for the surplus, month by month.
+"""The billing schemes: what each gives for the surplus, month by month, and how it behaves.
 
-Each takes a ledger (see `balance`) and one price index a year, and gives a settlement with the same rows.
+A rule takes a ledger (see `ledger`), one price index a year, the meter's tax factor and the fixed part of its monthly
+bill. It returns a settlement with the ledger's rows.
 """
+
+from collections.abc import Callable
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from urbanpv_core.economics.balance import ENERGY_CHARGE, EXPORTED_KWH, IMPORTED_KWH, SURPLUS_VALUE
-from urbanpv_core.helpers.compiled import compiled
+from urbanpv_core.billing.ledger import ENERGY_CHARGE, EXPORTED_KWH, IMPORTED_KWH, SURPLUS_VALUE
+from urbanpv_core.helpers.compiled import compiled, compiled_switch
 from urbanpv_core.vocabulary import BILLING_SCHEMES, Billing
 
-NET_BILLING = BILLING_SCHEMES.index("net-billing")
-NET_METERING = BILLING_SCHEMES.index("net-metering")
-VIRTUAL_BATTERY = BILLING_SCHEMES.index("virtual-battery")
-FEED_IN = BILLING_SCHEMES.index("feed-in")
-NO_EXPORT = BILLING_SCHEMES.index("no-export")
 #: A settlement's columns, in the euros of each month's own year: taken off the bill before tax, and paid out,
 #: which is also what comes off the bill after tax.
 CREDITED, PAID_OUT = range(2)
 
 
-def curtailed_kwh(surplus_kwh: np.ndarray, scheme: Billing) -> np.ndarray:
-    """How much of the surplus is never produced: all of it, where the inverter may not export."""
-    return surplus_kwh if scheme == "no-export" else np.zeros_like(surplus_kwh)
+class BillingScheme(NamedTuple):
+    """A scheme's rule, and the traits by which the rest of the code treats it."""
+
+    rule: Callable[[np.ndarray, np.ndarray, float, float], np.ndarray]
+    #: It is open only to systems within the net-billing power limit.
+    capped: bool = False
+    #: The inverter may not export, so the surplus is never produced.
+    curtails: bool = False
+    #: What a month's unused credit is carried over as.
+    banks: Literal["kwh", "euros"] | None = None
+    #: The owner can be paid more than her bill.
+    pays_cash: bool = False
+    #: If the rule pays euros out, which bear no tax: the scheme whose savings are the taxed rest of this one's.
+    taxed_part: Billing | None = None
+
+    def curtailed_kwh(self, surplus_kwh: np.ndarray) -> np.ndarray:
+        """Return how much of the surplus is never produced."""
+        return surplus_kwh if self.curtails else 0 * surplus_kwh
 
 
 @compiled
-def settle(
-    scheme: int, ledger: np.ndarray, price_index: np.ndarray, tax_factor: float, fixed_eur: float
+def net_billing(
+    ledger: np.ndarray, price_index: np.ndarray, tax_factor: float, fixed_eur: float
 ) -> np.ndarray:
-    """The euros that each month gets for its surplus. `scheme` is a position in `BILLING_SCHEMES`."""
-    if scheme == NET_BILLING:
-        return net_billing(ledger, price_index)
-    if scheme == VIRTUAL_BATTERY:
-        return virtual_battery(ledger, price_index, tax_factor, fixed_eur)
-    if scheme == NET_METERING:
-        return net_metering(ledger, price_index)
-    if scheme == FEED_IN:
-        return feed_in(ledger, price_index)
-    assert scheme == NO_EXPORT, "this scheme has no rule"
-    return _nothing(ledger)
-
-
-@compiled
-def net_billing(ledger: np.ndarray, price_index: np.ndarray) -> np.ndarray:
     """The surplus's value comes off the month's energy charge, and the rest is lost. Real Decreto 244/2019."""
     settlement = _nothing(ledger)
     for month in range(len(ledger)):
@@ -75,7 +74,7 @@ def virtual_battery(
 
 
 @compiled
-def feed_in(ledger: np.ndarray, price_index: np.ndarray) -> np.ndarray:
+def feed_in(ledger: np.ndarray, price_index: np.ndarray, tax_factor: float, fixed_eur: float) -> np.ndarray:
     """All the surplus is paid for. The euros first cancel the year's charges, and their taxes with them."""
     settlement, owed, still_charged = _nothing(ledger), 0.0, 0.0
     for month in range(len(ledger)):
@@ -93,7 +92,9 @@ def feed_in(ledger: np.ndarray, price_index: np.ndarray) -> np.ndarray:
 
 
 @compiled
-def net_metering(ledger: np.ndarray, price_index: np.ndarray) -> np.ndarray:
+def net_metering(
+    ledger: np.ndarray, price_index: np.ndarray, tax_factor: float, fixed_eur: float
+) -> np.ndarray:
     """Surplus kWh cancel imported ones at the month's mean price, oldest first, for twelve months."""
     settlement = _nothing(ledger)
     banked_kwh = spent_kwh = lapsed_kwh = 0.0  # running totals
@@ -109,6 +110,23 @@ def net_metering(ledger: np.ndarray, price_index: np.ndarray) -> np.ndarray:
             charge = max(ledger[month, ENERGY_CHARGE], 0.0) * price_index[month // 12]
             settlement[month, CREDITED] = cancelled_kwh / imported_kwh * charge
     return settlement
+
+
+@compiled
+def no_export(ledger: np.ndarray, price_index: np.ndarray, tax_factor: float, fixed_eur: float) -> np.ndarray:
+    """Nothing is exported, so nothing is credited."""
+    return _nothing(ledger)
+
+
+SCHEMES: dict[Billing, BillingScheme] = {
+    "net-billing": BillingScheme(net_billing, capped=True),
+    "net-metering": BillingScheme(net_metering, banks="kwh"),
+    "virtual-battery": BillingScheme(virtual_battery, capped=True, banks="euros", taxed_part="net-billing"),
+    "feed-in": BillingScheme(feed_in, pays_cash=True, taxed_part="no-export"),
+    "no-export": BillingScheme(no_export, curtails=True),
+}
+#: `settle(position, arguments)` applies the rule of the scheme at that position in `BILLING_SCHEMES`.
+settle = compiled_switch(*(SCHEMES[name].rule for name in BILLING_SCHEMES))
 
 
 @compiled

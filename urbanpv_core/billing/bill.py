@@ -1,6 +1,6 @@
 """The bill of one meter over a system's life. The engines, an owner's roof, communities and designs all use it.
 
-There are four steps: match the hours and spread them over the years (`balance`), settle the surplus by the
+There are four steps: match the hours and spread them over the years (`ledger`), settle the surplus by the
 billing scheme (`schemes`), and take the fall in the bill.
 """
 
@@ -8,16 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from urbanpv_core.economics.balance import (
+from urbanpv_core.billing.consumers import Meter
+from urbanpv_core.billing.ledger import (
     ENERGY_CHARGE,
     EXPORTED_KWH,
     match_hours,
     matched_ages,
     spread_over_lifetime,
 )
-from urbanpv_core.economics.consumers import Meter
-from urbanpv_core.economics.finance import Terms
-from urbanpv_core.economics.schemes import CREDITED, PAID_OUT, settle
+from urbanpv_core.billing.schemes import CREDITED, PAID_OUT, settle
 from urbanpv_core.helpers.compiled import compiled
 from urbanpv_core.vocabulary import BILLING_SCHEMES, Billing
 
@@ -38,9 +37,9 @@ class Bill(NamedTuple):
     exported_kwh: float  # in the first year
 
 
-def contract_for(scheme: Billing, terms: Terms, price_level: float) -> Contract:
-    """With prices that start at `price_level` and rise with inflation."""
-    return Contract(BILLING_SCHEMES.index(scheme), terms.price_index * price_level)
+def contract_for(scheme: Billing, price_index: np.ndarray, price_level: float) -> Contract:
+    """Return a contract whose prices, and the fixed part of the bill, start at `price_level` and follow the index."""
+    return Contract(BILLING_SCHEMES.index(scheme), price_index * price_level)
 
 
 @compiled
@@ -80,7 +79,7 @@ def yearly_savings(
 @compiled
 def bill_ledger(ledger: np.ndarray, meter: Meter, contract: Contract, idle: bool) -> Bill:
     """The last two steps, for hours that are already matched. A system that is `idle` gives nothing in any."""
-    settlement = settle(contract.scheme, ledger, contract.price_index, meter.tax_factor, meter.fixed_eur)
+    settlement = settle(contract.scheme, (ledger, contract.price_index, meter.tax_factor, meter.fixed_eur))
     charge_without_pv = meter.demand_kwh * meter.month_charge.sum()
     savings = yearly_savings(ledger, settlement, charge_without_pv, contract.price_index, meter.tax_factor)
     if idle:

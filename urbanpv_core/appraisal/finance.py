@@ -1,17 +1,19 @@
-"""Investment, cash flows, and what they are worth. Flows fall at the end of each year; year 0 is today."""
+"""The formulas of prices, cash flows and their worth. Flows fall at the end of each year; year 0 is today."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from urbanpv_core.assumptions import Assumptions
 from urbanpv_core.helpers.compiled import compiled
 
+Size = TypeVar("Size", float, np.ndarray)
+
 _LOWEST_RATE, _HIGHEST_RATE = -0.95, 1000.0
 _RATE_TOLERANCE, _MAX_STEPS = 1e-10, 100
 
 
-class Terms(NamedTuple):
+class FinancialParameters(NamedTuple):
     """The assumptions that the compiled loops need. Arrays have one value a year, from the first."""
 
     module_kwp: float
@@ -23,17 +25,20 @@ class Terms(NamedTuple):
     upkeep_eur_per_kwp: float
     replacement_share: float
     replacement_year: int
+    battery_replacement_share: float
+    battery_years: int
+    discount_rate: float
     size_as_study: bool
     ageing: np.ndarray
     price_index: np.ndarray
     discount: np.ndarray
 
 
-def terms_of(assumptions: Assumptions) -> Terms:
+def financial_parameters(assumptions: Assumptions) -> FinancialParameters:
     """Ageing and inflation start in the second year, and discounting in the first."""
     costs, finance = assumptions.costs, assumptions.finance
     elapsed = np.arange(finance.lifetime_years)
-    return Terms(
+    return FinancialParameters(
         module_kwp=assumptions.module.power_kwp,
         fixed_eur=costs.fixed_eur,
         eur_per_kwp=costs.eur_per_kwp,
@@ -43,6 +48,9 @@ def terms_of(assumptions: Assumptions) -> Terms:
         upkeep_eur_per_kwp=costs.upkeep_eur_per_kwp,
         replacement_share=costs.inverter_replacement_share,
         replacement_year=costs.inverter_replacement_year,
+        battery_replacement_share=assumptions.battery.replacement_share,
+        battery_years=assumptions.battery.lifetime_years,
+        discount_rate=finance.discount_rate,
         size_as_study=finance.size_as_study,
         ageing=(1 - assumptions.module.degradation) ** elapsed,
         price_index=(1 + finance.inflation) ** elapsed,
@@ -51,40 +59,57 @@ def terms_of(assumptions: Assumptions) -> Terms:
 
 
 @compiled
-def list_price(terms: Terms, kwp: float) -> float:
-    """The investment in euros, VAT included: a parabola in the size, which goes on straight for large systems.
+def list_price(params: FinancialParameters, kwp: Size) -> Size:
+    """Return the price in euros, VAT included: a parabola in the size, which goes on straight for large systems.
 
     It takes the place of eq. 3 of the Catarroja study, whose polynomial turns negative at 2.5 MWp.
     """
-    if kwp <= 0:
-        return 0.0
-    small_kwp = min(kwp, terms.large_from_kwp)
+    small_kwp = np.minimum(kwp, params.large_from_kwp)
     large_kwp = kwp - small_kwp
-    eur_per_small_kwp = terms.eur_per_kwp + terms.eur_per_kwp2 * small_kwp
-    return terms.fixed_eur + eur_per_small_kwp * small_kwp + terms.large_eur_per_kwp * large_kwp
+    eur_per_small_kwp = params.eur_per_kwp + params.eur_per_kwp2 * small_kwp
+    return params.fixed_eur * (kwp > 0) + eur_per_small_kwp * small_kwp + params.large_eur_per_kwp * large_kwp
 
 
 @compiled
-def cash_flows(
-    terms: Terms,
-    kwp: float,
-    cost_level: float,
-    cost_factor: float,
+def write_cash_flows(
+    params: FinancialParameters,
+    panels_eur: float,
+    battery_eur: float,
+    upkeep_eur: float,
     savings_eur: np.ndarray,
-    out: np.ndarray | None = None,
-) -> np.ndarray:
-    """Nominal euros from year 0, before any grant: the price, and then the savings less upkeep and one inverter.
+    flows: np.ndarray,
+) -> None:
+    """Write nominal euros from year 0, before subsidies: the price, then the savings less upkeep and replacements.
 
-    `cost_factor` is below 1 for an owner who reclaims VAT. `out` is an array to fill, as in numpy.
+    No battery is bought in the last year, when it would never be used.
     """
-    price = list_price(terms, kwp) * cost_level * cost_factor
-    upkeep, new_inverter = terms.upkeep_eur_per_kwp * kwp * cost_factor, terms.replacement_share * price
-    flows = np.empty(len(savings_eur) + 1) if out is None else out
-    flows[0] = -price
+    flows[0] = -(panels_eur + battery_eur)
     for year in range(1, len(flows)):
-        costs = upkeep + new_inverter if year == terms.replacement_year else upkeep
-        flows[year] = savings_eur[year - 1] - costs * terms.price_index[year - 1]
-    return flows
+        costs = upkeep_eur
+        if year == params.replacement_year:
+            costs += params.replacement_share * panels_eur
+        if battery_eur and year % params.battery_years == 0 and year < len(flows) - 1:
+            costs += params.battery_replacement_share * battery_eur
+        flows[year] = savings_eur[year - 1] - costs * params.price_index[year - 1]
+
+
+@compiled
+def break_even(flows: np.ndarray) -> tuple[float, float, float]:
+    """Return the simple payback, the first year after it that ends with a loss, and the lasting payback.
+
+    The simple payback is when the running total of the flows first reaches zero, and the lasting one is when it
+    does so for the last time. Both are interpolated within the year. Each of the three is NaN if it never comes.
+    """
+    first = red_again = last = np.nan
+    total = flows[0]
+    for year in range(1, len(flows) if total < 0 else 0):
+        before, total = total, total + flows[year]
+        if before < 0 <= total:
+            last = year - 1 - before / flows[year]
+            first = last if np.isnan(first) else first
+        elif total < 0 <= before:
+            red_again, last = year if np.isnan(red_again) else red_again, np.nan
+    return first, red_again, last
 
 
 @compiled
@@ -115,14 +140,19 @@ def payback_rate(flows: np.ndarray, discount: np.ndarray) -> float:
     return float(recovered / investment / (len(flows) - 1))
 
 
+def payback_years(rate: np.ndarray, lifetime_years: int) -> np.ndarray:
+    """Turn each `payback_rate` into years, with NaN for never."""
+    return np.asarray(1 / np.where(rate * lifetime_years >= 1, rate, np.nan))
+
+
 @compiled
-def lifetime_cost_rates(terms: Terms) -> tuple[float, float]:
+def lifetime_cost_rates(params: FinancialParameters) -> tuple[float, float]:
     """In today's euros: what a euro of list price costs with its new inverter, and what a kWp costs in upkeep."""
     per_eur, per_kwp = 1.0, 0.0
-    for year in range(len(terms.discount)):
-        worth_today = terms.price_index[year] * terms.discount[year]
-        per_eur += terms.replacement_share * worth_today * (year + 1 == terms.replacement_year)
-        per_kwp += terms.upkeep_eur_per_kwp * worth_today
+    for year in range(len(params.discount)):
+        worth_today = params.price_index[year] * params.discount[year]
+        per_eur += params.replacement_share * worth_today * (year + 1 == params.replacement_year)
+        per_kwp += params.upkeep_eur_per_kwp * worth_today
     return per_eur, per_kwp
 
 

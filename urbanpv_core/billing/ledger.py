@@ -6,7 +6,7 @@ old, and each year's monthly sums are read off the parabola through the three. T
 
 import numpy as np
 
-from urbanpv_core.economics.consumers import Meter
+from urbanpv_core.billing.consumers import Meter
 from urbanpv_core.helpers.compiled import compiled
 
 #: A ledger's columns. It has a row for each month of the lifetime. Euros are before tax, at first-year prices.

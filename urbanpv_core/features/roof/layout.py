@@ -1,45 +1,38 @@
 """One building's modules: as the build laid them, or laid again on the slope that its owner gives."""
 
 import math
-from typing import Annotated, NamedTuple
+from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from pydantic import Field
 
 from urbanpv_core.assumptions import Assumptions
 from urbanpv_core.errors import InputError
+from urbanpv_core.features.roof.inputs import OwnerInputs, Pitch
 from urbanpv_core.geometry.shapes import offsets, polygons
-from urbanpv_core.helpers.records import Options
+from urbanpv_core.io.buildings.notes import notes_in
 from urbanpv_core.solar.production import Places
 from urbanpv_core.town.build.roofs import place_modules
 from urbanpv_core.town.tables import compiled_places
 from urbanpv_core.town.town import Town
+from urbanpv_core.vocabulary import Note
 
 _FAR_M = 5000
 _TO_THE_EDGES = dict.fromkeys(("min_area_m2", "min_width_m", "edge_margin_m", "obstacle_share"), 0.0)
 
 
-class Pitch(Options):
-    """A roof's slope, in degrees. A gabled roof has a second one, facing the opposite way."""
-
-    tilt: Annotated[float, Field(ge=0, le=80)]
-    azimuth: Annotated[float, Field(ge=0, le=360)]
-    gabled: bool = False
-
-
-class OwnRoof(NamedTuple):
+class Layout(NamedTuple):
     """`places` holds this building alone, as building 0. `modules` are in the order of filling."""
 
     planes: gpd.GeoDataFrame
     places: Places
     modules: pd.DataFrame
     shading_loss: float
-    as_built: bool = True
+    shape_is_guessed: bool = False
     #: How we would lay the roof, where an installer has found room for more.
-    ours: "OwnRoof | None" = None
+    ours: "Layout | None" = None
 
     @property
     def usual_count(self) -> int:
@@ -67,68 +60,75 @@ class OwnRoof(NamedTuple):
 
 
 def shape_is_unknown(town: Town, row: int) -> bool:
-    return "roof-assumed-flat" in town.buildings["notes"].iloc[row].split()
+    return Note.ROOF_ASSUMED_FLAT in notes_in(town.buildings["notes"].iloc[row])
 
 
-def stored_roof(town: Town, row: int) -> OwnRoof:
+def layout_for(town: Town, row: int, inputs: OwnerInputs) -> Layout:
+    layout = pitched_layout(town, row, inputs.pitch) if inputs.pitch else stored_layout(town, row)
+    if inputs.offer.panels_fit and inputs.kwp and math.isfinite(inputs.kwp):
+        return with_room_for(town, layout, inputs.kwp)
+    return layout
+
+
+def stored_layout(town: Town, row: int) -> Layout:
     tables, (first, stop) = town.tables, town.places.start[row : row + 2]
     modules = tables.modules.iloc[slice(*tables.modules["place"].searchsorted([first, stop]))]
-    return _own_roof(
+    return _layout(
         tables.planes[tables.planes["building"] == row],
         tables.places.iloc[first:stop],
         modules,
         tables.skylines[first:stop],
         town.buildings["shading_loss"].iloc[row],
-    )
+    )._replace(shape_is_guessed=shape_is_unknown(town, row))
 
 
-def pitched_roof(town: Town, row: int, pitch: Pitch) -> OwnRoof:
+def pitched_layout(town: Town, row: int, pitch: Pitch) -> Layout:
     planes = town.tables.planes[town.tables.planes["building"] == row].assign(
         tilt=pitch.tilt, azimuth=pitch.azimuth, shape_factor=1.0
     )
     if pitch.gabled and pitch.tilt >= town.assumptions.roofs.flat_below_deg:
         planes = pd.concat([_half(planes, pitch.azimuth), _half(planes, (pitch.azimuth + 180) % 360)])
     if (laid := _laid_again(town, planes, town.assumptions)) is None:
-        raise InputError.of("roof.no_panel_on_slope")
-    return laid._replace(as_built=False)
+        raise InputError.of("roof.no_panel_on_slope", "pitch")
+    return laid
 
 
-def with_room_for(town: Town, own: OwnRoof, kwp: float) -> OwnRoof:
+def with_room_for(town: Town, own: Layout, kwp: float) -> Layout:
     """For a size beyond our layout, modules are laid to the edges. Any that are still left get the last one's sun."""
     assumptions, module, ours = town.assumptions, town.assumptions.module, own
     if (wanted := math.ceil(round(kwp / module.power_kwp, 6))) <= ours.usual_count:
         return own
     area = float((own.planes.area / np.cos(np.radians(own.planes["tilt"].fillna(0)))).sum())
     if (needed := wanted * module.width_m * module.length_m) > area:
-        raise InputError.of("roof.larger_than_the_roof", needed=needed, area=area)
+        raise InputError.of("roof.larger_than_the_roof", "kwp", needed=needed, area=area)
     if not own.planes["surveyed"].any():  # A survey's trees are not kept, so its shade cannot be found again.
         tight = assumptions.model_copy(update={"roofs": assumptions.roofs.model_copy(update=_TO_THE_EDGES)})
         if (packed := _laid_again(town, own.planes, tight)) and len(packed.modules) > ours.usual_count:
-            own = packed._replace(as_built=own.as_built)
+            own = packed._replace(shape_is_guessed=own.shape_is_guessed)
     room = own.places.modules.copy()
     room[-1] += max(wanted - room.sum(), 0)
     return own._replace(places=own.places._replace(modules=room), ours=ours)
 
 
-def _laid_again(town: Town, planes: gpd.GeoDataFrame, assumptions: Assumptions) -> OwnRoof | None:
+def _laid_again(town: Town, planes: gpd.GeoDataFrame, assumptions: Assumptions) -> Layout | None:
     prisms, reach = town.tables.prisms, assumptions.roofs.shade_radius_m
     near = prisms.iloc[prisms.sindex.query(shapely.box(*planes.total_bounds).buffer(reach))]
     laid = place_modules(planes.reset_index(drop=True), near, town.sky, town.manifest.latitude, assumptions)
     tables = laid.planes, laid.places, laid.modules, laid.skylines
-    return None if laid.places.empty else _own_roof(*tables, laid.totals["shading_loss"].iloc[0])
+    return None if laid.places.empty else _layout(*tables, laid.totals["shading_loss"].iloc[0])
 
 
-def _own_roof(
+def _layout(
     planes: gpd.GeoDataFrame,
     places: pd.DataFrame,
     modules: pd.DataFrame,
     skylines: np.ndarray,
     shading_loss: float,
-) -> OwnRoof:
+) -> Layout:
     compiled = compiled_places(places, np.array(skylines), offsets(np.zeros(len(places)), 1))
-    return OwnRoof(
-        planes, compiled, modules.assign(plane=modules["place"].map(places["plane"])), float(shading_loss)
-    )
+    place = places.index.get_indexer(modules["place"])
+    modules = modules.assign(place=place, plane=places["plane"].to_numpy()[place])
+    return Layout(planes, compiled, modules, float(shading_loss))
 
 
 def _direction(azimuth: np.ndarray) -> np.ndarray:

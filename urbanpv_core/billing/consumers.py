@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from urbanpv_core.assumptions import Assumptions
+from urbanpv_core.billing.tariffs import hourly_prices
 from urbanpv_core.demand.profiles import smooth_profile, spiky_profile
-from urbanpv_core.economics.tariffs import hourly_prices
 from urbanpv_core.helpers.compiled import compiled
 from urbanpv_core.vocabulary import SECTORS, LoadProfile, Sector
 

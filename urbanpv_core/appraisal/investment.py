@@ -1,0 +1,94 @@
+"""What an owner pays for a system, the subsidies that she gets, and the cash flows that follow."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from urbanpv_core.appraisal import finance
+from urbanpv_core.appraisal.finance import FinancialParameters
+from urbanpv_core.assumptions import Battery
+from urbanpv_core.case import Case, EnergyBalance, Rows
+from urbanpv_core.helpers.compiled import compiled, in_chunks
+
+
+class Investment(NamedTuple):
+    """One row an owner, in today's euros and with the VAT that she bears. A block's amounts are for all its flats."""
+
+    panels_eur: np.ndarray
+    upkeep_eur: np.ndarray  # a year
+    battery_eur: np.ndarray
+    #: A grant is a share of the price and a fixed sum. It pays for no upkeep and no replacement.
+    grant_share: np.ndarray
+    grant_eur: np.ndarray
+    #: The income tax deduction is a share of what is paid after grants, up to a base.
+    deduction_share: np.ndarray
+    max_deduction_base_eur: np.ndarray
+    #: Off the property tax, each year.
+    rebate_eur: np.ndarray
+    rebate_years: np.ndarray
+
+    def take(self, rows: Rows) -> "Investment":
+        return Investment(*(column[rows] for column in self))
+
+
+class CashFlows(NamedTuple):
+    """One row an owner: her nominal euros from year 0, and the sum of each subsidy that they include."""
+
+    flows_eur: np.ndarray
+    grant_eur: np.ndarray
+    deduction_eur: np.ndarray
+    rebate_eur: np.ndarray
+
+
+def typical_investment(params: FinancialParameters, case: Case, balance: EnergyBalance) -> Investment:
+    """Price each owner's share of her system at the case's cost level and grant, with no battery or tax relief."""
+    borne = balance.share * case.cost_factor
+    return Investment(*np.zeros((len(Investment._fields), len(borne))))._replace(
+        panels_eur=finance.list_price(params, balance.kwp) * case.cost_level * borne,
+        upkeep_eur=params.upkeep_eur_per_kwp * balance.kwp * borne,
+        grant_share=case.grant_share,
+    )
+
+
+def battery_price(battery_kwh: float, battery: Battery, cost_level: float) -> float:
+    """Return a battery's usual price in euros, installed and with VAT: a fixed part, and one for each usable kWh."""
+    return (battery.fixed_eur + battery.eur_per_kwh * battery_kwh) * cost_level if battery_kwh else 0.0
+
+
+def loan_flows(principal: float, rate: float, years: int, lifetime_years: int) -> np.ndarray:
+    """Return the euros that a loan adds to the cash flows from year 0. It runs for no longer than the lifetime.
+
+    It is an ordinary annuity, as numpy-financial's `pmt`: equal payments at the end of each year.
+    """
+    flows, years = np.zeros(lifetime_years + 1), min(years, lifetime_years)
+    flows[0], flows[1 : years + 1] = principal, -principal / np.sum((1 + rate) ** -np.arange(1.0, years + 1))
+    return flows
+
+
+def cash_flows(params: FinancialParameters, investment: Investment, savings_eur: np.ndarray) -> CashFlows:
+    """Set each row of yearly savings against its investment."""
+    count, years = savings_eur.shape
+    cash = CashFlows(np.empty((count, years + 1)), *np.empty((3, count)))
+
+    def write(rows: slice) -> None:
+        _write(params, investment.take(rows), savings_eur[rows], CashFlows(*(part[rows] for part in cash)))
+
+    in_chunks(write, count, 8192)
+    return cash
+
+
+@compiled
+def _write(params: FinancialParameters, paid: Investment, savings_eur: np.ndarray, cash: CashFlows) -> None:
+    """The deduction comes with the first year's tax return. The rebate stops once the two have repaid the price."""
+    for row in range(len(savings_eur)):
+        flows, panels, battery = cash.flows_eur[row], paid.panels_eur[row], paid.battery_eur[row]
+        finance.write_cash_flows(params, panels, battery, paid.upkeep_eur[row], savings_eur[row], flows)
+        cash.grant_eur[row] = paid.grant_share[row] * (panels + battery) + paid.grant_eur[row]
+        flows[0] += cash.grant_eur[row]
+        deduction = paid.deduction_share[row] * np.minimum(-flows[0], paid.max_deduction_base_eur[row])
+        flows[1] += deduction
+        unrepaid = left = -flows[0] - deduction
+        for year in range(1, min(int(paid.rebate_years[row]) + 1, len(flows))):
+            rebate = min(paid.rebate_eur[row], left)
+            flows[year], left = flows[year] + rebate, left - rebate
+        cash.deduction_eur[row], cash.rebate_eur[row] = abs(deduction), unrepaid - left

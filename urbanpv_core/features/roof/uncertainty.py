@@ -1,0 +1,184 @@
+"""The range in which eight real cases in ten fall, for one system at today's prices.
+
+A thousand possible buildings are drawn from the `Unknowns`, always the same ones. A few are worked out hour by hour
+for their first year, and the rest are read off those. `tools/fit_likely.py` fits the parameters in data/likely.toml.
+"""
+
+import math
+from functools import cache
+from statistics import NormalDist
+from types import SimpleNamespace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from urbanpv_core.appraisal.indicators import Appraisal, returns_of
+from urbanpv_core.billing.bill import bill_meter
+from urbanpv_core.billing.consumers import HOME, meter_of
+from urbanpv_core.billing.schemes import SCHEMES
+from urbanpv_core.demand.household import Household
+from urbanpv_core.features.roof.inputs import USUAL_PRICES
+from urbanpv_core.features.roof.project import Project, PvSystem
+from urbanpv_core.helpers.json_values import json_ready
+from urbanpv_core.helpers.parameters import parameters
+from urbanpv_core.town.cases import demand_source_for
+
+#: Each figure's low and high end, with the figure between them. None is never, or no return.
+Ranges = dict[str, list[float | None]]
+
+ENDS = (0.1, 0.9)
+_DRAWS = 1000
+#: The end of the range, in standard deviations.
+_Z = NormalDist().inv_cdf(ENDS[1])
+#: The hours are worked out at uses about this far apart, in their logarithm.
+_USE_STEP = 0.4
+
+
+class Margins(NamedTuple):
+    """The two ends of each figure's range, as multiples of the figure."""
+
+    self_sufficiency: np.ndarray
+    self_consumption: np.ndarray
+    savings_eur: np.ndarray
+
+
+class Unknowns(NamedTuple):
+    """How far a real building may be from the one that was worked out. An array holds three percentiles: 10, 50, 90."""
+
+    #: The standard deviation of the logarithm of the yearly use.
+    use: float
+    #: How much more the use leans to the day, and to the winter, than its profile does: see `daytime`.
+    day: np.ndarray
+    winter: np.ndarray
+    #: The roof's yield over the model's, for its shape.
+    shape: np.ndarray
+    #: The standard deviation of the logarithm of the yield, on a known roof.
+    specific_yield: float
+
+
+def likely_ranges(project: Project, system: PvSystem, appraisal: Appraisal[float]) -> Ranges:
+    """Return the ranges of a system's shares, saving, paybacks and return."""
+    margins = margins_of(project, system, unknowns_of(project, parameters("likely")))
+    covered, used, saved = (np.array([min(low, 1), max(high, 1)]) for low, high in margins)
+    multiples = saved if project.inputs.offer.quote_eur else _at_any_usual_price(saved)
+    flows = appraisal.cash_flows_eur + np.outer(multiples - 1, np.append(0, appraisal.yearly_savings_eur))
+    worst_and_best = returns_of(flows, project.town.params)
+    ranges = {
+        "self_sufficiency": np.minimum(appraisal.self_sufficiency * covered, 1),
+        "self_consumption": np.minimum(appraisal.self_consumption * used, 1),
+        "savings_eur": appraisal.savings_eur * saved,
+        **{name: ends[::-1] for name, ends in worst_and_best.items() if name.endswith("payback_years")},
+        "irr": worst_and_best["irr"],
+    }
+    return {name: json_ready(list(ends)) for name, ends in ranges.items()}
+
+
+def unknowns_of(project: Project, fit: SimpleNamespace) -> Unknowns:
+    """Return what is unknown, given what the owner has told. In a block, the flats' own habits even out."""
+    layout, supply = project.layout, project.supply
+    leans = fit.leans.home if project.case.kind[0] == HOME else fit.leans.business
+    left = math.sqrt((1 - supply.share_read) / supply.meters)
+    shape = (
+        np.array(fit.roof.over_flat) / layout.places.shape_factor[0]
+        if layout.shape_is_guessed
+        else np.ones(3)
+    )
+    winter = math.copysign(left, project.town.manifest.latitude) * np.array(leans.winter)
+    return Unknowns(
+        _use(project, fit.use), left * np.array(leans.day), winter, shape, fit.roof.specific_yield
+    )
+
+
+def _use(project: Project, fit: SimpleNamespace) -> float:
+    inputs, source = (
+        project.inputs,
+        demand_source_for(project.town, project.case.building, project.scenario)[0],
+    )
+    if inputs.annual_demand_kwh is not None:
+        return 0.0
+    if inputs.monthly_bill_eur is not None:
+        return float(fit.from_bill)
+    if isinstance(inputs.load, Household):
+        return float(fit.home * fit.left_by_people)
+    if inputs.load is not None:
+        return float(fit.unread_year * (1 - project.supply.share_read))
+    if source == "metered" and inputs.share == 1:
+        return 0.0
+    if project.case.kind[0] != HOME:
+        return float(fit.business)
+    return math.sqrt(fit.block**2 + (fit.home**2 - fit.block**2) / project.supply.meters)
+
+
+def first_years(project: Project, system: PvSystem, loads: np.ndarray, multiples: np.ndarray) -> np.ndarray:
+    """Return the first year's kWh self-consumed and euros saved, for each hourly load times each multiple."""
+    pv, hours, totals, case = project.pv_kwh(system), project.billed_hours, loads.sum(axis=1), project.case
+    consumers, results = (
+        project.consumers(loads / totals[:, None], hours),
+        np.empty((2, len(loads), len(multiples))),
+    )
+    contract, new = project.contract._replace(price_index=project.contract.price_index[:1]), np.ones(1)
+    output = pv[hours]
+    for kind, load in enumerate(loads):
+        meter = meter_of(consumers, kind, totals[kind], case.tax_factor[0], case.fixed_bill_eur[0])
+        for column, multiple in enumerate(multiples):
+            if project.inputs.battery_kwh:
+                output = project.at_meter(pv, load * multiple, year=0)
+            bill = bill_meter(output, new, meter._replace(demand_kwh=totals[kind] * multiple), contract)
+            results[:, kind, column] = output.sum() - bill.exported_kwh, bill.savings_eur[0]
+    return results
+
+
+def margins_of(project: Project, system: PvSystem, unknowns: Unknowns) -> Margins:
+    z_use, z_day, z_winter, z_shape, z_yield = _standard_draws()
+    use = np.exp(unknowns.use * z_use - unknowns.use**2 / 2)  # whose mean is 1
+    output = np.exp(_at(z_shape, *np.log(unknowns.shape)) + unknowns.specific_yield * z_yield)
+
+    # More output is the same as less use, on a larger scale. So only the use is varied.
+    log_ratio = np.log(use / output)
+    least, most = np.quantile(log_ratio, [0.01, 0.99])
+    nodes = np.linspace(least, most, 3 + int((most - least) / _USE_STEP))
+    (night, day, midday), (summer, season, winter) = unknowns.day, unknowns.winter
+    leans = [(night, season), (midday, season), (day, summer), (day, winter), (day, season)]
+    worked = first_years(
+        project, system, leaning(project, *np.transpose([*leans, (0, 0)])), np.exp([*nodes, 0])
+    )
+
+    def read_off(table: np.ndarray) -> np.ndarray:
+        """As a multiple of the table's last cell, which is the building as it was worked out."""
+        if not table[-1, -1] > 0:
+            return np.ones(_DRAWS)
+        by_night, by_day, in_summer, in_winter, usual = (
+            np.interp(log_ratio, nodes, row) for row in table[:-1, :-1]
+        )
+        both = _at(z_day, by_night, usual, by_day) + _at(z_winter, in_summer, usual, in_winter) - usual
+        return np.asarray(output * both / table[-1, -1])
+
+    used, saved = map(read_off, worked)
+    of_output = np.ones(_DRAWS) if SCHEMES[project.scenario.billing].curtails else used / output
+    return Margins(*np.quantile([used / use, of_output, saved], ENDS, axis=1).T)
+
+
+def leaning(project: Project, to_day: np.ndarray, to_winter: np.ndarray) -> np.ndarray:
+    """The project's hourly load, with the same yearly total, for each pair of leanings."""
+    load, (day, winter) = project.supply.load_kwh, project.town.day_and_winter
+    loads = load * np.exp(np.outer(to_day, day) + np.outer(to_winter, winter))
+    return np.asarray(loads * (load.sum() / loads.sum(axis=1, keepdims=True)))
+
+
+def _at_any_usual_price(saving: np.ndarray) -> np.ndarray:
+    """To a payback, a higher price is a smaller saving. The two stray independently, so they add in squares."""
+    spread = np.hypot(np.log(np.maximum(saving, 1e-9)), np.log(USUAL_PRICES[::-1]))
+    return np.asarray(np.exp(spread * [-1, 1]))
+
+
+def _at(z: np.ndarray, low: Any, middle: Any, high: Any) -> np.ndarray:
+    """The value at `z` standard deviations, on straight lines from the middle through the two `ENDS`."""
+    return np.asarray(middle + z / _Z * np.where(z < 0, middle - low, high - middle))
+
+
+@cache
+def _standard_draws() -> np.ndarray:
+    """Five independent normal variables, evenly spread: Halton's sequence in the bases 2, 3, 5, 7 and 11."""
+    numbers, places = np.arange(1, _DRAWS + 1)[:, None], np.arange(10)
+    shares = [(numbers // base**places % base) @ (1 / base ** (places + 1.0)) for base in (2, 3, 5, 7, 11)]
+    return np.asarray(np.vectorize(NormalDist().inv_cdf)(shares))
