@@ -16,6 +16,8 @@ from urbanpv_core.io.web import connection, nominatim
 
 # No test, and no app that a test starts, reaches an outside service.
 os.environ["URBANPV_OFFLINE"] = "1"
+# Deadlines are taken on this day, unless a test gives its own.
+os.environ["URBANPV_AS_OF"] = "2026-06-15"
 
 hypothesis.settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None

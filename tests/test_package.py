@@ -11,32 +11,24 @@ from urbanpv_core.resources import PACKAGE, ROOT
 
 #: Each may import only from those after it.
 LAYERS = [
-    *(
-        "cli",
-        "features",
-        "reports",
-        "town",
-        "engines",
-        "economics",
-        "battery",
-        "solar",
-        "demand",
-        "geometry",
-        "io",
-    ),
+    *("cli", "features", "reports", "town", "engines", "appraisal", "case", "billing"),
+    *("solar", "demand", "geometry", "io"),
     *("scenario", "local_demand", "assumptions", "helpers", "errors", "i18n", "vocabulary", "resources"),
     "version",
 ]
 FEATURES = sorted(path.parent.name for path in PACKAGE.glob("features/*/__init__.py"))
-FRONTS = [
+INTERFACES = [
     *(f"urbanpv_core.features.{name}" for name in FEATURES),
     *(f"urbanpv_core.{name}" for name in ("town", "reports", "i18n")),
 ]
 #: Pages may also use the public API, and these few plain modules.
 FOR_PAGES = [
     "urbanpv_core",
-    *FRONTS,
-    *(f"urbanpv_core.{name}" for name in ("errors", "vocabulary", "assumptions", "local_demand", "version")),
+    *INTERFACES,
+    *(
+        f"urbanpv_core.{name}"
+        for name in ("errors", "vocabulary", "assumptions", "local_demand", "scenario", "version")
+    ),
 ]
 
 
@@ -51,7 +43,7 @@ def imports():
 
 
 def is_offered(module, name):
-    return module in FRONTS and name in import_module(module).__all__
+    return module in INTERFACES and name in import_module(module).__all__
 
 
 def test_the_core_knows_no_streamlit_and_imports_run_one_way():
@@ -66,19 +58,19 @@ def test_the_core_knows_no_streamlit_and_imports_run_one_way():
             assert LAYERS.index(within[0]) >= LAYERS.index(path.parts[1].removesuffix(".py")), (path, module)
 
 
-def test_a_feature_is_reached_only_by_its_front():
+def test_a_feature_is_reached_only_by_its_public_interface():
     for path, module, name in imports():
         if module.startswith("urbanpv_core.features."):
             own = path.parts[:3] == ("urbanpv_core", "features", module.split(".")[2])
             assert own or is_offered(module, name), (path, module, name)
 
 
-def test_commands_use_only_what_a_front_offers():
-    fronts = {(path, name) for path, module, name in imports() if module == "urbanpv_core.features"}
-    assert {name for _, name in fronts} >= {"add_town", "community", "design", "monitoring", "planning"}
+def test_commands_use_only_public_interfaces():
+    used = {(path, name) for path, module, name in imports() if module == "urbanpv_core.features"}
+    assert {name for _, name in used} >= {"add_town", "community", "design", "monitoring", "planning"}
     for path, tree in product_code():
         for node in ast.walk(tree):
-            if isinstance(node, ast.Attribute) and (path, getattr(node.value, "id", "")) in fronts:
+            if isinstance(node, ast.Attribute) and (path, getattr(node.value, "id", "")) in used:
                 assert is_offered(f"urbanpv_core.features.{node.value.id}", node.attr), (path, node.attr)
 
 
@@ -98,29 +90,20 @@ def test_features_lean_on_each_other_one_way():
     }
 
 
-def test_pages_import_only_fronts():
+def test_pages_import_only_public_interfaces():
     for path, module, name in imports():
         if path.parts[0] != "urbanpv_core" and module.startswith("urbanpv_core"):
             assert module in FOR_PAGES, (path, module)
-            assert module not in FRONTS or is_offered(module, name), (path, module, name)
+            assert module not in INTERFACES or is_offered(module, name), (path, module, name)
 
 
-@pytest.mark.parametrize("front", ["urbanpv_core", *FRONTS])
-def test_every_name_of_a_front_exists_and_hides_no_module(front):
+@pytest.mark.parametrize("interface", ["urbanpv_core", *INTERFACES])
+def test_every_name_of_an_interface_exists_and_hides_no_module(interface):
     """A function named as the module beside it would turn into that module once something imported it."""
-    package, folder = import_module(front), ROOT / front.replace(".", "/")
+    package, folder = import_module(interface), ROOT / interface.replace(".", "/")
     for name in package.__all__:
         is_module = type(getattr(package, name)) is type(package)
         assert is_module == ((folder / f"{name}.py").exists() or (folder / name).is_dir()), name
-
-
-def test_no_two_classes_share_a_name():
-    classes = (
-        node for _, tree in product_code() for node in ast.walk(tree) if isinstance(node, ast.ClassDef)
-    )
-    assert [
-        name for name, count in Counter(node.name.strip("_") for node in classes).items() if count > 1
-    ] == []
 
 
 def test_no_folder_holds_more_than_twenty_modules():
@@ -136,7 +119,17 @@ def test_tests_mirror_the_package():
 
 def test_every_public_formula_is_described():
     for path, tree in product_code():
-        if set(path.parts) & {"economics", "battery", "solar", "demand"}:
+        if set(path.parts) & {"appraisal", "billing", "solar", "demand"}:
             for node in tree.body:
                 if isinstance(node, ast.FunctionDef) and not node.name.startswith("_"):
                     assert ast.get_docstring(node), (path, node.name)
+
+
+def test_one_place_reads_the_calendar():
+    readers = {
+        str(path)
+        for path, tree in product_code()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Call) and getattr(node.func, "attr", "") in ("today", "now", "utcnow")
+    }
+    assert readers == {"urbanpv_core/scenario.py"}

@@ -17,7 +17,14 @@ _SYSTEM_FAULTS = {
 
 
 class InputError(ValueError):
-    """Bad input. The message is one sentence for the user, naming the file or value and the cause."""
+    """Bad input. The message is one sentence for the user, naming the file, value or argument and the cause.
+
+    Examples
+    --------
+    >>> roof(town, house, kwp="3")
+    Traceback (most recent call last):
+    urbanpv_core.errors.InputError: kwp is '3', but should be of the type number
+    """
 
     #: The argument of a public function that is at fault, where the message does not name it. Pages leave it out.
     argument = ""

@@ -25,30 +25,50 @@ def _as_day(given: object) -> object:
 
 
 class Scenario(Options):
-    """One set of conditions. Every result is a pure function of a town and a scenario."""
+    """One set of conditions. It is frozen, and `replace` gives a changed copy.
+
+    Parameters
+    ----------
+    billing : {"net-billing", "net-metering", "virtual-battery", "feed-in", "no-export"}
+    demand_level, price_level, cost_level : float
+        Multiply every building's yearly demand, the whole bill with the surplus's price, and the investment.
+    grant_share : float
+        Of the investment. [fraction]
+    deduction : str
+        The name of an income tax deduction that homes take, if it is in force.
+    rebate_share, rebate_years : float, int
+        How much of the property tax the council lets off, and for how long. [fraction, years]
+    property_tax_eur : float, optional
+        Of one home or business, in place of the typical one. [EUR/year]
+    sizing : {"balanced", "npv", "match-demand", "whole-roof"}
+        How the size is chosen. `balanced` is the greatest self-sufficiency over payback.
+    load_profile : {"very-day-heavy", "day-heavy", "standard", "night-heavy", "very-night-heavy"}
+    limit_power : bool
+        Keep every system within the power up to which net billing is allowed.
+    local_demand : LocalDemand
+        The town's real totals, profiles and metered buildings. The demand level multiplies the outcome.
+    as_of : datetime.date or str, optional
+        The day for which deadlines are taken, in place of today. With it, results depend on no clock.
+
+    Examples
+    --------
+    >>> expired = Scenario(deduction="efficiency-2026", as_of="2027-01-01")
+    >>> roof(town, house, expired).figures["deduction_eur"]
+    0.0
+    """
 
     billing: Billing = "net-billing"
-    #: Multiplies every building's yearly demand.
     demand_level: Level = 1.0
-    #: Multiplies all electricity prices, that of the surplus included.
     price_level: Level = 1.0
-    #: Multiplies the investment.
     cost_level: Level = 1.0
-    #: The share of the investment that a grant pays.
     grant_share: Annotated[float, Field(ge=0, le=MAX_GRANT_SHARE)] = 0.0
-    #: The name of an income tax deduction that homes take, if it is in force.
     deduction: Annotated[str, Field(max_length=60)] = ""
-    #: The share of the property tax that the council lets off, and for how long.
     rebate_share: Annotated[float, Field(ge=0, le=1)] = 0.0
     rebate_years: Annotated[int, Field(ge=0, le=50)] = 3
-    #: The yearly property tax of one home or business, in place of the typical one.
     property_tax_eur: Annotated[float, Field(ge=0, le=1e8)] | None = None
-    #: How the size is chosen; `balanced` is the greatest self-sufficiency over payback.
     sizing: Sizing = "balanced"
     load_profile: LoadProfile = "standard"
-    #: Keep every system within the power up to which net billing is allowed.
     limit_power: bool = False
-    #: The town's real totals, profiles and metered buildings. The demand level multiplies the outcome.
     local_demand: LocalDemand = LocalDemand()
     as_of: Annotated[datetime.date, BeforeValidator(_as_day)] | None = None
 

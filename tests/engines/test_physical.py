@@ -1,14 +1,17 @@
 import numpy as np
+import numpy_financial as npf
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support import SPAIN
+from tests.support import SPAIN, changed
 from urbanpv_core import InputError, Scenario, roof, run
+from urbanpv_core.appraisal.indicators import appraise
+from urbanpv_core.appraisal.investment import typical_investment
 from urbanpv_core.billing.bill import bill_meter, contract_for
 from urbanpv_core.billing.consumers import meter_of
 from urbanpv_core.billing.tariffs import hourly_prices
-from urbanpv_core.case import figures
 from urbanpv_core.engines.balanced import RATIOS, balanced_size, log_merit
 from urbanpv_core.engines.physical import simulate
 from urbanpv_core.solar.production import new_incidence, place_hours, roof_hours
@@ -86,7 +89,8 @@ def test_zero_kwp_saves_nothing(hamlet):
 def test_a_loss_making_roof_is_ok_and_never_pays_back(hamlet):
     result = roof(hamlet, "house", Scenario(price_level=0.2, cost_level=2)).figures
     assert (result["status"], result["payback_years"]) == ("ok", None)
-    assert result["irr"] is None or result["irr"] < 0
+    assert result["lifetime_gain_eur"] < 0 and not result["worth_it"]
+    assert result["irr"] == pytest.approx(npf.irr(result["cash_flows_eur"]))
 
 
 def test_a_size_that_does_not_fit_is_refused(hamlet):
@@ -94,10 +98,13 @@ def test_a_size_that_does_not_fit_is_refused(hamlet):
         roof(hamlet, "house", kwp=500)
 
 
-def best_and_chosen(town, scheme, criterion, **terms):
+def best_and_chosen(town, scheme, criterion, **params):
     """The scores of the chosen size and of the best of all, for some roofs under any levels."""
     rng, model = np.random.default_rng(5), town.physical_model()
-    model = model._replace(terms=model.params._replace(**terms))
+    model = model._replace(params=model.params._replace(**params))
+    assumptions = changed(
+        town.assumptions, costs={"inverter_replacement_share": model.params.replacement_share}
+    )
     cases = random_cases(town, np.sort(rng.choice(town.usable, 120)), rng)
     case = np.repeat(np.arange(120), cases.max_modules)
     every = cases.take(case)._replace(
@@ -105,7 +112,9 @@ def best_and_chosen(town, scheme, criterion, **terms):
     )
 
     def score(asked):
-        result = figures(asked, simulate(model, asked, scheme, criterion), model.params, "net-billing")
+        balance = simulate(model, asked, scheme, criterion)
+        investment = typical_investment(model.params, asked, balance)
+        result = pd.DataFrame(appraise(balance, investment, "net-billing", assumptions).columns())
         mismatch = (result["production_kwh"] - result["demand_kwh"]).abs()
         return {
             "balanced": result["self_sufficiency"] * result["payback_rate"],
@@ -205,10 +214,10 @@ def test_massamagrell_is_near_the_studys_table_6(massamagrell, typology, ss, sc,
 
 @pytest.mark.parametrize("scheme", BILLING_SCHEMES)
 def test_the_size_is_that_of_a_whole_bill_in_double_precision_at_every_ratio(demo, scheme):
-    model, terms, places = demo.physical_model(), demo.params, demo.places
+    model, params, places = demo.physical_model(), demo.params, demo.places
     cases, contract, sizes = (
         case_for(demo, demo.usable[::30], Scenario()),
-        contract_for(scheme, terms, 1.0),
+        contract_for(scheme, params.price_index, 1.0),
         [],
     )
     for building, kind, demand, tax, most in zip(
@@ -217,11 +226,11 @@ def test_the_size_is_that_of_a_whole_bill_in_double_precision_at_every_ratio(dem
         shape = roof_hours(model.sky, model.system, places, building, 1.0)[1]
         meter, merits = meter_of(model.consumers, kind, demand, tax, 0.0), []
         for kwh in RATIOS * demand:
-            bill = bill_meter(kwh * shape / shape.sum(), terms.ageing, meter, contract)
-            merits.append(log_merit(kwh - bill.exported_kwh, bill.savings_eur, terms))
+            bill = bill_meter(kwh * shape / shape.sum(), params.ageing, meter, contract)
+            merits.append(log_merit(kwh - bill.exported_kwh, bill.savings_eur, params))
         own = slice(*places.start[building : building + 2])
         room = places.modules[own], places.specific_yield[own], places.opens_group[own]
-        sizes.append(balanced_size(np.array(merits), *room, most, demand, terms))
+        sizes.append(balanced_size(np.array(merits), *room, most, demand, params))
     assert simulate(model, cases, scheme).modules.tolist() == sizes
 
 
@@ -236,8 +245,8 @@ def test_a_whole_roof_gives_what_its_places_give_each_on_its_own(demo, dull_day_
         )
         for building in cases.building
     ]
-    outcomes = simulate(demo.physical_model()._replace(system=system), cases, "net-billing", "whole-roof")
-    assert outcomes.production_kwh / demo.module_kwp == pytest.approx(expected, rel=1e-12)
+    balance = simulate(demo.physical_model()._replace(system=system), cases, "net-billing", "whole-roof")
+    assert balance.generation_kwh / demo.module_kwp == pytest.approx(expected, rel=1e-12)
 
 
 def test_a_change_to_the_results_leaves_the_town_alone(demo):

@@ -1,6 +1,7 @@
 """The one appraisal: every figure that is shown of a system, from its energy balance and its investment."""
 
-from typing import Generic, Literal, NamedTuple, TypeVar
+from dataclasses import dataclass
+from typing import Generic, Literal, TypeVar
 
 import numpy as np
 
@@ -20,7 +21,8 @@ Verdict = Literal["worth-it", "probably", "doubtful", "not-worth-it"]
 MIN_RETURN_MARGIN = 0.005
 
 
-class Appraisal(NamedTuple, Generic[Value]):
+@dataclass(frozen=True, eq=False)
+class Appraisal(Generic[Value]):
     """Arrays with a row a system, or one system's numbers. NaN is never, or none.
 
     data/result_columns.csv gives the unit and meaning of those that are exported.
@@ -62,13 +64,11 @@ class Appraisal(NamedTuple, Generic[Value]):
 
     def row(self, row: int = 0) -> "Appraisal[float]":
         """Return one system's figures, as Python's own numbers."""
-        return Appraisal._make(
-            each[row].item() if each.ndim == 1 else each[row] for each in map(np.asarray, self)
-        )
+        return Appraisal(*(each[row].item() if each.ndim == 1 else each[row] for each in vars(self).values()))
 
     def columns(self) -> dict[str, np.ndarray]:
         """Return the figures that are one value a system, by name."""
-        return {name: column for name, column in self._asdict().items() if column.ndim == 1}
+        return {name: column for name, column in vars(self).items() if column.ndim == 1}
 
 
 def appraise(

@@ -13,7 +13,20 @@ from urbanpv_core.helpers.records import Options
 
 
 class Household(Options):
-    """A few answers, from which a home's hourly demand is guessed."""
+    """A few answers, from which a home's hourly demand is guessed.
+
+    Parameters
+    ----------
+    people : int
+    at_home_by_day : {"rarely", "sometimes", "usually"}
+    heat_pump, electric_car : bool
+
+    Examples
+    --------
+    >>> without, with_car = (roof(town, house, load=Household(electric_car=car)) for car in (False, True))
+    >>> with_car.figures["demand_kwh"] > without.figures["demand_kwh"]
+    True
+    """
 
     people: Annotated[int, Field(ge=1, le=20)] = 3
     at_home_by_day: Literal["rarely", "sometimes", "usually"] = "sometimes"

@@ -17,6 +17,7 @@ Result = TypeVar("Result")
 
 #: What else passes for each of these types, such as numpy's numbers and any path.
 _ALSO: dict[Any, Any] = {float: numbers.Real, int: numbers.Real, Path: os.PathLike, Sequence: Iterable}
+_hints = cache(typing.get_type_hints)
 _PLAIN_NAMES = {
     float: "number",
     int: "whole number",
@@ -29,22 +30,25 @@ _PLAIN_NAMES = {
 
 def public(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Make a function raise an `InputError` that names the argument, for a value of the wrong type."""
-    signature, hints = inspect.signature(function), cache(lambda: typing.get_type_hints(function))
+    signature = inspect.signature(function)
 
     @wraps(function)
     def checked(*values: Arguments.args, **keywords: Arguments.kwargs) -> Result:
-        for name, value in signature.bind(*values, **keywords).arguments.items():
-            if _fits(value, hint := hints()[name]):
-                continue
-            if typing.get_origin(hint) is Literal:
-                raise InputError.of(
-                    "settings.not_one_of", name=name, value=value, options=typing.get_args(hint)
-                )
-            found = repr(value) if isinstance(value, str | numbers.Real | None) else type(value).__name__
-            raise InputError.of("settings.wrong_type", name=name, expected=_described(hint), found=found[:60])
+        check_types(function, signature.bind(*values, **keywords).arguments)
         return function(*values, **keywords)
 
     return checked
+
+
+def check_types(annotated: Any, values: Mapping[str, Any]) -> None:
+    """Refuse any of the values that does not fit the annotation of its name, in a function or a class."""
+    for name, value in values.items():
+        if _fits(value, hint := _hints(annotated)[name]):
+            continue
+        if typing.get_origin(hint) is Literal:
+            raise InputError.of("settings.not_one_of", name=name, value=value, options=typing.get_args(hint))
+        found = repr(value) if isinstance(value, str | numbers.Real | None) else type(value).__name__
+        raise InputError.of("settings.wrong_type", name=name, expected=_described(hint), found=found[:60])
 
 
 def _fits(value: Any, hint: Any) -> bool:

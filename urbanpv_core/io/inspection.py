@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from urbanpv_core.errors import InputError, error_context
+from urbanpv_core.helpers.arguments import public
 from urbanpv_core.io import limits
 from urbanpv_core.io.buildings.notes import count_notes
 from urbanpv_core.io.buildings.reader import holds_buildings, read_buildings
@@ -34,6 +35,7 @@ class Inspection(NamedTuple):
     table: pd.DataFrame
 
 
+@public
 def inspect(
     path: str | Path,
     *,
@@ -41,9 +43,25 @@ def inspect(
     columns: Mapping[str, str] | None = None,
     unit: str | None = None,
 ) -> Inspection:
-    """Read a file of any kind that urbanpv takes. `summary["kind"]` says which it was.
+    """Read a file of any kind that urbanpv takes, and show what was understood.
 
-    `columns` goes to the reader of that kind. `timezone` and `unit` are for a meter file, as in `read_load`.
+    Parameters
+    ----------
+    path : path
+    columns : dict, optional
+        As in `build` or `read_load`.
+    timezone, unit : str, optional
+        For a meter file, as in `read_load`.
+
+    Returns
+    -------
+    Inspection
+        With a `summary` dict and the `table` that was read.
+
+    Examples
+    --------
+    >>> inspect("weather.csv").summary["kind"]
+    'weather'
     """
     path = Path(path)
     with error_context(path):

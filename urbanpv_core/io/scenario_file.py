@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 from urbanpv_core.errors import InputError, error_context
+from urbanpv_core.helpers.arguments import public
 from urbanpv_core.helpers.records import check_version
 from urbanpv_core.io.text import decode, read_bytes
 from urbanpv_core.scenario import Scenario
@@ -33,7 +34,22 @@ def named_scenario_from_json(content: bytes) -> tuple[str, Scenario]:
     return str(document.pop("name", None) or ""), Scenario(**document)
 
 
+@public
 def read_scenario(path: str | Path) -> Scenario:
-    """A scenario that the app saved, or that a user wrote."""
+    """Read a scenario that the app saved, or that a user wrote.
+
+    Parameters
+    ----------
+    path : path
+
+    Returns
+    -------
+    Scenario
+
+    Examples
+    --------
+    >>> read_scenario("scenario.json").billing
+    'virtual-battery'
+    """
     with error_context(path):
         return named_scenario_from_json(read_bytes(Path(path)))[1]

@@ -11,6 +11,7 @@ import pandas as pd
 
 from urbanpv_core.appraisal.columns import COLUMNS, Column
 from urbanpv_core.errors import InputError
+from urbanpv_core.helpers.arguments import public
 from urbanpv_core.helpers.files import atomic_write
 from urbanpv_core.reports.provenance import assumptions_table
 from urbanpv_core.scenario import Scenario
@@ -31,6 +32,7 @@ def check_suffix(path: str | Path, allowed: tuple[str, ...] = SUFFIXES) -> str:
     return suffix
 
 
+@public
 def export(
     town: Town,
     results: pd.DataFrame,
@@ -38,9 +40,21 @@ def export(
     scenario: Scenario | None = None,
     selection: Selection | None = None,
 ) -> None:
-    """Write rows of `run` in the format that the name ends in. GIS formats add footprints, in WGS 84.
+    """Write results to a file. GIS formats add the footprints, in WGS 84.
 
-    Every format but CSV also holds the assumptions, and the scenario and selection if they are given.
+    Parameters
+    ----------
+    town : Town
+    results : pandas.DataFrame
+        Any rows of `run`.
+    path : path
+        Its ending gives the format. Every format but CSV also holds the assumptions.
+    scenario, selection : Scenario, Selection, optional
+        Those behind the results, to be stored with them.
+
+    Examples
+    --------
+    >>> export(town, run(town).query("worth_it"), "worth-it.gpkg")
     """
     content = export_bytes(town, results, check_suffix(path), scenario, selection)
     with atomic_write(Path(path)) as draft:

@@ -15,6 +15,7 @@ import pyarrow
 
 from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.geometry.shade.skyline import RAYS
+from urbanpv_core.helpers.arguments import public
 from urbanpv_core.helpers.clock import HOURS_PER_YEAR
 from urbanpv_core.helpers.files import atomic_write
 from urbanpv_core.helpers.records import check_version
@@ -81,8 +82,23 @@ def read_manifest(folder: str | Path) -> Manifest:
         return _load(Path(folder) / MANIFEST, lambda _: Manifest.model_validate(upgraded(document)))
 
 
+@public
 def open_town(folder: str | Path) -> Town:
-    """A town that `build` wrote."""
+    """Open a town that `build` wrote, in this release or an earlier one.
+
+    Parameters
+    ----------
+    folder : path
+
+    Returns
+    -------
+    Town
+
+    Examples
+    --------
+    >>> open_town("towns/demo").name
+    'Vilasol'
+    """
     manifest, folder = read_manifest(folder), Path(folder)
     with error_context(folder):
         tables = TownTables(

@@ -7,6 +7,7 @@ import pandas as pd
 
 from urbanpv_core.appraisal.columns import COLUMNS, given_by
 from urbanpv_core.case import Case
+from urbanpv_core.helpers.arguments import public
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.cases import case_for
 from urbanpv_core.town.selection import rows_of
@@ -72,8 +73,25 @@ def typology_groups(results: pd.DataFrame) -> dict[str, pd.DataFrame]:
     }
 
 
+@public
 def by_typology(results: pd.DataFrame) -> pd.DataFrame:
-    """As in Table 8 of the Catarroja study."""
+    """Add up results for each kind of building, as in Table 8 of the Catarroja study.
+
+    Parameters
+    ----------
+    results : pandas.DataFrame
+        Any rows of `run`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each typology and one for `all`, with the columns of docs/planning-reference.md.
+
+    Examples
+    --------
+    >>> by_typology(run(town))["kwp"].idxmax()
+    'all'
+    """
     return table_of_totals(typology_groups(results)).rename_axis("typology")
 
 

@@ -30,7 +30,25 @@ from urbanpv_core.vocabulary import SPANISH_ZONES, LoadProfile, Status
 
 @dataclass(frozen=True, eq=False)
 class Town:
-    """Only `name`, `made_up`, `warnings`, `needs_rebuild` and `ids` are public; the rest serves the engines."""
+    """A built town, as `build` and `open_town` return it. Members other than these serve the engines, and may change.
+
+    Attributes
+    ----------
+    name : str
+    ids : pandas.Index
+        Every input building's id, in the order of the input and of all results.
+    made_up : bool
+        Whether it is the demo.
+    warnings : tuple of str
+        What the build doubted.
+    needs_rebuild : str or None
+        Why it cannot tell its public buildings, if it was built before they were marked.
+
+    Examples
+    --------
+    >>> len(town.ids)
+    3840
+    """
 
     manifest: Manifest
     tables: TownTables = field(repr=False)
@@ -59,12 +77,10 @@ class Town:
 
     @property
     def needs_rebuild(self) -> Message | None:
-        """What to say where public buildings are asked for, if this town was built before they were marked."""
         return None if self.manifest.marks_public else Message("town.public_not_marked")
 
     @cached_property
     def ids(self) -> pd.Index:
-        """Every input building's id, in the order of the input and of all results."""
         return pd.Index(self.buildings["id"])
 
     @property

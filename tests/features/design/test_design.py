@@ -9,14 +9,12 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.support import SPAIN, real, scene
-from urbanpv_core import InputError, Scenario, export, roof, run
-from urbanpv_core.appraisal.finance import financial_parameters
-from urbanpv_core.case import EnergyBalance
+from tests.support import real, scene
+from urbanpv_core import InputError, Offer, Pitch, Scenario, export, roof, run
 from urbanpv_core.cli import design as designing
 from urbanpv_core.features.design import views
-from urbanpv_core.features.design.answer import design, size_and_demand
-from urbanpv_core.features.design.appraisal import Financing, levelised_cost
+from urbanpv_core.features.design.answer import design, design_for
+from urbanpv_core.features.design.appraisal import Financing
 from urbanpv_core.features.design.datasheets import generic_inverters, generic_module
 from urbanpv_core.i18n import LANGUAGES, Texts
 
@@ -285,19 +283,28 @@ def test_a_file_of_a_few_days_gets_a_warning(hamlet):
     assert "only 3 days" in warning
 
 
-def test_a_flats_share_is_designed_for_the_whole_building(hamlet):
-    flat = roof(hamlet, "=1+1", annual_demand_kwh=2000, share=0.05)
-    figures = design(hamlet, "=1+1", tilt=25, **size_and_demand(flat)).figures
-    assert (figures["kwp"], figures["demand_kwh"]) == (
-        flat.figures["kwp"],
-        roof(hamlet, "=1+1").figures["demand_kwh"],
+@pytest.mark.parametrize(
+    ("name", "told"),
+    [
+        ("=1+1", {"annual_demand_kwh": 2000, "share": 0.05}),
+        ("house", {"monthly_bill_eur": 120, "pitch": Pitch(tilt=0, azimuth=180)}),
+        ("house", {"monthly_bill_eur": 120, "pitch": Pitch(tilt=30, azimuth=100), "price": 0.2}),
+        ("house", {"kwp": 4, "battery_kwh": 5, "offer": Offer(quote_eur=7000, grant_eur=900)}),
+    ],
+)
+def test_a_design_is_for_the_owners_own_size_use_roof_and_prices(hamlet, name, told):
+    card = roof(hamlet, name, **told)
+    figures = design_for(card).figures
+    for same in ("modules", "demand_kwh", "bill_eur"):
+        assert figures[same] == pytest.approx(card.figures[same])
+    for alike in ("production_kwh", "savings_eur", "investment_eur"):
+        assert figures[alike] == pytest.approx(card.figures[alike], rel=0.08)
+    assert figures["lifetime_gain_eur"] == pytest.approx(sum(figures["cash_flows_eur"]))
+
+
+def test_a_grant_does_not_lower_the_cost_of_a_kwh(hamlet):
+    plain, granted = (
+        design(hamlet, "house", Scenario(grant_share=share), kwp=3, tilt=25, objective="energy").figures
+        for share in (0, 0.4)
     )
-
-
-def test_a_grant_does_not_lower_the_cost_of_a_kwh():
-    # 600 € of the owner's and 400 of a grant, and 10 € of upkeep a year, for 25 × 1,000 kWh with no ageing or interest.
-    terms = financial_parameters(SPAIN)._replace(ageing=np.ones(25), discount=np.ones(25))
-    outcomes = EnergyBalance.blank(1, 25)
-    outcomes.production_kwh[0], outcomes.savings_eur[0], outcomes.grant_eur[0] = 1000, 110, 400
-    outcomes.cash_flows_eur[0] = [-600, *[100] * 25]
-    assert levelised_cost(outcomes, terms, 1000) == pytest.approx(0.05)
+    assert granted["lcoe_eur_per_kwh"] == pytest.approx(plain["lcoe_eur_per_kwh"])

@@ -1,15 +1,13 @@
 import base64
-import datetime
 import math
 import re
 import zlib
 from io import BytesIO
+from types import SimpleNamespace
 
 import pytest
 import shapely
 from pypdf import PdfReader
-from urbanpv_core.economics import tax_relief
-from urbanpv_core.features.roof.bottom_line import bottom_line_of, verdict
 
 from tests.support import scene
 from urbanpv_core import InputError, Offer, Pitch, Scenario, roof, write_report
@@ -24,6 +22,7 @@ from urbanpv_core.features.roof import (
     sketches,
     words,
 )
+from urbanpv_core.features.roof.options import alternatives
 from urbanpv_core.i18n import Texts
 
 t = Texts()
@@ -39,14 +38,14 @@ def test_her_bill_before_is_the_one_that_she_gave(hamlet):
     assert figures["bill_eur"] == pytest.approx(12 * 95)
     assert figures["bill_after_eur"] == pytest.approx(12 * 95 - figures["savings_eur"])
     dearer = roof(hamlet, "house", Scenario(price_level=2), monthly_bill_eur=95).figures
-    assert dearer["bill_eur"] == pytest.approx(12 * (2 * 95 - hamlet.assumptions.household.fixed_bill_eur))
+    assert dearer["bill_eur"] == pytest.approx(12 * 2 * 95)
 
 
 @pytest.mark.parametrize("bill", [35, 60, 95, 240])
 @pytest.mark.parametrize("offer", [Offer(), Offer(grant_eur=1234, rebate_eur=150), Offer(quote_eur=7777)])
 def test_whatever_she_can_divide_comes_out_right(hamlet, bill, offer):
     mine = roof(hamlet, "house", monthly_bill_eur=bill, offer=offer)
-    (before, after), (saving, *_), costs, _ = map(amounts, money_words.terms(t, mine))
+    (before, after), (saving, *_), costs, _ = map(amounts, money_words.summary(t, mine))
     assert before == bill and 12 * (before - after) == pytest.approx(saving, abs=6)
     assert len(costs) == 1 or costs[0] - costs[1] == costs[2]
     gain_is, *about_the_payback = money_words.how_it_adds_up(t, mine)
@@ -93,7 +92,7 @@ def test_the_verdict_passes_through_probably_on_its_way_to_worth_it(hamlet):
     ],
 )
 def test_a_bill_that_she_did_not_give_is_called_ours(hamlet, told, mark):
-    assert money_words.terms(t, roof(hamlet, "house", **told))[0].endswith(mark)
+    assert money_words.summary(t, roof(hamlet, "house", **told))[0].endswith(mark)
 
 
 def test_each_option_is_what_asking_for_it_gives(hamlet):
@@ -138,7 +137,7 @@ def test_a_quote_is_judged_and_the_pdf_says_what_the_card_does(hamlet, tmp_path,
     write_report(mine, tmp_path / "r.pdf")
     printed = " ".join(" ".join(page.extract_text() for page in PdfReader(tmp_path / "r.pdf").pages).split())
     assert said in printed and "Electricity price 170 %" in printed and "Get three quotes" in printed
-    for line in (words.sentence(t, mine), *money_words.terms(t, mine)):
+    for line in (words.sentence(t, mine), *money_words.summary(t, mine)):
         assert " ".join(line.replace("**", "").split()) in printed
 
 
@@ -186,33 +185,11 @@ def test_a_bill_in_a_block_is_her_flats_until_she_says_otherwise(hamlet):
     ]
 
 
-def test_a_replacement_that_undoes_the_payback_is_named():
-    figures = {
-        "savings_eur": 60,
-        "investment_eur": 100,
-        "deduction_eur": 0,
-        "rebate_eur": 0,
-        "npv_eur": 1,
-        "irr": 0.06,
-        "simple_payback_years": 1.7,
-    }
-    lines = [
-        bottom_line_of(figures, flows, 500, 0.05)
-        for flows in ([-100, 60, 60, -90, 60, 60], [-100, 60, 60, -10], [-100, 60, 60, -30])
-    ]
-    years = [(line["in_the_red_again_year"], line["lasting_payback_years"]) for line in lines]
-    assert years == [(3, pytest.approx(4 + 10 / 60)), (None, 1.7), (3, None)]
-
-
-@pytest.mark.parametrize(("irr", "expected"), [(0.054, "doubtful"), (0.056, "worth-it"), (None, "worth-it")])
-def test_a_return_that_is_shown_as_the_interest_is_not_recommended(irr, expected):
-    assert verdict({"simple_payback_years": 13, "irr": irr, "npv_eur": 50}, 900, 0.05) == expected
-
-
 @pytest.mark.parametrize(("month", "is_late"), [(6, False), (12, True)])
-def test_a_deduction_is_named_beside_the_verdict_with_its_last_date(hamlet, monkeypatch, month, is_late):
-    monkeypatch.setattr(tax_relief, "today", lambda: datetime.date(2026, month, 25))
-    said = advice.lead(t, roof(hamlet, "house", Scenario(deduction="efficiency-2026")))
+def test_a_deduction_is_named_beside_the_verdict_with_its_last_date(hamlet, month, is_late):
+    said = advice.lead(
+        t, roof(hamlet, "house", Scenario(deduction="efficiency-2026", as_of=f"2026-{month:02}-25"))
+    )
     assert "finished by 31 Dec 2026" in " ".join(said.split()) and ("too late" in said) == is_late
 
 
@@ -235,9 +212,9 @@ def test_a_share_that_she_did_not_give_is_called_a_guess(hamlet, percent, is_gue
     ],
 )
 def test_the_larger_gain_is_not_called_better_if_it_costs_too_much(gain, npv, said):
-    yours = {"lifetime_gain_eur": 5900, "npv_eur": 0, "investment_eur": 7900}
+    yours = SimpleNamespace(lifetime_gain_eur=5900, npv_eur=0, investment_eur=7900)
     assert said in " ".join(
-        money_words.compared(t, {"lifetime_gain_eur": gain, "npv_eur": npv}, yours).split()
+        money_words.compared(t, SimpleNamespace(lifetime_gain_eur=gain, npv_eur=npv), yours).split()
     )
 
 
@@ -250,9 +227,8 @@ def test_a_bad_bill_is_named_under_a_roof_with_no_room_too(hamlet):
 
 def test_each_option_explains_a_payback_that_is_not_cost_over_saving(hamlet):
     mine = roof(hamlet, "house", Scenario(price_level=1.6), monthly_bill_eur=140)
-    options = roof_options(mine)
-    for option in options:
-        _, _, cost, saving, _, _, remark, _ = money_words.option_lines(t, mine, option, options[0])
+    for kind, option in alternatives(mine).items():
+        _, _, cost, saving, _, _, remark, _ = money_words.option_lines(t, mine, kind, option)
         (net,) = amounts(remark) or amounts(saving)[:1]
         years = option.figures["lasting_payback_years"]
         assert amounts(cost)[0] / net == pytest.approx(years, abs=0.5, rel=0.04)
@@ -325,6 +301,7 @@ def test_a_quotes_extra_panels_go_on_the_sunny_slope_first():
         roof(town, "a", pitch=pitch, kwp=kwp, offer=Offer(panels_fit=True)) for kwp in (ours, ours + 1)
     )
     south = [
-        each.layout.places.modules[each.layout.places.surface_azimuth == 180].sum() for each in (full, more)
+        places.modules[places.surface_azimuth == 180].sum()
+        for places in (full.project.layout.places, more.project.layout.places)
     ]
     assert south[1] >= south[0] + 2

@@ -10,6 +10,7 @@ from urbanpv_core.errors import DownloadError, InputError, error_context
 from urbanpv_core.features.add_town.open_survey import with_open_survey
 from urbanpv_core.features.add_town.town_finder import FoundTown, find_towns, with_directions
 from urbanpv_core.geometry.site import localise
+from urbanpv_core.helpers.arguments import public
 from urbanpv_core.helpers.progress import Progress, silent
 from urbanpv_core.i18n import Message
 from urbanpv_core.io.assumptions_file import read_assumptions
@@ -31,6 +32,7 @@ from urbanpv_core.vocabulary import DEFAULT_ASSUMPTIONS
 _DOWNLOADS_SHARE = 0.3
 
 
+@public
 def fetch(
     town: str | FoundTown,
     out: str | Path,
@@ -52,15 +54,32 @@ def fetch(
     progress: Progress | None = None,
     warn: Callable[[str], object] | None = None,
 ) -> Town:
-    """Download a town's buildings, addresses, census row, typical year and height survey, and build the folder `out`.
+    """Download a town's buildings, addresses, census row, typical year and height survey, and build it.
 
-    `town` is a name, or one of the results of `find_towns`. `weather` is a file to use instead of PVGIS.
-    `survey` is `auto` for the best open one, unless `lidar` or `dsm` is given.
-    `warn` hears of what went wrong without stopping the build. The other options are those of `build`.
+    Parameters
+    ----------
+    town : str
+        Its name or Catastro code.
+    weather : path, optional
+        A file to use in place of PVGIS.
+    survey : {"auto", "off"}
+        `auto` takes the best open height survey, unless `lidar` or `dsm` is given.
+    warn : callable, optional
+        Called with each thing that went wrong without stopping the build.
+    out, assumptions, timezone, name, lidar, dsm, dtm, canopy, survey_crs, scheduler
+    population, census, census_code, progress
+        As in `build`.
+
+    Returns
+    -------
+    Town
+
+    Examples
+    --------
+    >>> len(fetch("Emperador", "towns/emperador", survey="off").ids)
+    67
     """
     store.check_target(Path(out))
-    if survey not in ("auto", "off"):
-        raise InputError.of("settings.not_one_of", name="survey", value=survey, options=("auto", "off"))
     report, chosen, warn = progress or silent, read_assumptions(assumptions), warn or (lambda text: None)
     heights = find_survey(lidar, dsm, dtm, canopy, survey_crs)
     climate = read_weather(weather) if weather else None

@@ -22,15 +22,30 @@ _LOOKS_MEANT = r"kwh|dem|an+ual|consum|met|co[nm]p?tador|^us|sector|cups"
 
 
 class Member(NamedTuple):
-    """One meter in a building, or several alike. What is left out is taken from the building."""
+    """One meter of an energy community, or several alike. What is left out is taken from the building.
+
+    Parameters
+    ----------
+    building_id : str
+    use : {"residential", "tertiary", "industrial", "other"}, optional
+    meters : int, optional
+    annual_demand_kwh : float, optional
+        Of each meter. [kWh/year]
+    name, cups, load : str, str, Load, optional
+        A name, the supply's code, and its readings. A code or readings make the member a single meter.
+
+    Examples
+    --------
+    >>> bakery = Member(block, "tertiary", meters=1, annual_demand_kwh=9000)
+    >>> community(town, [factory], [bakery]).members["equal"]["demand_kwh"].round().tolist()
+    [9000.0]
+    """
 
     building_id: str
     use: Sector | None = None
     meters: int | None = None
-    #: Of each meter.
     annual_demand_kwh: float | None = None
     name: str = ""
-    #: The supply's code and its readings. Either makes the member a single meter.
     cups: str = ""
     load: Load | None = None
 

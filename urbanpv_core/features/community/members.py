@@ -13,6 +13,7 @@ from urbanpv_core.errors import InputError
 from urbanpv_core.features.community.member_list import Member
 from urbanpv_core.features.community.meters import metered_kwh, tax_factors
 from urbanpv_core.features.community.supplies import identities, labels
+from urbanpv_core.helpers.arguments import check_types
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.cases import case_for, demand_for, demand_source_for, mean_prices
 from urbanpv_core.town.results import results_of
@@ -48,7 +49,8 @@ def describe(town: Town, members: Sequence[Member | str], scenario: Scenario) ->
     """
     if not len(members):
         raise InputError.of("community.no_members")
-    given = as_members(members)
+    for member in (given := as_members(members)):
+        check_types(Member, member._asdict())
     table, rows = identities(town, given), np.array([town.row_of(member.building_id) for member in given])
     hourly = [None if member.load is None else metered_kwh(town, member, member.load) for member in given]
     given = [_single(*each) for each in zip(given, labels(table), hourly, strict=True)]

@@ -108,7 +108,7 @@ class Design:
     @cached_property
     def alternatives(self) -> pd.DataFrame:
         """A row for each of the `variants`."""
-        rows = [each.roof.appraisal._asdict() | each.figures() for each in self.variants]
+        rows = [vars(each.roof.appraisal) | each.figures() for each in self.variants]
         # As objects, the names stay messages that a page can translate.
         names = {
             name: pd.Series([row[name] for row in rows], dtype=object) for name in ("module", "inverter")
@@ -303,7 +303,8 @@ def _variant(
     designed = card.instead(project, appraisal.system_of(project, equipment, candidate.output))
     cycle = appraisal.life_cycle(project, equipment, candidate.output, grid)
     # Unlike the town's model, a design knows its inverters and the hours of its emissions.
-    figures = designed.appraisal._replace(
+    figures = replace(
+        designed.appraisal,
         over_power_limit=SCHEMES[card.scenario.billing].capped and equipment.ac_kw > limit_kw,
         co2_saved_kg=cycle.co2_saved_kg,
         carbon_payback_years=cycle.carbon_payback_years,

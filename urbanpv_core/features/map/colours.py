@@ -47,12 +47,10 @@ def classes(results: pd.DataFrame | Mapping[str, list[Any]], figure: str) -> np.
 
 def with_answer(classes_by_figure: dict[str, np.ndarray], roof: Roof) -> dict[str, np.ndarray]:
     """Colour one roof by its owner's own answer, so that the map agrees with her card."""
-    own, painted = roof.building._asdict() | roof.appraisal._asdict(), {}
-    for figure, each in classes_by_figure.items():
-        painted[figure] = each.copy()
-        painted[figure][roof.project.row] = classes(
-            {name: [own[name]] for name in (figure, "status")}, figure
-        )[0]
+    own = {name: [value] for name, value in (roof.building._asdict() | vars(roof.appraisal)).items()}
+    painted = {figure: each.copy() for figure, each in classes_by_figure.items()}
+    for figure, each in painted.items():
+        each[roof.project.row] = classes(own, figure)[0]
     return painted
 
 

@@ -13,6 +13,7 @@ from urbanpv_core.engines.regression.predict import estimate
 from urbanpv_core.engines.regression.scores import scores
 from urbanpv_core.errors import InputError
 from urbanpv_core.features.method import study
+from urbanpv_core.helpers.arguments import public
 from urbanpv_core.helpers.files import atomic_write
 from urbanpv_core.helpers.progress import Progress
 from urbanpv_core.scenario import Scenario
@@ -44,10 +45,25 @@ class Trial(NamedTuple):
         return scores(self.estimated, self.true)
 
 
+@public
 def validate(town: Town, *, progress: Progress | None = None) -> dict[str, Any]:
-    """Score the regressions and the study's formulas, and keep the report in the town's folder.
+    """Score a town's regressions and the study's formulas, and keep the report in its folder.
 
-    Where the folder cannot be written, the report says why under `not_kept`.
+    Parameters
+    ----------
+    town : Town
+    progress : callable, optional
+        As in `build`.
+
+    Returns
+    -------
+    dict
+        With the keys of docs/regressions.md. Where the folder cannot be written, `not_kept` says why.
+
+    Examples
+    --------
+    >>> validate(town)["regression"]["irr"]["nrmse"] < 0.05
+    True
     """
     report = full_report(town, progress)
     if town.folder:

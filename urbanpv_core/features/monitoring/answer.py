@@ -16,6 +16,7 @@ from urbanpv_core.features.monitoring.columns import ColumnChoice, choose_column
 from urbanpv_core.features.monitoring.indices import PERIODS, Period, energies, indices, overall
 from urbanpv_core.features.monitoring.readings import readings_of
 from urbanpv_core.features.monitoring.simulated import typical_days
+from urbanpv_core.helpers.arguments import public
 from urbanpv_core.io.assumptions_file import read_assumptions
 from urbanpv_core.io.column_choice import chosen_columns
 from urbanpv_core.io.series.layouts import MAX_MB
@@ -117,6 +118,7 @@ def _dates(days: pd.PeriodIndex) -> list[str]:
     return list(days.strftime("%Y-%m-%d"))
 
 
+@public
 def monitor(
     path: str | Path,
     kwp: float,
@@ -127,10 +129,31 @@ def monitor(
     building_id: str | None = None,
     timezone: str | None = None,
 ) -> Monitoring:
-    """Check a system of `kwp` from a monitoring file, and against a building of a town if one is given.
+    """Check a built system from its monitoring file.
 
-    `columns` and `units` are by `ac`, `dc`, `poa`, `load`, `import`, `export` and `temp_air`; what they leave out is
-    guessed. `"A+B"` adds two columns, and None says that the file has none. `start` or `end` names the times.
+    Parameters
+    ----------
+    path : path
+    kwp : float
+        The system's size. [kWp]
+    columns, units : dict, optional
+        By `ac`, `dc`, `poa`, `load`, `import`, `export` and `temp_air`; what they leave out is guessed. `"A+B"` adds
+        two columns, and None says that the file has none. `start` or `end` names the times.
+    town, building_id : Town, str, optional
+        The roof whose expected output to compare with.
+    timezone : str, optional
+        The clock of times that state no offset, in place of the town's or Spain's.
+
+    Returns
+    -------
+    Monitoring
+        With `figures`, `by(period)`, `events` and `warnings`, which docs/monitoring.md lists.
+
+    Examples
+    --------
+    >>> roof(town, house, kwp=3).hourly["pv_kwh"].to_csv("inverter.csv")
+    >>> len(monitor("inverter.csv", 3, town=town, building_id=house).by("month"))
+    12
     """
     _check_kwp(kwp)
     if building_id is not None and (town is None or typical_days(town, building_id, kwp) is None):

@@ -165,7 +165,7 @@ class Roof:
     @cached_property
     def figures(self) -> dict[str, Any]:
         """The answer as plain values, for programs."""
-        values = self.building._asdict() | self.appraisal._asdict() | (self.intervals or {})
+        values = self.building._asdict() | vars(self.appraisal) | (self.intervals or {})
         values |= {"notes": " ".join(self.building.notes), "engine": self.engine}
         if self.has_panels:
             values |= {"verdict": self.verdict, "likely": self.likely}
@@ -188,7 +188,7 @@ class Roof:
         if self.inputs.offer.panel_watts:
             figures["panels"] = self.panels
         if self.inputs.battery_kwh:
-            ours, alone = self.appraisal, self.without_battery.appraisal._asdict()
+            ours, alone = self.appraisal, vars(self.without_battery.appraisal)
             figures["battery_kwh"] = self.inputs.battery_kwh
             figures["battery_loss_kwh"] = ours.production_kwh - ours.self_consumed_kwh - ours.exported_kwh
             figures["without_battery"] = {

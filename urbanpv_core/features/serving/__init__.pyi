@@ -1,9 +1,9 @@
 from . import towns as towns
 from .health import not_ready as not_ready
+from .job_queue import Busy as Busy
+from .job_queue import JobQueue as JobQueue
 from .privacy import idle_minutes as idle_minutes
 from .privacy import privacy_notice as privacy_notice
-from .queue import Busy as Busy
-from .queue import JobQueue as JobQueue
 from .server import LOOPBACK as LOOPBACK
 from .server import AddTownPolicy as AddTownPolicy
 from .server import serve as serve

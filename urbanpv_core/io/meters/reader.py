@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from urbanpv_core.errors import InputError, error_context
+from urbanpv_core.helpers.arguments import public
 from urbanpv_core.i18n import Message
 from urbanpv_core.io.column_choice import chosen_columns
 from urbanpv_core.io.meters import checks
@@ -49,6 +50,7 @@ class Load:
         return self.readings.resample("h").mean() * (HOUR / self.step.total_seconds())
 
 
+@public
 def read_load(
     path: str | Path,
     timezone: str = SPAIN,
@@ -56,10 +58,29 @@ def read_load(
     columns: Mapping[str, str] | None = None,
     unit: str | None = None,
 ) -> Load:
-    """A meter file. Times that state no offset are on the clock of `timezone`.
+    """Read a meter file.
 
-    Where the file leaves a doubt, `columns` names its `load`, or its `import`, `export` and `ac`; and its times,
-    as the `start` or the `end` of each row. `unit` is that of its values.
+    Parameters
+    ----------
+    path : path
+    timezone : str
+        The clock of times that state no offset.
+    columns : dict, optional
+        Where the file leaves a doubt: its names for `load`, or for `import`, `export` and `ac`; and for its times,
+        as the `start` or the `end` of each row.
+    unit : str, optional
+        Of its values, such as `kWh` or `W`.
+
+    Returns
+    -------
+    Load
+        With `total_kwh`, `hourly` and `warnings`.
+
+    Examples
+    --------
+    >>> roof(town, house, annual_demand_kwh=3000).hourly["load_kwh"].to_csv("meter.csv")
+    >>> round(read_load("meter.csv").total_kwh)
+    3000
     """
     with error_context(path):
         return load_from_bytes(

@@ -11,6 +11,7 @@ import tzfpy
 from urbanpv_core.assumptions import Assumptions
 from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.geometry.site import distance_km, localise, source_crs
+from urbanpv_core.helpers.arguments import public
 from urbanpv_core.helpers.clock import model_year
 from urbanpv_core.helpers.progress import Progress, silent
 from urbanpv_core.i18n import Message
@@ -39,6 +40,7 @@ from urbanpv_core.vocabulary import DEFAULT_ASSUMPTIONS
 _FAR_WEATHER_KM = 50
 
 
+@public
 def build(
     buildings: str | Path,
     weather: str | Path,
@@ -60,17 +62,39 @@ def build(
     columns: Mapping[str, str] | None = None,
     progress: Progress | None = None,
 ) -> Town:
-    """Read the inputs, do the slow work once, and write the town folder `out`.
+    """Read a town's buildings and weather, do the slow work once, and write the town folder.
 
-    `assumptions` is a bundled set's name or a file. `crs` and `timezone` replace what the file and the place
-    say. `lidar` names point clouds; `dsm`, `dtm` and `canopy` name rasters of the surface, the ground and the
-    trees, as files, folders or addresses; `survey_crs` replaces their system.
-    `scheduler` is the address of a Dask cluster. `columns` gives the files' own names for ours, as in
-    `{"floors": "ALTURA"}`; `none` leaves a column unread.
+    Parameters
+    ----------
+    buildings, weather : path
+        In any format of docs/inputs.md.
+    out : path
+        A town already there is replaced only when the new one is whole, and a build that was stopped resumes.
+    assumptions : str or path
+        A bundled set's name, or a file.
+    crs, timezone, name : str, optional
+        In place of what the file and the place say.
+    lidar, dsm, dtm, canopy : path or list, optional
+        Point clouds, and rasters of the surface, the ground and the trees: files, folders or addresses.
+    survey_crs : str, optional
+        In place of their coordinate system.
+    scheduler : str, optional
+        The address of a Dask cluster.
+    population, census, census_code : int, path, str, optional
+        Homes' demand goes by the town's row of INE's census, found by name or code, or else by its inhabitants.
+    columns : dict, optional
+        The files' own names for ours, as in `{"floors": "ALTURA"}`. `"none"` leaves a column unread.
+    progress : callable, optional
+        Called with the share that is done and the step's name.
 
-    Homes' demand goes by the town's row of INE's `census`, found by name or by `census_code`, or by its `population`.
+    Returns
+    -------
+    Town
 
-    A town already at `out` is replaced only when the new one is whole, and a build that was stopped resumes.
+    Examples
+    --------
+    >>> build("buildings.gpkg", "weather.csv", "towns/hamlet", name="Hamlet").name
+    'Hamlet'
     """
     store.check_target(Path(out))
     progress = progress or silent

@@ -9,6 +9,7 @@ import geopandas as gpd
 from urbanpv_core.assumptions import Assumptions
 from urbanpv_core.demand.annual import is_estimated_home
 from urbanpv_core.errors import InputError, error_context
+from urbanpv_core.helpers.arguments import public
 from urbanpv_core.i18n import Message
 from urbanpv_core.io.assumptions_file import for_position, read_assumptions, warn_if_foreign
 from urbanpv_core.io.census.reader import CREDIT as CENSUS_CREDIT
@@ -25,10 +26,27 @@ _PER_DWELLING = "demand.kwh_per_dwelling"
 _FORMER_DEFAULTS = {"roofs.unknown_shape_loss": 0, "roofs.group_modules": False, _PER_DWELLING: 3500}
 
 
+@public
 def reprice(folder: str | Path, assumptions: str | Path, out: str | Path) -> Town:
-    """Write the town of `folder` to `out`, which may be the same, as `build` would with other `assumptions`.
+    """Write a built town as `build` would with other assumptions, without the slow work.
 
-    Prices, taxes, costs, finance, emissions and demand may change. What would move a module is refused.
+    Parameters
+    ----------
+    folder : path
+    assumptions : str or path
+        Prices, taxes, costs, finance, emissions and demand may change. What would move a module is refused.
+    out : path
+        It may be `folder` itself.
+
+    Returns
+    -------
+    Town
+
+    Examples
+    --------
+    >>> hamlet = build("buildings.gpkg", "weather.csv", "towns/hamlet")
+    >>> reprice("towns/hamlet", "my-prices.toml", "towns/hamlet").ids.equals(hamlet.ids)
+    True
     """
     store.check_target(Path(out))
     town, chosen = store.open_town(folder), read_assumptions(assumptions)

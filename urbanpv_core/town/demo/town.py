@@ -10,6 +10,7 @@ import numpy as np
 from filelock import FileLock
 
 from urbanpv_core.errors import InputError, error_context
+from urbanpv_core.helpers.arguments import public
 from urbanpv_core.helpers.progress import Progress
 from urbanpv_core.io.assumptions_file import read_assumptions
 from urbanpv_core.resources import DATA, home
@@ -23,10 +24,26 @@ def demo_parameters() -> dict[str, Any]:
     return tomllib.loads((DATA / "demo.toml").read_text(encoding="utf-8"))
 
 
+@public
 def build_demo(
     out: str | Path, *, assumptions: str | Path = DEFAULT_ASSUMPTIONS, progress: Progress | None = None
 ) -> Town:
-    """Generate the demo's buildings and weather, and build them as any town is built."""
+    """Generate the demo's buildings and weather, and build them as any town is built.
+
+    Parameters
+    ----------
+    out, assumptions, progress
+        As in `build`.
+
+    Returns
+    -------
+    Town
+
+    Examples
+    --------
+    >>> build_demo("towns/vilasol").made_up
+    True
+    """
     from urbanpv_core.helpers.progress import silent
     from urbanpv_core.town.build.pipeline import assemble
     from urbanpv_core.town.demo.buildings import generate_stock

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from urbanpv_core.billing.bill import yearly_savings
-from urbanpv_core.billing.schemes import settle
-from urbanpv_core.vocabulary import BILLING_SCHEMES
+from urbanpv_core.billing.schemes import SCHEMES
 
 
 def ledger_of(*months):
@@ -14,7 +13,7 @@ def ledger_of(*months):
 
 
 def settled(scheme, ledger, index=(1.0, 1.0), tax_factor=1.0, fixed_eur=0.0):
-    return settle(BILLING_SCHEMES.index(scheme), ledger, np.array(index), tax_factor, fixed_eur)
+    return SCHEMES[scheme].rule(ledger, np.array(index), tax_factor, fixed_eur)
 
 
 def test_net_billing_charges_20_credits_20_and_loses_30():

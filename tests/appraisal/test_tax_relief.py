@@ -4,21 +4,17 @@ import json
 import numpy as np
 import pytest
 import shapely
-from urbanpv_core.economics import tax_relief
 
 from tests.support import scene
 from urbanpv_core import InputError, Offer, Scenario, design, read_scenario, roof, run
+from urbanpv_core.appraisal.deductions import deductions
 from urbanpv_core.features.planning import grants_needed, save_scenario
 from urbanpv_core.features.roof import money_words
 from urbanpv_core.i18n import Texts, catalogue
+from urbanpv_core.scenario import dated
 from urbanpv_core.town import open_deductions
 
 TEN, FORTY = "self-consumption-2026", "efficiency-2026"
-
-
-@pytest.fixture(autouse=True)
-def last_day(monkeypatch):
-    monkeypatch.setattr(tax_relief, "today", lambda: datetime.date(2026, 12, 31))
 
 
 def gained(town, name, scenario, **own):
@@ -69,12 +65,28 @@ def test_none_counts_unless_it_is_chosen(demo):
     assert not run(demo)[["deduction_eur", "rebate_eur"]].any(axis=None)
 
 
-def test_an_expired_deduction_is_never_applied_and_says_so(hamlet, cli, monkeypatch):
-    assert list(open_deductions(hamlet)) == [TEN, FORTY]
-    monkeypatch.setattr(tax_relief, "today", lambda: datetime.date(2027, 1, 1))
-    code, out, said = cli("roof", hamlet.folder, "house", "--deduction", FORTY, "--json")
-    assert (code, json.loads(out)["deduction_eur"], open_deductions(hamlet)) == (0, 0, {})
-    assert "ended on 31 Dec 2026" in said
+@pytest.mark.parametrize(("day", "in_force"), [("2026-12-31", True), ("2027-01-01", False)])
+def test_a_deduction_counts_until_its_last_day_and_then_says_that_it_ended(hamlet, cli, day, in_force):
+    code, out, said = cli(
+        "roof", hamlet.folder, "house", "--kwp", 2, "--deduction", TEN, "--as-of", day, "--json"
+    )
+    assert (code, json.loads(out)["deduction_eur"]) == (0, pytest.approx(386 if in_force else 0))
+    assert ("ended on 31 Dec 2026" in said) != in_force
+    assert list(open_deductions(hamlet, Scenario(as_of=day))) == ([TEN, FORTY] if in_force else [])
+
+
+def test_a_scenarios_own_date_wins_over_the_servers_which_wins_over_today(monkeypatch):
+    assert dated(Scenario(as_of="2027-03-01")).day == datetime.date(2027, 3, 1)
+    assert dated().day == datetime.date(2026, 6, 15)
+    monkeypatch.delenv("URBANPV_AS_OF")
+    before, day, after = datetime.date.today(), dated().day, datetime.date.today()
+    assert before <= day <= after
+
+
+@pytest.mark.parametrize("day", [20270101, "20270101", "31/12/2026", "2026-02-30", 2027.0, True])
+def test_what_is_no_date_is_refused(day):
+    with pytest.raises(InputError, match="as_of"):
+        Scenario(as_of=day)
 
 
 def test_an_unknown_deduction_and_one_abroad_are_refused(hamlet):
@@ -109,12 +121,12 @@ def test_the_flags_the_file_and_the_words(hamlet, cli, tmp_path):
     assert read_scenario(tmp_path / "scenario.json") == scenario
     said = " ".join(money_words.conditions(Texts(), roof(hamlet, "house", scenario))).replace("\u00a0", " ")
     assert "40 % off a property tax of 625 €, for 3 years" in said
-    assert all(f"scenario.deduction.{name}" in catalogue("en") for name in tax_relief.deductions())
+    assert all(f"scenario.deduction.{name}" in catalogue("en") for name in deductions())
 
 
-@pytest.mark.parametrize("simple", [True, False])
-def test_the_least_grant_allows_for_the_relief_that_it_takes_away(hamlet, simple):
-    scenario = Scenario(deduction=FORTY, rebate_share=0.2)
-    needs = grants_needed(hamlet, run(hamlet, scenario), scenario, 4, simple=simple).set_index("id")
+@pytest.mark.parametrize("payback", ["lasting_payback_years", "simple_payback_years", "payback_years"])
+def test_the_least_grant_allows_for_the_relief_that_it_takes_away(hamlet, payback):
+    scenario = dated(Scenario(deduction=FORTY, rebate_share=0.2))
+    needs = grants_needed(hamlet, run(hamlet, scenario), scenario, 4, payback=payback).set_index("id")
     granted = roof(hamlet, "house", scenario.replace(grant_share=needs["grant_share"]["house"])).figures
-    assert granted["simple_payback_years" if simple else "payback_years"] == pytest.approx(4, abs=1e-4)
+    assert granted[payback] == pytest.approx(4, abs=1e-4)

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from urbanpv_core.battery.cost import list_price, replacement_costs
 
 from tests.support import SPAIN
 from urbanpv_core.solar.battery import dispatch, flow_in_year
@@ -22,9 +21,3 @@ def test_it_fades_by_two_percent_a_year_until_it_is_replaced_after_thirteen(year
     flow = flow_in_year(SUNNY_THEN_DARK, 10, year, LOSSLESS)
     assert -flow[4:].sum() == pytest.approx(kwh, abs=0.001)
     assert flow[0] == 5
-
-
-def test_it_is_bought_again_once_and_never_in_the_last_year():
-    assert (list_price(5, SPAIN.battery), list_price(0, SPAIN.battery)) == (3100, 0)
-    costs = replacement_costs(1000, np.ones(26), SPAIN.battery)
-    assert {year: eur for year, eur in enumerate(costs, start=1) if eur} == {13: 600}

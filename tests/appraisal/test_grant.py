@@ -1,14 +1,17 @@
-import numpy as np
 import pytest
-from urbanpv_core.economics.grant import apply_grant
 
 from urbanpv_core import Offer, Scenario, community, design, roof, run
 
 
-def test_a_share_and_a_sum_come_off_the_price_alone():
-    flows = np.array([-5000.0, 400, -300])
-    assert apply_grant(flows, 0.3, 500.0) == 2000
-    assert flows.tolist() == [-3000, 400, -300]
+def test_a_share_and_a_sum_come_off_the_price_alone(hamlet):
+    plain, granted = (
+        roof(
+            hamlet, "house", Scenario(grant_share=share), kwp=3, offer=Offer(quote_eur=5000, grant_eur=eur)
+        ).figures
+        for share, eur in ((0, 0), (0.3, 500))
+    )
+    assert granted["grant_eur"] == pytest.approx(2000)
+    assert granted["cash_flows_eur"] == pytest.approx([-3000, *plain["cash_flows_eur"][1:]])
 
 
 @pytest.mark.parametrize(

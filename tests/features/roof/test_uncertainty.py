@@ -1,15 +1,15 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from urbanpv_core.features.roof.unknowns import Unknowns
 
 from urbanpv_core import Household, Offer, Pitch, Scenario, design, roof
-from urbanpv_core.features.roof import Load
-from urbanpv_core.features.roof.uncertainty import Margins, likely_ranges, margins_of
+from urbanpv_core.features.roof import Load, uncertainty
+from urbanpv_core.features.roof.uncertainty import Margins, Unknowns, likely_ranges, margins_of
 from urbanpv_core.vocabulary import BILLING_SCHEMES, ENGINES
 
 KNOWN = Unknowns(0.0, np.zeros(3), np.zeros(3), np.ones(3), 0.0)
@@ -23,10 +23,16 @@ def width(answer, figure="savings_eur"):
 
 
 @pytest.mark.parametrize(("is_quoted", "years"), [(True, [10, 10]), (False, [8, 12])])
-def test_without_a_quote_the_paybacks_range_holds_the_installers_price(is_quoted, years):
-    figures = {"self_sufficiency": 0.3, "self_consumption": 0.5, "savings_eur": 100}
-    costs, savings = np.append(-1000, np.zeros(25)), np.full(25, 100.0)
-    ranges = likely_ranges(figures, Margins(*np.ones((3, 2))), costs, savings, np.ones(25), is_quoted)
+def test_without_a_quote_the_paybacks_range_holds_the_installers_price(hamlet, monkeypatch, is_quoted, years):
+    monkeypatch.setattr(uncertainty, "margins_of", lambda *_: Margins(*np.ones((3, 2))))
+    house, savings = (
+        roof(hamlet, "house", kwp=1, offer=Offer(quote_eur=1000 if is_quoted else None)),
+        np.full(25, 100.0),
+    )
+    figures = replace(
+        house.appraisal, savings_eur=100, yearly_savings_eur=savings, cash_flows_eur=np.append(-1000, savings)
+    )
+    ranges = likely_ranges(house.project, house.system, figures)
     assert ranges["simple_payback_years"] == pytest.approx(years)
     assert ranges["savings_eur"] == [100, 100]
 
@@ -40,7 +46,7 @@ def test_a_quote_narrows_the_payback(hamlet):
 
 def test_with_nothing_unknown_there_is_no_range(hamlet):
     house = roof(hamlet, "house")
-    np.testing.assert_allclose(margins_of(house.project, house.figures["modules"], KNOWN), 1)
+    np.testing.assert_allclose(margins_of(house.project, house.system, KNOWN), 1)
 
 
 @pytest.mark.parametrize("battery_kwh", [0, 5])
@@ -49,7 +55,7 @@ def test_an_unknown_use_gives_the_answers_at_its_10th_and_90th_percentiles(hamle
         return roof(hamlet, "house", kwp=3, annual_demand_kwh=kwh, battery_kwh=battery_kwh)
 
     house = at(3000)
-    margins = margins_of(house.project, 6, KNOWN._replace(use=0.5))
+    margins = margins_of(house.project, house.system, KNOWN._replace(use=0.5))
     less, more = (at(3000 * np.exp(0.5 * z - 0.125)).figures for z in (-Z, Z))
     for name, ends in (("savings_eur", (less, more)), ("self_sufficiency", (more, less))):
         assert house.figures[name] * getattr(margins, name) == pytest.approx(
@@ -59,7 +65,7 @@ def test_an_unknown_use_gives_the_answers_at_its_10th_and_90th_percentiles(hamle
 
 def test_an_unknown_yield_gives_the_answers_of_a_smaller_and_a_larger_system(hamlet):
     house = roof(hamlet, "house", kwp=3, pitch=SOUTH)
-    margins = margins_of(house.project, 6, KNOWN._replace(specific_yield=0.1))
+    margins = margins_of(house.project, house.system, KNOWN._replace(specific_yield=0.1))
     ends = [
         roof(hamlet, "house", kwp=3 * np.exp(0.1 * z), pitch=SOUTH).figures["savings_eur"] for z in (-Z, Z)
     ]
