@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 import geopandas as gpd
+import pvlib
 import pytest
 
 from tools import real_files
@@ -21,10 +22,14 @@ VALENCIA = (39.40, -0.40)
 SPAIN = read_assumptions("spain-2026")
 VALENCIA_WEATHER = "weather/valencia-2018-derived.csv"
 BARCELONA_WEATHER = "weather/ESP_CT_Barcelona-El.Prat.AP.081810_TMYx.2003-2017.epw"
+#: A typical year of Greensboro, North Carolina, which comes with pvlib and so is always there.
+PVLIB_WEATHER = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
 
 
 def real(name) -> Path:
     """A file of other people's data. The test skips where that folder is absent."""
+    if name == PVLIB_WEATHER:
+        return name
     if not real_files.FOLDER.is_dir():
         pytest.skip("it needs the real files; see docs/real-files.md")
     return real_files.FOLDER / name

@@ -9,14 +9,17 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import psutil
-from playwright.sync_api import Browser, Locator, Page, ViewportSize, expect, sync_playwright
+from playwright.sync_api import Browser, Locator, Page, ViewportSize, WebSocket, expect, sync_playwright
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from urbanpv_core import Town
 from urbanpv_core.features.map import outlines
@@ -26,6 +29,9 @@ LAPTOP: ViewportSize = {"width": 1366, "height": 860}
 PHONE: ViewportSize = {"width": 390, "height": 844}
 WAIT_MS = 90_000
 
+_WIDGET_DELAY_MS = 210
+_TWO_FRAMES = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
+_reruns: WeakKeyDictionary[Page, str] = WeakKeyDictionary()
 _FLAGS = [
     *("--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-background-networking"),
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE 127.0.0.2",
@@ -110,6 +116,7 @@ def open_on_a_phone(browser: Browser, url: str, locale: str = "es-ES") -> Page:
 
 def _opened(page: Page, url: str) -> Page:
     page.set_default_timeout(WAIT_MS)
+    page.on("websocket", lambda connection: _follow_reruns(page, connection))
     page.goto(url)
     expect(page.get_by_role("heading", level=1)).to_be_visible()
     settle(page)
@@ -119,7 +126,7 @@ def _opened(page: Page, url: str) -> Page:
 def swipe(page: Page, start: Locator, right: int, down: int) -> float:
     """With a finger, from the middle of an element. Gives the pixels by which the page scrolled down."""
     start.evaluate("element => element.scrollIntoView({block: 'center'})")
-    page.wait_for_timeout(300)
+    settle(page)
     scrolled = "document.querySelector('[data-testid=stMain]').scrollTop"
     before = page.evaluate(scrolled)
     box, screen = start.bounding_box(), page.context.new_cdp_session(page)
@@ -139,13 +146,43 @@ def swipe(page: Page, start: Locator, right: int, down: int) -> float:
 
 
 def settle(page: Page) -> None:
-    """Wait until the script has run and the page is drawn."""
-    page.wait_for_timeout(400)
+    """Wait until the server has answered every rerun that the page asked for, and the page is drawn."""
+    # Timers fire in order, so a widget's own delay before it reports a change is over by then, on any machine.
+    page.evaluate(f"{_TWO_FRAMES}.then(() => new Promise(done => setTimeout(done, {_WIDGET_DELAY_MS})))")
+    wait_until(page, lambda: _reruns.get(page, "finished") == "finished")
     expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
-    expect(page.get_by_test_id("stSkeleton")).to_have_count(
-        0
-    )  # A widget's code comes when it is first needed.
-    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    # A widget's code comes when it is first needed.
+    expect(page.get_by_test_id("stSkeleton")).to_have_count(0)
+    page.evaluate(_TWO_FRAMES)
+
+
+def wait_until(page: Page, holds: Callable[[], object]) -> None:
+    """Look again after each frame that the page draws."""
+    deadline = time.monotonic() + WAIT_MS / 1000
+    while not holds():
+        assert time.monotonic() < deadline, "the page never got there"
+        page.evaluate(_TWO_FRAMES)
+
+
+def _follow_reruns(page: Page, connection: WebSocket) -> None:
+    """Note whether the page's latest rerun has been asked for, has started or has finished."""
+
+    def sent(frame: Any) -> None:
+        if BackMsg.FromString(frame).HasField("rerun_script"):
+            _reruns[page] = "asked"
+
+    def received(frame: Any) -> None:
+        message = ForwardMsg.FromString(frame)
+        if message.HasField("new_session"):
+            _reruns[page] = "started"
+        elif message.HasField("script_finished") and _reruns.get(page) == "started":
+            _reruns[page] = (
+                "asked" if message.script_finished == message.FINISHED_EARLY_FOR_RERUN else "finished"
+            )
+
+    connection.on("framesent", sent)
+    connection.on("framereceived", received)
+    connection.on("close", lambda _: _reruns.update({page: "finished"}))
 
 
 def the_map(page: Page) -> Locator:
@@ -248,6 +285,6 @@ def type_number(page: Page, key: str, value: object) -> None:
 
 def upload(page: Page, key: str, name: str, content: bytes) -> None:
     file: Any = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
-    page.locator(f".st-key-{key} input[type=file]").set_input_files(file)
-    page.wait_for_timeout(500)
+    with page.expect_response(lambda response: response.request.method == "PUT"):
+        page.locator(f".st-key-{key} input[type=file]").set_input_files(file)
     settle(page)

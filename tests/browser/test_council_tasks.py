@@ -85,6 +85,6 @@ def test_from_the_public_buildings_to_a_citizens_card(browser, vallirana, tmp_pa
         expect(card).to_contain_text("less 750 € of help")
         expect(card).to_contain_text("50 % off a property tax of 500 €, for 3 years")
         expect(card).to_contain_text(
-            t.years(roof(town, house, rebate, engine="regression").figures["simple_payback_years"])
+            t.years(roof(town, house, rebate, engine="regression").figures["lasting_payback_years"])
         )
         expect(card).not_to_contain_text("Not as today")

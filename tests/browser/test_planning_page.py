@@ -89,15 +89,15 @@ def test_compare_two_scenarios_and_check_the_workbook(request, browser, town_nam
 def test_a_workshops_screen_shows_what_each_story_changes(browser, demo):
     def payback(**choices):
         rows = run(demo, Scenario(**choices), engine="regression").query("status == 'ok'")
-        return Texts().years(rows["simple_payback_years"].fillna(99).median())
+        return Texts().years(rows["lasting_payback_years"].fillna(99).median())
 
     stories = {"2022 price crisis": {"price_level": 2}, "Net metering": {"billing": "net-metering"}}
     with served(demo.folder) as url:
         page = open_page(browser, f"{url}/planning", PROJECTOR)
         for story, choices in (stories | {"40 % grant": {"grant_share": 0.4}}).items():
             press(page, story, "radio")
-            expect(metric(page, "total_simple_payback_years")).to_have_text(payback(**choices))
-            expect(page.locator(".st-key-total_simple_payback_years")).to_contain_text(
+            expect(metric(page, "total_lasting_payback_years")).to_have_text(payback(**choices))
+            expect(page.locator(".st-key-total_lasting_payback_years")).to_contain_text(
                 f"↓ Today: {payback()}"
             )
             for key in ("totals", "map_solid", "map"):

@@ -17,6 +17,7 @@ from tools.driver import (
     served,
     settle,
     the_map,
+    wait_until,
 )
 from urbanpv_core import Scenario, roof, run
 from urbanpv_core.features.map import colours
@@ -24,11 +25,11 @@ from urbanpv_core.features.map.outlines import building_view
 
 
 def expected_texts(figures):
-    years = figures["simple_payback_years"]
+    years = figures["lasting_payback_years"]
     return {
         "self_sufficiency": f"{100 * figures['self_sufficiency']:.0f} %",
         "self_consumption": f"{100 * figures['self_consumption']:.0f} %",
-        "simple_payback_years": f"{years:.{1 if years < 9.95 else 0}f} years",
+        "lasting_payback_years": f"{years:.{1 if years < 9.95 else 0}f} years",
         "irr": f"{100 * figures['irr']:.0f} %",
     }
 
@@ -86,19 +87,22 @@ def test_the_view_survives_a_slider_and_colours_follow_it(browser, demo):
         page.mouse.down()
         page.mouse.move(x + 2, y)  # The drag counts from here.
         page.mouse.move(x + 82, y + 40, steps=4)
-        page.wait_for_timeout(500)
+        settle(page)  # Held still, the map does not glide on.
         page.mouse.up()
         move_slider(page, "price_level", -10)
         expect(page.locator(".st-key-card")).to_contain_text(first)
 
         results = run(demo, Scenario(price_level=0.5), engine="regression")
         before, after = (
-            colours.classes(r, "simple_payback_years")[demo.row_of(second)] for r in (run(demo), results)
+            colours.classes(r, "lasting_payback_years")[demo.row_of(second)] for r in (run(demo), results)
         )
         assert before != after
-        page.wait_for_timeout(1000)
-        pixel = Image.open(io.BytesIO(page.screenshot())).convert("RGB").getpixel((x + 80, y + 40))
-        np.testing.assert_allclose(pixel, list(bytes.fromhex(colours.PALETTE[after][1:])), atol=4)
+        colour = list(bytes.fromhex(colours.PALETTE[after][1:]))
+
+        def pixel():
+            return Image.open(io.BytesIO(page.screenshot())).convert("RGB").getpixel((x + 80, y + 40))
+
+        wait_until(page, lambda: np.allclose(pixel(), colour, atol=4))
         assert all(address.startswith((url, "data:", "blob:")) for address in requests)
 
 

@@ -27,7 +27,9 @@ def test_the_design_waits_to_be_asked_and_follows_the_visitors_size_and_demand(h
     assert not app.metric
     app.button[0].click().run()
     assert "**5\u00a0kWp**: 10 × Generic 500 W module" in app.markdown[0].value
-    assert app.metric[1].value == Texts().money(design(hamlet, "house", scenario, **own).figures["npv_eur"])
+    assert app.metric[1].value == Texts().money(
+        design(hamlet, "house", scenario, **own).figures["lifetime_gain_eur"]
+    )
 
     app.radio("design_module_source").set_value("datasheet").run()
     app.number_input("design_v_oc").set_value(20).run()

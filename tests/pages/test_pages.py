@@ -2,6 +2,7 @@
 
 import pytest
 from streamlit.testing.v1 import AppTest
+from streamlit.testing.v1.element_tree import Block
 
 from pages.widgets import job_queue
 from urbanpv_core import run
@@ -37,8 +38,19 @@ def tabs(prefix):
 
 
 def has_content(app, key):
+    """Whether that tab shows something besides boxes and headings, and is the only one of its row that is drawn."""
     (tab,) = (tab for tab in app.tabs if tab.label == t(key))
-    return len(tab.children) > 0
+    row = {t(each) for each in tabs(key.partition(".tab.")[0])}
+    drawn = [each.label for each in app.tabs if each.label in row and shown_in(each)]
+    return drawn == [tab.label]
+
+
+def shown_in(tab):
+    return [
+        each
+        for each in tab
+        if not isinstance(each, Block) and each.type not in ("header", "subheader", "empty")
+    ]
 
 
 @pytest.mark.parametrize("tab", tabs("roof.own"))

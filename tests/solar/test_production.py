@@ -5,7 +5,7 @@ import pytest
 from PySAM import Pvwattsv8
 from shapely import box
 
-from tests.support import BARCELONA_WEATHER, VALENCIA, VALENCIA_WEATHER, changed, real, scene
+from tests.support import BARCELONA_WEATHER, PVLIB_WEATHER, VALENCIA, VALENCIA_WEATHER, changed, real, scene
 from urbanpv_core import roof, run
 from urbanpv_core.assumptions import LowIrradiance
 from urbanpv_core.io.weather.reader import read_weather
@@ -32,7 +32,12 @@ def pvwatts_yield(path, tilt, azimuth):
 
 @pytest.mark.parametrize(
     "name",
-    [BARCELONA_WEATHER, "weather/NLD_Amsterdam062400_IWEC.epw", "weather/AUS_NSW.Sydney.947670_IWEC.epw"],
+    [
+        PVLIB_WEATHER,
+        BARCELONA_WEATHER,
+        "weather/NLD_Amsterdam062400_IWEC.epw",
+        "weather/AUS_NSW.Sydney.947670_IWEC.epw",
+    ],
 )
 def test_unshaded_yield_is_within_3_percent_of_pvwatts(name):
     weather = read_weather(real(name))

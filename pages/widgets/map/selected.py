@@ -18,7 +18,7 @@ _ON_TOP: dict[str, Any] = {"parameters": {"depthTest": False}, "opacity": UNFADE
 
 def selection_layers(town: Town, row: int, roof: Roof | None, solid: bool, bare: bool) -> list[pydeck.Layer]:
     """`bare` leaves the roof unfilled, for a photo to show."""
-    laid = (roof.appraisal.modules, roof.project.layout.facings) if roof and roof.has_result else None
+    laid = (roof.appraisal.modules, roof.layout.facings) if roof and roof.has_result else None
     shapes = last_answer("selection", (row, solid, laid), lambda: close_up.selection(town, row, roof, solid))
     return [
         _fills("selected", [] if bare else shapes.roofs, _ROOF),

@@ -9,7 +9,7 @@ from urbanpv_core import open_town, run, validate
 from urbanpv_core.engines.regression import diagnostics
 from urbanpv_core.engines.regression.intervals import tail
 from urbanpv_core.engines.regression.model import PREDICTORS, TERMS, Curve
-from urbanpv_core.engines.regression.quantile import fit_quantile
+from urbanpv_core.engines.regression.quantile import fit_quantile, fit_smoothed_quantile
 from urbanpv_core.engines.regression.scores import scores
 from urbanpv_core.features.method import scores_by_typology
 from urbanpv_core.features.method.validation import kept_report, quick_trial, split, trial
@@ -83,18 +83,34 @@ def test_a_bound_fitted_on_few_cases_leaves_out_one_new_case_in_twenty():
     rng, beyond = np.random.default_rng(0), []
     for _ in range(150):
         design, error = np.column_stack([np.ones(2120), rng.normal(size=(2120, 3))]), rng.normal(size=2120)
-        bound = design[120:] @ fit_quantile(design[:120], error[:120], 1 - tail(120, 3))
+        bound = design[120:] @ fit_smoothed_quantile(design[:120], error[:120], 1 - tail(120, 3), 0.05)
         beyond.append(np.mean(error[120:] > bound))
     print(np.mean(beyond))
     assert np.mean(beyond) == pytest.approx(0.05, abs=0.007)
 
 
-@pytest.mark.parametrize("name", ["demo", "massamagrell", "vallirana"])
+@pytest.mark.parametrize("name", ["demo", "massamagrell", "vallirana", "vilafranca"])
 def test_the_interval_holds_for_blocks_of_flats(request, name):
     town = request.getfixturevalue(name)
     rows = split(town)[1]
     test = trial(town, rows[town.buildings["typology"].iloc[rows].isin(["MFH", "AB"])], "net-billing", 2000)
-    assert all(score["coverage"] >= 0.85 for score in scores(test.estimated, test.true).values())
+    coverage = [score["coverage"] for score in scores(test.estimated, test.true).values()]
+    print(name, coverage)
+    assert min(coverage) >= 0.88
+    assert name == "demo" or min(coverage) <= 0.95
+
+
+def test_a_far_tail_does_not_depend_on_rounding():
+    """Most errors are all but nothing, and the rest are a module more or less, as in a real fit."""
+    rng = np.random.default_rng(0)
+    modules = rng.integers(8, 60, 200)
+    design = np.column_stack([np.ones(200), 1 / modules, modules**-0.5])
+    error = rng.normal(0, 1e-3, 200) + rng.choice([-1, 0, 1], 200, p=[0.1, 0.8, 0.1]) / modules
+    order, rounded = rng.permutation(200), error * (1 + rng.normal(0, 1e-13, 200))
+    one = design @ fit_smoothed_quantile(design, error, 0.97, 0.002)
+    other = design @ fit_smoothed_quantile(design[order], rounded[order], 0.97, 0.002)
+    np.testing.assert_allclose(one, other, atol=1e-7)
+    assert np.mean(error > one) == pytest.approx(0.03, abs=0.02)
 
 
 def test_a_folder_from_before_the_diagnostics_gives_the_same_estimates(demo, tmp_path):

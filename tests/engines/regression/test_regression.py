@@ -48,7 +48,7 @@ def test_validate_beats_the_study_and_keeps_its_report(demo, tmp_path):
 def test_the_fit_never_sees_a_left_out_building(demo, monkeypatch):
     seen = []
     monkeypatch.setattr(
-        training, "fit_sector", lambda samples, *_: seen.extend(s.cases.building for s in samples.values())
+        training, "fit_sector", lambda samples, *_: seen.extend(s.case.building for s in samples.values())
     )
     monkeypatch.setattr(training, "Regressions", dict)
     training.fit_regressions(demo, lambda _: None)
@@ -65,7 +65,7 @@ def test_an_estimate_never_runs_the_physical_model(demo, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "choice", [{"demand_level": 2.5}, {"price_level": 0.3}, {"sizing": "npv"}, {"load_profile": "day-heavy"}]
+    "choice", [{"demand_level": 2.5}, {"demand_level": 0.3}, {"sizing": "npv"}, {"load_profile": "day-heavy"}]
 )
 def test_what_was_not_fitted_goes_to_the_physical_model(demo, choice):
     assert set(run(demo, Scenario(**choice), engine="regression")["engine"].dropna()) == {"physical"}

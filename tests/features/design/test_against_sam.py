@@ -6,7 +6,7 @@ import pytest
 from PySAM import Pvsamv1
 from shapely import box
 
-from tests.support import BARCELONA_WEATHER, changed, real, scene
+from tests.support import BARCELONA_WEATHER, PVLIB_WEATHER, changed, real, scene
 from urbanpv_core.features.design.answer import design
 from urbanpv_core.features.design.equipment import find_module
 from urbanpv_core.io.weather.reader import read_weather
@@ -75,14 +75,14 @@ def compare(name, building, inverter, sam_inverter, **choices):
     return ratio
 
 
-@pytest.mark.parametrize("name", [BARCELONA_WEATHER, AMSTERDAM, SYDNEY])
+@pytest.mark.parametrize("name", [PVLIB_WEATHER, BARCELONA_WEATHER, AMSTERDAM, SYDNEY])
 @pytest.mark.parametrize(("tilt", "off_equator"), [(30, 0), (20, 90)])
 def test_a_pitched_roof_is_within_3_percent(name, tilt, off_equator):
     house = {"geometry": box(0, 0, 12, 12), "height": 6, "roof_tilt": tilt, "roof_azimuth": off_equator}
     assert compare(name, house, HOME, SAM_HOME, kwp=4.8) == pytest.approx(1, abs=0.03)
 
 
-@pytest.mark.parametrize("name", [BARCELONA_WEATHER, AMSTERDAM, SYDNEY])
+@pytest.mark.parametrize("name", [PVLIB_WEATHER, BARCELONA_WEATHER, AMSTERDAM, SYDNEY])
 @pytest.mark.parametrize("tilt", [15, 30])
 def test_rows_that_shade_each_other_are_within_3_percent(name, tilt):
     factory = {"geometry": box(0, 0, 60, 60), "height": 8, "use": "industrial"}

@@ -29,7 +29,6 @@ def factory(hamlet):
 def options(*flags):
     parser = ArgumentParser()
     designing.add_design_options(parser)
-    parser.set_defaults(id="007", kwp=30, annual_demand=None)
     return parser.parse_args(list(map(str, flags)))
 
 
@@ -228,7 +227,8 @@ def test_the_command_line_takes_real_market_prices(hamlet):
     path = real("prices/esios_1739_surplus_2023.csv")
     usual, market = (
         designing.design_roof(
-            hamlet, Scenario(demand_level=0.05, billing="feed-in"), options("--tilt", 25, *flags)
+            roof(hamlet, "007", Scenario(demand_level=0.05, billing="feed-in"), kwp=30),
+            options("--tilt", 25, *flags),
         ).figures
         for flags in ([], ["--market-prices", path])
     )

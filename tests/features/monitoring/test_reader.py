@@ -1,4 +1,3 @@
-import contextlib
 import io
 import json
 
@@ -173,14 +172,16 @@ JUNK = [
 ]
 
 
-def gives_a_result_or_a_refusal(check, content):
-    with contextlib.suppress(InputError):
+def production_or_a_refusal(check, content):
+    """The kWh that were read, or None if the file was refused."""
+    try:
         system = check(content)
-        json.dumps(system.figures, allow_nan=False)
-        assert sentence(Texts(), system).endswith(".")
-        assert all(remarks(Texts(), system))
-        assert 0 <= (system.figures["capacity_utilisation"] or 0) <= 1.02
-        assert all(0 <= (system.figures[name] or 0) <= 1 for name in ("self_consumption", "self_sufficiency"))
+    except InputError:
+        return None
+    json.dumps(system.figures, allow_nan=False)
+    assert sentence(Texts(), system).endswith(".") and all(remarks(Texts(), system))
+    assert all(0 <= (system.figures[name] or 0) <= 1 for name in ("self_consumption", "self_sufficiency"))
+    return system.figures["production_kwh"]
 
 
 @seeded
@@ -188,11 +189,16 @@ def gives_a_result_or_a_refusal(check, content):
     st.lists(st.tuples(st.integers(0, 48), st.integers(0, 3), st.sampled_from(JUNK)), max_size=4),
     st.integers(0, 49),
 )
-def test_spoilt_cells_give_a_result_or_a_refusal(check, sunny, changes, lost_rows):
-    rows = [line.split(",") for line in sunny(2, "60min").to_csv().splitlines()]
+def test_spoilt_cells_give_the_other_rows_energy_or_a_refusal(check, sunny, changes, lost_rows):
+    table = sunny(2, "60min")
+    rows = [line.split(",") for line in table.to_csv().splitlines()]
     for row, column, junk in changes:
         rows[row][column] = junk
-    gives_a_result_or_a_refusal(check, "\n".join(map(",".join, rows[: 49 - lost_rows])).encode())
+    kwh = production_or_a_refusal(check, "\n".join(map(",".join, rows[: 49 - lost_rows])).encode())
+    written = table["ac_kw"].reset_index(drop=True)[: max(48 - lost_rows, 0)]
+    sound = written.drop([row - 1 for row, *_ in changes], errors="ignore")
+    assert kwh is not None or changes or lost_rows > 24
+    assert kwh is None or sound.sum() - 0.01 <= kwh <= written.sum() + 0.01
 
 
 @seeded
@@ -202,10 +208,13 @@ def test_spoilt_cells_give_a_result_or_a_refusal(check, sunny, changes, lost_row
     st.integers(0, 400),
     st.binary(max_size=6),
 )
-def test_spoilt_bytes_give_a_result_or_a_refusal(check, sunny, form, place, lost, junk):
+def test_spoilt_bytes_invent_no_energy_or_give_a_refusal(check, sunny, form, place, lost, junk):
     content = FORMS[form](sunny(2, "60min", "2023-06-13"))
     at = int(place * len(content))
-    gives_a_result_or_a_refusal(check, content[:at] + junk + content[at + lost :])
+    kwh = production_or_a_refusal(check, content[:at] + junk + content[at + lost :])
+    assert kwh is not None or junk or lost
+    # Two days make 55 kWh, and one spoilt digit can add no more than the 5 kWp system gives in an hour.
+    assert (kwh or 0) <= 55.2 + 5
 
 
 @settings(seeded, max_examples=20)

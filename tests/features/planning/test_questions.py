@@ -40,8 +40,8 @@ def test_the_headline_counts_only_what_pays_back_with_interest(hamlet):
 
 def test_the_technical_potential_is_every_roof_filled(hamlet):
     filled, sums = run(hamlet, Scenario(sizing="whole-roof")), potential(hamlet, run(hamlet), Scenario())
-    assert sums["room_kwp"] == filled["kwp"].sum()
-    assert sums["room_kwh"] == pytest.approx(filled["production_kwh"].sum(), rel=1e-3)
+    assert sums["room_kwp"] == pytest.approx(filled.eval("kwp * in_use").sum())
+    assert sums["room_kwh"] == pytest.approx(filled.eval("production_kwh * in_use").sum(), rel=1e-3)
 
 
 def test_a_public_building_bears_vat_and_gets_no_rebate():
@@ -133,7 +133,7 @@ def test_the_workbook_for_people_comes_first_and_leaves_the_scripts_sheets(cli, 
     plain, people = (
         pd.read_excel(tmp_path / f"{name}.xlsx", sheet_name=None) for name in ("plain", "people")
     )
-    assert list(people) == ["Resumen", "Por tipo", "Edificios", "roofs", "totals", "assumptions"]
+    assert list(people) == ["Resumen", "Por tipo", "Edificios", "roofs", "totals", "assumptions", "columns"]
     assert list(plain) == list(people)[3:] and all(plain[name].equals(people[name]) for name in plain)
     house, shown = roof(hamlet, "house").figures, people["Edificios"].set_index("Referencia").loc["house"]
     assert shown["Coste (€)"] == float(f"{house['investment_eur']:.3g}")
@@ -152,7 +152,7 @@ def test_a_councillor_is_told_what_is_guessed_and_which_system_is_too_large():
     hall = {"geometry": shapely.box(0, 0, 90, 90), "floors": 3, "use": "tertiary", "public": True}
     town, t = scene(hall | {"address": "Major 1"}), Texts()
     results = run(town)
-    about = results, Scenario(), Selection(public=True), plan_budget(results, 1e7)
+    about = results, Scenario(as_of="2026-06-15"), Selection(public=True), plan_budget(results, 1e7)
     sheets = peoples_sheets(t, town, *about)
     brief = PdfReader(io.BytesIO(town_brief(t, town, *about)))
     for text in (

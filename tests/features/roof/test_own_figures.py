@@ -227,12 +227,12 @@ def test_every_years_savings_with_a_fading_battery_match_a_plain_loop(hamlet):
 @pytest.mark.parametrize(
     "own", [{}, {"annual_demand_kwh": 5000}, {"battery_kwh": 5}, {"kwp": 3}, {"share": 0.5}]
 )
-def test_a_physical_answer_runs_the_engine_once(hamlet, monkeypatch, own):
+def test_a_physical_answer_sizes_the_roof_at_most_once(hamlet, monkeypatch, own):
     calls, engine = [], physical._simulate
     monkeypatch.setattr(physical, "_simulate", lambda *given: calls.append(1) or engine(*given))
     result = roof(hamlet, "house", **own)
     assert result.cash_flows["nominal"].tolist() == result.figures["cash_flows_eur"]
-    assert len(calls) == 1
+    assert len(calls) == ("kwp" not in own)
 
 
 def test_a_flat_pays_its_share_of_the_upkeep(hamlet):

@@ -24,6 +24,7 @@ from urbanpv_core.features.roof import (
 )
 from urbanpv_core.features.roof.options import alternatives
 from urbanpv_core.i18n import Texts
+from urbanpv_core.scenario import dated
 
 t = Texts()
 
@@ -53,6 +54,10 @@ def test_whatever_she_can_divide_comes_out_right(hamlet, bill, offer):
     assert cost == costs[-1] and saved - cost - upkeep == math.copysign(
         gain, mine.figures["lifetime_gain_eur"]
     )
+    # 9.35 € a kWp each year and a new inverter at 12 % of the price in the 15th, all rising by 2 % a year.
+    price = mine.figures["investment_eur"] + mine.figures["grant_eur"]
+    assert upkeep == pytest.approx(9.35 * mine.figures["kwp"] * 32.03 + 0.12 * price * 1.02**14, abs=50)
+    assert saved == pytest.approx(mine.appraisal.yearly_savings_eur.sum(), abs=200)
     # 25 years of a saving that rises by 2 % a year are 32 times the first; the panels age a little.
     assert 27 < saved / saving < 34
     (net,) = amounts(" ".join(about_the_payback)) or [saving]
@@ -180,7 +185,7 @@ def test_a_kept_file_cannot_swell_past_the_limit(hamlet):
 def test_a_bill_in_a_block_is_her_flats_until_she_says_otherwise(hamlet):
     flat, whole = Entries(monthly_bill_eur=600), Entries(monthly_bill_eur=600, whose="building")
     assert [each.answer(hamlet, "=1+1", Scenario())[0].figures.get("share") for each in (flat, whole)] == [
-        0.05,
+        1 / hamlet.meters[hamlet.row_of("=1+1")],
         None,
     ]
 
@@ -196,7 +201,9 @@ def test_a_deduction_is_named_beside_the_verdict_with_its_last_date(hamlet, mont
 @pytest.mark.parametrize(("percent", "is_guessed"), [(None, True), (8, False)])
 def test_a_share_that_she_did_not_give_is_called_a_guess(hamlet, percent, is_guessed):
     mine, _ = Entries(whose="flat", share_percent=percent).answer(hamlet, "=1+1", Scenario())
-    assert ("equal shares for all 20 homes" in " ".join(money_words.conditions(t, mine))) == is_guessed
+    assert (
+        "We guess that about 16 of the 20 homes are lived in" in " ".join(money_words.conditions(t, mine))
+    ) == is_guessed
 
 
 @pytest.mark.parametrize(
@@ -239,7 +246,7 @@ def test_an_installer_may_fit_more_panels_than_we_lay(hamlet):
     full = roof(hamlet, "house", kwp=ours, monthly_bill_eur=85).figures
     told = Entries(monthly_bill_eur=85, quote_eur=15_000, panels=round(2 * ours) + 4)
     many = {"kwp": ours + 2, "annual_demand_kwh": 20_000, "offer": Offer(panels_fit=True)}
-    mine, problem = told.answer(hamlet, "house", Scenario())
+    mine, problem = told.answer(hamlet, "house", dated())
     assert problem is None and (mine.figures["kwp"], mine.figures["max_kwp"]) == (ours + 2, ours)
     assert 0.9 < mine.figures["production_kwh"] / (ours + 2) / (full["production_kwh"] / ours) < 1.02
     assert mine.figures["investment_eur"] == pytest.approx(15_000)
@@ -302,6 +309,6 @@ def test_a_quotes_extra_panels_go_on_the_sunny_slope_first():
     )
     south = [
         places.modules[places.surface_azimuth == 180].sum()
-        for places in (full.project.layout.places, more.project.layout.places)
+        for places in (full.layout.places, more.layout.places)
     ]
     assert south[1] >= south[0] + 2

@@ -1,6 +1,8 @@
+from types import SimpleNamespace
+
 import pytest
 
-from urbanpv_core import Scenario, roof
+from urbanpv_core import Offer, Scenario, roof
 from urbanpv_core.features.roof import charts, words
 from urbanpv_core.i18n import Texts
 from urbanpv_core.vocabulary import Status
@@ -47,18 +49,15 @@ def test_ranges(figure, low, high, expected):
     [(118, (97, 124), "97 to 130 €"), (101, (99.7, 140), "99 to 140 €"), (118, (97, 118), "97 to 120 €")],
 )
 def test_a_range_ends_at_the_estimate_only_if_it_truly_does(saving, ends, expected):
-    figures = {"savings_eur": saving, "likely": {"savings_eur": ends}}
+    figures = SimpleNamespace(appraisal=SimpleNamespace(savings_eur=saving), likely={"savings_eur": ends})
     assert plain(words.likely_range(t, "savings_eur", figures)) == expected
 
 
-@pytest.mark.parametrize(
-    ("lasting", "expected"), [(15.6, ["16 years", "11 to 16 years"]), (None, ["never", "11 years to never"])]
-)
-def test_the_headline_is_the_payback_that_lasts(lasting, expected):
-    name = "simple_payback_years"
-    figures = {name: 13, "likely": {name: (11, 14)}, "in_the_red_again_year": 15}
-    said = words.headline(t, name, figures | {"lasting_payback_years": lasting})
-    assert [plain(each).lower() for each in said] == expected
+def test_the_headline_is_the_payback_that_lasts(hamlet):
+    saving = roof(hamlet, "house", kwp=3).appraisal.savings_eur
+    house = roof(hamlet, "house", kwp=3, offer=Offer(quote_eur=round(14 * saving)))
+    assert house.figures["simple_payback_years"] < 14 < 15 < (years := house.figures["lasting_payback_years"])
+    assert f"paid back in about {years:.0f} years" in plain(words.sentence(t, house)).replace("**", "")
 
 
 def test_every_outcome_has_its_sentence(hamlet):
@@ -75,5 +74,5 @@ def test_charts_show_the_roofs_own_figures(hamlet):
     assert drawn["cash"][0].y[-1] == pytest.approx(sum(figures["cash_flows_eur"]))
     assert drawn["cash"][1].y[-1] == pytest.approx(figures["npv_eur"])
     payback_by_size = dict(zip(drawn["size"][1].x, drawn["size"][1].y, strict=True))
-    assert payback_by_size[figures["modules"]] == pytest.approx(figures["simple_payback_years"], rel=1e-12)
+    assert payback_by_size[figures["modules"]] == pytest.approx(figures["lasting_payback_years"], rel=1e-12)
     assert max(drawn["skyline"][1].y) == pytest.approx(90 - 39.4 + 23.44, abs=0.2)

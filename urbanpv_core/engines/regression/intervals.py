@@ -7,12 +7,16 @@ from urbanpv_core.appraisal.finance import payback_years
 from urbanpv_core.appraisal.indicators import Appraisal
 from urbanpv_core.case import Case
 from urbanpv_core.engines.regression.model import ANY, ErrorBounds, Numbers
-from urbanpv_core.engines.regression.quantile import fit_quantile
+from urbanpv_core.engines.regression.quantile import fit_smoothed_quantile
 
 TAIL, _MIN_TAIL = 0.05, 0.01
 _MIN_CASES_A_GROUP = 80
 #: The bounds are fitted on the roofs that the curves were, and a new roof strays this much even at the right size.
 _MIN_ERROR = 0.003
+#: A new roof's error is taken to differ from a seen one's by about this, over the cube root of the buildings seen.
+_BANDWIDTH = 0.008
+#: The columns of `_design` that are fitted. The other one is for the bounds in town folders that were built with it.
+_FITTED = [0, 2, 3]
 #: Errors in payback are taken on its inverse, which goes on smoothly where payback becomes "never".
 _FIGURES = ("self_sufficiency", "self_consumption", "payback_rate", "irr")
 
@@ -55,11 +59,19 @@ def fit_intervals(
             getattr(estimated, figure), figure
         )
         rows = group & np.isfinite(error)
-        if rows.sum() <= 20:
-            low, high = np.outer((-1, 1), np.eye(design.shape[1])[0])
-        else:
-            outside = tail(len(np.unique(case.building[rows])), design.shape[1] - 1)
-            low, high = (fit_quantile(design[rows], error[rows], q) for q in (outside, 1 - outside))
+        (low, high), buildings = (
+            np.outer((-1.0, 1.0), np.eye(design.shape[1])[0]),
+            len(np.unique(case.building[rows])),
+        )
+        if rows.sum() > 20:
+            # The interval has to hold in this town, and not only on average over towns: so one standard error less.
+            surer = max(TAIL - np.sqrt(TAIL * (1 - TAIL) / buildings), _MIN_TAIL)
+            outside, seen = (
+                min(tail(buildings, len(_FITTED) - 1), surer),
+                (design[rows][:, _FITTED], error[rows]),
+            )
+            for bound, quantile in ((low, outside), (high, 1 - outside)):
+                bound[_FITTED] = fit_smoothed_quantile(*seen, quantile, _BANDWIDTH / np.cbrt(buildings))
         return tuple(low), tuple(high)
 
     groups = {ANY: np.ones(len(typology), bool)} | {

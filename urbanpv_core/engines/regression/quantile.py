@@ -1,8 +1,11 @@
-"""One quantile regression, by statsmodels."""
+"""Quantile regressions: the plain one by statsmodels, and a smoothed one for the far tails of small samples."""
 
 import warnings
 
 import numpy as np
+
+#: The weight of the coefficients' squares in the smoothed loss. It only decides between fits that are as good.
+_RIDGE = 1e-7
 
 
 def fit_quantile(design: np.ndarray, target: np.ndarray, quantile: float) -> np.ndarray:
@@ -26,3 +29,30 @@ def fit_quantile(design: np.ndarray, target: np.ndarray, quantile: float) -> np.
     return np.asarray(
         directions[real].T @ ((least_squares + result.params * spread * root_n) / strengths[real])
     )
+
+
+def fit_smoothed_quantile(
+    design: np.ndarray, target: np.ndarray, quantile: float, bandwidth: float
+) -> np.ndarray:
+    """Return the coefficients that minimise the pinball loss, smoothed by a logistic kernel of that scale.
+
+    The plain loss is almost level along a tail with few cases, so rounding decides where its fit stops. This one is
+    strictly convex, and Newton's method finds its one minimum.
+    """
+    from scipy.optimize import minimize
+    from scipy.special import expit
+
+    def loss_and_gradient(coefficients: np.ndarray) -> tuple[float, np.ndarray]:
+        residual = target - design @ coefficients
+        loss = np.mean(quantile * residual + bandwidth * np.logaddexp(0, -residual / bandwidth))
+        gradient = (expit(-residual / bandwidth) - quantile) @ design / len(target)
+        return loss + _RIDGE * coefficients @ coefficients, gradient + 2 * _RIDGE * coefficients
+
+    def hessian(coefficients: np.ndarray) -> np.ndarray:
+        above = expit((target - design @ coefficients) / bandwidth)
+        return (design.T * above * (1 - above)) @ design / (bandwidth * len(target)) + 2 * _RIDGE * np.eye(
+            len(start)
+        )
+
+    start = np.zeros(design.shape[1])
+    return minimize(loss_and_gradient, start, method="trust-exact", jac=True, hess=hessian, tol=1e-9).x

@@ -31,7 +31,7 @@ def ways_table(t: Texts, community: Community) -> pd.DataFrame:
         t("community.column.lifetime"): lifetime.map(t.money),
         t("community.column.against"): gain.map(lambda share: "+" * (share > 0) + t.percent(share, 1)),
         t("figures.self_consumption.label"): totals["self_consumption"].map(t.percent),
-        t("figures.simple_payback_years.label"): totals["lasting_payback_years"].map(t.years),
+        t("figures.lasting_payback_years.label"): totals["lasting_payback_years"].map(t.years),
     }
     return (
         pd.DataFrame(columns).rename(index=lambda way: t(f"community.sharing.{way}.label")).rename_axis(None)

@@ -41,9 +41,7 @@ def loss_diagram(t: Texts, design: Design) -> go.Figure:
 def string_plan(t: Texts, design: Design) -> go.Figure:
     """The roof from above, north up, with each string's modules in one colour."""
     modules = design.layout
-    rings = shapely.get_rings(
-        design.roof.project.layout.planes.geometry[modules["plane"].unique()].to_numpy()
-    )
+    rings = shapely.get_rings(design.roof.layout.planes.geometry[modules["plane"].unique()].to_numpy())
     outline = np.vstack([np.vstack([shapely.get_coordinates(ring), _CORNERS[-1]]) for ring in rings])
     origin = np.nanmin(outline, axis=0)
     traces = [_lines(outline - origin, line={"color": INK, "width": 1})]

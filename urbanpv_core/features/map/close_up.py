@@ -63,10 +63,10 @@ def selection(town: Town, row: int, roof: Roof | None, solid: bool) -> PickedOut
     prisms = town.tables.prisms[town.tables.prisms["building"] == row].assign(tilt=0.0, azimuth=0.0)
     if not (roof and roof.has_result):
         return PickedOut(drawn(prisms.geometry.to_numpy(), prisms), [], [])
-    planes = roof.project.layout.planes
+    planes = roof.layout.planes
     sloping, laid = (
         planes[planes["tilt"] > 0],
-        roof.project.layout.panels(min(roof.appraisal.modules, _MAX_PANELS)),
+        roof.layout.panels(min(roof.appraisal.modules, _MAX_PANELS)),
     )
     roofs = planes if solid and len(sloping) else prisms
     return PickedOut(

@@ -25,7 +25,7 @@ def typical_days(town: Town, building_id: str, kwp: float) -> pd.Series | None:
 
 def simulated_flows(roof: Roof) -> pd.DataFrame:
     """A simulated roof's first year, in the form that `indices` takes."""
-    town, hourly, places = roof.town, roof.hourly, roof.project.layout.places
+    town, hourly, places = roof.town, roof.hourly, roof.layout.places
     poa, dc = roof_hours(town.sky, without_inverter(town.system), places, 0, roof.appraisal.modules)
     return pd.DataFrame(
         {

@@ -36,7 +36,7 @@ def drawbacks(t: Texts, roof: Roof) -> list[str]:
     causes = {
         "close": bool(quote) and abs(figures.irr - rate) < _CLOSE_CALL,
         "price": (quote or 0) > usual,
-        "fit": bool(roof.project.layout.ours) and roof.verdict != "not-worth-it",
+        "fit": bool(roof.layout.ours) and roof.verdict != "not-worth-it",
     }
     if is_poor(roof):
         causes |= {
@@ -71,7 +71,7 @@ def next_steps(t: Texts, roof: Roof) -> list[str]:
     poor, gains = is_poor(roof), roof.verdict != "not-worth-it"
     steps = {
         "check": poor and use_is_guessed(roof),
-        "shape": poor and roof.project.layout.shape_is_guessed,
+        "shape": poor and roof.layout.shape_is_guessed,
         "owners": gains and roof.town.buildings["homes"].iloc[roof.project.row] > 1,
         **dict.fromkeys(("quotes", "council", "papers", "supplier"), gains),
         "community": poor,

@@ -13,7 +13,7 @@ from urbanpv_core.appraisal.investment import loan_flows
 from urbanpv_core.demand.household import Household
 from urbanpv_core.errors import InputError
 from urbanpv_core.features.roof.inputs import Offer, OwnerInputs, Pitch, Price
-from urbanpv_core.features.roof.layout import layout_for, stored_layout
+from urbanpv_core.features.roof.layout import Layout, layout_for, stored_layout
 from urbanpv_core.features.roof.project import Project, PvSystem
 from urbanpv_core.features.roof.supply import supply_for
 from urbanpv_core.features.roof.uncertainty import Ranges, likely_ranges
@@ -94,6 +94,10 @@ class Roof:
     @property
     def inputs(self) -> OwnerInputs:
         return self.project.inputs
+
+    @property
+    def layout(self) -> Layout:
+        return self.project.layout
 
     @property
     def personal(self) -> bool:
@@ -211,7 +215,7 @@ class Roof:
     @cached_property
     def poa(self) -> pd.Series:
         """The mean irradiance on the modules in each hour, shade included, in W/m²."""
-        town, places = self.town, self.project.layout.places
+        town, places = self.town, self.layout.places
         poa = roof_hours(town.sky, town.system, places, 0, self.system.modules)[0]
         return pd.Series(town.all_hours(poa), town.hours, name="poa_global")
 
@@ -237,7 +241,7 @@ class Roof:
     @cached_property
     def skyline(self) -> pd.Series:
         """The mean elevation of the surroundings seen from the modules, by azimuth, in degrees."""
-        places = self.project.layout.places
+        places = self.layout.places
         filled = np.diff(np.minimum(places.modules.cumsum(), max(self.system.modules, 1)), prepend=0)
         elevation = np.average(places.skyline, axis=0, weights=filled) * skyline.UNIT_DEG
         return pd.Series(elevation, index=np.arange(skyline.RAYS) * skyline.STEP_DEG).rename_axis("azimuth")

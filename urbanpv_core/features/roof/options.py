@@ -49,7 +49,7 @@ def roof_options(roof: Roof) -> list[Option]:
     for kind, option in alternatives(roof).items():
         figures = option.figures | {"battery_kwh": option.inputs.battery_kwh}
         if kind == "community":
-            figures["host"] = roof.town.ids[option.project.layout.planes["building"].iloc[0]]
+            figures["host"] = roof.town.ids[option.layout.planes["building"].iloc[0]]
         options.append(Option(kind, figures))
     return options
 

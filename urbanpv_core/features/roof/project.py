@@ -115,7 +115,8 @@ class Project:
         """
         town, supply, kwp = self.town, self.supply, self.inputs.kwp
         if kwp is not None:
-            if not 0 <= kwp <= (max_kwp := self.max_modules * town.module_kwp) + 1e-9:
+            max_kwp = self.max_modules * town.module_kwp
+            if not 0 <= kwp <= max_kwp + 1e-9:
                 raise InputError.of("roof.size_out_of_range", "kwp", most=max_kwp, kwp=kwp)
             return min(round(kwp / town.module_kwp, 9), float(self.max_modules))
         if self.inputs.share < 1 and self.typical_case.demand_kwh[0] > 0:

@@ -147,7 +147,7 @@ def _assumptions(t: Texts, roof: Roof) -> dict[str, str]:
         "lifetime": t.years(given.finance.lifetime_years),
     }
     if roof.inputs.pitch:
-        planes = roof.project.layout.planes
+        planes = roof.layout.planes
         ways = dict.fromkeys(map(t.facing, planes["azimuth"]))
         rows["roof"] = (
             f"{t.number(tilt)}° · {' / '.join(ways)}"
@@ -165,8 +165,8 @@ def _plan(t: Texts, roof: Roof) -> Figure:
     """The roof from above with its panels, among its neighbours. North is up."""
     figure, axes = sheet(_HALF_MM, 62)
     prisms, row = roof.town.tables.prisms, roof.project.row
-    panels = roof.project.layout.panels(roof.system.modules)
-    west, south, east, north = roof.project.layout.planes.total_bounds
+    panels = roof.layout.panels(roof.system.modules)
+    west, south, east, north = roof.layout.planes.total_bounds
     x, y, reach = (west + east) / 2, (south + north) / 2, 0.65 * max(east - west, north - south) + 3
     near = prisms.iloc[prisms.sindex.query(shapely.box(x - 2 * reach, y - reach, x + 2 * reach, y + reach))]
     mine = near["building"] == row

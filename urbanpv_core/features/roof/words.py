@@ -175,9 +175,7 @@ def basis(t: Texts, roof: Roof, use_comes_from: str | None) -> str:
     """Say what the answer rests on, and what is still a guess."""
     source = use_comes_from or ("metered" if roof.building.demand_source == "metered" else "guess")
     use = t(f"card.basis.{source}", demand=t.energy(roof.project.supply.demand_kwh))
-    return (
-        f"{use} {t('card.basis.shape')}" if roof.project.layout.shape_is_guessed and roof.has_result else use
-    )
+    return f"{use} {t('card.basis.shape')}" if roof.layout.shape_is_guessed and roof.has_result else use
 
 
 def use_is_guessed(roof: Roof) -> bool:
@@ -200,7 +198,7 @@ def caveats(t: Texts, roof: Roof) -> list[str]:
     figures, assumptions, notes = roof.appraisal, roof.town.assumptions, roof.building.notes
     remarks = [t(f"roof.note.{note}") for note in notes if note in (Note.HEIGHT_GUESSED, Note.USE_GUESSED)]
     if Note.ROOF_ASSUMED_FLAT in notes:
-        loss = 1 - roof.project.layout.places.shape_factor[0]
+        loss = 1 - roof.layout.places.shape_factor[0]
         remarks.append(
             t("roof.shape_allowed_for" if loss else "roof.note.roof-assumed-flat", loss=t.percent(loss))
         )
