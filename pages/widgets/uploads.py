@@ -28,10 +28,7 @@ def upload(
                 st.session_state[f"{key}_error"] = message_of(error)
 
     st.file_uploader(
-        label,
-        key=key,
-        on_change=arrived,
-        help=f"{help_text or ''} {t('app.upload_limit', size=MAX_FILE_MB)}",
+        label, key=key, on_change=arrived, help=f"{help_text or ''} {t('app.upload_limit', size=MAX_FILE_MB)}"
     )
     with st.container():
         if error := st.session_state.get(f"{key}_error"):

@@ -89,10 +89,8 @@ def appraise(
         balance, cash = balance.total(), CashFlows(*(part.sum(axis=0, keepdims=True) for part in cash))
     kwp, used, savings = balance.kwp.round(9), balance.self_consumed_kwh, balance.savings_eur[:, 0]
     curtailed = SCHEMES[scheme].curtailed_kwh(balance.surplus_kwh)
-    production, exported = (
-        np.maximum(balance.generation_kwh - curtailed, used),
-        balance.surplus_kwh - curtailed,
-    )
+    production = np.maximum(balance.generation_kwh - curtailed, used)
+    exported = balance.surplus_kwh - curtailed
     investment_eur = 0.0 - cash.flows_eur[:, 0]
     with np.errstate(divide="ignore", invalid="ignore"):
         return Appraisal(

@@ -64,10 +64,8 @@ def virtual_battery(
         index = price_index[month // 12]
         charge, value = ledger[month, ENERGY_CHARGE] * index, ledger[month, SURPLUS_VALUE] * index
         settlement[month, CREDITED] = credit = _credit(value, charge)
-        on_offer, still_due = (
-            max(banked + value - credit, 0.0),
-            (charge - credit) * tax_factor + fixed_eur * index,
-        )
+        on_offer = max(banked + value - credit, 0.0)
+        still_due = (charge - credit) * tax_factor + fixed_eur * index
         settlement[month, PAID_OUT] = paid = _credit(on_offer, still_due)
         banked = on_offer - paid
     return settlement

@@ -4,14 +4,7 @@ import json
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, Any
 
-from urbanpv_core.cli.common import (
-    Commands,
-    add_command,
-    add_json,
-    from_file,
-    report_progress,
-    say,
-)
+from urbanpv_core.cli.common import Commands, add_command, add_json, from_file, report_progress, say
 from urbanpv_core.errors import InputError
 from urbanpv_core.features import design
 

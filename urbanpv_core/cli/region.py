@@ -51,10 +51,8 @@ def region_command(arguments: Namespace) -> None:
         progress=lambda folder, done, step: say(f"{folder.name}: {done:4.0%} {step}"),
         **{name: getattr(arguments, name) for name in ("weather", "assumptions", "crs", "scheduler")},
     )
-    built, table = (
-        [folder for folder, problem in problems.items() if not problem],
-        Path(arguments.out) / _TABLE,
-    )
+    built = [folder for folder, problem in problems.items() if not problem]
+    table = Path(arguments.out) / _TABLE
     if built:
         reports.write_csv(region.sum_towns(built), table)
         _warn(built)

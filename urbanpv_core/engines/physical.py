@@ -56,10 +56,8 @@ def _simulate(
         ready = ready if row and building == case.building[row - 1] else 0
         own = slice(start[building], start[building + 1])
         room = places.modules[own]
-        contract, given = (
-            Contract(scheme, params.price_index * case.price_level[row]),
-            case.given_modules[row],
-        )
+        contract = Contract(scheme, params.price_index * case.price_level[row])
+        given = case.given_modules[row]
         if sizing.is_direct(criterion, params, case, row):
             ready = _accumulate(model, building, 1.0, incidence, running, ready)
             yields, opens, most = places.specific_yield[own], places.opens_group[own], case.max_modules[row]

@@ -38,12 +38,7 @@ def assumptions_table(town: Town, scenario: Scenario | None, selection: Selectio
 def scenarios_table(scenarios: Mapping[str, Scenario], runs: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """A row for each named run: its totals, the engine, and the choices behind it."""
     return pd.DataFrame(
-        {
-            "name": name,
-            **totals(results),
-            "engine": engine_of(results),
-            **scenario_settings(scenarios[name]),
-        }
+        {"name": name, **totals(results), "engine": engine_of(results), **scenario_settings(scenarios[name])}
         for name, results in runs.items()
     )
 

@@ -111,10 +111,8 @@ def open_town(folder: str | Path) -> Town:
         regressions = _load(
             folder / REGRESSIONS, lambda path: stored_regressions(manifest, path.read_bytes())
         )
-        weather, light = (
-            _load(folder / "weather.parquet", pd.read_parquet),
-            _load(folder / "light.npz", _light),
-        )
+        weather = _load(folder / "weather.parquet", pd.read_parquet)
+        light = _load(folder / "light.npz", _light)
         town = Town(manifest, tables, weather, regressions, folder, light)
         _check_agreement(town)
     return town

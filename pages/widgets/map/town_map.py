@@ -74,10 +74,7 @@ def town_map(
     flights = st.session_state.get("map_flights", 0)
     # A new id after a flight drops the last click, which a second click on that roof would only cancel.
     layer_id = f"roofs-{key}-{flights}"
-    layers = [
-        _roofs(layer_id, context, classes[figure], solid, bare),
-        _planes(context, solid, bare),
-    ]
+    layers = [_roofs(layer_id, context, classes[figure], solid, bare), _planes(context, solid, bare)]
     if selected is not None:
         layers += selection_layers(town, selected, roof, solid, bare)
     groups = list(zip((marks or {}).items(), cycle(colours.MARKS)))

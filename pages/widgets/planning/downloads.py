@@ -55,10 +55,8 @@ def _downloads(query: PlanningQuery) -> None:
             scenario = scenario.replace(local_demand=site.public_part(town, scenario.local_demand))
         return query._replace(scenario=scenario)
 
-    query, compared = (
-        exported_as(asked),
-        {name: exported_as(state().saved[name]) for name in state().compared},
-    )
+    query = exported_as(asked)
+    compared = {name: exported_as(state().saved[name]) for name in state().compared}
     scenario, results, plan = query.scenario, query.results, query.budget_plan
     runs, stem = {name: each.results for name, each in compared.items()}, file_stem(town.name, "town")
     findings = query.help_sentences if view() == "help" else []

@@ -12,13 +12,7 @@ from pages.widgets.planning.query import PlanningQuery
 from pages.widgets.planning.state import change_site, go_to, kept_amount, state
 from pages.widgets.tax_relief import rebate_controls
 from urbanpv_core import InputError
-from urbanpv_core.features.planning import (
-    answers,
-    grants_needed,
-    least_grant,
-    without_help,
-    words,
-)
+from urbanpv_core.features.planning import answers, grants_needed, least_grant, without_help, words
 from urbanpv_core.reports import csv_bytes
 
 _MAX_GRANT_PERCENT = 95

@@ -22,12 +22,7 @@ def questions(owner: MyRoof) -> None:
     if entries.use_comes_from not in ("meter", "kwh"):
         label = t("card.ask.all_bills" if for_all else "card.ask.bill")
         owner.box(
-            label,
-            "monthly_bill_eur",
-            Takes(t.currency, 1e7),
-            "bill",
-            width="stretch",
-            placeholder=t.currency,
+            label, "monthly_bill_eur", Takes(t.currency, 1e7), "bill", width="stretch", placeholder=t.currency
         )
     if shape_is_unknown(owner.town, owner.row) and owner.roof.has_result:
         _shape(owner)

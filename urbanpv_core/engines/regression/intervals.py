@@ -59,17 +59,13 @@ def fit_intervals(
             getattr(estimated, figure), figure
         )
         rows = group & np.isfinite(error)
-        (low, high), buildings = (
-            np.outer((-1.0, 1.0), np.eye(design.shape[1])[0]),
-            len(np.unique(case.building[rows])),
-        )
+        (low, high) = np.outer((-1.0, 1.0), np.eye(design.shape[1])[0])
+        buildings = len(np.unique(case.building[rows]))
         if rows.sum() > 20:
             # The interval has to hold in this town, and not only on average over towns: so one standard error less.
             surer = max(TAIL - np.sqrt(TAIL * (1 - TAIL) / buildings), _MIN_TAIL)
-            outside, seen = (
-                min(tail(buildings, len(_FITTED) - 1), surer),
-                (design[rows][:, _FITTED], error[rows]),
-            )
+            outside = min(tail(buildings, len(_FITTED) - 1), surer)
+            seen = (design[rows][:, _FITTED], error[rows])
             for bound, quantile in ((low, outside), (high, 1 - outside)):
                 bound[_FITTED] = fit_smoothed_quantile(*seen, quantile, _BANDWIDTH / np.cbrt(buildings))
         return tuple(low), tuple(high)

@@ -85,12 +85,10 @@ def pool_of(town: Town, table: pd.DataFrame, scenario: Scenario) -> tuple[Pool, 
         smooth[sector[member_of]], variability[sector[member_of]], table["id"].iloc[member_of], town.hours
     )
     # The shapes to be expected are the sectors', and then the habits of each member with a meter file.
-    shape_of, shapes, strays, sectors = (
-        sector.copy(),
-        list(smooth),
-        list(variability),
-        list(range(len(smooth))),
-    )
+    shape_of = sector.copy()
+    shapes = list(smooth)
+    strays = list(variability)
+    sectors = list(range(len(smooth)))
     for member, kwh in enumerate(table["hourly_kwh"]):
         if kwh is not None:
             loads[member_of == member] = own = kwh / kwh.sum()

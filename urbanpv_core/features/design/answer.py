@@ -274,10 +274,8 @@ def _size(town: Town, scenario: Scenario, kwp: float, fill: bool) -> tuple[float
 
 def _project(card: Roof, market_prices: pd.Series | None, purchase_prices: pd.Series | None) -> Project:
     """Return the card's project for any equipment, at these hourly prices. The design has a loan of its own."""
-    town, project = (
-        card.town,
-        card.project.at_rates_of(card.appraisal).with_offer(loan_eur=0.0, panel_watts=None),
-    )
+    town = card.town
+    project = card.project.at_rates_of(card.appraisal).with_offer(loan_eur=0.0, panel_watts=None)
     given = {"surplus_price": market_prices, "price": purchase_prices}
     prices: dict[str, Any] = {
         name: prices_from_series(series, town.hours, town.manifest.timezone)

@@ -80,12 +80,10 @@ class Search:
         town, layout = project.town, project.layout.ours or project.layout
         # As the size is, the equipment is chosen for the panels alone and before tax relief.
         self._project = project.with_inputs(battery_kwh=0.0).without_relief()
-        self._town, self._grid, self._brief, self._rules = (
-            town,
-            grid_kg_per_kwh,
-            brief,
-            parameters("design").search,
-        )
+        self._town = town
+        self._grid = grid_kg_per_kwh
+        self._brief = brief
+        self._rules = parameters("design").search
         #: Why each module or inverter that was passed over could not be used, by its name.
         self.unsuited: dict[str, str] = {}
         # A house of unknown shape is laid out as flat, and has the town model's allowance for that.

@@ -84,10 +84,8 @@ def strings_table(t: Texts, design: Design) -> pd.DataFrame:
 
 def limits_table(t: Texts, design: Design) -> pd.DataFrame:
     """The worst tracker against each of the inverter's limits."""
-    trackers, limits = (
-        pd.DataFrame(design.variants[0].engineering.strings),
-        design.variants[0].engineering.limits,
-    )
+    trackers = pd.DataFrame(design.variants[0].engineering.strings)
+    limits = design.variants[0].engineering.limits
     checks = (
         ("v_oc_cold", "≤", "max_voltage", "V"),
         ("v_mp_cold", "≤", "mppt_high", "V"),

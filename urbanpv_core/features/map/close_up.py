@@ -64,10 +64,8 @@ def selection(town: Town, row: int, roof: Roof | None, solid: bool) -> PickedOut
     if not (roof and roof.has_result):
         return PickedOut(drawn(prisms.geometry.to_numpy(), prisms), [], [])
     planes = roof.layout.planes
-    sloping, laid = (
-        planes[planes["tilt"] > 0],
-        roof.layout.panels(min(roof.appraisal.modules, _MAX_PANELS)),
-    )
+    sloping = planes[planes["tilt"] > 0]
+    laid = roof.layout.panels(min(roof.appraisal.modules, _MAX_PANELS))
     roofs = planes if solid and len(sloping) else prisms
     return PickedOut(
         drawn(roofs.geometry.to_numpy(), roofs),

@@ -17,11 +17,9 @@ def potential(town: Town, results: pd.DataFrame, scenario: Scenario) -> dict[str
     median of all the `candidates`, so that it compares from one scenario to another; NaN is never. The `room` is
     their total with every roof filled.
     """
-    everything, worthwhile, roofs = (
-        totals(results),
-        totals(results[results["worth_it"]]),
-        with_result(results),
-    )
+    everything = totals(results)
+    worthwhile = totals(results[results["worth_it"]])
+    roofs = with_result(results)
     demand_kwh = everything["demand_kwh"] + demand_without_result(town, results, scenario)
     payback, places = roofs["lasting_payback_years"].fillna(np.inf).median(), town.tables.places
     full_kwh = np.bincount(places["building"], places["modules"] * places["specific_yield"], len(town.ids))

@@ -44,10 +44,8 @@ def _improve(cost: np.ndarray, value: np.ndarray, budget: float, edge: int) -> t
     for item in (item for turn in turns for item in turn if item is not None):
         sign, count = (1 if item >= edge else -1), len(spent)
         to_add, to_drop = max(to_add, item + 1), min(to_drop, item - 1)
-        spent, worth = (
-            np.append(spent, spent + sign * cost[item]),
-            np.append(worth, worth + sign * value[item]),
-        )
+        spent = np.append(spent, spent + sign * cost[item])
+        worth = np.append(worth, worth + sign * value[item])
         top = int(np.where(spent <= budget, worth, -np.inf).argmax())
         if top >= count and worth[top] > best and spent[top] <= budget:
             best, best_trail = worth[top], (item, trails[top - count])

@@ -20,10 +20,8 @@ from urbanpv_core.vocabulary import Billing
 def monthly(town: Town, results: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
     """Demand, self-consumed energy, and paid and unpaid surplus, by the physical model at the rows' sizes."""
     model, case = model_for(town, scenario), sized_case(town, results, scenario)
-    count, contract = (
-        len(case.building),
-        contract_for(scenario.billing, town.params.price_index, price_level=1.0),
-    )
+    count = len(case.building)
+    contract = contract_for(scenario.billing, town.params.price_index, price_level=1.0)
     ledgers, settlements = np.zeros((count, 12, 4)), np.zeros((count, 12, 2))
     in_chunks(
         lambda rows: _first_years(model, case.take(rows), contract, ledgers[rows], settlements[rows]), count

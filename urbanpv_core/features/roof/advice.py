@@ -44,11 +44,7 @@ def drawbacks(t: Texts, roof: Roof) -> list[str]:
             "sun": could_make / figures.kwp < _LITTLE_SUN * roof.town.places.specific_yield.max(),
             "room": not little_use and roof.project.max_modules <= min(figures.modules, _LITTLE_ROOM),
         }
-    values = {
-        "demand": t.energy(figures.demand_kwh),
-        "usual": t.whole_money(usual),
-        "rate": t.percent(rate),
-    }
+    values = {"demand": t.energy(figures.demand_kwh), "usual": t.whole_money(usual), "rate": t.percent(rate)}
     return [t(f"card.because.{cause}", **values) for cause, holds in causes.items() if holds]
 
 

@@ -148,19 +148,13 @@ class Project:
                 years = np.array([self.at_meter(pv * left, load, year) for year, left in enumerate(ageing)])
                 delivered, bill = years[0].sum(), bill_years(years, self._meter, self.contract)
             else:
-                delivered, bill = (
-                    pv.sum(),
-                    bill_meter(pv[self.billed_hours], ageing, self._meter, self.contract),
-                )
-            balance.modules[row], balance.kwp[row], balance.share[row] = (
-                system.modules,
-                system.kwp,
-                self.inputs.share,
-            )
-            balance.generation_kwh[row], balance.self_consumed_kwh[row] = (
-                pv.sum(),
-                delivered - bill.exported_kwh,
-            )
+                delivered = pv.sum()
+                bill = bill_meter(pv[self.billed_hours], ageing, self._meter, self.contract)
+            balance.modules[row] = system.modules
+            balance.kwp[row] = system.kwp
+            balance.share[row] = self.inputs.share
+            balance.generation_kwh[row] = pv.sum()
+            balance.self_consumed_kwh[row] = delivered - bill.exported_kwh
             balance.surplus_kwh[row], balance.savings_eur[row] = bill.exported_kwh, bill.savings_eur
         return balance
 

@@ -83,10 +83,7 @@ def _answer(t: Texts, roof: Roof, title: str, searched: str, doubt: str) -> list
             ["", t("roof.own.without_battery"), t("roof.own.with_battery")],
             *zip(own, without.values(), own.values(), strict=True),
         ]
-        page += [
-            pdf.text(t("roof.own.battery"), "heading"),
-            pdf.table(rows, [70, 35, 35], header=True),
-        ]
+        page += [pdf.text(t("roof.own.battery"), "heading"), pdf.table(rows, [70, 35, 35], header=True)]
     engine = t("roof.own.report.estimate") if roof.engine == "regression" else t("roof.own.report.physical")
     warnings = map(t.message, roof.town.warnings)
     remarks = " ".join([words.about_the_use(t, roof), engine, *words.caveats(t, roof), *warnings])

@@ -90,10 +90,8 @@ def unknowns_of(project: Project, fit: SimpleNamespace) -> Unknowns:
 
 
 def _use(project: Project, fit: SimpleNamespace) -> float:
-    inputs, source = (
-        project.inputs,
-        demand_source_for(project.town, project.case.building, project.scenario)[0],
-    )
+    inputs = project.inputs
+    source = demand_source_for(project.town, project.case.building, project.scenario)[0]
     if inputs.annual_demand_kwh is not None:
         return 0.0
     if inputs.monthly_bill_eur is not None:
@@ -112,10 +110,8 @@ def _use(project: Project, fit: SimpleNamespace) -> float:
 def first_years(project: Project, system: PvSystem, loads: np.ndarray, multiples: np.ndarray) -> np.ndarray:
     """Return the first year's kWh self-consumed and euros saved, for each hourly load times each multiple."""
     pv, hours, totals, case = project.pv_kwh(system), project.billed_hours, loads.sum(axis=1), project.case
-    consumers, results = (
-        project.consumers(loads / totals[:, None], hours),
-        np.empty((2, len(loads), len(multiples))),
-    )
+    consumers = project.consumers(loads / totals[:, None], hours)
+    results = np.empty((2, len(loads), len(multiples)))
     contract, new = project.contract._replace(price_index=project.contract.price_index[:1]), np.ones(1)
     output = pv[hours]
     for kind, load in enumerate(loads):

@@ -12,13 +12,7 @@ from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.build.training import regressions_of
 from urbanpv_core.town.results import fitted_for
 from urbanpv_core.town.search import address_of
-from urbanpv_core.vocabulary import (
-    LEADING_FIGURES,
-    LEVEL_RANGES,
-    SURVEY_NOTES,
-    Note,
-    Status,
-)
+from urbanpv_core.vocabulary import LEADING_FIGURES, LEVEL_RANGES, SURVEY_NOTES, Note, Status
 
 #: The rows of a table of figures, after the leading ones.
 DETAILS = (

@@ -42,10 +42,8 @@ class LocalRules:
 
 def refit_rules(town: Town, scenario: Scenario | None = None, sector: Sector = "residential") -> LocalRules:
     """By least squares. There is no payback rule where too few roofs pay back."""
-    roofs, fewest = (
-        _full_roofs(town, scenario or Scenario(), sector),
-        parameters("rules_of_thumb").fit.fewest_roofs,
-    )
+    roofs = _full_roofs(town, scenario or Scenario(), sector)
+    fewest = parameters("rules_of_thumb").fit.fewest_roofs
     if len(roofs) < fewest:
         raise InputError.of("rules_of_thumb.too_few_roofs", fewest=fewest, roofs=len(roofs))
     irradiation, temperature = float(town.weather["ghi"].sum() / 1000), float(town.weather["temp_air"].mean())

@@ -82,10 +82,8 @@ def _steepest_slopes(
             first, last, at_most = 0, RAYS - 1, np.inf
             if distance > radius:
                 bearing, spread = np.arctan2(east, north), np.arcsin(radius / distance)
-                first, last = (
-                    int(np.ceil((bearing - spread) / step)),
-                    int(np.floor((bearing + spread) / step)),
-                )
+                first = int(np.ceil((bearing - spread) / step))
+                last = int(np.floor((bearing + spread) / step))
                 at_most = rise / (distance - radius)
             for turn in range(first, last + 1):
                 ray = turn % RAYS
@@ -100,12 +98,10 @@ def _steepest_slopes(
 def _first_hit(x: float, y: float, ray: int, segments: np.ndarray, start: int, stop: int) -> float:
     east, north, nearest = EAST[ray], NORTH[ray], np.inf
     for side in range(start, stop):
-        x0, y0, x1, y1 = (
-            segments[side, 0] - x,
-            segments[side, 1] - y,
-            segments[side, 2] - x,
-            segments[side, 3] - y,
-        )
+        x0 = segments[side, 0] - x
+        y0 = segments[side, 1] - y
+        x1 = segments[side, 2] - x
+        y1 = segments[side, 3] - y
         left0, left1 = east * y0 - north * x0, east * y1 - north * x1
         if (left0 > 0) != (left1 > 0):
             ahead0, ahead1 = east * x0 + north * y0, east * x1 + north * y1

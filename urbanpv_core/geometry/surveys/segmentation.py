@@ -84,11 +84,9 @@ def _segment(
         quality[seed] = _local_plane(points, near[seed], labels, tolerance)[1]
     seeds = np.argsort(-quality, kind="mergesort")
     # A point is tried once a round, and never again when it is taken or has led nowhere.
-    next_round, queue, queued = (
-        np.zeros(count, np.int64),
-        np.empty(count, np.int64),
-        np.zeros(count, np.bool_),
-    )
+    next_round = np.zeros(count, np.int64)
+    queue = np.empty(count, np.int64)
+    queued = np.zeros(count, np.bool_)
     for label in range(count):
         best, best_score, tries = queue[:0].copy(), 0.0, 0
         for seed in seeds:

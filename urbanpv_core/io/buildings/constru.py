@@ -12,10 +12,8 @@ from urbanpv_core.errors import InputError
 from urbanpv_core.i18n import Message
 from urbanpv_core.vocabulary import Status
 
-_TENS, _UNITS = (
-    ("", "X", "XX", "XXX", "XL", "L", "LX"),
-    ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX"),
-)
+_TENS = ("", "X", "XX", "XXX", "XL", "L", "LX")
+_UNITS = ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
 _NUMERALS = {
     ten + unit: 10 * tens + units for tens, ten in enumerate(_TENS) for units, unit in enumerate(_UNITS)
 }

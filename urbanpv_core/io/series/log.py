@@ -151,10 +151,8 @@ class Log:
             inferred = np.diff(np.unique(instants)[:3]).min(initial=HOUR)
             first, last = first - (inferred if np.isnan(stated) else int(stated)), last - 1
         first, last = pd.to_datetime([first, last], unit="s", utc=True).tz_convert(self.clock.zone or "UTC")
-        span, max_hours = (
-            (last - first).total_seconds(),
-            0 if self.clock.totals else len(instants) / _MIN_FILLED,
-        )
+        span = (last - first).total_seconds()
+        max_hours = 0 if self.clock.totals else len(instants) / _MIN_FILLED
         if span / step > MAX_INTERVALS or 0 < max_hours < (span - 31 * DAY) / HOUR:
             raise InputError.of("tables.span_too_long", rows=len(instants), first=first, last=last)
         days = pd.DatetimeIndex([first.date(), last.date() + pd.Timedelta(days=1)])

@@ -114,11 +114,9 @@ def _shifted(stock: Stock, shifts: np.ndarray) -> Stock:
 def verdict(buildings: pd.DataFrame) -> list[str]:
     """Warnings on the buildings that the survey does not show. A survey that shows next to none is refused."""
     notes = count_notes(buildings[buildings["status"] != Status.NO_FOOTPRINT])
-    outside, newer, unclear = (
-        notes[Note.NOT_IN_SURVEY],
-        notes[Note.NEWER_THAN_SURVEY],
-        notes[Note.UNCLEAR_IN_SURVEY],
-    )
+    outside = notes[Note.NOT_IN_SURVEY]
+    newer = notes[Note.NEWER_THAN_SURVEY]
+    unclear = notes[Note.UNCLEAR_IN_SURVEY]
     shown = int((buildings["roof_type"].notna() & ~has_note(buildings, Note.ROOF_FROM_MODEL)).sum())
     covered = shown + newer + unclear
     if not covered:
