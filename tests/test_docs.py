@@ -5,6 +5,7 @@ import re
 import pytest
 
 from tests.support import product_code
+from tools import column_table
 from urbanpv_core.resources import ROOT
 
 PAGES = [*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")]
@@ -29,3 +30,7 @@ def test_the_code_names_only_pages_that_exist():
     for path, _ in product_code():
         for name in re.findall(r"docs/[\w-]+\.md", (ROOT / path).read_text(encoding="utf-8")):
             assert (ROOT / name).exists(), (path, name)
+
+
+def test_the_manual_has_the_table_of_result_columns():
+    assert column_table.PAGE.read_text(encoding="utf-8") == column_table.page()
