@@ -9,6 +9,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from pages.widgets import layout, link, navigation
 from pages.widgets.add_town import jobs
+from pages.widgets.notices import escape_markdown, show_error
 from urbanpv_core import InputError, Town
 from urbanpv_core.assumptions import bundled_names
 from urbanpv_core.errors import DownloadError
@@ -26,7 +27,7 @@ def start(t: Texts, build: Callable[[jobs.Job], Town]) -> None:
     try:
         st.session_state["job"] = jobs.start(build)
     except InputError as error:
-        layout.show_error(t, error)
+        show_error(t, error)
     else:
         st.rerun()
 
@@ -51,13 +52,13 @@ def by_name(t: Texts) -> None:
             with st.spinner(t("add_town.searching")):
                 st.session_state["places"] = find_towns(name, osm=osm)
         except InputError as error:
-            show_error(t, error)
+            show_failure(t, error)
     if not (places := st.session_state.get("places")):
         return
     place: FoundTown = st.radio(
         t("add_town.which"),
         places,
-        format_func=lambda place: layout.escape_markdown(place.full_name),
+        format_func=lambda place: escape_markdown(place.full_name),
         captions=[
             t("add_town.from_catastro" if each.in_catastro else "add_town.from_osm") for each in places
         ],
@@ -126,9 +127,9 @@ def follow(t: Texts, job: jobs.Job) -> None:
 
 
 def show_added(t: Texts, added: jobs.Added, warnings: list[str]) -> None:
-    st.success(t("add_town.ready", town=layout.escape_markdown(added.name)))
+    st.success(t("add_town.ready", town=escape_markdown(added.name)))
     for warning in warnings:
-        st.warning(layout.escape_markdown(t.message(warning)))
+        st.warning(escape_markdown(t.message(warning)))
     with st.container(horizontal=True):
         if st.button(t("add_town.open"), type="primary"):
             link.change_town(added.key)
@@ -158,7 +159,7 @@ def show_quality(t: Texts, found: Quality) -> None:
     lines |= {t("add_town.uses_guessed"): found.uses_guessed, t("add_town.with_address"): found.with_address}
     st.markdown("\n".join(f"- {label}: {t.number(count)}" for label, count in lines.items()))
     for remark in found.remarks:
-        st.caption(layout.escape_markdown(t.message(remark)))
+        st.caption(escape_markdown(t.message(remark)))
     if len(found.listed):
         with st.expander(t("add_town.listed")):
             table = {
@@ -180,8 +181,8 @@ def what_happened(t: Texts, status: str, repairs: str) -> str:
     )
 
 
-def show_error(t: Texts, error: InputError) -> None:
-    layout.show_error(t, error)
+def show_failure(t: Texts, error: InputError) -> None:
+    show_error(t, error)
     if isinstance(error, DownloadError):
         st.markdown(t("add_town.sources"))
 
@@ -204,7 +205,7 @@ def show(t: Texts) -> None:
         try:
             job.result.result()
         except InputError as error:
-            show_error(t, error)
+            show_failure(t, error)
 
 
 context = layout.start_page("app.page.add_town")

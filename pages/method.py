@@ -3,8 +3,9 @@
 import streamlit as st
 
 from pages.widgets import layout, parts
-from pages.widgets.layout import PageContext, escape_markdown
+from pages.widgets.layout import PageContext
 from pages.widgets.method.accuracy import accuracy_section, fit_section
+from pages.widgets.notices import escape_markdown
 from pages.widgets.rules_of_thumb.section import rules_of_thumb_section
 from urbanpv_core.features.method import assumptions_in_words, real_world_table, views
 from urbanpv_core.reports import prices_name

@@ -5,6 +5,7 @@ import streamlit as st
 from pages.widgets import layout, link
 from pages.widgets.monitoring import report
 from pages.widgets.monitoring.file import ask_for_file, correct_columns
+from pages.widgets.notices import show_error
 from urbanpv_core import InputError
 
 context = layout.start_page("monitoring.title")
@@ -21,7 +22,7 @@ elif upload.log is not None:
         system = upload.examined(context.town, link.url_state().roof)
     except InputError as error:
         with answer:
-            layout.show_error(t, error)
+            show_error(t, error)
     with columns:
         correct_columns(t, upload, system)
     if system is not None:

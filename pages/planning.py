@@ -4,6 +4,7 @@ import streamlit as st
 
 from pages.widgets import layout
 from pages.widgets.community.section import community_section
+from pages.widgets.fields import Field, choose
 from pages.widgets.planning import downloads, own_buildings, rebates, site_file, study, whole_town
 from pages.widgets.planning.query import query_of
 from pages.widgets.planning.state import go_to, view, widget_key
@@ -19,15 +20,17 @@ VIEWS = {
 
 context = layout.start_page("planning.title", downloads.tools)
 t = context.t
-st.container(key="views").segmented_control(
-    t("planning.view.label"),
-    VIEWS,
-    format_func=lambda name: t(f"planning.view.{name}"),
-    label_visibility="collapsed",
-    required=True,
-    wrap=True,
-    **layout.bind_widget(widget_key("view"), view(), go_to),
-)
+names, field = {name: t(f"planning.view.{name}") for name in VIEWS}, Field(widget_key("view"), view(), go_to)
+with st.container(key="views"):
+    choose(
+        st.segmented_control,
+        t("planning.view.label"),
+        names,
+        field,
+        label_visibility="collapsed",
+        required=True,
+        wrap=True,
+    )
 with st.container():
     VIEWS[view()](context, query_of(context))
 layout.end_page(context)

@@ -7,8 +7,10 @@ import streamlit as st
 
 from pages.widgets import layout, link, parts
 from pages.widgets.cache import map_colours
+from pages.widgets.fields import bind
 from pages.widgets.map.town_map import fly_to, town_map
-from pages.widgets.roof import finder, owner_state
+from pages.widgets.notices import escape_markdown
+from pages.widgets.roof import owner_state
 from pages.widgets.roof.advanced_inputs import more_section
 from pages.widgets.roof.card import card
 from pages.widgets.roof.engineering import for_engineers
@@ -16,7 +18,8 @@ from pages.widgets.roof.full_model import hour_by_hour
 from pages.widgets.roof.options import options_section
 from pages.widgets.roof.owner_state import MyRoof
 from pages.widgets.roof.quote import quote_section
-from pages.widgets.scenario import billing_choice, choice, level_sliders
+from pages.widgets.scenario import billing_choice, level_sliders, scenario_field
+from pages.widgets.search import search_box
 from urbanpv_core import Roof
 from urbanpv_core.features.map import colours, outlines
 from urbanpv_core.features.roof import NO_ROOM, advice, words
@@ -62,7 +65,7 @@ def downloads(owner: MyRoof) -> None:
     if roof.has_result:
         engine = [words.why_physical(t, roof)] if roof.engine == "physical" else []
         st.caption(
-            " ".join([layout.escape_markdown(words.about_the_use(t, roof)), *words.caveats(t, roof), *engine])
+            " ".join([escape_markdown(words.about_the_use(t, roof)), *words.caveats(t, roof), *engine])
         )
 
 
@@ -70,7 +73,7 @@ def below(context: layout.PageContext, owner: MyRoof) -> None:
     roof, status = owner.roof, owner.roof.building.status
     with st.container():
         if roof.has_result and (roof.appraisal.over_power_limit or roof.scenario.limit_power):
-            st.toggle(owner.t("scenario.limit_power"), **choice("limit_power"))
+            st.toggle(owner.t("scenario.limit_power"), **bind(scenario_field("limit_power")))
     with st.container():
         if roof.has_result and state.get("physical_for") == roof.building.id:
             hour_by_hour(owner.t, roof)
@@ -99,11 +102,11 @@ def show(context: layout.PageContext) -> None:
         else:
             st.markdown(t("roof.welcome"))
     with left:
-        finder.search_box(context)
+        search_box(t, town, t("roof.search"), "query", partial(owner_state.select, town))
         row, roof = (owner.row, owner.roof) if owner else (None, None)
         classes = map_colours(link.snapshot(), chosen.scenario, "regression")
         classes = colours.with_answer(classes, roof) if roof else classes
-        town_map(context, classes, row, partial(finder.select, town), roof, _MAP_PX)
+        town_map(context, classes, row, partial(owner_state.select, town), roof, _MAP_PX)
     *levels, billing, button = st.columns([3, 3, 3, 6, 4], vertical_alignment="center")
     level_sliders(t, levels)
     with billing:

@@ -1,6 +1,5 @@
 """What every page starts and ends with."""
 
-import re
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -10,6 +9,8 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.widgets import browser, link
+from pages.widgets.fields import Field, choose
+from pages.widgets.notices import escape_markdown, show_error
 from urbanpv_core import InputError, Town
 from urbanpv_core.features.serving import TownSnapshot, towns
 from urbanpv_core.i18n import LANGUAGES, Texts, catalogue
@@ -22,32 +23,6 @@ class PageContext(NamedTuple):
     t: Texts
     key: str
     town: Town
-
-
-def escape_markdown(text: object) -> str:
-    """Text from a file or a visitor, made safe to put in Markdown."""
-    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(text).split()))
-    # Addresses are made into links even when escaped, and :names: into icons, unless a joiner breaks them up.
-    return re.sub(r"(\\:(?=\S)|\\@|www)", "\\1\u2060", escaped)
-
-
-def show_error(t: Texts, error: InputError) -> None:
-    st.error(escape_markdown(t.message(error)))
-
-
-def bind_widget(key: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any]:
-    """Arguments for a widget that shows a value kept elsewhere, and calls `store` when the visitor changes it."""
-    # Until the visitor has used it, a widget may still be loading. It would then miss a value sent only once,
-    # start from its default, and report that as the visitor's choice.
-    used = st.session_state.setdefault("widgets_used", set())
-    if key not in used or key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-
-    def changed() -> None:
-        used.add(key)
-        store(st.session_state[key])
-
-    return {"key": key, "on_change": changed}
 
 
 def start_page(title_key: str, tools: Callable[[PageContext], None] | None = None) -> PageContext:
@@ -108,11 +83,16 @@ def _without_dead_deduction(town: Town, chosen: link.UrlState) -> list[str]:
 def _switches(t: Texts, chosen: link.UrlState) -> None:
     look: dict[str, Any] = {"label_visibility": "collapsed", "width": 165}
     if len(towns.folders()) > 1:
-        switch = bind_widget("town", chosen.town, link.change_town)
-        st.selectbox(t("app.town"), list(towns.folders()), format_func=towns.name_of, **look, **switch)
-    switch = bind_widget("language", chosen.language, _change_language)
-    if len(offered := link.languages()) > 1:
-        st.selectbox(t("app.language"), offered, format_func=LANGUAGES.__getitem__, **look, **switch)
+        names = {key: towns.name_of(key) for key in towns.folders()}
+        choose(st.selectbox, t("app.town"), names, Field("town", chosen.town, link.change_town), **look)
+    if len(names := {code: LANGUAGES[code] for code in link.languages()}) > 1:
+        choose(
+            st.selectbox,
+            t("app.language"),
+            names,
+            Field("language", chosen.language, _change_language),
+            **look,
+        )
 
 
 def _change_language(language: str) -> None:
@@ -128,7 +108,7 @@ def _change_language(language: str) -> None:
             )
         elif isinstance(value, str) or (isinstance(value, list) and value and isinstance(value[0], str)):
             state[key] = value
-    state["widgets_used"].clear()  # `bind_widget` sends the rest.
+    state["widgets_used"].clear()  # `bind` sends the rest.
     for panel in {"options", "quote", "more", "engineers"} & set(state):
         state[panel] = state[panel]
 

@@ -32,13 +32,15 @@ def chart(figure: go.Figure, key: str) -> None:
     st.plotly_chart(figure, config={"displayModeBar": False}, key=f"chart_{key}")
 
 
-def download(label: str, content: Callable[[], bytes], name: str, primary: bool = False) -> None:
+def download(
+    label: str, content: Callable[[], bytes], name: str, primary: bool = False, key: str = ""
+) -> None:
     """The file is made on the click, in another thread, so `content` must not touch the visit's state."""
     st.download_button(
         label,
         partial(file_in_turn, content),
         name,
-        key=f"download_{name}",
+        key=key or f"download_{name}",
         on_click="ignore",
         icon=":material/download:",
         type="primary" if primary else "secondary",

@@ -1,35 +1,44 @@
-"""File uploads that stay in the visitor's memory, and fail with one sentence."""
+"""The upload box. A file is handed over at once and the box is emptied, so it never shows one that is not in use."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import streamlit as st
 
-from pages.widgets.layout import escape_markdown
-from urbanpv_core import InputError
+from pages.widgets.notices import escape_markdown, notify, reported_at, show_notice
 from urbanpv_core.errors import error_context
-from urbanpv_core.features.roof import MAX_FILE_MB
-from urbanpv_core.i18n import Texts, message_of
+from urbanpv_core.i18n import Texts
 
 
 def upload(
-    t: Texts, label: str, key: str, take: Callable[[str, bytes], object], help_text: str | None = None
+    t: Texts, label: str, place: str, take: Callable[..., str | None], max_mb: int = 20, **look: Any
 ) -> None:
-    """Hand each new file's name and content to `take`, once. If refused, what was taken before stays."""
+    """Call `take` with the file's name and content, or the contents of several. It may return a notice."""
+    turn = st.session_state.get(f"uploads_{place}", 0)
+    key = f"file_{place}_{turn}"
 
+    @reported_at(place)
     def arrived() -> None:
-        st.session_state[f"{key}_error"] = None
-        if file := st.session_state[key]:
-            try:
-                with error_context(file.name):
-                    if file.size > MAX_FILE_MB * 2**20:
-                        raise InputError.of("files.too_large", max_mb=MAX_FILE_MB)
-                    take(file.name, file.getvalue())
-            except InputError as error:
-                st.session_state[f"{key}_error"] = message_of(error)
+        if given := st.session_state[key]:
+            st.session_state[f"uploads_{place}"] = turn + 1
+            files = given if isinstance(given, list) else [given]
+            with error_context(name := ", ".join(file.name for file in files)):
+                notify(place, take(name, *(file.getvalue() for file in files)))
 
-    st.file_uploader(
-        label, key=key, on_change=arrived, help=f"{help_text or ''} {t('app.upload_limit', size=MAX_FILE_MB)}"
+    with st.container(key=place):
+        st.file_uploader(label, key=key, on_change=arrived, max_upload_size=max_mb, **look)
+    show_notice(t, place)
+
+
+def council_upload(t: Texts, kind: str, take: Callable[..., str | None], **look: Any) -> None:
+    label, explained = t(f"planning.upload.{kind}.label"), t(f"planning.upload.{kind}.help")
+    upload(t, label, f"upload_{kind}", take, help=explained, **look)
+
+
+def about_unknown_ids(t: Texts, unknown: Sequence[str]) -> str:
+    examples = ", ".join(name[:30] for name in unknown[:5]) + ("…" if len(unknown) > 5 else "")
+    return (
+        t("planning.upload.unknown", count=t.number(len(unknown)), examples=escape_markdown(examples))
+        if unknown
+        else ""
     )
-    with st.container():
-        if error := st.session_state.get(f"{key}_error"):
-            st.error(escape_markdown(t.message(error)))

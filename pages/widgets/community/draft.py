@@ -1,14 +1,15 @@
 """The community that a visitor is putting together."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
 
 from pages.widgets import link
-from pages.widgets.layout import bind_widget, show_error
+from pages.widgets.fields import Field, field_of
+from pages.widgets.map.town_map import fly_to
 from urbanpv_core import InputError, Scenario, Town
 from urbanpv_core.features.community import (
     LEGAL_DISTANCE_M,
@@ -21,7 +22,6 @@ from urbanpv_core.features.community import (
 )
 from urbanpv_core.features.map import outlines
 from urbanpv_core.features.site import Site
-from urbanpv_core.i18n import Texts
 from urbanpv_core.town import demand_for
 
 state = st.session_state
@@ -34,11 +34,10 @@ class Draft:
     town: Town
     #: The host's comes first.
     roofs: list[str]
-    view: outlines.View
     #: One for each supply.
     members: list[Member] = field(default_factory=list)
     meter_files: dict[str, Any] = field(default_factory=dict)
-    distance_m: int = round(LEGAL_DISTANCE_M)
+    distance_m: float = LEGAL_DISTANCE_M
     kwp: float | None = None
     limited: bool = True
     sharing: Sharing = "by-demand"
@@ -72,8 +71,8 @@ class Draft:
     def member_rows(self) -> list[int]:
         return sorted({self.town.row_of(member.building_id) for member in self.members})
 
-    def bind_widget(self, name: str) -> dict[str, Any]:
-        return bind_widget(f"community_{name}", getattr(self, name), lambda value: setattr(self, name, value))
+    def entry(self, name: str) -> Field:
+        return field_of(self, name, "community_")
 
     def admit(self, members: Sequence[Member | str]) -> None:
         """Make these the members, or refuse them all."""
@@ -106,7 +105,7 @@ class Draft:
         return bool(found)
 
     def show_all(self) -> None:
-        self.view = outlines.view_of_rows(self.town, [*self.roof_rows, *self.member_rows])
+        fly_to(outlines.view_of_rows(self.town, [*self.roof_rows, *self.member_rows]))
 
 
 def draft_of(town: Town) -> Draft:
@@ -123,7 +122,7 @@ def draft_of(town: Town) -> Draft:
 
 def start_afresh(town: Town, roofs: list[str]) -> None:
     """With the host as a member, if it uses any electricity, and as many neighbours as its roof can serve."""
-    draft = Draft(town, roofs, outlines.town_view(town))
+    draft = Draft(town, roofs)
     if before := state.get("community"):
         draft.before = replace(before, picked=None, after=None)
     state["community"] = draft
@@ -131,18 +130,3 @@ def start_afresh(town: Town, roofs: list[str]) -> None:
         draft.admit([roof for roof in roofs if demand_for(town, draft.scenario)[town.row_of(roof)] > 0])
         draft.suggest()
     draft.show_all()
-
-
-@contextmanager
-def refusals(place: str) -> Iterator[None]:
-    """Keep a callback's complaint for `show_refusal` at that place of the page."""
-    try:
-        yield
-    except InputError as error:
-        state[f"community_refused_{place}"] = error
-
-
-def show_refusal(t: Texts, place: str) -> None:
-    with st.container():
-        if error := state.pop(f"community_refused_{place}", None):
-            show_error(t, error)

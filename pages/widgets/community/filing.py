@@ -3,8 +3,9 @@
 import streamlit as st
 
 from pages.widgets import parts
-from pages.widgets.community.draft import Draft, refusals
-from pages.widgets.layout import escape_markdown, show_error
+from pages.widgets.community.draft import Draft
+from pages.widgets.fields import bind
+from pages.widgets.notices import escape_markdown, reported_at, show_error
 from urbanpv_core import InputError
 from urbanpv_core.features.community import (
     FIXED_SHARINGS,
@@ -29,9 +30,9 @@ def filing_step(t: Texts, draft: Draft, result: Community) -> None:
     st.markdown(t(f"community.filing.{'fixed' if sharing in FIXED_SHARINGS else 'hourly'}", way=way))
     with st.container(horizontal=True):
         label, explained = t("community.filing.cau"), t("community.filing.cau_help")
-        st.text_input(label, help=explained, max_chars=50, width=340, **draft.bind_widget("cau"))
+        st.text_input(label, help=explained, max_chars=50, width=340, **bind(draft.entry("cau")))
         years = range(min(this_year, draft.year), this_year + _YEARS_OFFERED)
-        st.selectbox(t("community.filing.year"), years, width=120, **draft.bind_widget("year"))
+        st.selectbox(t("community.filing.year"), years, width=120, **bind(draft.entry("year")))
     with st.container(key="community_filing"):
         cau = _checked_cau(t, draft.cau)
         coded = [member for member in draft.members if member.cups]
@@ -56,7 +57,7 @@ def filing_step(t: Texts, draft: Draft, result: Community) -> None:
         if coded and unknown:
             st.button(
                 t("community.filing.only_coded"),
-                on_click=refusals("list")(draft.replace_members),
+                on_click=reported_at("community_list_in")(draft.replace_members),
                 args=(coded,),
             )
 

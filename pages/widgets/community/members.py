@@ -1,17 +1,16 @@
 """The members: one at a time, or all at once in a spreadsheet."""
 
 import zlib
-from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
 
 from pages.widgets import parts
-from pages.widgets.boxes import Takes, amount_box
-from pages.widgets.community.draft import Draft, refusals, show_refusal
-from pages.widgets.layout import bind_widget, escape_markdown, show_error
+from pages.widgets.community.draft import Draft
+from pages.widgets.fields import Field, Limits, amount_box, bind, choose
+from pages.widgets.notices import escape_markdown, notify, reported_at, show_error, show_notice
+from pages.widgets.uploads import upload
 from urbanpv_core import InputError
-from urbanpv_core.errors import error_context
 from urbanpv_core.features.community import (
     MAX_BYTES,
     Community,
@@ -25,7 +24,6 @@ from urbanpv_core.features.community import (
 from urbanpv_core.i18n import Texts
 
 _TABLE_ROWS, _ROW_PX, _CODE_PX = 7, 35, 205
-state = st.session_state
 
 
 def members_step(t: Texts, draft: Draft, result: Community | None) -> None:
@@ -53,42 +51,35 @@ def _one_member(t: Texts, draft: Draft, result: Community | None) -> None:
     member, sharing, site = draft.members[number], draft.sharing, draft.site
     # The browser holds a choice by its wording, so a list whose wording has changed must be a new one.
     key = f"community_member_{zlib.crc32(repr(labels).encode())}"
-    choice = bind_widget(key, number, lambda chosen: setattr(draft, "opened", chosen))
     st.markdown(t("community.one.title"))
-    st.selectbox(
+    field = draft.entry("opened")._replace(key=key)
+    choose(
+        st.selectbox,
         t("community.column.member"),
-        range(len(labels)),
-        format_func=labels.__getitem__,
+        dict(enumerate(labels)),
+        field,
         label_visibility="collapsed",
-        **choice,
     )
 
     def change(**details: Any) -> None:
-        with refusals("member"):
+        with reported_at("community_member_in"):
             draft.change(number, **details)
 
     code, name, use = st.columns([5, 4, 4])
     typed, problem = draft.mistyped.get(number, (member.cups, None))
-    box = bind_widget("community_cups", typed, lambda text: _give_code(draft, number, text))
+    box = bind(Field("community_cups", typed, lambda text: _give_code(draft, number, text)))
     code.text_input(t("community.column.cups"), help=t("community.one.cups_help"), max_chars=40, **box)
-    box = bind_widget("community_name", member.name, lambda text: change(name=text.strip()))
+    box = bind(Field("community_name", member.name, lambda text: change(name=text.strip())))
     name.text_input(t("community.one.name"), max_chars=80, autocomplete="off", **box)
+    field = Field("community_kwh", member.annual_demand_kwh, lambda kwh: change(annual_demand_kwh=kwh))
+    source = t("community.one.from_file" if member.load else "community.one.guessed")
     with use:
-        amount_box(
-            t,
-            t("community.one.demand"),
-            "community_kwh",
-            member.annual_demand_kwh,
-            lambda kwh: change(annual_demand_kwh=kwh),
-            Takes("kWh", 1e8, 1),
-            "stretch",
-            placeholder=t("community.one.from_file" if member.load else "community.one.guessed"),
-        )
+        amount_box(t, t("community.one.demand"), field, Limits("kWh", 1e8, 1), "stretch", placeholder=source)
     with st.container():
         if problem:
             show_error(t, problem)
     _meter_file(t, draft, number)
-    show_refusal(t, "member")
+    show_notice(t, "community_member_in")
     with st.container(horizontal=True):
         if result:
             sheet = t("community.one.sheet")
@@ -124,12 +115,12 @@ def _meter_file(t: Texts, draft: Draft, number: int) -> None:
         draft.meter_files[name] = load
 
     def forget() -> None:
-        with refusals("member"):
+        with reported_at("community_member_in"):
             draft.change(number, load=None)
 
     with st.container():
         if member.load is None:
-            _uploader(t("community.one.file"), t("community.one.file_help"), "member", take)
+            upload(t, t("community.one.file"), "community_member_in", take, help=t("community.one.file_help"))
             return
         name = next(name for name, load in draft.meter_files.items() if load is member.load)
         st.button(
@@ -140,7 +131,7 @@ def _meter_file(t: Texts, draft: Draft, number: int) -> None:
 
 
 def _whole_list(t: Texts, draft: Draft) -> None:
-    def take(_: str, content: bytes) -> None:
+    def take(_: str, content: bytes) -> str:
         absent: list[str] = []
 
         def load_of(name: str) -> Any:
@@ -150,11 +141,12 @@ def _whole_list(t: Texts, draft: Draft) -> None:
             return draft.meter_files.get(name)
 
         draft.replace_members(parse_members(content, draft.town, load_of))
-        state["community_list_read"] = absent
+        lacking = t("community.all.absent", names=escape_markdown(", ".join(absent))) if absent else ""
+        return f"{t.counted('community.all.read', len(draft.members))} {lacking}"
 
     def suggest() -> None:
-        with refusals("list"):
-            state["community_nobody"] = not draft.suggest()
+        with reported_at("community_list_in"):
+            notify("community_list_in", None if draft.suggest() else t("community.nobody"))
 
     town, members, files = draft.town, list(draft.members), dict(draft.meter_files)
     st.markdown(t("community.all.title"))
@@ -162,15 +154,14 @@ def _whole_list(t: Texts, draft: Draft) -> None:
     with st.container(key="community_list_out"):
         name = "community-list.xlsx"
         parts.download(t("community.all.download"), lambda: views.member_list(town, members, files), name)
-    _uploader(t("community.all.upload"), t("community.all.help"), "list", take, MAX_BYTES // 1_000_000)
-    show_refusal(t, "list")
-    with st.container():
-        if (absent := state.pop("community_list_read", None)) is not None:
-            st.success(t.counted("community.all.read", len(members)))
-        if absent:
-            st.warning(t("community.all.absent", names=escape_markdown(", ".join(absent))))
-        if state.pop("community_nobody", False):
-            st.info(t("community.nobody"))
+    upload(
+        t,
+        t("community.all.upload"),
+        "community_list_in",
+        take,
+        MAX_BYTES // 10**6,
+        help=t("community.all.help"),
+    )
     with st.container(horizontal=True):
         st.button(
             t("community.suggest"),
@@ -181,24 +172,8 @@ def _whole_list(t: Texts, draft: Draft) -> None:
         hosts = [member for member in members if member.building_id in draft.roofs]
         st.button(
             t("community.all.clear"),
-            on_click=refusals("list")(draft.replace_members),
+            on_click=reported_at("community_list_in")(draft.replace_members),
             args=(hosts,),
             disabled=hosts == members,
             icon=":material/group_remove:",
         )
-
-
-def _uploader(
-    label: str, explained: str, place: str, take: Callable[[str, bytes], None], max_mb: int | None = None
-) -> None:
-    """It is empty again once `take` has had the file's name and content."""
-    key = f"community_{place}_file_{state.get('community_uploads', 0)}"
-
-    def uploaded() -> None:
-        state["community_uploads"] = state.get("community_uploads", 0) + 1
-        if file := state[key]:
-            with refusals(place), error_context(file.name):
-                take(file.name, file.getvalue())
-
-    with st.container(key=f"community_{place}_in"):
-        st.file_uploader(label, help=explained, key=key, on_change=uploaded, max_upload_size=max_mb)

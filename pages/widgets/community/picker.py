@@ -1,88 +1,46 @@
 """Picking a building, by its address or on the map, and what can then be done with it."""
 
-from collections import Counter
+from functools import partial
 
 import streamlit as st
 
 from pages.widgets import link
 from pages.widgets.cache import map_colours
-from pages.widgets.community.draft import Draft, refusals, show_refusal, start_afresh
-from pages.widgets.layout import PageContext, escape_markdown
-from pages.widgets.map.town_map import keep_on, town_map
+from pages.widgets.community.draft import Draft, start_afresh
+from pages.widgets.layout import PageContext
+from pages.widgets.map.town_map import town_map
+from pages.widgets.notices import escape_markdown, reported_at, show_notice
+from pages.widgets.planning.state import state
+from pages.widgets.search import search_box
 from urbanpv_core.features.community import place_of
-from urbanpv_core.features.map import outlines
 from urbanpv_core.i18n import Texts
-from urbanpv_core.town import find, uses_geocoder
 
 _MAP_PX = 430
-state = st.session_state
 
 
 def community_map(context: PageContext, draft: Draft) -> None:
     t = context.t
-    keep_on(draft.view)
-    town_map(
-        context,
-        map_colours(link.snapshot(), link.url_state().scenario, "regression"),
-        draft.picked,
-        lambda row: _pick(draft, row),
-        height_px=_MAP_PX,
-        marks={t("community.roofs"): draft.roof_rows, t("community.members"): draft.member_rows},
-        controls_on_top=True,
-    )
+    if state().fitted != (fitted := ("community", id(draft))):
+        state().fitted = fitted
+        draft.show_all()
+    classes = map_colours(link.snapshot(), link.url_state().scenario, "regression")
+    marks = {t("community.roofs"): draft.roof_rows, t("community.members"): draft.member_rows}
+    pick = partial(setattr, draft, "picked")
+    town_map(context, classes, draft.picked, pick, height_px=_MAP_PX, marks=marks, controls_on_top=True)
 
 
 def building_picker(t: Texts, draft: Draft) -> None:
-    st.text_input(
+    search_box(
+        t,
+        draft.town,
         t("community.pick.label"),
-        key="community_query",
-        on_change=_search,
-        args=(draft,),
-        placeholder=t("community.pick.label"),
-        label_visibility="collapsed",
-        icon=":material/search:",
+        "community_query",
+        lambda row, _: setattr(draft, "picked", row),
     )
     with st.container(key="community_picked", gap="xsmall"):
-        if uses_geocoder(draft.town):
-            st.caption(t("roof.geocoder"))
-        if found := state.get("community_found"):
-            _matches(t, draft, *found)
         if draft.picked is not None:
             _choices(t, draft, draft.picked)
-        show_refusal(t, "picker")
-
-
-def _search(draft: Draft) -> None:
-    state["community_found"] = draft.picked = None
-    if not state["community_query"].strip():
-        return
-    with refusals("picker"):
-        matches, point, more = find(draft.town, state["community_query"])
-        if len(matches) == 1 and not more:
-            _pick(draft, matches[0].row, fly=True)
-            return
-        note = "several" if matches else "nearby" if point else "nothing"
-        state["community_found"] = matches, note
-        if point and not matches:
-            draft.view = outlines.point_view(draft.town, point)
-
-
-def _pick(draft: Draft, row: int, fly: bool = False) -> None:
-    draft.picked = row
-    state.update(community_query="", community_found=None)
-    if fly:
-        draft.view = outlines.view_of_rows(draft.town, [row])
-
-
-def _matches(t: Texts, draft: Draft, matches: list[tuple[int, str]], note: str) -> None:
-    st.caption(t(f"community.pick.{note}"))
-    alike = Counter(label for _, label in matches)
-    with st.container(horizontal=True, gap="xsmall"):
-        for row, label in matches:
-            shown = f"{label} · {draft.town.ids[row]}" if alike[label] > 1 else label
-            st.button(
-                escape_markdown(shown), key=f"community_match_{row}", on_click=_pick, args=(draft, row, True)
-            )
+        show_notice(t, "picker")
 
 
 def _choices(t: Texts, draft: Draft, row: int) -> None:
@@ -98,7 +56,7 @@ def _choices(t: Texts, draft: Draft, row: int) -> None:
     }
 
     def do(action: str) -> None:
-        with refusals("picker"):
+        with reported_at("picker"):
             can[action][1]()
             draft.picked = None
             draft.show_all()

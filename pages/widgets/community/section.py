@@ -3,14 +3,15 @@
 import streamlit as st
 
 from pages.widgets import parts
-from pages.widgets.boxes import Takes, amount, amount_box
 from pages.widgets.cache import last_answer
-from pages.widgets.community.draft import Draft, draft_of, refusals, show_refusal
+from pages.widgets.community.draft import Draft, draft_of
 from pages.widgets.community.filing import filing_step, sheets_step
 from pages.widgets.community.members import members_step
 from pages.widgets.community.picker import building_picker, community_map
+from pages.widgets.fields import Limits, amount_box, bind, choose, session_field
 from pages.widgets.job_queue import heavy_job
-from pages.widgets.layout import PageContext, escape_markdown, show_error
+from pages.widgets.layout import PageContext
+from pages.widgets.notices import escape_markdown, reported_at, show_error, show_notice
 from urbanpv_core import InputError
 from urbanpv_core.features.community import (
     SHARINGS,
@@ -83,27 +84,15 @@ def _answer(t: Texts, draft: Draft) -> Community | None:
 
 def _sharing_and_size(t: Texts, draft: Draft) -> None:
     sharing, size = st.columns([3, 2])
-    sharing.selectbox(
-        t("community.sharing.label"),
-        SHARINGS,
-        format_func=lambda way: t(f"community.sharing.{way}.label"),
-        help="\n\n".join(
-            f"**{t(f'community.sharing.{way}.label')}.** {t(f'community.sharing.{way}.help')}"
-            for way in SHARINGS
-        ),
-        **draft.bind_widget("sharing"),
+    names = {way: t(f"community.sharing.{way}.label") for way in SHARINGS}
+    explained = "\n\n".join(
+        f"**{name}.** {t(f'community.sharing.{way}.help')}" for way, name in names.items()
     )
+    choose(sharing.selectbox, t("community.sharing.label"), names, draft.entry("sharing"), help=explained)
+    label, explained, best = t("community.kwp.label"), t("community.kwp.help"), t("community.kwp.best")
     with size:
         amount_box(
-            t,
-            t("community.kwp.label"),
-            "community_kwp",
-            draft.kwp,
-            lambda kwp: setattr(draft, "kwp", kwp),
-            Takes("kWp", 1e5, 0.1),
-            "stretch",
-            help=t("community.kwp.help"),
-            placeholder=t("community.kwp.best"),
+            t, label, draft.entry("kwp"), Limits("kWp", 1e5, 0.1), "stretch", help=explained, placeholder=best
         )
 
 
@@ -133,22 +122,17 @@ def _way_back(t: Texts, draft: Draft) -> None:
 
 def _settings(t: Texts, draft: Draft) -> None:
     def add_shop(kwh: float) -> None:
-        with refusals("settings"):
+        with reported_at("settings"):
             draft.admit([*draft.members, Member(draft.roofs[0], "tertiary", 1, kwh)])
             draft.opened = len(draft.members) - 1
 
-    st.toggle(t("scenario.limit_power"), **draft.bind_widget("limited"))
-    amount_box(
-        t,
-        t("community.distance_m.label"),
-        "community_distance_m",
-        draft.distance_m,
-        lambda metres: setattr(draft, "distance_m", round(metres)),
-        Takes("m", 1e5, 1, required=True),
-        help=t("community.distance_m.help"),
-    )
+    st.toggle(t("scenario.limit_power"), **bind(draft.entry("limited")))
+    label, explained = t("community.distance_m.label"), t("community.distance_m.help")
+    amount_box(t, label, draft.entry("distance_m"), Limits("m", 1e5, 1, required=True), help=explained)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         label, explained = t("community.shop.label"), t("community.shop.help")
-        kwh = amount(t, label, "community_shop_kwh", None, Takes("kWh", 1e7, 100), help=explained)
+        kwh = amount_box(
+            t, label, session_field("community_shop_kwh"), Limits("kWh", 1e7, 100), help=explained
+        )
         st.button(t("community.shop.add"), on_click=add_shop, args=(kwh,), disabled=not (kwh and draft.roofs))
-    show_refusal(t, "settings")
+    show_notice(t, "settings")

@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from pages.widgets.boxes import Takes, amount
-from pages.widgets.layout import show_error
+from pages.widgets.fields import Limits, amount_box, choose, session_field
+from pages.widgets.notices import show_error
 from urbanpv_core import InputError, Town
 from urbanpv_core.errors import error_context
 from urbanpv_core.features.design import (
@@ -64,13 +64,10 @@ def design_choices(t: Texts, town: Town, kwp: float) -> dict[str, Any] | None:
 
 
 def _source(t: Texts, kind: str) -> str:
-    return st.radio(
-        t(f"design.{kind}.title"),
-        ("generic", "library", "datasheet"),
-        format_func=lambda source: t(f"design.source.{source}"),
-        horizontal=True,
-        label_visibility="collapsed",
-        key=f"design_{kind}_source",
+    names = {source: t(f"design.source.{source}") for source in ("generic", "library", "datasheet")}
+    field = session_field(f"design_{kind}_source", "generic")
+    return choose(
+        st.radio, t(f"design.{kind}.title"), names, field, horizontal=True, label_visibility="collapsed"
     )
 
 
@@ -84,16 +81,8 @@ def _module(t: Texts, town: Town) -> dict[str, Any]:
             "half-cut" if st.checkbox(t("design.module.half_cut"), True, "design_half_cut") else "full"
         )
         modules = [ModuleSheet(name=t("design.module.own"), cells=cells, **typed)]
-    tilt = st.number_input(
-        t("design.module.tilt"),
-        0,
-        60,
-        None,
-        5,
-        placeholder=t("design.module.best"),
-        key="design_tilt",
-        width=260,
-    )
+    field = session_field("design_tilt")
+    tilt = amount_box(t, t("design.module.tilt"), field, Limits("°", 60), placeholder=t("design.module.best"))
     return {"modules": modules, "tilt": tilt}
 
 
@@ -152,9 +141,13 @@ def _typed(
             )
             for name, decimals in fields.items()
         }
-        limits = Takes(t.currency, 1e7, 1)
-        typed["price_eur"] = amount(
-            t, t("design.price"), f"design_{kind}_price{of}", None, limits, placeholder=t("design.usual")
+        limits = Limits(t.currency, 1e7, 1)
+        typed["price_eur"] = amount_box(
+            t,
+            t("design.price"),
+            session_field(f"design_{kind}_price{of}"),
+            limits,
+            placeholder=t("design.usual"),
         )
     return typed
 
@@ -162,11 +155,17 @@ def _typed(
 def _loan(t: Texts, town: Town) -> dict[str, Any]:
     usual, lifetime = Financing(), len(town.params.ageing)
     with st.container(horizontal=True):
-        share = amount(
-            t, t("design.loan.share"), "design_share", 100 * usual.loan_share, Takes("%", 100, required=True)
+        share = amount_box(
+            t,
+            t("design.loan.share"),
+            session_field("design_share", 100 * usual.loan_share),
+            Limits("%", 100, required=True),
         )
-        rate = amount(
-            t, t("design.loan.rate"), "design_rate", 100 * usual.loan_rate, Takes("%", 50, required=True)
+        rate = amount_box(
+            t,
+            t("design.loan.rate"),
+            session_field("design_rate", 100 * usual.loan_rate),
+            Limits("%", 50, required=True),
         )
         years = st.number_input(
             t("design.loan.years"), 1, lifetime, min(usual.loan_years, lifetime), key="design_years"

@@ -8,8 +8,10 @@ import streamlit as st
 from pages.widgets import parts
 from pages.widgets.cache import last_answer
 from pages.widgets.design.choices import design_choices
+from pages.widgets.fields import choose, session_field
 from pages.widgets.job_queue import heavy_job
-from pages.widgets.layout import PageContext, escape_markdown, show_error
+from pages.widgets.layout import PageContext
+from pages.widgets.notices import escape_markdown, show_error
 from urbanpv_core import InputError, Roof
 from urbanpv_core.features.design import OBJECTIVES, Design, design_for, views
 from urbanpv_core.features.roof import words
@@ -23,13 +25,11 @@ def design_section(context: PageContext, roof: Roof) -> None:
     if not roof.has_result:
         return
     st.caption(t("design.intro") + (" " + t("design.personal") if roof.personal else ""))
-    objective = st.radio(
-        t("design.objective.title"),
-        OBJECTIVES,
-        format_func=lambda name: t(f"design.objective.{name}"),
-        horizontal=True,
-        key="design_objective",
+    names, field = (
+        {name: t(f"design.objective.{name}") for name in OBJECTIVES},
+        session_field("design_objective", "money"),
     )
+    objective = choose(st.radio, t("design.objective.title"), names, field, horizontal=True)
     choices = design_choices(t, roof.town, roof.appraisal.kwp)
     subject = context.key, roof.building.id, roof.scenario, roof.appraisal.cash_flows_eur.tobytes()
     with st.container(key="design"):

@@ -11,6 +11,7 @@ import streamlit as st
 
 from pages.server import tiles
 from pages.widgets import link
+from pages.widgets.fields import choose, session_field
 from pages.widgets.layout import PageContext, on_a_phone
 from pages.widgets.map.selected import UNFADED, dot_layer, selection_layers
 from urbanpv_core import Roof, Town
@@ -32,12 +33,6 @@ def fly_to(view: outlines.View | None) -> None:
         st.session_state["map_view"] = view
 
 
-def keep_on(view: outlines.View) -> None:
-    """Fly there unless that was the last flight, so that a map comes back from wherever another page sent it."""
-    if st.session_state.get("map_view") is not view:
-        fly_to(view)
-
-
 def town_map(
     context: PageContext,
     classes: Mapping[str, np.ndarray],
@@ -56,14 +51,10 @@ def town_map(
     above = st.container(horizontal=True, vertical_alignment="center") if controls_on_top else None
     canvas, legend = st.container(key="map_frame"), st.container()
     with above or st.container(horizontal=True, vertical_alignment="center"):
-        figure = st.selectbox(
-            t("map.colour_by"),
-            colours.SCALES,
-            format_func=lambda name: t("map.colour", figure=t(f"figures.{name}.label")),
-            key="map_colour",
-            persist_state="session",
-            width=250,
-            label_visibility="collapsed",
+        names = {name: t("map.colour", figure=t(f"figures.{name}.label")) for name in colours.SCALES}
+        field = session_field("map_colour", next(iter(names)))
+        figure = choose(
+            st.selectbox, t("map.colour_by"), names, field, width=250, label_visibility="collapsed"
         )
         solid = st.toggle(t("map.solid"), key="map_solid")
         photo = aerial_photo(town)

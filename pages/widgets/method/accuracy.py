@@ -5,6 +5,7 @@ import math
 import streamlit as st
 
 from pages.widgets import parts
+from pages.widgets.fields import choose, session_field
 from pages.widgets.layout import PageContext
 from pages.widgets.method import validations
 from urbanpv_core import Town
@@ -36,13 +37,9 @@ def accuracy_section(context: PageContext) -> None:
 
 def _by_typology(t: Texts, town: Town, test: Trial) -> None:
     st.header(t("method.errors.title"), anchor=False)
-    figure = st.selectbox(
-        t("method.errors.figure"),
-        HEADLINE_FIGURES,
-        format_func=lambda name: t(f"figures.{name}.label"),
-        key="method_figure",
-        width=260,
-    )
+    names = {name: t(f"figures.{name}.label") for name in HEADLINE_FIGURES}
+    field = session_field("method_figure", HEADLINE_FIGURES[0])
+    figure = choose(st.selectbox, t("method.errors.figure"), names, field, width=260)
     report = validations.finished(town)
     table = typology_scores((report or {}).get("typologies") or scores_by_typology(test))
     parts.table(views.errors_table(t, table, figure), "method_errors")
@@ -71,15 +68,12 @@ def fit_section(context: PageContext) -> None:
         for scheme in regressions_of(context.town).schemes
     }
     left, right = st.columns(2)
-    sector = left.selectbox(
-        t("method.fit.sector"),
-        list(fits),
-        format_func=lambda name: t(f"method.sector.{name}"),
-        key="method_sector",
+    sectors = {name: t(f"method.sector.{name}") for name in fits}
+    sector = choose(
+        left.selectbox, t("method.fit.sector"), sectors, session_field("method_sector", next(iter(fits)))
     )
-    quantity = right.selectbox(
-        t("method.fit.quantity"), list(quantities), format_func=quantities.__getitem__, key="method_quantity"
-    )
+    field = session_field("method_quantity", "self_consumed")
+    quantity = choose(right.selectbox, t("method.fit.quantity"), quantities, field)
     fit = fits[sector]
     curves = {str(scheme): fitted.first_year for scheme, fitted in fit.schemes.items()}
     curve = curves.get(quantity, fit.self_consumed)

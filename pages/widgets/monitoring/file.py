@@ -5,9 +5,10 @@ from functools import partial
 
 import streamlit as st
 
-from pages.widgets import layout
-from pages.widgets.boxes import Takes, amount_box
-from urbanpv_core import InputError, Town
+from pages.widgets import layout, uploads
+from pages.widgets.fields import Field, Limits, amount_box, bind, choose, field_of
+from pages.widgets.notices import escape_markdown
+from urbanpv_core import Town
 from urbanpv_core.errors import error_context
 from urbanpv_core.features.monitoring import (
     EXAMPLE_KWP,
@@ -36,7 +37,6 @@ class Upload:
 
     name: str = ""
     log: Log | None = None
-    refusal: InputError | None = None
     kwp: float | None = None
     #: The visitor's corrections.
     columns: dict[Quantity, tuple[str, ...]] = field(default_factory=dict)
@@ -65,14 +65,8 @@ def _upload() -> Upload:
     return upload
 
 
-def _take(name: str, content: bytes, town: Town, kwp: float | None) -> None:
-    upload = Upload(name, kwp=kwp)
-    try:
-        with error_context(name):
-            upload.log = read_log(content, town.manifest.timezone)
-    except InputError as error:
-        upload.refusal = error
-    st.session_state["monitoring"] = upload
+def _take(town: Town, kwp: float | None, name: str, content: bytes) -> None:
+    st.session_state["monitoring"] = Upload(name, read_log(content, town.manifest.timezone), kwp)
 
 
 def _forget() -> None:
@@ -87,42 +81,22 @@ def ask_for_file(context: layout.PageContext) -> Upload:
         if _upload().log is None:
             _uploader(t, town)
         else:
-            st.markdown(t("monitoring.in_use", name=layout.escape_markdown(_upload().name)))
+            st.markdown(t("monitoring.in_use", name=escape_markdown(_upload().name)))
             st.button(t("monitoring.forget"), on_click=_forget, icon=":material/close:")
-    upload = _upload()
+    field, limits = field_of(_upload(), "kwp", "monitoring_"), Limits("kWp", MAX_KWP, MIN_KWP)
     with right:
-        store, limits = partial(setattr, upload, "kwp"), Takes("kWp", MAX_KWP, MIN_KWP)
-        amount_box(
-            t,
-            t("monitoring.size"),
-            "monitoring_kwp",
-            upload.kwp,
-            store,
-            limits,
-            "stretch",
-            help=t("monitoring.size_help"),
-        )
-    return upload
+        amount_box(t, t("monitoring.size"), field, limits, "stretch", help=t("monitoring.size_help"))
+    return _upload()
 
 
 def _uploader(t: Texts, town: Town) -> None:
-    turn = st.session_state.get("monitoring_uploads", 0)
-    max_mb = min(
-        MAX_MB, st.get_option("server.maxUploadSize")
-    )  # The server refuses more, whatever the box says.
-    help_text = t("monitoring.upload_help", megabytes=max_mb)
-    file = st.file_uploader(t("monitoring.upload"), key=f"monitoring_file_{turn}", max_upload_size=max_mb)
-    if refusal := _upload().refusal:
-        layout.show_error(t, refusal)
-    st.caption(f"{help_text} {t('monitoring.private')}")
-    if st.button(t("monitoring.example")):
-        _take(t("monitoring.example_name"), example_file(town), town, EXAMPLE_KWP)
-        st.rerun()
-    if file is not None:
-        with st.spinner(t("monitoring.reading")):
-            _take(file.name, file.getvalue(), town, _upload().kwp)
-        st.session_state["monitoring_uploads"] = turn + 1  # A new widget lets go of the file's bytes.
-        st.rerun()
+    max_mb = min(MAX_MB, st.get_option("server.maxUploadSize"))  # The server refuses more in any case.
+    uploads.upload(
+        t, t("monitoring.upload"), "monitoring_file", lambda *file: _take(town, _upload().kwp, *file), max_mb
+    )
+    st.caption(f"{t('monitoring.upload_help', megabytes=max_mb)} {t('monitoring.private')}")
+    name = t("monitoring.example_name")
+    st.button(t("monitoring.example"), on_click=lambda: _take(town, EXAMPLE_KWP, name, example_file(town)))
 
 
 def correct_columns(t: Texts, upload: Upload, system: Monitoring | None) -> None:
@@ -130,7 +104,7 @@ def correct_columns(t: Texts, upload: Upload, system: Monitoring | None) -> None
     choice = upload.choice or ColumnChoice({}, [])
     in_doubt = system is None or system.health.verdict == "doubtful" or bool(upload.columns or upload.units)
     if choice.warnings:
-        st.caption(" ".join(layout.escape_markdown(t.message(warning)) for warning in choice.warnings))
+        st.caption(" ".join(escape_markdown(t.message(warning)) for warning in choice.warnings))
     else:
         st.empty()
     with st.expander(t("monitoring.columns.title"), expanded=in_doubt):
@@ -147,25 +121,14 @@ def correct_columns(t: Texts, upload: Upload, system: Monitoring | None) -> None
 def _column_row(t: Texts, upload: Upload, quantity: Quantity, source: Source) -> None:
     assert upload.log is not None
     left, right = st.columns([2, 1])
-    left.multiselect(
-        t(f"monitoring.quantity.{quantity}"),
-        list(upload.log.columns),
-        placeholder=t("monitoring.columns.none"),
-        **layout.bind_widget(
-            f"column_{quantity}", list(source.columns), partial(upload.set_columns, quantity)
-        ),
-    )
+    field = Field(f"column_{quantity}", list(source.columns), partial(upload.set_columns, quantity))
+    label, names = t(f"monitoring.quantity.{quantity}"), list(upload.log.columns)
+    left.multiselect(label, names, placeholder=t("monitoring.columns.none"), **bind(field))
     if source.columns:
-        right.selectbox(
-            t("monitoring.columns.unit"),
-            UNITS[quantity],
-            index=0 if source.unit else None,
-            format_func=partial(_unit_name, t),
-            placeholder=t("monitoring.columns.choose"),
-            **layout.bind_widget(
-                f"unit_{quantity}", source.unit or None, partial(upload.units.__setitem__, quantity)
-            ),
-        )
+        field = Field(f"unit_{quantity}", source.unit or None, partial(upload.units.__setitem__, quantity))
+        look = {"index": 0 if source.unit else None, "placeholder": t("monitoring.columns.choose")}
+        units = {unit: _unit_name(t, unit) for unit in UNITS[quantity]}
+        choose(right.selectbox, t("monitoring.columns.unit"), units, field, **look)
 
 
 def _unit_name(t: Texts, unit: str) -> str:

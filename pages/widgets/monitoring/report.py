@@ -6,7 +6,8 @@ import pandas as pd
 import streamlit as st
 
 from pages.widgets import parts
-from pages.widgets.layout import escape_markdown
+from pages.widgets.fields import choose, session_field
+from pages.widgets.notices import escape_markdown
 from urbanpv_core import Roof
 from urbanpv_core.features.monitoring import Monitoring, Period, charts, simulated_indices, words
 from urbanpv_core.i18n import Texts
@@ -60,14 +61,12 @@ def tabs(t: Texts, system: Monitoring) -> None:
 
 
 def _period(t: Texts, system: Monitoring, key: str) -> Period:
-    return st.segmented_control(
-        t("monitoring.by"),
-        system.periods,
-        format_func=lambda period: t(f"monitoring.period.{period}"),
-        default=system.periods[0] if len(system.daily) <= _MAX_DAILY_BARS else "month",
-        required=True,
-        label_visibility="collapsed",
-        key=key,
+    field = session_field(
+        f"{key}_{system.periods[0]}", system.periods[0] if len(system.daily) <= _MAX_DAILY_BARS else "month"
+    )
+    names = {period: t(f"monitoring.period.{period}") for period in system.periods}
+    return choose(
+        st.segmented_control, t("monitoring.by"), names, field, required=True, label_visibility="collapsed"
     )
 
 

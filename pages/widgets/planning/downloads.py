@@ -7,6 +7,7 @@ import segno
 import streamlit as st
 
 from pages.widgets import link, parts
+from pages.widgets.fields import bind
 from pages.widgets.layout import PageContext
 from pages.widgets.navigation import is_shown
 from pages.widgets.planning.query import PlanningQuery, query_of
@@ -47,7 +48,9 @@ def _downloads(query: PlanningQuery) -> None:
     )
     if hidden:
         st.checkbox(
-            t("planning.download.private"), help=t("planning.download.private_help"), **kept("export_private")
+            t("planning.download.private"),
+            help=t("planning.download.private_help"),
+            **bind(kept("export_private")),
         )
 
     def exported_as(scenario: Scenario) -> PlanningQuery:

@@ -1,4 +1,4 @@
-"""Which buildings the page is about. The short filters live in the link, and the lists on the desk."""
+"""Which buildings the page is about. The short filters live in the link, and the lists in the site file."""
 
 import math
 from contextlib import suppress
@@ -9,8 +9,7 @@ from typing import Any
 import streamlit as st
 
 from pages.widgets import link
-from pages.widgets.boxes import Takes, amount_box
-from pages.widgets.layout import bind_widget
+from pages.widgets.fields import Field, Limits, amount_box, bind, choose
 from pages.widgets.planning.state import kept, state, widget_key
 from urbanpv_core.i18n import Texts
 from urbanpv_core.town import LIMITS, Selection
@@ -43,8 +42,8 @@ def _limit(name: str) -> float | None:
     return None
 
 
-def _in_link(name: str, value: object) -> dict[str, Any]:
-    return bind_widget(widget_key(name), value, partial(_store, name))
+def _in_link(name: str, value: object) -> Field:
+    return Field(widget_key(name), value, partial(_store, name))
 
 
 def _store(name: str, chosen: list[str] | float | None) -> None:
@@ -54,35 +53,26 @@ def _store(name: str, chosen: list[str] | float | None) -> None:
 
 
 def filter_controls(t: Texts) -> None:
+    anything = t("planning.filter.any")
     for name, words in (("typologies", "typology"), ("uses", "use")):
         labels = {option: t(f"planning.{words}.{option}") for option in _LISTS[name]}
-        st.multiselect(
+        choose(
+            st.multiselect,
             t(f"planning.filter.{name}"),
             labels,
-            format_func=labels.__getitem__,
-            placeholder=t("planning.filter.any"),
-            **_in_link(name, list(_list(name))),
+            _in_link(name, list(_list(name))),
+            placeholder=anything,
         )
     limits = [name for name in LIMITS if name in LIMITS[-3:] or _limit(name) is not None]
     for column, name in zip(st.columns(len(limits), vertical_alignment="bottom"), limits, strict=True):
+        unit, field = (
+            "kWp" if "kwp" in name else t("format.years", value="").strip(),
+            _in_link(name, _limit(name)),
+        )
         with column:
-            unit = "kWp" if "kwp" in name else t("format.years", value="").strip()
-            label, store = t(f"planning.filter.{name}"), partial(_store, name)
-            amount_box(
-                t,
-                label,
-                widget_key(name),
-                _limit(name),
-                store,
-                Takes(unit),
-                "stretch",
-                placeholder=t("planning.filter.any"),
-            )
+            amount_box(t, t(f"planning.filter.{name}"), field, Limits(unit), "stretch", placeholder=anything)
     if names := list(dict(state().site.districts)):
         st.multiselect(
-            t("planning.filter.districts"),
-            names,
-            placeholder=t("planning.filter.any"),
-            **kept("chosen_districts"),
+            t("planning.filter.districts"), names, placeholder=anything, **bind(kept("chosen_districts"))
         )
     st.caption(t("planning.filter.lists_are_in", view=t("planning.view.site")))

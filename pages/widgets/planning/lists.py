@@ -3,8 +3,8 @@
 import streamlit as st
 
 from pages.widgets import link
-from pages.widgets.planning.actions import unknown_ids, uploader
 from pages.widgets.planning.state import change_site, state
+from pages.widgets.uploads import about_unknown_ids, council_upload
 from urbanpv_core import Town
 from urbanpv_core.features.planning import listed_buildings, own_list, read_districts, with_own_use
 from urbanpv_core.i18n import Texts
@@ -12,7 +12,7 @@ from urbanpv_core.town import check_scenario
 
 
 def own_buildings(t: Texts, town: Town) -> None:
-    def take(content: bytes) -> str:
+    def take(_: str, content: bytes) -> str:
         listed = own_list(town, content)
         scenario = with_own_use(link.url_state().scenario, listed)
         check_scenario(town, scenario)
@@ -24,30 +24,30 @@ def own_buildings(t: Texts, town: Town) -> None:
             "known": len(listed.known_kwh),
         }
         read = t("planning.lists.read", **{name: t.number(count) for name, count in counts.items()})
-        return " ".join(filter(None, [read, unknown_ids(t, listed.unknown_ids)]))
+        return " ".join(filter(None, [read, about_unknown_ids(t, listed.unknown_ids)]))
 
-    uploader(t, "own_buildings", take)
+    council_upload(t, "own_buildings", take)
     _forget(t, "own_buildings")
 
 
 def left_out(t: Texts, town: Town, name: str) -> None:
     """The list `built` or `protected`. Each file adds to the last."""
 
-    def take(content: bytes) -> str | None:
+    def take(_: str, content: bytes) -> str | None:
         found, unknown = listed_buildings(town, content)
         change_site(**{name: getattr(state().site, name) | found})
-        return unknown_ids(t, unknown)
+        return about_unknown_ids(t, unknown)
 
-    uploader(t, name, take)
+    council_upload(t, name, take)
     _forget(t, name)
 
 
 def districts(t: Texts, town: Town) -> None:
-    def take(content: bytes) -> None:
+    def take(_: str, content: bytes) -> None:
         change_site(districts=read_districts(town, content))
         state().chosen_districts = []
 
-    uploader(t, "districts", take)
+    council_upload(t, "districts", take)
     _forget(t, "districts")
 
 

@@ -9,9 +9,10 @@ import streamlit as st
 from pages.widgets import link
 from pages.widgets.cache import map_colours
 from pages.widgets.community.draft import start_afresh
-from pages.widgets.layout import PageContext, escape_markdown
+from pages.widgets.layout import PageContext
 from pages.widgets.map.town_map import fly_to, town_map
 from pages.widgets.navigation import is_shown
+from pages.widgets.notices import escape_markdown
 from pages.widgets.planning.query import PlanningQuery
 from pages.widgets.planning.state import go_to, state, view, widget_key
 from urbanpv_core import roof
@@ -102,5 +103,5 @@ def listed(query: PlanningQuery, roofs: pd.DataFrame, figures: tuple[str, ...] =
                 selection_mode="single-cell",
                 placeholder="–",
             )
-            cut = [t("planning.list.cut", count=t.number(_MAX_LISTED))] * (len(roofs) > _MAX_LISTED)
-            st.caption(" ".join([t("planning.list.how"), *cut]))
+            cut = t("planning.list.cut", count=t.number(_MAX_LISTED)) if len(roofs) > _MAX_LISTED else ""
+            st.caption(f"{t('planning.list.how')} {cut}")

@@ -3,11 +3,12 @@
 import streamlit as st
 
 from pages.widgets import parts
-from pages.widgets.boxes import Takes
-from pages.widgets.layout import PageContext, bind_widget, escape_markdown
+from pages.widgets.fields import Limits, amount_box, choose
+from pages.widgets.layout import PageContext
+from pages.widgets.notices import escape_markdown
 from pages.widgets.planning import lists, map_panel
 from pages.widgets.planning.query import PlanningQuery, owners, whose
-from pages.widgets.planning.state import kept, kept_amount, state, widget_key
+from pages.widgets.planning.state import kept, state
 from urbanpv_core.features.planning import GOALS, answers, words
 from urbanpv_core.reports import csv_bytes
 
@@ -43,14 +44,11 @@ def _whose(query: PlanningQuery) -> None:
             else t("planning.own.none_known")
         )
         return
-    st.pills(
-        t("planning.own.label"),
-        owners(town),
-        format_func=lambda name: t(f"planning.own.{name}"),
-        label_visibility="collapsed",
-        required=True,
-        **bind_widget(widget_key("whose"), whose(town), lambda name: setattr(state(), "whose", name)),
+    names, field = (
+        {name: t(f"planning.own.{name}") for name in owners(town)},
+        kept("whose")._replace(value=whose(town)),
     )
+    choose(st.pills, t("planning.own.label"), names, field, label_visibility="collapsed", required=True)
 
 
 def _answer(query: PlanningQuery) -> None:
@@ -65,16 +63,13 @@ def _budget(query: PlanningQuery) -> None:
     t = query.t
     with st.container(horizontal=True):
         label, example = t("planning.budget.amount"), t("planning.budget.example", amount=t.number(200_000))
-        kept_amount(
-            t,
-            label,
-            "budget_eur",
-            Takes(t.currency, 1e10),
-            help=t("planning.budget.help"),
-            placeholder=example,
-        )
-        st.selectbox(
-            t("planning.budget.goal"), GOALS, format_func=lambda name: words.label(t, name), **kept("goal")
+        limits = Limits(t.currency, 1e10)
+        amount_box(t, label, kept("budget_eur"), limits, help=t("planning.budget.help"), placeholder=example)
+        choose(
+            st.selectbox,
+            t("planning.budget.goal"),
+            {name: words.label(t, name) for name in GOALS},
+            kept("goal"),
         )
     with st.container(key="budget_answer"):
         if plan := query.budget_plan:

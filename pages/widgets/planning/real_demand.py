@@ -6,10 +6,11 @@ from typing import Any
 import streamlit as st
 
 from pages.widgets import link
-from pages.widgets.boxes import Takes, amount_box
-from pages.widgets.planning.actions import attempt, show_news, unknown_ids, uploader
+from pages.widgets.fields import Field, Limits, amount_box, choose
+from pages.widgets.notices import reported_at, show_notice
 from pages.widgets.planning.query import PlanningQuery
 from pages.widgets.planning.state import kept, state
+from pages.widgets.uploads import about_unknown_ids, council_upload
 from urbanpv_core import Town
 from urbanpv_core.features.planning import known_demand, sector_demand, sector_profile, words
 from urbanpv_core.local_demand import LocalDemand
@@ -52,40 +53,32 @@ def _totals(query: PlanningQuery) -> None:
 
     def store(sector: str, mwh: float | None) -> None:
         others = {name: kwh for name, kwh in _local().sector_kwh if name != sector}
-        attempt("totals", lambda: _change(town, sector_kwh=others | ({sector: 1000 * mwh} if mwh else {})))
+        with reported_at("totals"):
+            _change(town, sector_kwh=others | ({sector: 1000 * mwh} if mwh else {}))
 
     st.subheader(t("planning.demand.totals"), anchor=False, help=t("planning.demand.totals_help"))
     for column, sector in zip(st.columns(len(SECTORS)), typical.index, strict=False):
         usual = typical["demand_kwh"][sector]
+        field = Field(f"planning_total_{sector}", given.get(sector, 0) / 1000 or None, partial(store, sector))
         with column:
-            label, mwh = t(f"planning.use.{sector}"), given[sector] / 1000 if sector in given else None
-            amount_box(
-                t,
-                label,
-                f"planning_total_{sector}",
-                mwh,
-                partial(store, sector),
-                Takes("MWh"),
-                "stretch",
-                placeholder="MWh",
-            )
+            amount_box(t, t(f"planning.use.{sector}"), field, Limits("MWh"), "stretch", placeholder="MWh")
         per_m2 = t.number(now["kwh_per_m2"].get(sector, 0), 1)
         column.caption(t("planning.demand.sector", typical=t.number(usual / 1000), per_m2=per_m2))
         if not 1 / _LOOKS_WRONG < given.get(sector, usual) / usual < _LOOKS_WRONG:
             column.warning(t("planning.demand.far_off"))
-    show_news(t, "totals")
+    show_notice(t, "totals")
 
 
 def _metered(query: PlanningQuery) -> None:
     t, town = query.t, query.town
 
-    def take(content: bytes) -> str | None:
+    def take(_: str, content: bytes) -> str | None:
         known, unknown = known_demand(town, content)
         _change(town, building_kwh=known)
-        return unknown_ids(t, unknown)
+        return about_unknown_ids(t, unknown)
 
     st.subheader(t("planning.demand.metered"), anchor=False)
-    uploader(t, "metered", take)
+    council_upload(t, "metered", take)
     if known := dict(_local().building_kwh):
         total = words.amount(t, "demand_kwh", sum(known.values()))
         st.markdown(t("planning.demand.metered_now", count=t.number(len(known)), total=total))
@@ -94,19 +87,13 @@ def _metered(query: PlanningQuery) -> None:
 def _profiles(query: PlanningQuery) -> None:
     t, town = query.t, query.town
 
-    def take(*contents: bytes) -> None:
+    def take(_: str, *contents: bytes) -> None:
         profile = sector_profile(town, contents, state().profile_sector)
         _change(town, profiles=dict(_local().profiles) | {state().profile_sector: profile})
 
     st.subheader(t("planning.demand.profiles"), anchor=False)
-    st.selectbox(
-        t("planning.filter.uses"),
-        SECTORS,
-        format_func=lambda name: t(f"planning.use.{name}"),
-        **kept("profile_sector"),
-    )
-    uploader(t, "profile", take, several=True)
+    names = {name: t(f"planning.use.{name}") for name in SECTORS}
+    choose(st.selectbox, t("planning.filter.uses"), names, kept("profile_sector"))
+    council_upload(t, "profile", take, accept_multiple_files=True)
     if own := dict(_local().profiles):
-        st.markdown(
-            t("planning.demand.profiles_now", sectors=", ".join(t(f"planning.use.{name}") for name in own))
-        )
+        st.markdown(t("planning.demand.profiles_now", sectors=", ".join(names[name] for name in own)))

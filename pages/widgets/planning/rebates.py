@@ -5,11 +5,12 @@ from functools import partial
 import streamlit as st
 
 from pages.widgets import parts
-from pages.widgets.boxes import Takes, amount_box
-from pages.widgets.layout import PageContext, show_error
+from pages.widgets.fields import Field, Limits, amount_box
+from pages.widgets.layout import PageContext
+from pages.widgets.notices import show_error
 from pages.widgets.planning import map_panel
 from pages.widgets.planning.query import PlanningQuery
-from pages.widgets.planning.state import change_site, go_to, kept_amount, state
+from pages.widgets.planning.state import change_site, go_to, kept, state
 from pages.widgets.tax_relief import rebate_controls
 from urbanpv_core import InputError
 from urbanpv_core.features.planning import answers, grants_needed, least_grant, without_help, words
@@ -51,18 +52,19 @@ def _controls(query: PlanningQuery) -> None:
     with st.container(key="help_controls"):
         rebate_controls(t, town, scenario, change, "help_")
         with st.container(horizontal=True):
-            amount_box(
-                t,
-                t("planning.help.grant"),
+            grant = Field(
                 "help_grant_share",
                 100 * scenario.grant_share or None,
-                lambda percent: change(grant_share=(percent or 0) / 100),
-                Takes("%", _MAX_GRANT_PERCENT),
-                placeholder="0",
+                lambda x: change(grant_share=(x or 0) / 100),
             )
+            amount_box(t, t("planning.help.grant"), grant, Limits("%", _MAX_GRANT_PERCENT), placeholder="0")
             lifetime, unit = town.assumptions.finance.lifetime_years, t("format.years", value="").strip()
-            kept_amount(t, t("planning.help.target"), "target_years", Takes(unit, lifetime, 1, required=True))
-            kept_amount(t, t("planning.help.take_up"), "take_up_percent", Takes("%", 100, required=True))
+            amount_box(
+                t, t("planning.help.target"), kept("target_years"), Limits(unit, lifetime, 1, required=True)
+            )
+            amount_box(
+                t, t("planning.help.take_up"), kept("take_up_percent"), Limits("%", 100, required=True)
+            )
     with st.container():
         if town.in_spain and scenario.rebate_share > _MAX_LEGAL_REBATE:
             st.warning(t("planning.help.over_the_law", share=t.percent(_MAX_LEGAL_REBATE)))
@@ -80,7 +82,7 @@ def _least_grant(query: PlanningQuery) -> None:
     t, town, scenario, *_ = query
     years = min(state().target_years, town.assumptions.finance.lifetime_years)
     st.caption(t("planning.grant.help", years=t.years(years)))
-    kept_amount(t, t("planning.grant.roofs"), "target_roofs", Takes("", 1e7, 1))
+    amount_box(t, t("planning.grant.roofs"), kept("target_roofs"), Limits("", 1e7, 1))
     if not (count := round(state().target_roofs or 0)):
         return
     needs = query.worked_out(

@@ -6,15 +6,16 @@ import pandas as pd
 import streamlit as st
 
 from pages.widgets import link, parts
-from pages.widgets.layout import escape_markdown
-from pages.widgets.planning.actions import attempt, show_news, unknown_ids, uploader
+from pages.widgets.fields import bind
+from pages.widgets.notices import escape_markdown, reported_at, show_notice
 from pages.widgets.planning.query import PlanningQuery
 from pages.widgets.planning.state import kept, state
+from pages.widgets.uploads import about_unknown_ids, council_upload
 from urbanpv_core import InputError, Scenario
 from urbanpv_core.features.planning import open_scenario, save_scenario, words
 from urbanpv_core.i18n import Texts
 from urbanpv_core.reports import file_stem
-from urbanpv_core.town import unknown_ids as unmatched_ids
+from urbanpv_core.town import unknown_ids
 
 MAX_COMPARED, MAX_KEPT, LONGEST_NAME = 4, 12, 40
 
@@ -48,14 +49,15 @@ def scenarios(query: PlanningQuery) -> None:
     t, town, scenario, *_ = query
 
     def keep() -> None:
-        attempt("keep", lambda: _keep(t, st.session_state["planning_name"], link.url_state().scenario))
+        with reported_at("keep"):
+            _keep(t, st.session_state["planning_name"], link.url_state().scenario)
 
-    def take(content: bytes) -> str | None:
+    def take(_: str, content: bytes) -> str | None:
         name, opened = open_scenario(town, content)
         opened = opened.replace(as_of=opened.as_of or link.url_state().today.as_of)
         _keep(t, name, opened)
         link.url_state().scenario = opened
-        return unknown_ids(t, unmatched_ids(town, opened))
+        return about_unknown_ids(t, unknown_ids(town, opened))
 
     left, right = st.columns(2, gap="medium")
     with left:
@@ -63,9 +65,9 @@ def scenarios(query: PlanningQuery) -> None:
             st.text_input(t("planning.scenarios.name"), max_chars=LONGEST_NAME, key="planning_name")
             st.caption(words.scenario_in_words(t, scenario))
             st.form_submit_button(t("planning.scenarios.keep"), on_click=keep, type="primary")
-        show_news(t, "keep")
+        show_notice(t, "keep")
     with right:
-        uploader(t, "scenario", take)
+        council_upload(t, "scenario", take)
     for number, (name, saved) in enumerate(state().saved.items()):
         _row(t, number, name, saved)
     if state().saved:
@@ -75,7 +77,7 @@ def scenarios(query: PlanningQuery) -> None:
             list(state().saved),
             max_selections=MAX_COMPARED,
             placeholder="",
-            **kept("compared"),
+            **bind(kept("compared")),
         )
     if runs := compared_results(query):
         parts.table(words.side_by_side(t, runs).rename(columns=escape_markdown), "compared")
@@ -89,11 +91,9 @@ def _row(t: Texts, number: int, name: str, scenario: Scenario) -> None:
             key=f"show_{number}",
             on_click=lambda: setattr(link.url_state(), "scenario", scenario),
         )
-        st.download_button(
-            t("planning.scenarios.save"),
+        content, file = (
             partial(save_scenario, link.undated(scenario), name),
             f"{file_stem(name, 'scenario')}.json",
-            key=f"save_{number}",
-            on_click="ignore",
         )
+        parts.download(t("planning.scenarios.save"), content, file, key=f"save_{number}")
         st.button(t("planning.scenarios.remove"), key=f"remove_{number}", on_click=_remove, args=(name,))

@@ -2,19 +2,19 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
 from pages.widgets import link, parts
-from pages.widgets.boxes import Takes, amount_box
-from pages.widgets.layout import PageContext, bind_widget, escape_markdown
+from pages.widgets.fields import Field, Limits, amount_box, bind, choose
+from pages.widgets.layout import PageContext
+from pages.widgets.notices import escape_markdown, reported_at, show_notice
 from pages.widgets.planning import lists
-from pages.widgets.planning.actions import attempt, show_news, unknown_ids, uploader
 from pages.widgets.planning.query import PlanningQuery
 from pages.widgets.planning.real_demand import real_demand
 from pages.widgets.planning.state import change_site, state, widget_key
 from pages.widgets.tax_relief import rebate_controls
+from pages.widgets.uploads import about_unknown_ids, council_upload
 from urbanpv_core.features.site import site_from_json, site_in_words, site_to_json, usual_prices
 from urbanpv_core.i18n import LANGUAGES
 from urbanpv_core.town import check_scenario
@@ -47,7 +47,9 @@ def _save(query: PlanningQuery) -> None:
     st.markdown("\n".join(f"- {line}" for line in site_in_words(t, site, escape_markdown)))
     if private := len(site.private_ids(town, site.local_demand)):
         label = t("planning.site.publish_private", count=t.number(private))
-        st.checkbox(label, help=t("planning.site.publish_private_help"), **_entry("publish_private_demand"))
+        st.checkbox(
+            label, help=t("planning.site.publish_private_help"), **bind(_entry("publish_private_demand"))
+        )
     elif link.snapshot().withholds_demand:
         st.warning(t("planning.site.withheld"))
     parts.download(t("planning.site.save"), partial(site_to_json, site), _FILE_NAME, primary=True)
@@ -57,31 +59,29 @@ def _save(query: PlanningQuery) -> None:
 def _open(query: PlanningQuery) -> None:
     t, town = query.t, query.town
 
-    def take(content: bytes) -> str:
+    def take(_: str, content: bytes) -> str:
         site = site_from_json(content)
         site.check_is_for([town.name])
         check_scenario(town, site.scenario)
         state().site, state().chosen_districts = site, []
         link.change_scenario(local_demand=site.local_demand)
-        return unknown_ids(t, site.unknown_ids(town)) or t("planning.site.opened")
+        return about_unknown_ids(t, site.unknown_ids(town)) or t("planning.site.opened")
 
-    uploader(t, "site", take)
+    council_upload(t, "site", take)
 
 
-def _entry(name: str) -> dict[str, Any]:
+def _entry(name: str) -> Field:
     value = getattr(state().site, name)
-    return bind_widget(
-        widget_key(f"site_{name}"),
-        list(value) if isinstance(value, tuple) else value,
-        lambda new: change_site(**{name: new}),
-    )
+    shown = list(value) if isinstance(value, tuple) else value
+    return Field(widget_key(f"site_{name}"), shown, lambda new: change_site(**{name: new}))
 
 
 def _rebate_and_prices(query: PlanningQuery) -> None:
     t, town, *_, site = query
 
     def store(name: str, value: float | None) -> None:
-        attempt("prices", lambda: change_site(prices=dict(state().site.prices) | {name: value}))
+        with reported_at("prices"):
+            change_site(prices=dict(state().site.prices) | {name: value})
 
     st.markdown(t("planning.site.rebate"))
     with st.container(key="help_controls"):
@@ -90,34 +90,27 @@ def _rebate_and_prices(query: PlanningQuery) -> None:
     with st.container(horizontal=True):
         for name, usual in usual_prices(town).items():
             per = next((f"/{unit}" for unit in ("kWh", "kWp") if name.endswith(unit.lower())), "")
-            amount_box(
-                t,
-                f"{t(f'planning.site.price.{name}')} ({t.currency}{per})",
-                f"site_{name}",
-                getattr(site.prices, name),
-                partial(store, name),
-                Takes(t.currency + per, HIGHEST_PRICE if per == "/kWh" else 1e6),
-                placeholder=t("planning.site.now", value=t.trimmed(usual, 3)),
-            )
-    show_news(t, "prices")
+            label, now = f"{t(f'planning.site.price.{name}')} ({t.currency}{per})", t.trimmed(usual, 3)
+            field = Field(f"site_{name}", getattr(site.prices, name), partial(store, name))
+            limits = Limits(t.currency + per, HIGHEST_PRICE if per == "/kWh" else 1e6)
+            amount_box(t, label, field, limits, placeholder=t("planning.site.now", value=now))
+    show_notice(t, "prices")
 
 
 def _looks(query: PlanningQuery) -> None:
     t, site = query.t, query.site
     for name, most in _LONGEST.items():
-        st.text_input(t(f"planning.site.{name}"), max_chars=most, **_entry(name))
-    for name, labels in (
-        ("languages", LANGUAGES),
-        ("pages", {page: t(f"app.page.{page}") for page in PUBLIC_PAGES}),
-    ):
-        st.multiselect(
+        st.text_input(t(f"planning.site.{name}"), max_chars=most, **bind(_entry(name)))
+    pages = {page: t(f"app.page.{page}") for page in PUBLIC_PAGES}
+    for name, labels in (("languages", LANGUAGES), ("pages", pages)):
+        choose(
+            st.multiselect,
             t(f"planning.site.{name}"),
             labels,
-            format_func=labels.__getitem__,
+            _entry(name),
             placeholder=t("planning.site.all"),
-            **_entry(name),
         )
-    uploader(t, "logo", lambda content: setattr(state(), "site", state().site.with_logo(content)))
+    council_upload(t, "logo", lambda _, content: setattr(state(), "site", state().site.with_logo(content)))
     if site.logo:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.image(f"data:image/png;base64,{site.logo}", width=160, alt=t("planning.upload.logo.label"))

@@ -1,18 +1,15 @@
-"""What a visitor has on their desk while planning. It outlives the views, and no other visitor sees any of it."""
+"""What a visitor has entered while planning. It outlives the views, and no other visitor sees any of it."""
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
 
 from pages.widgets import link
-from pages.widgets.boxes import Takes, amount_box
-from pages.widgets.layout import bind_widget
-from urbanpv_core import InputError, Scenario
+from pages.widgets.fields import Field, field_of
+from urbanpv_core import Scenario
 from urbanpv_core.features.site import Site
-from urbanpv_core.i18n import Texts
 from urbanpv_core.vocabulary import Sector
 
 Answer = TypeVar("Answer")
@@ -48,9 +45,6 @@ class PlanningState:
     target_roofs: float | None = None
     profile_sector: Sector = "residential"
 
-    #: What there is to say about the last thing done, by where it was done.
-    news: dict[str, InputError | str] = field(default_factory=dict)
-    uploads: int = 0
     answers: dict[Hashable, Any] = field(default_factory=dict)
 
 
@@ -80,15 +74,8 @@ def widget_key(name: str) -> str:
     return f"planning_{name}_{link.url_state().language}"
 
 
-def kept(name: str) -> dict[str, Any]:
-    """Arguments for a widget that shows and changes one thing on the desk."""
-    return bind_widget(widget_key(name), getattr(state(), name), lambda value: setattr(state(), name, value))
-
-
-def kept_amount(t: Texts, label: str, name: str, limits: Takes, **look: Any) -> None:
-    amount_box(
-        t, label, widget_key(name), getattr(state(), name), partial(setattr, state(), name), limits, **look
-    )
+def kept(name: str) -> Field:
+    return field_of(state(), name, "")._replace(key=widget_key(name))
 
 
 def remembered(query: Hashable, work: Callable[[], Answer]) -> Answer:

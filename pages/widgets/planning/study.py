@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.widgets import parts
+from pages.widgets.fields import choose
 from pages.widgets.layout import PageContext
 from pages.widgets.planning import map_panel
 from pages.widgets.planning.query import PlanningQuery
@@ -57,13 +58,8 @@ def _kinds(query: PlanningQuery) -> None:
     parts.table(words.typology_table(t, results), "by_typology")
     st.caption(t("planning.kinds.help"))
     st.subheader(t("planning.spread.title"), anchor=False)
-    figure = st.selectbox(
-        t("planning.figure.label"),
-        SPREAD_FIGURES,
-        format_func=lambda name: words.label(t, name),
-        width=300,
-        **kept("spread_figure"),
-    )
+    names = {name: words.label(t, name) for name in SPREAD_FIGURES}
+    figure = choose(st.selectbox, t("planning.figure.label"), names, kept("spread_figure"), width=300)
     left, right = st.columns(2, gap="medium")
     with left:
         lifetime = town.assumptions.finance.lifetime_years
@@ -85,18 +81,10 @@ def _months(query: PlanningQuery) -> None:
 def _what_if(query: PlanningQuery) -> pd.DataFrame:
     t, town, scenario, _, engine, _ = query
     with st.container(horizontal=True):
-        name = st.selectbox(
-            t("planning.experiment.label"),
-            EXPERIMENTS,
-            format_func=lambda name: t(f"planning.experiment.{name}"),
-            **kept("experiment"),
-        )
-        figure = st.selectbox(
-            t("planning.figure.label"),
-            _CHARTED,
-            format_func=lambda name: words.label(t, name),
-            **kept("experiment_figure"),
-        )
+        names = {name: t(f"planning.experiment.{name}") for name in EXPERIMENTS}
+        name = choose(st.selectbox, t("planning.experiment.label"), names, kept("experiment"))
+        names = {name: words.label(t, name) for name in _CHARTED}
+        figure = choose(st.selectbox, t("planning.figure.label"), names, kept("experiment_figure"))
     results = query.results
     sums = query.worked_out(name, lambda: experiment(town, results, scenario, name, engine))
     parts.chart(charts.variants(t, sums, figure), "experiment")

@@ -3,11 +3,13 @@
 import streamlit as st
 
 from pages.widgets import link, parts
-from pages.widgets.layout import PageContext, bind_widget, escape_markdown
+from pages.widgets.fields import Field, bind, choose
+from pages.widgets.layout import PageContext
+from pages.widgets.notices import escape_markdown
 from pages.widgets.planning import filters, map_panel
 from pages.widgets.planning.query import PlanningQuery
 from pages.widgets.planning.state import state, widget_key
-from pages.widgets.scenario import choice, percent_slider, scenario_controls
+from pages.widgets.scenario import percent_slider, scenario_controls, scenario_field
 from pages.widgets.tax_relief import tax_relief_controls
 from urbanpv_core import Scenario, Town
 from urbanpv_core.features.planning import answers, stories, words
@@ -41,16 +43,12 @@ def _story_buttons(t: Texts, told: dict[str, Scenario]) -> str | None:
     """Gives the one that is being told. Each keeps what the visitor uploaded or saved."""
     chosen = link.url_state()
     current = next((name for name, story in told.items() if story == chosen.scenario), None)
-    st.container(key="planning_story").pills(
-        t("planning.story.label"),
-        told,
-        format_func=lambda name: t(f"planning.story.{name}"),
-        label_visibility="collapsed",
-        wrap=True,
-        **bind_widget(
-            widget_key("stories"), current, lambda name: setattr(chosen, "scenario", told[name or "today"])
-        ),
+    names = {name: t(f"planning.story.{name}") for name in told}
+    field = Field(
+        widget_key("stories"), current, lambda name: setattr(chosen, "scenario", told[name or "today"])
     )
+    with st.container(key="planning_story"):
+        choose(st.pills, t("planning.story.label"), names, field, label_visibility="collapsed", wrap=True)
     return current
 
 
@@ -59,11 +57,8 @@ def _card(query: PlanningQuery, today: PlanningQuery, story: str | None) -> None
     sums, changed = query.potential, scenario != today.scenario
     told = [t(f"planning.story.about.{story}")] if story and changed else []
     st.caption(". ".join([words.subject(t, scenario, selection), *told]))
-    meaning = answers.worth_it_means(t, town)
     st.markdown(
-        " ".join(
-            [answers.headline(t, sums), *([answers.todays_headline(t, today.potential)] if changed else [])]
-        )
+        f"{answers.headline(t, sums)} {answers.todays_headline(t, today.potential) if changed else ''}"
     )
     with st.container(key="town_figures"):
         for figure in answers.LEADING if sums["candidates"] else ():
@@ -72,15 +67,8 @@ def _card(query: PlanningQuery, today: PlanningQuery, story: str | None) -> None
                 if changed:
                     st.caption(answers.from_today(t, figure, sums, today.potential))
     st.markdown(answers.room(t, sums))
-    st.caption(
-        " ".join(
-            [
-                meaning,
-                *answers.remarks(t, sums),
-                t("planning.sized_afresh" if changed else "planning.use_is_estimated"),
-            ]
-        )
-    )
+    basis = t("planning.sized_afresh" if changed else "planning.use_is_estimated")
+    st.caption(" ".join([answers.worth_it_means(t, town), *answers.remarks(t, sums), basis]))
 
 
 def _settings(t: Texts, town: Town) -> None:
@@ -104,8 +92,10 @@ def _more_settings(t: Texts, town: Town) -> None:
     for name, options in (("sizing", SIZING_CRITERIA), ("load_profile", LOAD_PROFILES)):
         labels: dict[str, str] = {option: t(f"planning.{name}.{option}") for option in options}
         label, explained = t(f"planning.{name}.label"), t(f"planning.{name}.help")
-        st.selectbox(label, labels, format_func=labels.__getitem__, help=explained, **choice(name))
-    st.toggle(t("scenario.limit_power"), help=t("planning.limits.help"), **choice("limit_power"))
+        choose(st.selectbox, label, labels, scenario_field(name), help=explained)
+    st.toggle(
+        t("scenario.limit_power"), help=t("planning.limits.help"), **bind(scenario_field("limit_power"))
+    )
 
 
 def _physical_button(query: PlanningQuery) -> None:

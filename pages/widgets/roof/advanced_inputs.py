@@ -7,13 +7,13 @@ from typing import Any
 import streamlit as st
 
 from pages.widgets import parts
-from pages.widgets.boxes import BOX_PX, Takes, amount_box
-from pages.widgets.layout import escape_markdown
+from pages.widgets.fields import BOX_PX, Field, Limits, amount_box, bind, choose
+from pages.widgets.notices import escape_markdown
 from pages.widgets.roof import meter
 from pages.widgets.roof.owner_state import MyRoof
 from pages.widgets.uploads import upload
 from urbanpv_core import InputError
-from urbanpv_core.features.roof import USUAL_TILT, FileRole
+from urbanpv_core.features.roof import MAX_FILE_MB, USUAL_TILT, FileRole
 
 _HIGHEST_PRICE, _PRICE_PX = 2, 150
 
@@ -29,15 +29,12 @@ def more_section(owner: MyRoof) -> None:
 def _use(owner: MyRoof) -> None:
     t = owner.t
     if "meter" not in owner.entries.files:
-        owner.box(t("roof.own.kwh"), "annual_demand_kwh", Takes("kWh", least=1), help=t("roof.own.kwh_help"))
+        owner.box(t("roof.own.kwh"), "annual_demand_kwh", Limits("kWh", low=1), help=t("roof.own.kwh_help"))
     else:
         st.empty()
-    in_the_box = _upload(owner, "meter", t("roof.own.meter.label"), t("roof.own.meter.where"))
+    _upload(owner, "meter", t("roof.own.meter.label"), t("roof.own.meter.where"))
     with st.container(key="meter_question"):
-        if in_the_box:
-            meter.ask(owner)
-        else:
-            meter.forget(owner)
+        meter.ask(owner)
     with suppress(InputError):  # The card says what is wrong with it.
         if load := owner.entries.file(owner.town, "meter"):
             meter.read_back(owner, load)
@@ -51,16 +48,16 @@ def _home(owner: MyRoof) -> None:
                 "placeholder": t.number(100 / owner.town.meters[owner.row], 1),
                 "help": t("roof.own.share_help"),
             }
-            owner.box(t("roof.own.share"), "share_percent", Takes("%", 99, 0.1), **look)
+            owner.box(t("roof.own.share"), "share_percent", Limits("%", 99, 0.1), **look)
         if entries.shape in ("sloped", "gabled"):
             look = {"placeholder": t.number(USUAL_TILT), "help": t("roof.own.tilt_help")}
-            owner.box(t("roof.own.tilt"), "tilt", Takes("°", 60), **look)
+            owner.box(t("roof.own.tilt"), "tilt", Limits("°", 60), **look)
     if entries.use_comes_from == "meter":
         st.caption(t("roof.own.meter.says_it_all"))
     elif st.toggle(
         t("roof.own.describe"),
         disabled=owner.homes != 1 and entries.whose != "flat" and not entries.describes_home,
-        **owner.widget("describes_home"),
+        **bind(owner.field("describes_home")),
     ):
         _household(owner)
 
@@ -69,13 +66,12 @@ def _household(owner: MyRoof) -> None:
     t = owner.t
     presence = {answer: t(f"roof.own.presence.{answer}") for answer in ("rarely", "sometimes", "usually")}
     with st.container(horizontal=True):
-        st.number_input(t("roof.own.people"), 1, 20, width=BOX_PX, **owner.widget("people"))
-        label = t("roof.own.presence.label")
-        st.selectbox(
-            label, presence, format_func=presence.__getitem__, width=BOX_PX, **owner.widget("at_home_by_day")
+        st.number_input(t("roof.own.people"), 1, 20, width=BOX_PX, **bind(owner.field("people")))
+        choose(
+            st.selectbox, t("roof.own.presence.label"), presence, owner.field("at_home_by_day"), width=BOX_PX
         )
-    st.checkbox(t("roof.own.heat_pump"), **owner.widget("heat_pump"))
-    st.checkbox(t("roof.own.electric_car"), **owner.widget("electric_car"))
+    st.checkbox(t("roof.own.heat_pump"), **bind(owner.field("heat_pump")))
+    st.checkbox(t("roof.own.electric_car"), **bind(owner.field("electric_car")))
 
 
 def _prices(owner: MyRoof) -> None:
@@ -85,7 +81,7 @@ def _prices(owner: MyRoof) -> None:
         entries.period_prices.pop(period, None)
         entries.period_prices |= {} if price is None else {period: price}
 
-    market, limits = town.assumptions.market, Takes(t.currency, _HIGHEST_PRICE)
+    market, limits = town.assumptions.market, Limits(t.currency, _HIGHEST_PRICE)
     usual = town.assumptions.tariffs[market.tariff[town.buildings["sector"].iloc[row]]].prices
     numbered = [t("roof.own.period", number=number + 1) for number in range(len(usual))]
     st.caption(t("roof.own.prices_help"))
@@ -97,7 +93,7 @@ def _prices(owner: MyRoof) -> None:
             }
             own = entries.period_prices.get(period)
             amount_box(
-                t, label, f"my_price_{period}", own, partial(priced, period), limits, _PRICE_PX, **look
+                t, label, Field(f"my_price_{period}", own, partial(priced, period)), limits, _PRICE_PX, **look
             )
         look = {
             "placeholder": t.number(market.surplus_price, 3),
@@ -115,18 +111,20 @@ def _prices(owner: MyRoof) -> None:
                 )
 
 
-def _upload(owner: MyRoof, role: FileRole, label: str, explained: str) -> bool:
-    """A file is used at once. Tells whether one is still in the box."""
-    t, town, row, entries, *_ = owner
-    # A box under a new key is empty, so that it never shows a file that is not in use.
-    with st.container(key=f"{role}_file"):
-        key = f"file_{role}_{row}_{role in entries.files}"
-        take = partial(meter.take, owner) if role == "meter" else partial(entries.attach, town, role)
-        upload(t, label, key, take, explained)
+def _upload(owner: MyRoof, role: FileRole, label: str, explained: str) -> None:
+    t, town, entries = owner.t, owner.town, owner.entries
+    take = partial(meter.take, owner) if role == "meter" else partial(entries.attach, town, role)
+    upload(
+        t,
+        label,
+        f"{role}_file",
+        take,
+        MAX_FILE_MB,
+        help=f"{explained} {t('app.upload_limit', size=MAX_FILE_MB)}",
+    )
     if role in entries.files:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(
                 t("roof.own.file_in_use", name=escape_markdown(entries.files[role][0])), width="content"
             )
             st.button(t("roof.own.drop_file"), key=f"drop_{role}", on_click=entries.detach, args=(role,))
-    return st.session_state.get(key) is not None

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.widgets import link
-from pages.widgets.layout import escape_markdown
+from pages.widgets.notices import escape_markdown
 from pages.widgets.roof.owner_state import MyRoof
 from pages.widgets.roof.questions import questions
 from urbanpv_core import Roof

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from pages.widgets.layout import escape_markdown, show_error
+from pages.widgets.fields import Field, choose
+from pages.widgets.notices import escape_markdown, show_error
 from pages.widgets.roof.owner_state import MyRoof
 from urbanpv_core import InputError
 from urbanpv_core.errors import ChoiceError
@@ -24,12 +25,8 @@ def _key(owner: MyRoof) -> str:
     return f"meter_waiting_{owner.row}"
 
 
-def forget(owner: MyRoof) -> None:
-    st.session_state.pop(_key(owner), None)
-
-
 def take(owner: MyRoof, name: str, content: bytes, **answers: str) -> None:
-    forget(owner)
+    st.session_state.pop(_key(owner), None)
     try:
         owner.entries.attach(owner.town, "meter", name, content, **answers)
     except InputError as problem:
@@ -44,18 +41,17 @@ def ask(owner: MyRoof) -> None:
     t, (name, content, answers, doubt) = owner.t, waiting
     if not isinstance(doubt, ChoiceError):
         show_error(t, InputError.of("files.about", name=name, problem=doubt))
+        del st.session_state[_key(owner)]
         return
-    key = f"meter_{doubt.about}"
-    st.radio(
-        t(f"roof.own.meter.which_{doubt.about}", name=escape_markdown(name)),
-        doubt.options,
-        index=None,
-        format_func=escape_markdown
-        if doubt.about == "column"
-        else lambda unit: t(f"roof.own.meter.units.{unit}"),
-        key=key,
-        on_change=lambda: take(owner, name, content, **answers, **{doubt.about: st.session_state[key]}),
+    about = doubt.about
+    names = {
+        each: escape_markdown(each) if about == "column" else t(f"roof.own.meter.units.{each}")
+        for each in doubt.options
+    }
+    field = Field(
+        f"meter_{about}", None, lambda answer: take(owner, name, content, **answers, **{about: answer})
     )
+    choose(st.radio, t(f"roof.own.meter.which_{about}", name=escape_markdown(name)), names, field, index=None)
 
 
 def read_back(owner: MyRoof, load: Load) -> None:

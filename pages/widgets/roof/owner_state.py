@@ -1,17 +1,18 @@
 """The visitor's entries for each roof: in her session while she is here, and in her own browser after that."""
 
 import uuid
-from functools import partial
 from typing import Any, NamedTuple
 from urllib.parse import parse_qs
 
 import streamlit as st
 
 from pages.widgets import browser, link
-from pages.widgets.boxes import Takes, amount_box
-from pages.widgets.layout import PageContext, bind_widget, escape_markdown, show_error
-from pages.widgets.roof import finder
+from pages.widgets.fields import Field, Limits, amount_box, field_of
+from pages.widgets.layout import PageContext
+from pages.widgets.map.town_map import fly_to
+from pages.widgets.notices import escape_markdown, reported_at, show_notice
 from urbanpv_core import InputError, Roof, Town
+from urbanpv_core.features.map import outlines
 from urbanpv_core.features.roof import NO_ROOM, Entries, entries_from_json, entries_json, words
 from urbanpv_core.i18n import Texts
 from urbanpv_core.vocabulary import Status
@@ -63,42 +64,38 @@ class MyRoof(NamedTuple):
         if self.doubt:
             (st.error if self.problem else st.warning)(escape_markdown(self.doubt))
 
-    def widget(self, name: str) -> dict[str, Any]:
-        """Arguments for the widget that shows and changes one entry."""
-        return bind_widget(f"my_{name}", getattr(self.entries, name), partial(setattr, self.entries, name))
+    def field(self, name: str) -> Field:
+        return field_of(self.entries, name, "my_")
 
-    def box(self, label: str, name: str, limits: Takes, key: str = "", **look: Any) -> None:
-        """The box that shows and changes one amount."""
-        store = partial(setattr, self.entries, name)
-        amount_box(self.t, label, key or f"my_{name}", getattr(self.entries, name), store, limits, **look)
+    def box(self, label: str, name: str, limits: Limits, **look: Any) -> None:
+        amount_box(self.t, label, self.field(name), limits, **look)
+
+
+def select(town: Town, row: int, searched: str = "") -> None:
+    link.url_state().roof = town.ids[row]
+    state.update(query="", query_matches=[], just_selected=True, searched=searched)
 
 
 def owner_of(context: PageContext, building_id: str) -> MyRoof:
     t, _, town = context
     entries = _by_roof().setdefault(building_id, Entries())
-    return MyRoof(
-        t,
-        town,
-        town.row_of(building_id),
-        entries,
-        *entries.answer(town, building_id, link.url_state().scenario),
-    )
+    answer = entries.answer(town, building_id, link.url_state().scenario)
+    return MyRoof(t, town, town.row_of(building_id), entries, *answer)
 
 
 def keep_in_browser(context: PageContext) -> None:
     def restore(stored: object) -> None:
         state["restored"] = True
-        try:
+        with reported_at("storage"):
             told_since = {name: each for name, each in _by_roof().items() if not each.is_empty}
             state["entries"] = entries_from_json(str(stored)) | told_since
-        except InputError as error:
-            state["not_restored"] = error
 
     def go_back(query: object) -> None:
         building_id = parse_qs(str(query).lstrip("?")).get("roof", [""])[0]
         link.url_state().roof = None
         if building_id in context.town.ids:
-            finder.select(context.town, context.town.row_of(building_id), fly=True)
+            select(context.town, row := context.town.row_of(building_id))
+            fly_to(outlines.building_view(context.town, row))
 
     data = {
         "name": f"urbanpv/{context.key}",
@@ -107,9 +104,7 @@ def keep_in_browser(context: PageContext) -> None:
         "restored": "restored" in state,
     }
     browser.run("local_storage", data, stored=restore, back=go_back)
-    with st.container():
-        if error := state.pop("not_restored", None):
-            show_error(context.t, error)
+    show_notice(context.t, "storage")
 
 
 def has_entries() -> bool:

@@ -4,8 +4,7 @@ from typing import Literal
 
 import streamlit as st
 
-from pages.widgets.boxes import Takes
-from pages.widgets.layout import bind_widget
+from pages.widgets.fields import Field, Limits, amount_box, choose
 from pages.widgets.roof.owner_state import MyRoof
 from urbanpv_core.features.roof import shape_is_unknown, sketches
 
@@ -17,13 +16,12 @@ def questions(owner: MyRoof) -> None:
             "flat": t("card.ask.my_flat"),
             "building": t("card.ask.whole_building", homes=t.number(owner.homes)),
         }
-        st.pills(t("card.ask.whose"), labels, format_func=labels.__getitem__, **owner.widget("whose"))
+        choose(st.pills, t("card.ask.whose"), labels, owner.field("whose"))
     for_all = entries.whose == "building"
     if entries.use_comes_from not in ("meter", "kwh"):
         label = t("card.ask.all_bills" if for_all else "card.ask.bill")
-        owner.box(
-            label, "monthly_bill_eur", Takes(t.currency, 1e7), "bill", width="stretch", placeholder=t.currency
-        )
+        field = owner.field("monthly_bill_eur")._replace(key="bill")
+        amount_box(t, label, field, Limits(t.currency, 1e7), "stretch", placeholder=t.currency)
     if shape_is_unknown(owner.town, owner.row) and owner.roof.has_result:
         _shape(owner)
 
@@ -39,17 +37,16 @@ def _shape(owner: MyRoof) -> None:
         names = " / ".join(map(t.facing, ways))
         return f"![]({sketches.from_above(town, row, entries.shape or '', azimuth)}) {names}"
 
-    st.pills(
-        t("card.ask.shape"),
-        ("flat", "gabled", "sloped"),
-        format_func=lambda shape: f"![]({sketches.from_the_side(shape)}) {t(f'card.ask.{shape}')}",
-        **bind_widget("my_shape", entries.shape, shaped),
-    )
+    shapes = {
+        name: f"![]({sketches.from_the_side(name)}) {t(f'card.ask.{name}')}"
+        for name in ("flat", "gabled", "sloped")
+    }
+    choose(st.pills, t("card.ask.shape"), shapes, Field("my_shape", entries.shape, shaped))
     if entries.shape in ("sloped", "gabled"):
-        ways = sketches.facings(town, row, entries.shape)
-        st.pills(
-            t("card.ask.facing_first" if entries.azimuth is None else "card.ask.facing"),
-            ways if entries.azimuth is None or entries.azimuth in ways else [*ways, entries.azimuth],
-            format_func=faces,
-            **owner.widget("azimuth"),
-        )
+        ways = {
+            way: faces(way)
+            for way in (*sketches.facings(town, row, entries.shape), entries.azimuth)
+            if way is not None
+        }
+        label = t("card.ask.facing_first" if entries.azimuth is None else "card.ask.facing")
+        choose(st.pills, label, ways, owner.field("azimuth"))

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.widgets.boxes import BOX_PX, Takes, amount_box
+from pages.widgets.fields import BOX_PX, Field, Limits, amount_box, bind
 from pages.widgets.roof.owner_state import MyRoof
 from pages.widgets.tax_relief import tax_relief_controls
 from urbanpv_core import Offer
@@ -46,30 +46,22 @@ def _price_and_panels(owner: MyRoof) -> None:
         quoted(entries.quote_eur)
 
     watts, price = 1000 * town.module_kwp, t("roof.own.quote_eur.label")
-    limits, explained = Takes(t.currency, least=100), t("roof.own.quote_eur.help")
-    amount_box(t, price, "my_quote_eur", entries.quote_eur, quoted, limits, help=explained)
+    limits, explained = Limits(t.currency, low=100), t("roof.own.quote_eur.help")
+    amount_box(t, price, Field("my_quote_eur", entries.quote_eur, quoted), limits, help=explained)
     room = t(
         "card.room", count=t.number(1000 * (roof.building.max_kwp or 0) // (entries.panel_watts or watts))
     )
-    amount_box(
-        t,
-        t("card.panels"),
-        "my_panels",
-        None if entries.panels_assumed else entries.panels,
-        counted,
-        Takes("", 1e5, 1),
-        _NARROW_PX,
-        placeholder=room,
-    )
+    panels = Field("my_panels", None if entries.panels_assumed else entries.panels, counted)
+    amount_box(t, t("card.panels"), panels, Limits("", 1e5, 1), _NARROW_PX, placeholder=room)
     owner.box(
-        t("card.watts"), "panel_watts", Takes("W", 1000, 100), width=_NARROW_PX, placeholder=t.number(watts)
+        t("card.watts"), "panel_watts", Limits("W", 1000, 100), width=_NARROW_PX, placeholder=t.number(watts)
     )
 
 
 def _money(owner: MyRoof, name: str, placeholder: str = "0") -> None:
     t = owner.t
     label, explained = t(f"roof.own.{name}.label"), t(f"roof.own.{name}.help")
-    owner.box(label, name, Takes(t.currency), width=_NARROW_PX, placeholder=placeholder, help=explained)
+    owner.box(label, name, Limits(t.currency), width=_NARROW_PX, placeholder=placeholder, help=explained)
 
 
 def _battery(owner: MyRoof) -> None:
@@ -80,7 +72,7 @@ def _battery(owner: MyRoof) -> None:
         years=battery.lifetime_years,
     )
     owner.box(
-        t("roof.own.battery_kwh.label"), "battery_kwh", Takes("kWh", 1e4), placeholder="0", help=explained
+        t("roof.own.battery_kwh.label"), "battery_kwh", Limits("kWh", 1e4), placeholder="0", help=explained
     )
     if size:
         _money(
@@ -94,6 +86,6 @@ def _loan(owner: MyRoof) -> None:
     if owner.entries.loan_eur:
         usual = t.trimmed(100 * Offer().loan_rate)
         owner.box(
-            t("roof.own.loan_percent"), "loan_percent", Takes("%", 30), width=_NARROW_PX, placeholder=usual
+            t("roof.own.loan_percent"), "loan_percent", Limits("%", 30), width=_NARROW_PX, placeholder=usual
         )
-        st.number_input(t("roof.own.loan_years"), 1, 25, width=BOX_PX, **owner.widget("loan_years"))
+        st.number_input(t("roof.own.loan_years"), 1, 25, width=BOX_PX, **bind(owner.field("loan_years")))

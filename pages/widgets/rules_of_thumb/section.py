@@ -4,10 +4,11 @@ import pandas as pd
 import streamlit as st
 
 from pages.widgets import link, parts
-from pages.widgets.boxes import Takes, amount
 from pages.widgets.cache import last_answer
+from pages.widgets.fields import Limits, amount_box, session_field
 from pages.widgets.job_queue import heavy_job
-from pages.widgets.layout import PageContext, escape_markdown
+from pages.widgets.layout import PageContext
+from pages.widgets.notices import escape_markdown
 from urbanpv_core import InputError
 from urbanpv_core.features.rules_of_thumb import (
     RANGES,
@@ -78,10 +79,13 @@ def _refitted(context: PageContext) -> LocalRules | InputError:
 def _input(t: Texts, name: str, start: float, town_key: str) -> float:
     scale, (low, high) = 100 if name in _PERCENTAGES else 1, RANGES[name]
     start = round(min(max(start, low), high) * scale, 1 if name in ("kwp", "temperature") else 0)
-    limits = Takes(_UNITS[name], high * scale, low * scale, required=True)
+    limits = Limits(_UNITS[name], high * scale, low * scale, required=True)
     label, explained = t(f"rules_of_thumb.{name}.label"), t(f"rules_of_thumb.{name}.help")
     return float(
-        amount(t, label, f"rules_{name}_{town_key}", start, limits, width=170, help=explained) / scale
+        amount_box(
+            t, label, session_field(f"rules_{name}_{town_key}", start), limits, width=170, help=explained
+        )
+        / scale
     )
 
 
