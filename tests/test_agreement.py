@@ -109,7 +109,7 @@ def test_the_commands_give_plannings_figures_for_the_same_engine(demo, cli, engi
     on_the_page = planning.potential(demo, results, scenario)
     for figure in ("roofs", "kwp", "investment_eur", "savings_eur", "co2_saved_kg"):
         assert summary[figure] == pytest.approx(on_the_page[figure])
-    effect = planning.help_effect(demo, results, scenario, 10, 0.05, engine)
+    effect = planning.subsidy_effect(demo, results, scenario, 10, 0.05, engine)
     assert json.loads(cli("rebate", demo.folder, *flags)[1])["more_homes"] == effect.more_homes > 0
 
 

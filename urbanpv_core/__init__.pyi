@@ -1,16 +1,17 @@
 from .demand.household import Household as Household
 from .errors import InputError as InputError
 from .features.add_town import fetch as fetch
-from .features.community import Member as Member
-from .features.community import community as community
+from .features.community import Member as Member, community as community
 from .features.design import design as design
 from .features.method import validate as validate
 from .features.monitoring import monitor as monitor
-from .features.roof import Offer as Offer
-from .features.roof import Pitch as Pitch
-from .features.roof import Roof as Roof
-from .features.roof import roof as roof
-from .features.roof import write_report as write_report
+from .features.roof import (
+    Offer as Offer,
+    Pitch as Pitch,
+    Roof as Roof,
+    roof as roof,
+    write_report as write_report,
+)
 from .features.roof.options import roof_options as roof_options
 from .io.inspection import inspect as inspect
 from .io.meters.reader import read_load as read_load

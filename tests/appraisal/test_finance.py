@@ -1,8 +1,7 @@
 import numpy as np
 import numpy_financial as npf
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from tests.support import SPAIN
 from urbanpv_core.appraisal import finance

@@ -3,8 +3,7 @@
 import numpy as np
 import numpy_financial as npf
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from urbanpv_core import Offer, Scenario, roof, run
 from urbanpv_core.town.cases import case_for

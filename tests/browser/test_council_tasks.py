@@ -12,7 +12,7 @@ from tools.community_filing import CAU, download_distributor_file
 from tools.driver import download, open_page, pixel_of, press, search, served, settle, the_map, type_number
 from urbanpv_core import Scenario, roof, run
 from urbanpv_core.features.map import outlines
-from urbanpv_core.features.planning import help_effect, plan_budget
+from urbanpv_core.features.planning import plan_budget, subsidy_effect
 from urbanpv_core.i18n import Texts
 
 SMALL_LAPTOP = {"width": 1366, "height": 768}
@@ -53,7 +53,7 @@ def test_from_the_public_buildings_to_a_citizens_card(browser, vallirana, tmp_pa
         type_number(page, "help_rebate_share", "25")
         type_number(page, "help_rebate_share", "50 %")
         type_number(page, "help_rebate_years", 3)
-        more = help_effect(town, results, rebate, 10, 0.05, "regression").homes.round().sum()
+        more = subsidy_effect(town, results, rebate, 10, 0.05, "regression").homes.round().sum()
         expect(page.locator(".st-key-help_answer")).to_contain_text(
             f"{more['with'] - more['without']:,.0f} more homes"
         )

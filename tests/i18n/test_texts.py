@@ -4,8 +4,7 @@ import re
 import tomllib
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from tests.support import product_code
 from urbanpv_core.i18n import LANGUAGES, Texts, catalogue, language_for, read_number, variant_for

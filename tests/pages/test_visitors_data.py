@@ -8,7 +8,7 @@ import streamlit as st
 
 from pages.widgets.cache import town_results
 from urbanpv_core import Scenario
-from urbanpv_core.features.serving.snapshot import open_snapshot
+from urbanpv_core.features.serving.towns import open_snapshot
 from urbanpv_core.local_demand import LocalDemand
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import urbanpv_core as api
 from urbanpv_core import i18n, reports
-from urbanpv_core.cli.common import Commands, add_columns, add_command, report_progress, say, warn_about
+from urbanpv_core.cli.common import Commands, add_columns, add_command, flag, report_progress, say, warn_about
 
 if TYPE_CHECKING:
     from urbanpv_core import Town
@@ -33,14 +33,11 @@ BUILD_OPTIONS = (
 def add_commands(commands: Commands) -> None:
     parser = add_command(commands, "build", build)
     parser.add_argument("buildings", metavar="BUILDINGS", help="a Catastro zip or GML, OSM, or a GIS file")
-    parser.add_argument(
-        "--weather",
-        required=True,
-        metavar="FILE",
-        help="EPW, TMY3, PVGIS, NSRDB, Open-Meteo, NASA POWER or a table",
+    flag(
+        parser, "--weather FILE", "EPW, TMY3, PVGIS, NSRDB, Open-Meteo, NASA POWER or a table", required=True
     )
     add_target(parser)
-    parser.add_argument("--crs", metavar="CODE", help="if the file states none, or a wrong one")
+    flag(parser, "--crs CODE", "if the file states none, or a wrong one")
     add_columns(parser, "floors=ALTURA use=TIPO ghi=Radiacion; none leaves a column unread")
     add_build_options(parser)
 
@@ -48,34 +45,28 @@ def add_commands(commands: Commands) -> None:
 
     parser = add_command(commands, "reprice", reprice)
     parser.add_argument("town", metavar="TOWN_DIR")
-    parser.add_argument("--assumptions", required=True, metavar="NAME|FILE")
-    parser.add_argument("--out", required=True, metavar="TOWN_DIR", help="it may be the same folder")
+    flag(parser, "--assumptions NAME|FILE", required=True)
+    flag(parser, "--out TOWN_DIR", "it may be the same folder", required=True)
 
 
 def add_target(parser: ArgumentParser) -> None:
-    parser.add_argument("--out", required=True, metavar="TOWN_DIR")
+    flag(parser, "--out TOWN_DIR", required=True)
     add_assumptions(parser)
 
 
 def add_build_options(parser: ArgumentParser) -> None:
-    parser.add_argument("--timezone", metavar="ZONE", help="default: that of the town's position")
+    flag(parser, "--timezone ZONE", "default: that of the town's position")
     parser.add_argument("--name", help="the town's name in the app")
     group = parser.add_argument_group("homes' demand", "with none of these, it goes by national figures")
-    group.add_argument("--census", metavar="FILE", help="INE's table 59531, which fetch downloads itself")
-    group.add_argument(
-        "--census-code", metavar="INE_CODE", help="the town's, if its name does not find its row"
-    )
-    group.add_argument(
-        "--population", type=int, metavar="N", help="used where the census has no row for the town"
-    )
+    flag(group, "--census FILE", "INE's table 59531, which fetch downloads itself")
+    flag(group, "--census-code INE_CODE", "the town's, if its name does not find its row")
+    flag(group, "--population N", "used where the census has no row for the town", type=int)
     add_survey(parser)
     add_scheduler(parser)
 
 
 def add_assumptions(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--assumptions", default="spain-2026", metavar="NAME|FILE", help="default: spain-2026"
-    )
+    flag(parser, "--assumptions NAME|FILE", "default: spain-2026", default="spain-2026")
 
 
 def add_survey(parser: ArgumentParser) -> None:
@@ -83,14 +74,12 @@ def add_survey(parser: ArgumentParser) -> None:
         "height survey", "each takes files, folders of them, or http(s) addresses"
     )
     for role, meaning in SURVEY_ROLES.items():
-        group.add_argument(f"--{role}", nargs="+", action="extend", metavar="FILE", help=meaning)
-    group.add_argument("--survey-crs", metavar="CODE", help="if these files state none, or a wrong one")
+        flag(group, f"--{role} FILE", meaning, nargs="+", action="extend")
+    flag(group, "--survey-crs CODE", "if these files state none, or a wrong one")
 
 
 def add_scheduler(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--scheduler", metavar="ADDRESS", help="of a Dask cluster; default: this machine's cores"
-    )
+    flag(parser, "--scheduler ADDRESS", "of a Dask cluster; default: this machine's cores")
 
 
 def build(arguments: Namespace) -> None:

@@ -32,54 +32,43 @@ def add_command(commands: Commands, name: str, act: Callable[[Namespace], int | 
     return parser
 
 
+def flag(parser: Any, usage: str, meaning: str | None = None, **options: Any) -> None:
+    """Add a flag by its usage, such as `--kwp X`. One with no value and no choices is a switch."""
+    name, _, value = usage.partition(" ")
+    kind = {"metavar": value or None} if value or "choices" in options else {"action": "store_true"}
+    parser.add_argument(name, help=meaning, **kind, **options)
+
+
 def add_json(parser: ArgumentParser) -> None:
-    parser.add_argument("--json", action="store_true", help="print JSON instead of lines")
+    flag(parser, "--json", "print JSON instead of lines")
 
 
 def add_scenario(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("scenario")
-    group.add_argument("--scenario", metavar="FILE", help="a saved scenario; the flags below override it")
-    group.add_argument("--billing", choices=BILLING_SCHEMES, help="default: net-billing")
+    flag(group, "--scenario FILE", "a saved scenario; the flags below override it")
+    flag(group, "--billing", "default: net-billing", choices=BILLING_SCHEMES)
     for level in LEVEL_RANGES:
-        group.add_argument(
-            f"--{level.replace('_', '-')}", type=float, metavar="X", help="a multiplier; default: 1"
-        )
-    group.add_argument("--grant-share", type=float, metavar="X", help="of the investment, such as 0.4")
-    group.add_argument(
-        "--deduction", metavar="NAME", help="of income tax: self-consumption-2026 or efficiency-2026"
-    )
-    group.add_argument(
-        "--rebate-share", type=float, metavar="X", help="of the property tax (IBI), such as 0.5"
-    )
-    group.add_argument("--rebate-years", type=int, metavar="N", help="default: 3")
-    group.add_argument(
-        "--property-tax",
-        dest="property_tax_eur",
-        type=float,
-        metavar="EUR",
-        help="a year; default: a typical bill",
-    )
+        flag(group, f"--{level.replace('_', '-')} X", "a multiplier; default: 1", type=float)
+    flag(group, "--grant-share X", "of the investment, such as 0.4", type=float)
+    flag(group, "--deduction NAME", "of income tax: self-consumption-2026 or efficiency-2026")
+    flag(group, "--rebate-share X", "of the property tax (IBI), such as 0.5", type=float)
+    flag(group, "--rebate-years N", "default: 3", type=int)
+    flag(group, "--property-tax EUR", "a year; default: a typical bill", dest="property_tax_eur", type=float)
     add_as_of(group)
-    group.add_argument("--sizing", choices=SIZING_CRITERIA, help="default: balanced")
-    group.add_argument("--load-profile", choices=LOAD_PROFILES, help="default: standard")
-    group.add_argument(
-        "--limit-power", action="store_true", default=None, help="stay within net billing's 100 kW"
-    )
+    flag(group, "--sizing", "default: balanced", choices=SIZING_CRITERIA)
+    flag(group, "--load-profile", "default: standard", choices=LOAD_PROFILES)
+    flag(group, "--limit-power", "stay within net billing's 100 kW", default=None)
 
 
 def add_as_of(parser: Any) -> None:
-    parser.add_argument(
-        "--as-of", metavar="DATE", help="the day for deadlines, such as 2026-12-31; default: today"
-    )
+    flag(parser, "--as-of DATE", "the day for deadlines, such as 2026-12-31; default: today")
 
 
 def add_site(parser: ArgumentParser) -> None:
     """For a command about one town, which then calls `setting_of`."""
     group = parser.add_argument_group("the council's site")
-    group.add_argument("--site", metavar="FILE", help="its prices, rebate, real demand and lists")
-    group.add_argument(
-        "--private-demand", action="store_true", help="also use what it knows of private buildings' use"
-    )
+    flag(group, "--site FILE", "its prices, rebate, real demand and lists")
+    flag(group, "--private-demand", "also use what it knows of private buildings' use")
 
 
 class Setting(NamedTuple):
@@ -105,7 +94,7 @@ def setting_of(arguments: Namespace) -> Setting:
     scenario = dated(scenario_of(arguments, site.scenario))
     deduction_for(town, scenario)  # It refuses one that is unknown, or abroad.
     for warning in deduction_warnings(town, scenario):
-        say(f"warning: {warning}")
+        warn(warning)
     return Setting(site.priced(town), scenario, site)
 
 
@@ -117,7 +106,7 @@ def scenario_of(arguments: Namespace, usual: "Scenario | None" = None) -> "Scena
     given = {name: getattr(arguments, name, None) for name in api.Scenario.model_fields}
     for name in LEVEL_RANGES:
         if 10 <= (level := given[name] or 0) <= 100:
-            say(f"warning: {name} is a multiplier, so {level:g} is {100 * level:,.0f} %.")
+            warn(f"{name} is a multiplier, so {level:g} is {100 * level:,.0f} %.")
     return base.replace(**{name: value for name, value in given.items() if value is not None})
 
 
@@ -132,9 +121,9 @@ def add_reading(
 ) -> None:
     """The answers to what a file of readings leaves in doubt."""
     group = parser.add_argument_group("reading the file", "Each is worked out from the file unless given.")
-    group.add_argument("--timezone", metavar="ZONE", help="of times that state none, such as Atlantic/Canary")
+    flag(group, "--timezone ZONE", "of times that state none, such as Atlantic/Canary")
     add_columns(group, "load=Consumo; end=Hora says that a time ends its row")
-    group.add_argument("--load-unit", metavar="UNIT", help=unit_help)
+    flag(group, "--load-unit UNIT", unit_help)
 
 
 def add_columns(parser: Any, example: str) -> None:
@@ -145,9 +134,7 @@ def add_columns(parser: Any, example: str) -> None:
         return ours.strip(), theirs.strip()
 
     meaning = f"what the file's columns hold, such as {example}"
-    parser.add_argument(
-        "--columns", type=pair, nargs="+", action="extend", default=[], metavar="OURS=THEIRS", help=meaning
-    )
+    flag(parser, "--columns OURS=THEIRS", meaning, type=pair, nargs="+", action="extend", default=[])
 
 
 @contextmanager
@@ -165,21 +152,25 @@ def say(message: str) -> None:
     print(message, file=sys.stderr)
 
 
+def warn(message: str) -> None:
+    say(f"warning: {message}")
+
+
 def report_progress(done: float, step: str) -> None:
     say(f"{done:4.0%} {step}")
 
 
 def warn_about(town: "Town") -> "Town":
     if town.made_up:
-        say("warning: this is the demo town; its buildings and weather are made up.")
+        warn("this is the demo town; its buildings and weather are made up.")
     for warning in town.warnings:
-        say(f"warning: {warning}")
+        warn(warning)
     return town
 
 
 def warn_of_unknown(path: str, ids: Sequence[str]) -> None:
     if ids:
-        say(f"warning: {path}: {len(ids):,} of its ids are not in this town, such as {ids[0]!r}.")
+        warn(f"{path}: {len(ids):,} of its ids are not in this town, such as {ids[0]!r}.")
 
 
 def show(result: Mapping[str, Any], as_json: bool) -> None:

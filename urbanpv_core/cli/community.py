@@ -6,21 +6,23 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import urbanpv_core as api
-from urbanpv_core import i18n, reports
+from urbanpv_core import reports
 from urbanpv_core.cli.common import (
     Commands,
     add_command,
     add_json,
     add_scenario,
     add_site,
+    flag,
     say,
     setting_of,
     show,
+    warn,
     warn_about,
 )
 from urbanpv_core.errors import InputError
 from urbanpv_core.features import community
-from urbanpv_core.helpers.files import atomic_write
+from urbanpv_core.helpers.files import write_file
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,29 +38,25 @@ def add_commands(commands: Commands) -> None:
     ids: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "ID", "default": []}
     parser.add_argument("--roof", required=True, help="the buildings that carry the panels", **ids)
     parser.add_argument("--member", help="the buildings that share their output", **ids)
-    parser.add_argument(
-        "--members",
-        metavar="FILE",
-        help="a table: id or address, name, use, meters, annual_demand_kwh, cups, meter_file",
+    flag(
+        parser,
+        "--members FILE",
+        "a table: id or address, name, use, meters, annual_demand_kwh, cups, meter_file",
     )
-    parser.add_argument(
-        "--suggest", action="store_true", help="add as many neighbours as the roofs can serve"
-    )
-    parser.add_argument("--distance", type=float, metavar="M", help="the legal distance; default: 5000")
-    parser.add_argument("--kwp", type=float, metavar="X", help="this size, instead of the best")
-    parser.add_argument(
-        "--sharing",
+    flag(parser, "--suggest", "add as many neighbours as the roofs can serve")
+    flag(parser, "--distance M", "the legal distance; default: 5000", type=float)
+    flag(parser, "--kwp X", "this size, instead of the best", type=float)
+    flag(
+        parser,
+        "--sharing WAY",
+        "equal, by-demand, best-fixed, hourly or optimised (the default): whose members are listed",
         default="optimised",
-        metavar="WAY",
-        help="equal, by-demand, best-fixed, hourly or optimised (the default): whose members are listed",
     )
-    parser.add_argument("--out", metavar="FILE", help="write the members to a .csv")
-    parser.add_argument("--coefficients", metavar="FILE", help="write every hour's shares to a .csv")
-    parser.add_argument(
-        "--distributor-file", metavar="FILE", help="write the shares for the distributor, to <CAU>_<year>.txt"
-    )
-    parser.add_argument("--sheets", metavar="FILE", help="write a page for each member to a .pdf")
-    parser.add_argument("--language", choices=("en", "es", "ca"), default="en", help="of the sheets")
+    flag(parser, "--out FILE", "write the members to a .csv")
+    flag(parser, "--coefficients FILE", "write every hour's shares to a .csv")
+    flag(parser, "--distributor-file FILE", "write the shares for the distributor, to <CAU>_<year>.txt")
+    flag(parser, "--sheets FILE", "write a page for each member to a .pdf")
+    flag(parser, "--language", "of the sheets", choices=("en", "es", "ca"), default="en")
     add_json(parser)
     add_scenario(parser)
     add_site(parser)
@@ -69,8 +67,8 @@ def community_command(arguments: Namespace) -> None:
     from urbanpv_core.town import open_deductions
 
     sharing = community.check_sharing(arguments.sharing)
-    for flag, suffix in _SUFFIXES.items():
-        if path := getattr(arguments, flag):
+    for name, suffix in _SUFFIXES.items():
+        if path := getattr(arguments, name):
             reports.check_suffix(path, (suffix,))
     town, scenario, site = setting_of(arguments)
     result = _work_out(arguments, town, scenario)
@@ -79,13 +77,12 @@ def community_command(arguments: Namespace) -> None:
             "--deduction is for homes whose own building carries the panels, and no member is one"
         )
     for warning in result.warnings:
-        say(f"warning: {warning}")
+        warn(warning)
     for path, content in _files(arguments, result, sharing, site).items():
-        with atomic_write(Path(path)) as draft:
-            draft.write_bytes(content)
+        write_file(path, content)
     warn_about(result.town)
     if result.figures["over_power_limit"]:
-        say("warning: the system is too large for net billing; --limit-power keeps it within the limit.")
+        warn("the system is too large for net billing; --limit-power keeps it within the limit.")
     totals = dict(zip(result.totals.index, _records(result.totals), strict=True))
     members: Any = _records(result.members[sharing])
     members = members if arguments.json else dict(enumerate(members, start=1))
@@ -106,7 +103,7 @@ def _work_out(arguments: Namespace, town: "api.Town", scenario: "api.Scenario") 
     )
     for member, label in zip(listed, community.views.member_labels(town, listed), strict=True):
         for warning in community.load_warnings(town, member):
-            say(f"warning: {label}: {warning}")
+            warn(f"{label}: {warning}")
     return result
 
 
@@ -115,7 +112,7 @@ def _year_of(name: str, scenario: "api.Scenario") -> int:
     try:
         community.check_distributor_file_name(name)
     except InputError as error:
-        say(f"warning: rename {name} before you send it: {error}.")
+        warn(f"rename {name} before you send it: {error}.")
     return community.year_in_name(name) or scenario.day.year
 
 
@@ -123,9 +120,7 @@ def _files(
     arguments: Namespace, result: "community.Community", sharing: "community.Sharing", site: "Site"
 ) -> dict[str, bytes]:
     """All are made before any is written, so that a refusal leaves none."""
-    town = result.town
-    language = i18n.variant_for(arguments.language, town.manifest.latitude, town.manifest.longitude)
-    t = i18n.Texts(language, town.assumptions.market.currency)
+    t = reports.texts_for(result.town, arguments.language)
     makers = (
         (arguments.distributor_file, lambda: community.distributor_file(result, sharing)),
         (arguments.out, lambda: reports.csv_bytes(result.members[sharing])),

@@ -4,7 +4,16 @@ import json
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, Any
 
-from urbanpv_core.cli.common import Commands, add_command, add_json, from_file, report_progress, say
+from urbanpv_core.cli.common import (
+    Commands,
+    add_command,
+    add_json,
+    flag,
+    from_file,
+    report_progress,
+    say,
+    warn,
+)
 from urbanpv_core.errors import InputError
 from urbanpv_core.features import design
 
@@ -25,31 +34,27 @@ def add_commands(commands: Commands) -> None:
     parser = add_command(commands, "equipment", equipment)
     parser.add_argument("kind", choices=_LISTED)
     parser.add_argument("words", nargs="*", metavar="WORD", help="of the maker's or the model's name")
-    parser.add_argument(
-        "--limit", type=int, default=30, metavar="N", help="list so many at most; default: 30"
-    )
+    flag(parser, "--limit N", "list so many at most; default: 30", type=int, default=30)
     add_json(parser)
 
 
 def add_design_options(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("with --engine detailed")
-    group.add_argument("--objective", choices=("money", "energy", "carbon"), help="default: money")
+    flag(group, "--objective", "default: money", choices=("money", "energy", "carbon"))
     for kind in ("module", "inverter"):
-        group.add_argument(
-            f"--{kind}",
+        flag(
+            group,
+            f"--{kind} NAME|FILE.toml",
+            "from `urbanpv equipment`, or a datasheet; repeat it to have the best chosen",
             action="append",
-            metavar="NAME|FILE.toml",
-            help="from `urbanpv equipment`, or a datasheet; repeat it to have the best chosen",
         )
-    group.add_argument(
-        "--tilt", type=float, metavar="DEG", help="of the rows on a flat roof; default: the best"
-    )
-    group.add_argument("--loan-share", type=float, metavar="X", help="of the investment; default: 0.7")
-    group.add_argument("--loan-rate", type=float, metavar="X", help="a year; default: 0.0335")
-    group.add_argument("--loan-years", type=int, metavar="N", help="default: 10")
-    group.add_argument("--market-prices", metavar="FILE", help="hourly prices for the surplus")
-    group.add_argument("--purchase-prices", metavar="FILE", help="hourly prices for what is bought")
-    group.add_argument("--grid-emissions", metavar="FILE", help="hourly CO2 of the grid's electricity")
+    flag(group, "--tilt DEG", "of the rows on a flat roof; default: the best", type=float)
+    flag(group, "--loan-share X", "of the investment; default: 0.7", type=float)
+    flag(group, "--loan-rate X", "a year; default: 0.0335", type=float)
+    flag(group, "--loan-years N", "default: 10", type=int)
+    flag(group, "--market-prices FILE", "hourly prices for the surplus")
+    flag(group, "--purchase-prices FILE", "hourly prices for what is bought")
+    flag(group, "--grid-emissions FILE", "hourly CO2 of the grid's electricity")
 
 
 def refuse_design_options(arguments: Namespace) -> None:
@@ -69,9 +74,9 @@ def design_town(town: "Town", scenario: "Scenario", arguments: Namespace) -> "pd
         town, scenario, progress=report_progress, **_choices(town, arguments)
     )
     if flagged := results["design_warnings"].count():
-        say(f"warning: {flagged:,} industrial roofs have a warning, in the column design_warnings.")
+        warn(f"{flagged:,} industrial roofs have a warning, in the column design_warnings.")
     if not results["rank"].count():
-        say("warning: the town has no industrial roof with a result, so none was designed.")
+        warn("the town has no industrial roof with a result, so none was designed.")
     return results
 
 

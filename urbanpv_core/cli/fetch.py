@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from urbanpv_core.cli.build import BUILD_OPTIONS, add_build_options, add_target, announce
-from urbanpv_core.cli.common import Commands, add_command, add_json, report_progress, say, show
+from urbanpv_core.cli.common import Commands, add_command, add_json, flag, report_progress, say, show, warn
 from urbanpv_core.features import add_town
 
 
@@ -11,16 +11,15 @@ def add_commands(commands: Commands) -> None:
     parser = add_command(commands, "fetch", fetch)
     parser.add_argument("town", metavar="NAME", help='such as Catarroja, "Cabanes, Girona" or 46096')
     add_target(parser)
-    parser.add_argument("--choose", metavar="CODE", help="one of the towns listed when several match")
-    parser.add_argument(
-        "--osm", action="store_true", help="use OpenStreetMap even where Catastro has the town"
-    )
-    parser.add_argument("--weather", metavar="FILE", help="default: a typical year from PVGIS")
-    parser.add_argument(
+    flag(parser, "--choose CODE", "one of the towns listed when several match")
+    flag(parser, "--osm", "use OpenStreetMap even where Catastro has the town")
+    flag(parser, "--weather FILE", "default: a typical year from PVGIS")
+    flag(
+        parser,
         "--survey",
+        "auto: read the roofs from an open height survey",
         choices=("auto", "off"),
         default="auto",
-        help="auto: read the roofs from an open height survey",
     )
     add_build_options(parser)
 
@@ -32,9 +31,7 @@ def fetch(arguments: Namespace) -> None:
     place = add_town.choose_town(add_town.find_towns(arguments.town, osm=arguments.osm), arguments.choose)
     say(f"{place.full_name}, from {'Catastro' if place.in_catastro else 'OpenStreetMap'} ({place.code})")
     options = {name: getattr(arguments, name) for name in (*BUILD_OPTIONS, "weather", "survey")}
-    town = add_town.fetch(
-        place, arguments.out, progress=report_progress, warn=lambda text: say(f"warning: {text}"), **options
-    )
+    town = add_town.fetch(place, arguments.out, progress=report_progress, warn=warn, **options)
     announce(town)
     found = add_town.input_quality(town)
     say(

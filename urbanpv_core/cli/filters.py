@@ -4,7 +4,7 @@ import math
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, NamedTuple
 
-from urbanpv_core.cli.common import Setting, from_file, say, warn_of_unknown
+from urbanpv_core.cli.common import Setting, flag, from_file, say, warn_of_unknown
 from urbanpv_core.errors import InputError
 from urbanpv_core.features import planning
 from urbanpv_core.vocabulary import SECTORS, TYPOLOGIES
@@ -16,29 +16,21 @@ if TYPE_CHECKING:
 
 def add_filters(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("filters")
-    group.add_argument("--typology", action="append", choices=TYPOLOGIES, default=[], help="may be repeated")
-    group.add_argument("--use", action="append", choices=SECTORS, default=[], help="may be repeated")
-    group.add_argument(
-        "--max-lasting-payback", type=float, metavar="YEARS", help="the one that the pages show"
-    )
-    group.add_argument("--max-simple-payback", type=float, metavar="YEARS")
-    group.add_argument("--max-payback", type=float, metavar="YEARS", help="discounted")
-    group.add_argument("--min-kwp", type=float, metavar="X")
-    group.add_argument("--max-kwp", type=float, metavar="X")
-    group.add_argument("--districts", metavar="FILE", help="keep only the buildings inside these boundaries")
-    group.add_argument(
-        "--district", action="append", metavar="NAME", default=[], help="and only these of them"
-    )
-    group.add_argument(
-        "--protected", action="append", metavar="FILE", default=[], help="ids or areas to leave out"
-    )
-    group.add_argument(
-        "--built", action="append", metavar="FILE", default=[], help="those with panels already"
-    )
-    group.add_argument("--public", action="store_true", help="keep only the public buildings")
-    group.add_argument("--only", metavar="FILE", help="keep only these ids, with any name and yearly kWh")
-    group.add_argument("--own", action="store_true", help="keep only the site file's own buildings")
-    group.add_argument("--worth-doing", action="store_true", help="keep only the roofs that are worth it")
+    flag(group, "--typology", "may be repeated", action="append", choices=TYPOLOGIES, default=[])
+    flag(group, "--use", "may be repeated", action="append", choices=SECTORS, default=[])
+    flag(group, "--max-lasting-payback YEARS", "the one that the pages show", type=float)
+    flag(group, "--max-simple-payback YEARS", type=float)
+    flag(group, "--max-payback YEARS", "discounted", type=float)
+    flag(group, "--min-kwp X", type=float)
+    flag(group, "--max-kwp X", type=float)
+    flag(group, "--districts FILE", "keep only the buildings inside these boundaries")
+    flag(group, "--district NAME", "and only these of them", action="append", default=[])
+    flag(group, "--protected FILE", "ids or areas to leave out", action="append", default=[])
+    flag(group, "--built FILE", "those with panels already", action="append", default=[])
+    flag(group, "--public", "keep only the public buildings")
+    flag(group, "--only FILE", "keep only these ids, with any name and yearly kWh")
+    flag(group, "--own", "keep only the site file's own buildings")
+    flag(group, "--worth-doing", "keep only the roofs that are worth it")
 
 
 class Filtered(NamedTuple):

@@ -11,8 +11,10 @@ from urbanpv_core.cli.common import (
     add_json,
     add_reading,
     answered_by,
+    flag,
     say,
     show,
+    warn,
     warn_about,
 )
 from urbanpv_core.features import monitoring
@@ -29,23 +31,19 @@ _COLUMNS = {
 def add_commands(commands: Commands) -> None:
     parser = add_command(commands, "monitor", monitor)
     parser.add_argument("file", metavar="FILE")
-    parser.add_argument("--kwp", type=float, required=True, metavar="X", help="the modules' peak power")
+    flag(parser, "--kwp X", "the modules' peak power", type=float, required=True)
     add_json(parser)
     group = parser.add_argument_group(
         "columns", "Each is guessed unless given; 'none' says that there is none."
     )
     for quantity, (metavar, meaning) in _COLUMNS.items():
         group.add_argument(f"--{quantity.replace('_', '-')}", metavar=metavar, help=meaning)
-    group.add_argument(
-        "--power-unit",
-        metavar="UNIT",
-        help="W or kW; Wh or kWh in each row; Wh-total or kWh-total of a counter",
-    )
+    flag(group, "--power-unit UNIT", "W or kW; Wh or kWh in each row; Wh-total or kWh-total of a counter")
     add_reading(parser, "where the consumption has a unit of its own")
-    parser.add_argument("--town", metavar="TOWN_DIR", help="with --roof, compare with the cadastre")
-    parser.add_argument("--roof", metavar="ID")
-    parser.add_argument("--out", metavar="FILE.csv", help="write the indices of each period")
-    parser.add_argument("--by", choices=("day", "month", "year"), default="day", help="default: day")
+    flag(parser, "--town TOWN_DIR", "with --roof, compare with the cadastre")
+    flag(parser, "--roof ID")
+    flag(parser, "--out FILE.csv", "write the indices of each period")
+    flag(parser, "--by", "default: day", choices=("day", "month", "year"), default="day")
 
 
 def monitor(arguments: Namespace) -> None:
@@ -70,7 +68,7 @@ def monitor(arguments: Namespace) -> None:
         period = arguments.by if arguments.by in system.periods else system.periods[0]
         reports.write_csv(system.by(period).rename(index=str).reset_index(), arguments.out)
     for warning in system.warnings:
-        say(f"warning: {warning}")
+        warn(warning)
     show(_summary(system), arguments.json)
 
 

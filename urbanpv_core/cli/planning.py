@@ -4,11 +4,10 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import urbanpv_core as api
-from urbanpv_core import i18n, reports
+from urbanpv_core import reports
 from urbanpv_core.cli import design
 from urbanpv_core.cli.common import (
     Commands,
@@ -16,15 +15,16 @@ from urbanpv_core.cli.common import (
     add_json,
     add_scenario,
     add_site,
-    say,
+    flag,
     setting_of,
     show,
+    warn,
     warn_about,
     warn_of_unknown,
 )
 from urbanpv_core.cli.filters import add_filters, filters_of
 from urbanpv_core.features import planning
-from urbanpv_core.helpers.files import atomic_write
+from urbanpv_core.helpers.files import write_file
 from urbanpv_core.vocabulary import ENGINES
 
 if TYPE_CHECKING:
@@ -39,48 +39,36 @@ _FORMATS = ".csv .xlsx .gpkg .geojson or .parquet"
 def add_commands(commands: Commands) -> None:
     parser = _add(commands, run, (*ENGINES, "detailed"))
     design.add_design_options(parser)
-    parser.add_argument("--out", required=True, metavar="FILE", help=_FORMATS)
-    parser.add_argument(
-        "--assumptions-out", metavar="FILE", help="a .csv of what the other formats hold inside"
-    )
-    parser.add_argument(
-        "--language", choices=("en", "es", "ca"), help="begin a workbook with sheets for people"
-    )
+    flag(parser, "--out FILE", _FORMATS, required=True)
+    flag(parser, "--assumptions-out FILE", "a .csv of what the other formats hold inside")
+    flag(parser, "--language", "begin a workbook with sheets for people", choices=("en", "es", "ca"))
 
     parser = _add(commands, summary)
     add_json(parser)
-    parser.add_argument("--report", metavar="FILE", help="write a .pdf brief for councillors")
-    parser.add_argument("--language", choices=("en", "es", "ca"), default="en", help="of the brief")
+    flag(parser, "--report FILE", "write a .pdf brief for councillors")
+    flag(parser, "--language", "of the brief", choices=("en", "es", "ca"), default="en")
 
     _add(commands, experiment).add_argument("name", choices=planning.EXPERIMENTS)
 
     parser = _add(commands, budget)
     parser.add_argument("eur", type=float, metavar="AMOUNT")
-    parser.add_argument("--goal", choices=planning.GOALS, default=planning.GOALS[0])
-    parser.add_argument("--out", metavar="FILE", help=f"write the chosen roofs: {_FORMATS}")
+    flag(parser, "--goal", choices=planning.GOALS, default=planning.GOALS[0])
+    flag(parser, "--out FILE", f"write the chosen roofs: {_FORMATS}")
     add_json(parser)
 
     parser = _add(commands, rebate)
-    parser.add_argument(
-        "--years", type=float, default=10, metavar="X", help="the lasting payback to reach; default: 10"
-    )
-    parser.add_argument(
-        "--take-up", type=float, default=0.05, metavar="X", help="of those homes each year; default: 0.05"
-    )
-    parser.add_argument("--out", metavar="FILE", help=f"write the buildings that it brings under: {_FORMATS}")
+    flag(parser, "--years X", "the lasting payback to reach; default: 10", type=float, default=10)
+    flag(parser, "--take-up X", "of those homes each year; default: 0.05", type=float, default=0.05)
+    flag(parser, "--out FILE", f"write the buildings that it brings under: {_FORMATS}")
     add_json(parser)
 
     parser = _add(commands, grant)
-    parser.add_argument("--roofs", type=int, required=True, metavar="N")
-    parser.add_argument(
-        "--years", type=float, required=True, metavar="X", help="the discounted payback to reach"
-    )
+    flag(parser, "--roofs N", type=int, required=True)
+    flag(parser, "--years X", "the discounted payback to reach", type=float, required=True)
     which = parser.add_mutually_exclusive_group()
-    which.add_argument(
-        "--lasting", action="store_true", help="reach a lasting payback instead, as Planning does"
-    )
-    which.add_argument("--simple", action="store_true", help="reach a simple payback instead")
-    parser.add_argument("--out", metavar="FILE", help=f"write each roof's grant: {_FORMATS}")
+    flag(which, "--lasting", "reach a lasting payback instead, as Planning does")
+    flag(which, "--simple", "reach a simple payback instead")
+    flag(parser, "--out FILE", f"write each roof's grant: {_FORMATS}")
     add_json(parser)
 
 
@@ -89,7 +77,7 @@ def _add(
 ) -> ArgumentParser:
     parser = add_command(commands, act.__name__, act)
     parser.add_argument("town", metavar="TOWN_DIR")
-    parser.add_argument("--engine", choices=engines, default="physical", help="Planning opens on regression")
+    flag(parser, "--engine", "Planning opens on regression", choices=engines, default="physical")
     add_scenario(parser)
     add_site(parser)
     add_filters(parser)
@@ -104,10 +92,6 @@ class _Asked(NamedTuple):
     site: "Site"
     #: The results before `--worth-doing`, among which a summary for people counts those that are worth it.
     candidates: "pd.DataFrame"
-
-    def texts(self, language: str) -> "i18n.Texts":
-        variant = i18n.variant_for(language, self.town.manifest.latitude, self.town.manifest.longitude)
-        return i18n.Texts(variant, self.town.assumptions.market.currency)
 
     def write(self, rows: "pd.DataFrame", path: str | None) -> None:
         if path:
@@ -140,19 +124,24 @@ def run(arguments: Namespace) -> None:
     town, results, scenario, selection, site, candidates = asked = _asked(arguments)
     if arguments.language:
         first = planning.peoples_sheets(
-            asked.texts(arguments.language), town, candidates, scenario, selection, council=site.name
+            reports.texts_for(town, arguments.language),
+            town,
+            candidates,
+            scenario,
+            selection,
+            council=site.name,
         )
-        with atomic_write(Path(arguments.out)) as draft:
-            draft.write_bytes(
-                reports.export_bytes(town, results, ".xlsx", scenario, selection, first_sheets=first)
-            )
+        write_file(
+            arguments.out,
+            reports.export_bytes(town, results, ".xlsx", scenario, selection, first_sheets=first),
+        )
     else:
         asked.write(results, arguments.out)
     if arguments.assumptions_out:
         reports.write_csv(reports.assumptions_table(town, scenario, selection), arguments.assumptions_out)
     warn_about(town)
     if large := results["over_power_limit"].sum():
-        say(f"warning: {large:,} systems are too large for net billing; --limit-power keeps them within it.")
+        warn(f"{large:,} systems are too large for net billing; --limit-power keeps them within it.")
 
 
 def summary(arguments: Namespace) -> None:
@@ -160,15 +149,15 @@ def summary(arguments: Namespace) -> None:
     from urbanpv_core.helpers.json_values import json_ready
     from urbanpv_core.town import totals
 
-    town, results, scenario, selection, site, candidates = asked = _asked(arguments)
+    town, results, scenario, selection, site, candidates = _asked(arguments)
     if arguments.report:
         reports.check_suffix(arguments.report, (".pdf",))
-        with atomic_write(Path(arguments.report)) as draft:
-            draft.write_bytes(
-                planning.town_brief(
-                    asked.texts(arguments.language), town, candidates, scenario, selection, site=site
-                )
-            )
+        write_file(
+            arguments.report,
+            planning.town_brief(
+                reports.texts_for(town, arguments.language), town, candidates, scenario, selection, site=site
+            ),
+        )
     warn_about(town)
     show(
         {name: json_ready(row) for name, row in totals.by_typology(results).to_dict("index").items()},
@@ -204,7 +193,7 @@ def budget(arguments: Namespace) -> None:
 def rebate(arguments: Namespace) -> None:
     """count the homes that a rebate or a grant brings under a payback, and what it costs the council"""
     asked = _asked(arguments)
-    effect = planning.help_effect(*asked[:3], arguments.years, arguments.take_up, arguments.engine)
+    effect = planning.subsidy_effect(*asked[:3], arguments.years, arguments.take_up, arguments.engine)
     asked.write(effect.gained, arguments.out)
     warn_about(asked.town)
     costs = {

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from urbanpv_core import reports
 from urbanpv_core.cli.build import SURVEY_ROLES, add_assumptions, add_scheduler, add_survey
-from urbanpv_core.cli.common import Commands, add_command, add_scenario, say, scenario_of
+from urbanpv_core.cli.common import Commands, add_command, add_scenario, flag, say, scenario_of, warn
 from urbanpv_core.errors import InputError
 from urbanpv_core.features import region
 from urbanpv_core.vocabulary import ENGINES
@@ -17,24 +17,24 @@ _TABLE = "towns.csv"
 def add_commands(commands: Commands) -> None:
     parser = add_command(commands, "region", region_command)
     parser.add_argument("buildings", nargs="+", metavar="BUILDINGS", help="one file for each town")
-    parser.add_argument("--out", required=True, metavar="DIR", help=f"gets a folder a town, and {_TABLE}")
-    parser.add_argument(
-        "--weather",
+    flag(parser, "--out DIR", f"gets a folder a town, and {_TABLE}", required=True)
+    flag(
+        parser,
+        "--weather FILE",
+        "each town takes the nearest; default: PVGIS",
         nargs="+",
         action="extend",
         default=[],
-        metavar="FILE",
-        help="each town takes the nearest; default: PVGIS",
     )
     add_assumptions(parser)
-    parser.add_argument("--crs", metavar="CODE", help="if the files state none, or a wrong one")
+    flag(parser, "--crs CODE", "if the files state none, or a wrong one")
     add_survey(parser)
     add_scheduler(parser)
 
     parser = add_command(commands, "sum", sum_up)
     parser.add_argument("towns", nargs="+", metavar="TOWN_DIR")
-    parser.add_argument("--out", metavar="FILE", help="a .csv; default: standard output")
-    parser.add_argument("--engine", choices=ENGINES, default="physical")
+    flag(parser, "--out FILE", "a .csv; default: standard output")
+    flag(parser, "--engine", choices=ENGINES, default="physical")
     add_scenario(parser)
 
 
@@ -78,5 +78,6 @@ def _warn(folders: list[Path]) -> None:
     from urbanpv_core.town import read_manifest
 
     for manifest in map(read_manifest, folders):
-        for warning in ("Its buildings and weather are made up.",) * manifest.made_up + manifest.warnings:
-            say(f"warning: {manifest.name}: {warning}")
+        made_up = ["Its buildings and weather are made up."] if manifest.made_up else []
+        for warning in (*made_up, *manifest.warnings):
+            warn(f"{manifest.name}: {warning}")

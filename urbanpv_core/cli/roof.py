@@ -13,9 +13,10 @@ from urbanpv_core.cli.common import (
     add_scenario,
     add_site,
     answered_by,
-    say,
+    flag,
     setting_of,
     show,
+    warn,
     warn_about,
 )
 from urbanpv_core.errors import InputError
@@ -27,14 +28,14 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("town", metavar="TOWN_DIR")
     parser.add_argument("id", metavar="ID")
     add_json(parser)
-    parser.add_argument("--engine", choices=(*ENGINES, "detailed"), default="physical")
-    parser.add_argument("--kwp", type=float, metavar="X", help="this size, instead of the best")
-    parser.add_argument("--annual-demand", type=float, metavar="KWH")
-    parser.add_argument("--load", metavar="FILE", help="a meter file")
-    parser.add_argument("--battery-kwh", type=float, default=0.0, metavar="X", help="usable capacity")
-    parser.add_argument("--report", metavar="FILE.pdf", help="write a two-page report")
-    parser.add_argument("--language", choices=("en", "es", "ca"), default="en", help="of the report")
-    parser.add_argument("--hourly", metavar="FILE", help="write the first year's hours to a .csv")
+    flag(parser, "--engine", choices=(*ENGINES, "detailed"), default="physical")
+    flag(parser, "--kwp X", "this size, instead of the best", type=float)
+    flag(parser, "--annual-demand KWH", type=float)
+    flag(parser, "--load FILE", "a meter file")
+    flag(parser, "--battery-kwh X", "usable capacity", type=float, default=0.0)
+    flag(parser, "--report FILE.pdf", "write a two-page report")
+    flag(parser, "--language", "of the report", choices=("en", "es", "ca"), default="en")
+    flag(parser, "--hourly FILE", "write the first year's hours to a .csv")
     add_reading(parser)
     add_scenario(parser)
     add_site(parser)
@@ -75,5 +76,5 @@ def roof(arguments: Namespace) -> None:
         api.write_report(card, arguments.report, language=arguments.language)
     warn_about(town)
     for warning in dict.fromkeys([*card.warnings, *result.warnings]):
-        say(f"warning: {warning}")
+        warn(warning)
     show(result.figures, arguments.json)

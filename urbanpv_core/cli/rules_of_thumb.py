@@ -9,9 +9,10 @@ from urbanpv_core.cli.common import (
     add_command,
     add_json,
     add_scenario,
-    say,
+    flag,
     scenario_of,
     show,
+    warn,
     warn_about,
 )
 from urbanpv_core.errors import InputError
@@ -22,17 +23,13 @@ from urbanpv_core.vocabulary import SECTORS
 def add_commands(commands: Commands) -> None:
     parser = add_command(commands, "rules", rules)
     parser.add_argument("town", nargs="?", metavar="TOWN_DIR", help="also refit the rules to this town")
-    parser.add_argument(
-        "--sector", choices=SECTORS, default="residential", help="whose roofs to refit them to"
-    )
-    parser.add_argument("--shadow-loss", type=float, default=0.0, metavar="X", help="such as 0.1; default: 0")
-    parser.add_argument("--eur-per-kwp", type=float, metavar="X", help="the system's cost, for its payback")
-    parser.add_argument(
-        "--surplus-ratio", type=float, metavar="X", help="exported over produced, for payback"
-    )
-    parser.add_argument("--kwp", type=float, metavar="X", help="the system's size, for its production")
-    parser.add_argument("--irradiation", type=float, metavar="KWH_M2", help="yearly, on the horizontal")
-    parser.add_argument("--temperature", type=float, metavar="DEGC", help="the yearly mean")
+    flag(parser, "--sector", "whose roofs to refit them to", choices=SECTORS, default="residential")
+    flag(parser, "--shadow-loss X", "such as 0.1; default: 0", type=float, default=0.0)
+    flag(parser, "--eur-per-kwp X", "the system's cost, for its payback", type=float)
+    flag(parser, "--surplus-ratio X", "exported over produced, for payback", type=float)
+    flag(parser, "--kwp X", "the system's size, for its production", type=float)
+    flag(parser, "--irradiation KWH_M2", "yearly, on the horizontal", type=float)
+    flag(parser, "--temperature DEGC", "the yearly mean", type=float)
     add_json(parser)
     add_scenario(parser)
 
@@ -45,7 +42,7 @@ def rules(arguments: Namespace) -> None:
     if arguments.town is None:
         if scenario != api.Scenario():
             raise InputError("the published rules hold their own prices; a scenario needs a TOWN_DIR")
-        say("warning: the published rules are those of blocks of flats in Valencia, at the prices of 2018.")
+        warn("the published rules are those of blocks of flats in Valencia, at the prices of 2018.")
         return show(
             {"published": _apply(rules_of_thumb.published_rules(), arguments, climate)}, arguments.json
         )
@@ -62,9 +59,9 @@ def rules(arguments: Namespace) -> None:
     warn_about(town)
     asked = {name: getattr(arguments, name) for name in ("shadow_loss", "eur_per_kwp", "surplus_ratio")}
     if local.rules.payback is None:
-        say("warning: too few of these roofs pay back when full, so there is no local payback rule.")
+        warn("too few of these roofs pay back when full, so there is no local payback rule.")
     elif arguments.eur_per_kwp is not None and not local.covers(**asked):
-        say("warning: no roof of the fit is like this one; see town.inputs.")
+        warn("no roof of the fit is like this one; see town.inputs.")
     return show(result, arguments.json)
 
 

@@ -1,7 +1,6 @@
 """`scenario`."""
 
 from argparse import ArgumentTypeError, Namespace
-from pathlib import Path
 from typing import Any
 
 import urbanpv_core as api
@@ -9,27 +8,28 @@ from urbanpv_core.cli.common import (
     Commands,
     add_command,
     add_scenario,
+    flag,
     from_file,
-    say,
     scenario_of,
     show,
+    warn,
     warn_of_unknown,
 )
 from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.features import planning
-from urbanpv_core.helpers.files import atomic_write
+from urbanpv_core.helpers.files import write_file
 from urbanpv_core.vocabulary import SECTORS, Sector
 
 
 def add_commands(commands: Commands) -> None:
     parser = add_command(commands, "scenario", scenario)
     parser.add_argument("town", metavar="TOWN_DIR")
-    parser.add_argument("--out", required=True, metavar="FILE", help="a .json for --scenario and for the app")
+    flag(parser, "--out FILE", "a .json for --scenario and for the app", required=True)
     parser.add_argument("--name", default="")
     each: dict[str, Any] = {"action": "append", "type": _of_sector, "default": []}
-    parser.add_argument("--sector-kwh", metavar="SECTOR=KWH", help="a sector's real yearly total", **each)
-    parser.add_argument("--sector-profile", metavar="SECTOR=FILE", help="its hourly profile", **each)
-    parser.add_argument("--known-demand", metavar="FILE", help="a table of ids and yearly kWh")
+    flag(parser, "--sector-kwh SECTOR=KWH", "a sector's real yearly total", **each)
+    flag(parser, "--sector-profile SECTOR=FILE", "its hourly profile", **each)
+    flag(parser, "--known-demand FILE", "a table of ids and yearly kWh")
     add_scenario(parser)
 
 
@@ -69,7 +69,6 @@ def scenario(arguments: Namespace) -> None:
     made = base.replace(local_demand=local.replace(sector_kwh=totals, profiles=profiles))
     check_scenario(town, made)
     for warning in deduction_warnings(town, dated(made)):
-        say(f"warning: {warning}")
-    with atomic_write(Path(arguments.out)) as draft:
-        draft.write_bytes(planning.save_scenario(made, arguments.name))
+        warn(warning)
+    write_file(arguments.out, planning.save_scenario(made, arguments.name))
     show(planning.sector_demand(town, made).to_dict("index"), as_json=False)

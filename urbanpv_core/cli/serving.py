@@ -3,33 +3,30 @@
 import os
 from argparse import Namespace
 
-from urbanpv_core.cli.common import Commands, add_as_of, add_command
+from urbanpv_core.cli.common import Commands, add_as_of, add_command, flag
 from urbanpv_core.features import serving
 
 
 def add_commands(commands: Commands) -> None:
     parser = add_command(commands, "serve", serve)
     parser.add_argument("towns", nargs="*", metavar="TOWN_DIR")
-    parser.add_argument(
-        "--site", metavar="FILE", help="the council's name, prices, rebate, real demand and lists"
-    )
-    parser.add_argument("--port", type=int, metavar="N", help="default: the first free one from 8501")
-    parser.add_argument(
-        "--processes", type=int, default=1, metavar="N", help="on the ports from --port up, behind a proxy"
-    )
+    flag(parser, "--site FILE", "the council's name, prices, rebate, real demand and lists")
+    flag(parser, "--port N", "default: the first free one from 8501", type=int)
+    flag(parser, "--processes N", "on the ports from --port up, behind a proxy", type=int, default=1)
     parser.add_argument("--address", default=serving.LOOPBACK, help="default: this computer only")
-    parser.add_argument(
+    flag(
+        parser,
         "--add-towns",
+        "let every visitor add towns, or none; default: only from this computer",
         choices=("on", "off"),
-        help="let every visitor add towns, or none; default: only from this computer",
     )
 
     add_as_of(parser)
 
     parser = add_command(commands, "health", health)
-    parser.add_argument("--port", type=int, default=8501, metavar="N")
-    parser.add_argument("--processes", type=int, default=1, metavar="N")
-    parser.add_argument("--wait", type=float, default=0, metavar="SECONDS", help="for it to become ready")
+    flag(parser, "--port N", type=int, default=8501)
+    flag(parser, "--processes N", type=int, default=1)
+    flag(parser, "--wait SECONDS", "for it to become ready", type=float, default=0)
 
 
 def health(arguments: Namespace) -> int:
@@ -43,7 +40,10 @@ def serve(arguments: Namespace) -> int:
     """start the app, on the demo town if none is given"""
     from urbanpv_core.scenario import AS_OF_VARIABLE, Scenario, dated
 
-    if (day := dated(Scenario(as_of=arguments.as_of)).day) and arguments.as_of:
+    day = dated(
+        Scenario(as_of=arguments.as_of)
+    ).day  # A date that cannot be read is refused before the start.
+    if arguments.as_of:
         os.environ[AS_OF_VARIABLE] = day.isoformat()  # The server's processes inherit it.
     add_towns = arguments.add_towns and arguments.add_towns == "on"
     return serving.serve(

@@ -60,3 +60,8 @@ def _exchange_in_two_steps(draft: Path, target: Path) -> None:
     except BaseException:
         previous.rename(target)
         raise
+
+
+def write_file(path: str | Path, content: bytes) -> None:
+    with atomic_write(Path(path)) as draft:
+        draft.write_bytes(content)

@@ -16,4 +16,4 @@ def chosen_columns(columns: Mapping[str, str] | None, options: Sequence[str]) ->
 
 def listed(columns: Sequence[str]) -> list[str]:
     """As many as a message has room for."""
-    return [*columns[:_LISTED], *["…"] * (len(columns) > _LISTED)]
+    return [*columns[:_LISTED], "…"] if len(columns) > _LISTED else list(columns)

@@ -1,11 +1,15 @@
-from .demand_source import demand_sources as demand_sources
-from .demand_source import home_demand_source as home_demand_source
-from .export import check_suffix as check_suffix
-from .export import csv_bytes as csv_bytes
-from .export import export_bytes as export_bytes
-from .export import write_csv as write_csv
-from .figures import prices_name as prices_name
-from .file_names import file_stem as file_stem
+from .export import (
+    check_suffix as check_suffix,
+    csv_bytes as csv_bytes,
+    export_bytes as export_bytes,
+    write_csv as write_csv,
+)
 from .planes import export_planes as export_planes
-from .provenance import assumptions_table as assumptions_table
-from .provenance import scenarios_table as scenarios_table
+from .provenance import assumptions_table as assumptions_table, scenarios_table as scenarios_table
+from .words import (
+    demand_sources as demand_sources,
+    file_stem as file_stem,
+    home_demand_source as home_demand_source,
+    prices_name as prices_name,
+    texts_for as texts_for,
+)

@@ -12,7 +12,7 @@ import pandas as pd
 from urbanpv_core.appraisal.columns import COLUMNS, Column
 from urbanpv_core.errors import InputError
 from urbanpv_core.helpers.arguments import public
-from urbanpv_core.helpers.files import atomic_write
+from urbanpv_core.helpers.files import write_file
 from urbanpv_core.reports.provenance import assumptions_table
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town.selection import Selection, rows_of
@@ -57,8 +57,7 @@ def export(
     >>> export(town, run(town).query("worth_it"), "worth-it.gpkg")
     """
     content = export_bytes(town, results, check_suffix(path), scenario, selection)
-    with atomic_write(Path(path)) as draft:
-        draft.write_bytes(content)
+    write_file(path, content)
 
 
 def export_bytes(
@@ -106,8 +105,7 @@ def _gis_bytes(roofs: gpd.GeoDataFrame, suffix: str, assumptions: dict[str, obje
 
 def write_csv(table: pd.DataFrame, path: str | Path) -> None:
     check_suffix(path, (".csv",))
-    with atomic_write(Path(path)) as draft:
-        draft.write_bytes(csv_bytes(table))
+    write_file(path, csv_bytes(table))
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:

@@ -62,7 +62,7 @@ def _downloads(query: PlanningQuery) -> None:
     compared = {name: exported_as(state().saved[name]) for name in state().compared}
     scenario, results, plan = query.scenario, query.results, query.budget_plan
     runs, stem = {name: each.results for name, each in compared.items()}, file_stem(town.name, "town")
-    findings = query.help_sentences if view() == "help" else []
+    findings = query.subsidy_sentences if view() == "help" else []
     sheets = {"budget": plan.roofs} if plan else {}
     if runs:
         sheets["scenarios"] = scenarios_table({name: each.scenario for name, each in compared.items()}, runs)

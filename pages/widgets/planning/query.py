@@ -16,12 +16,12 @@ from pages.widgets.planning.state import Answer, remembered, state, view
 from urbanpv_core import Scenario, Town
 from urbanpv_core.features.planning import (
     BudgetPlan,
-    HelpEffect,
+    SubsidyEffect,
     answers,
-    help_effect,
     named,
     plan_budget,
     potential,
+    subsidy_effect,
 )
 from urbanpv_core.features.site import Site
 from urbanpv_core.i18n import Texts
@@ -60,19 +60,19 @@ class PlanningQuery(NamedTuple):
         )
 
     @property
-    def help_effect(self) -> HelpEffect:
-        target = self._help_target
+    def subsidy_effect(self) -> SubsidyEffect:
+        target = self._subsidy_target
         return self.worked_out(
             ("help", target),
-            lambda: help_effect(self.town, self.results, self.scenario, *target, self.engine),
+            lambda: subsidy_effect(self.town, self.results, self.scenario, *target, self.engine),
         )
 
     @property
-    def help_sentences(self) -> list[str]:
-        return answers.help_sentences(self.t, self.help_effect, self.scenario, *self._help_target)
+    def subsidy_sentences(self) -> list[str]:
+        return answers.subsidy_sentences(self.t, self.subsidy_effect, self.scenario, *self._subsidy_target)
 
     @property
-    def _help_target(self) -> tuple[float, float]:
+    def _subsidy_target(self) -> tuple[float, float]:
         return min(
             state().target_years, self.town.assumptions.finance.lifetime_years
         ), state().take_up_percent / 100
@@ -86,7 +86,7 @@ def query_of(context: PageContext) -> PlanningQuery:
     scenario, selection = link.url_state().scenario, filters.selection()
     engine: Engine = "physical" if state().physical_for == scenario else "regression"
     if view() == "help":
-        scenario = scenario.replace(**_example_help(scenario) | state().help_tried)
+        scenario = scenario.replace(**_example_subsidy(scenario) | state().subsidy_tried)
     elif view() == "buildings" and whose(context.town) != "all":
         listed = frozenset(dict(state().site.own_buildings)) if whose(context.town) == "listed" else None
         selection = replace(state().site.selection, public=listed is None, only=listed)
@@ -104,6 +104,6 @@ def whose(town: Town) -> str:
     return next(name for name in (state().whose, *owners(town)) if name in owners(town)) or "all"
 
 
-def _example_help(scenario: Scenario) -> dict[str, float]:
+def _example_subsidy(scenario: Scenario) -> dict[str, float]:
     """For a scenario with none: the most that Spain's law allows, for a usual time."""
     return {} if scenario.rebate_share or scenario.grant_share else {"rebate_share": 0.5}

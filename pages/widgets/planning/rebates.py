@@ -13,7 +13,7 @@ from pages.widgets.planning.query import PlanningQuery
 from pages.widgets.planning.state import change_site, go_to, kept, state
 from pages.widgets.tax_relief import rebate_controls
 from urbanpv_core import InputError
-from urbanpv_core.features.planning import answers, grants_needed, least_grant, without_help, words
+from urbanpv_core.features.planning import answers, grants_needed, least_grant, without_subsidy, words
 from urbanpv_core.reports import csv_bytes
 
 _MAX_GRANT_PERCENT = 95
@@ -22,12 +22,12 @@ _MAX_LEGAL_REBATE = 0.5
 
 
 def show(context: PageContext, query: PlanningQuery) -> None:
-    t, effect = query.t, query.help_effect
+    t, effect = query.t, query.subsidy_effect
     left, right = st.columns(2, gap="medium")
     with left:
         with st.container(border=True, key="help_answer", gap="xsmall"):
             st.caption(words.subject(t, query.scenario, query.selection))
-            for sentence in query.help_sentences:
+            for sentence in query.subsidy_sentences:
                 st.markdown(sentence)
             st.caption(t("planning.help.guesses"))
         _controls(query)
@@ -43,7 +43,7 @@ def _controls(query: PlanningQuery) -> None:
 
     def change(**choices: object) -> None:
         """The example is hers once she has touched any of it."""
-        state().help_tried = {"rebate_share": scenario.rebate_share} | state().help_tried | choices
+        state().subsidy_tried = {"rebate_share": scenario.rebate_share} | state().subsidy_tried | choices
 
     def offer() -> None:
         change_site(**scenario.model_dump(include={"rebate_share", "rebate_years", "property_tax_eur"}))
@@ -78,7 +78,7 @@ def _controls(query: PlanningQuery) -> None:
 
 def _least_grant(query: PlanningQuery) -> None:
     """Of all the chosen roofs, homes or not, and in place of the help above."""
-    query = query._replace(scenario=without_help(query.scenario))
+    query = query._replace(scenario=without_subsidy(query.scenario))
     t, town, scenario, *_ = query
     years = min(state().target_years, town.assumptions.finance.lifetime_years)
     st.caption(t("planning.grant.help", years=t.years(years)))

@@ -39,7 +39,7 @@ class PlanningState:
     export_private: bool = False
     whose: str | None = None
     #: Her scenario's rebate and grant, as she has changed them while trying one out.
-    help_tried: dict[str, Any] = field(default_factory=dict)
+    subsidy_tried: dict[str, Any] = field(default_factory=dict)
     take_up_percent: float = 5
     target_years: float = 10
     target_roofs: float | None = None

@@ -1,13 +1,15 @@
 """The card: a few questions, and the answer in the owner's terms."""
 
+from typing import Literal
+
 import streamlit as st
 
 from pages.widgets import link
+from pages.widgets.fields import Field, Limits, amount_box, choose
 from pages.widgets.notices import escape_markdown
 from pages.widgets.roof.owner_state import MyRoof
-from pages.widgets.roof.questions import questions
 from urbanpv_core import Roof
-from urbanpv_core.features.roof import advice, is_poor, money_words, words
+from urbanpv_core.features.roof import advice, is_poor, money_words, shape_is_unknown, sketches, words
 from urbanpv_core.i18n import Texts
 from urbanpv_core.town import deduction_warnings
 from urbanpv_core.vocabulary import LEADING_FIGURES
@@ -68,3 +70,46 @@ def _headline(t: Texts, roof: Roof, figure: str) -> None:
         st.metric(t(f"figures.{figure}.label"), value, help=t(f"figures.{figure}.help", discount=discount))
         if interval:
             st.caption(interval)
+
+
+def questions(owner: MyRoof) -> None:
+    t, entries = owner.t, owner.entries
+    if owner.homes > 1:
+        labels = {
+            "flat": t("card.ask.my_flat"),
+            "building": t("card.ask.whole_building", homes=t.number(owner.homes)),
+        }
+        choose(st.pills, t("card.ask.whose"), labels, owner.field("whose"))
+    for_all = entries.whose == "building"
+    if entries.use_comes_from not in ("meter", "kwh"):
+        label = t("card.ask.all_bills" if for_all else "card.ask.bill")
+        field = owner.field("monthly_bill_eur")._replace(key="bill")
+        amount_box(t, label, field, Limits(t.currency, 1e7), "stretch", placeholder=t.currency)
+    if shape_is_unknown(owner.town, owner.row) and owner.roof.has_result:
+        _shape(owner)
+
+
+def _shape(owner: MyRoof) -> None:
+    t, town, row, entries, *_ = owner
+
+    def shaped(shape: Literal["flat", "sloped", "gabled"] | None) -> None:
+        entries.shape, entries.azimuth = shape, None
+
+    def faces(azimuth: int) -> str:
+        ways = (azimuth, azimuth + 180) if entries.shape == "gabled" else (azimuth,)
+        names = " / ".join(map(t.facing, ways))
+        return f"![]({sketches.from_above(town, row, entries.shape or '', azimuth)}) {names}"
+
+    shapes = {
+        name: f"![]({sketches.from_the_side(name)}) {t(f'card.ask.{name}')}"
+        for name in ("flat", "gabled", "sloped")
+    }
+    choose(st.pills, t("card.ask.shape"), shapes, Field("my_shape", entries.shape, shaped))
+    if entries.shape in ("sloped", "gabled"):
+        ways = {
+            way: faces(way)
+            for way in (*sketches.facings(town, row, entries.shape), entries.azimuth)
+            if way is not None
+        }
+        label = t("card.ask.facing_first" if entries.azimuth is None else "card.ask.facing")
+        choose(st.pills, label, ways, owner.field("azimuth"))

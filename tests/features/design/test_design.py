@@ -6,8 +6,7 @@ import numpy_financial as npf
 import pandas as pd
 import pytest
 import shapely
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from tests.support import real, scene
 from urbanpv_core import InputError, Offer, Pitch, Scenario, export, roof, run

@@ -4,8 +4,7 @@ from types import SimpleNamespace
 import numpy as np
 import pvlib
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from tests.support import SPAIN
 from urbanpv_core import InputError

@@ -6,7 +6,7 @@ import pytest
 from tests.support import real
 from tools import fit_home_demand, fit_likely
 from urbanpv_core import Scenario
-from urbanpv_core.features.method.real_world import comparisons, real_world_table
+from urbanpv_core.features.method.views import comparisons, real_world_table
 from urbanpv_core.features.planning import sector_demand
 from urbanpv_core.helpers.parameters import parameters
 from urbanpv_core.i18n import Texts

@@ -3,7 +3,7 @@ import pytest
 
 from urbanpv_core import InputError, roof
 from urbanpv_core.assumptions import LowIrradiance
-from urbanpv_core.features.monitoring.example import EXAMPLE_KWP, example_file
+from urbanpv_core.features.monitoring.simulated import EXAMPLE_KWP, example_file
 from urbanpv_core.features.monitoring.words import sentence, why_no_fit
 from urbanpv_core.i18n import Texts
 

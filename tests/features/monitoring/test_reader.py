@@ -4,8 +4,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
+from hypothesis import HealthCheck, given, settings, strategies as st
 
 from urbanpv_core import InputError
 from urbanpv_core.features.monitoring.words import remarks, sentence

@@ -3,8 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from urbanpv_core.features.planning import knapsack
-from urbanpv_core.features.planning.knapsack import best_basket
+from urbanpv_core.features.planning.budget import best_basket
 
 
 def brute_force(cost, value, budget):
@@ -35,7 +34,7 @@ def test_it_matches_brute_force(kind):
 
 
 def test_a_search_cut_short_says_how_much_it_may_have_missed(monkeypatch):
-    monkeypatch.setattr(knapsack, "_MAX_WORK", 3)
+    monkeypatch.setattr("urbanpv_core.features.planning.budget._MAX_WORK", 3)
     size = np.random.default_rng(1).uniform(1, 30, 14)
     items, ceiling = best_basket(size + 2, size, 100)
     assert size[items].sum() < brute_force(size + 2, size, 100) <= ceiling

@@ -9,14 +9,7 @@ import shapely
 
 from tests.support import SPAIN, frame
 from urbanpv_core import InputError, Scenario, roof, run
-from urbanpv_core.features.planning import (
-    budget,
-    experiments,
-    grants_needed,
-    least_grant,
-    monthly,
-    spread,
-)
+from urbanpv_core.features.planning import budget, experiments, grants_needed, least_grant, monthly, spread
 from urbanpv_core.features.planning.boundaries import read_boundaries
 from urbanpv_core.features.planning.breakdown import demand_without_result
 from urbanpv_core.features.planning.council_files import districts, known_demand, listed_buildings

@@ -13,11 +13,11 @@ from tests.support import scene
 from urbanpv_core import InputError, Scenario, roof, run
 from urbanpv_core.features.planning import (
     answers,
-    help_effect,
     own_list,
     peoples_sheets,
     plan_budget,
     potential,
+    subsidy_effect,
     town_brief,
 )
 from urbanpv_core.i18n import Texts
@@ -64,13 +64,13 @@ def test_a_rebate_worked_on_paper(hamlet):
     assert roof(hamlet, "=1+1").figures["simple_payback_years"] < between
     house, flats = plain["in_use"], hamlet.buildings.set_index("id").at["=1+1", "homes_in_use"]
 
-    effect = help_effect(hamlet, run(hamlet), scenario, between, 0.1)
+    effect = subsidy_effect(hamlet, run(hamlet), scenario, between, 0.1)
     assert effect.homes.to_numpy() == pytest.approx(np.array([[house, 0, house], [flats] * 3]))
     assert (effect.gained["id"].tolist(), effect.more_homes) == (["house"], pytest.approx(house))
     takers = 0.1 * (house + flats)
     assert effect[2:] == pytest.approx((takers, 200 * takers, 600 * takers, 600 * takers))
 
-    flats_only = help_effect(hamlet, run(hamlet), scenario, helped["simple_payback_years"] - 0.1, 0.1)
+    flats_only = subsidy_effect(hamlet, run(hamlet), scenario, helped["simple_payback_years"] - 0.1, 0.1)
     assert flats_only[-2:] == pytest.approx((60 * flats, 60 * (house + flats)))
 
 
@@ -84,7 +84,7 @@ def test_a_grant_costs_the_same_every_year(cli, hamlet):
 
 def test_a_take_up_is_a_share(hamlet):
     with pytest.raises(InputError, match="from 0 to 1, not 5"):
-        help_effect(hamlet, run(hamlet), Scenario(), 10, 5)
+        subsidy_effect(hamlet, run(hamlet), Scenario(), 10, 5)
 
 
 @pytest.mark.parametrize(

@@ -2,8 +2,7 @@ import numpy as np
 import numpy_financial as npf
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from PySAM import Battery, BatteryTools
 from shapely import box
 

@@ -4,8 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from urbanpv_core import Household, Offer, Pitch, Scenario, design, roof
 from urbanpv_core.features.roof import Load, uncertainty

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Literal
 
 from urbanpv_core.errors import DownloadError, InputError, error_context
-from urbanpv_core.features.add_town.open_survey import with_open_survey
 from urbanpv_core.features.add_town.town_finder import FoundTown, find_towns, with_directions
 from urbanpv_core.geometry.site import localise
 from urbanpv_core.helpers.arguments import public
@@ -17,19 +16,23 @@ from urbanpv_core.io.assumptions_file import read_assumptions
 from urbanpv_core.io.buildings.catastro_addresses import with_addresses
 from urbanpv_core.io.buildings.reader import read_buildings
 from urbanpv_core.io.buildings.stock import Stock
-from urbanpv_core.io.surveys.files import Paths, find_survey
+from urbanpv_core.io.surveys.files import Paths, SurveyFiles, find_survey
+from urbanpv_core.io.surveys.sources import files_over, survey_sources
 from urbanpv_core.io.weather.reader import read_weather
 from urbanpv_core.io.web import catastro_feeds, ine, overpass, pvgis
-from urbanpv_core.town import store
+from urbanpv_core.town import Town, store
 from urbanpv_core.town.build.checkpoints import checkpoints_beside
 from urbanpv_core.town.build.home_demand import town_facts
 from urbanpv_core.town.build.pipeline import assemble
 from urbanpv_core.town.build.tiles import BuildResources
 from urbanpv_core.town.build.workers import workers_at
-from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import DEFAULT_ASSUMPTIONS
 
 _DOWNLOADS_SHARE = 0.3
+
+
+#: Where a survey shows fewer of the roofs than this, as at its border, the next one is tried too.
+_ENOUGH = 0.5
 
 
 @public
@@ -150,3 +153,32 @@ def _with_addresses(stock: Stock, code: str, warn: Callable[[str], object]) -> S
     except InputError as error:
         warn(Message("add_town.without_addresses", problem=error))
         return stock
+
+
+def with_open_survey(
+    stock: Stock, build: Callable[[SurveyFiles | None], Town], warn: Callable[[str], object]
+) -> Town:
+    (on_plane, origin), known = localise(stock), survey_sources()
+    sources = [source for source in known if source.may_cover(*origin)]
+    towns, failures = [], []
+    for source in sources:
+        try:
+            towns.append(build(files_over(source, on_plane.buildings.geometry, origin[1])))
+        except InputError as error:
+            failures.append(Message("surveys.source_failed", name=source.name, problem=error))
+        if towns and _share_shown(towns[-1]) >= _ENOUGH:
+            break
+    # A fault that is not the survey's is raised again here, before any is blamed on it.
+    town = max(towns, key=_share_shown) if towns else build(None)
+    for failure in (
+        failures if sources else [Message("surveys.none_known" if known else "surveys.turned_off")]
+    ):
+        warn(failure)
+    if towns or not sources:
+        return town
+    warnings = (*town.warnings, Message("surveys.built_without"))
+    return replace(town, manifest=town.manifest.model_copy(update={"warnings": warnings}))
+
+
+def _share_shown(town: Town) -> float:
+    return float(town.buildings["roof_type"].notna().mean())

@@ -13,9 +13,8 @@ from urbanpv_core.io.archives import base_name
 from urbanpv_core.io.assumptions_file import read_assumptions
 from urbanpv_core.io.buildings.reader import main_file, read_buildings
 from urbanpv_core.io.weather.reader import read_weather
-from urbanpv_core.town import store
+from urbanpv_core.town import Town, store
 from urbanpv_core.town.build.pipeline import assemble, name_from
-from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import DEFAULT_ASSUMPTIONS
 
 #: Contents by file name.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from urbanpv_core.io.buildings.notes import count_notes, notes_in
-from urbanpv_core.town.town import Town
+from urbanpv_core.town import Town
 from urbanpv_core.vocabulary import REPAIR_NOTES, Note, Status
 
 

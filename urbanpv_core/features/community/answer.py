@@ -23,8 +23,7 @@ from urbanpv_core.features.community.supplies import identities
 from urbanpv_core.helpers.arguments import public
 from urbanpv_core.i18n import Message
 from urbanpv_core.scenario import Scenario, dated
-from urbanpv_core.town.cases import investment_for
-from urbanpv_core.town.town import Town
+from urbanpv_core.town import Town, investment_for
 from urbanpv_core.vocabulary import SIZING_CRITERIA
 
 _SHARED_FIGURES = (

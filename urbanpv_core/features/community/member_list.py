@@ -12,8 +12,7 @@ from urbanpv_core.features.community.codes import check_cups
 from urbanpv_core.io.buildings.uses import sectors
 from urbanpv_core.io.meters.reader import Load, read_load
 from urbanpv_core.io.tables.table import Table, read_table
-from urbanpv_core.town.search import by_address
-from urbanpv_core.town.town import Town
+from urbanpv_core.town import Town, by_address
 from urbanpv_core.vocabulary import Sector
 
 MAX_BYTES = 1_000_000

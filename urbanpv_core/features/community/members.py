@@ -15,9 +15,7 @@ from urbanpv_core.features.community.meters import metered_kwh, tax_factors
 from urbanpv_core.features.community.supplies import identities, labels
 from urbanpv_core.helpers.arguments import check_types
 from urbanpv_core.scenario import Scenario
-from urbanpv_core.town.cases import case_for, demand_for, demand_source_for, mean_prices
-from urbanpv_core.town.results import results_of
-from urbanpv_core.town.town import Town
+from urbanpv_core.town import Town, case_for, demand_for, demand_source_for, mean_prices, results_of
 from urbanpv_core.vocabulary import SECTORS
 
 #: For up to 5 MW: Real Decreto 244/2019, article 3.g.iii, as worded by Real Decreto-ley 7/2026.

@@ -19,8 +19,7 @@ from urbanpv_core.helpers.clock import is_holiday
 from urbanpv_core.io.meters.reader import Load, load_from_bytes
 from urbanpv_core.local_demand import SectorProfile
 from urbanpv_core.scenario import Scenario
-from urbanpv_core.town.cases import loads_for
-from urbanpv_core.town.town import Town
+from urbanpv_core.town import Town, loads_for
 from urbanpv_core.vocabulary import SECTORS
 
 _YEARS = range(2000, 2100)

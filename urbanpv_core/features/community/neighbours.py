@@ -17,8 +17,7 @@ from urbanpv_core.features.community.members import (
 )
 from urbanpv_core.features.community.plant import Plant
 from urbanpv_core.scenario import Scenario
-from urbanpv_core.town.cases import demand_for
-from urbanpv_core.town.town import Town
+from urbanpv_core.town import Town, demand_for
 from urbanpv_core.vocabulary import Status
 
 #: Members are added until the full roofs' production is this share of their demand.

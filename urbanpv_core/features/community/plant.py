@@ -8,8 +8,7 @@ from urbanpv_core.errors import InputError
 from urbanpv_core.features.community.supplies import place_of
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.solar.production import roof_hours
-from urbanpv_core.town.cases import allowed_modules
-from urbanpv_core.town.town import Town
+from urbanpv_core.town import Town, allowed_modules
 
 
 class Plant:

@@ -12,7 +12,7 @@ from urbanpv_core.features.community.supplies import labels
 from urbanpv_core.features.site import Site
 from urbanpv_core.i18n import Texts
 from urbanpv_core.reports import pdf
-from urbanpv_core.reports.figures import prices_name
+from urbanpv_core.reports.words import prices_name
 
 
 def member_sheets(

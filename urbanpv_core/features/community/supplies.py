@@ -7,8 +7,7 @@ import pandas as pd
 from urbanpv_core.errors import InputError
 from urbanpv_core.features.community.codes import SUPPLY_LENGTH, check_cups
 from urbanpv_core.features.community.member_list import Member
-from urbanpv_core.town.search import address_of
-from urbanpv_core.town.town import Town
+from urbanpv_core.town import Town, address_of
 
 
 def place_of(town: Town, building_id: str) -> str:

@@ -10,8 +10,7 @@ from urbanpv_core.features.community.member_list import Member
 from urbanpv_core.features.community.supplies import identities, labels
 from urbanpv_core.i18n import Texts
 from urbanpv_core.io.meters.reader import Load
-from urbanpv_core.town.search import by_address
-from urbanpv_core.town.town import Town
+from urbanpv_core.town import Town, by_address
 
 
 def coefficient_table(community: Community, sharing: Sharing, by: str = "id") -> pd.DataFrame:
@@ -29,7 +28,9 @@ def ways_table(t: Texts, community: Community) -> pd.DataFrame:
     columns = {
         t("figures.savings_eur.label"): totals["savings_eur"].map(t.money),
         t("community.column.lifetime"): lifetime.map(t.money),
-        t("community.column.against"): gain.map(lambda share: "+" * (share > 0) + t.percent(share, 1)),
+        t("community.column.against"): gain.map(
+            lambda share: ("+" if share > 0 else "") + t.percent(share, 1)
+        ),
         t("figures.self_consumption.label"): totals["self_consumption"].map(t.percent),
         t("figures.lasting_payback_years.label"): totals["lasting_payback_years"].map(t.years),
     }

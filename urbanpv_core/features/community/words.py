@@ -6,9 +6,9 @@ from urbanpv_core.features.community.answer import Community
 from urbanpv_core.features.community.coefficients import Sharing
 from urbanpv_core.features.community.supplies import labels, place_of
 from urbanpv_core.i18n import Texts
+from urbanpv_core.reports.words import changed_levels
 from urbanpv_core.scenario import Scenario
-from urbanpv_core.town.cases import allowed_modules
-from urbanpv_core.vocabulary import LEVEL_RANGES
+from urbanpv_core.town import allowed_modules
 
 #: A member's gain over going alone counts as a loss below this.
 LOSS_EUR = -0.5
@@ -90,13 +90,8 @@ def _is_held_back(community: Community) -> bool:
 
 def supposing(t: Texts, scenario: Scenario) -> str:
     """The settings that are not today's; empty if all are."""
-    usual = Scenario()
-    changed = [
-        f"{t(f'scenario.{name}.label')} {t.percent(getattr(scenario, name))}"
-        for name in (*LEVEL_RANGES, "grant_share")
-        if getattr(scenario, name) != getattr(usual, name)
-    ]
-    if scenario.billing != usual.billing:
+    changed = changed_levels(t, scenario)
+    if scenario.billing != Scenario().billing:
         changed.append(t(f"scenario.billing.{scenario.billing}.label"))
     return t("community.supposing", settings="; ".join(changed)) if changed else ""
 

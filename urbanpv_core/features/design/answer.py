@@ -33,7 +33,7 @@ from urbanpv_core.helpers.json_values import json_ready
 from urbanpv_core.helpers.parameters import parameters
 from urbanpv_core.i18n import Message
 from urbanpv_core.scenario import Scenario
-from urbanpv_core.town.town import Town
+from urbanpv_core.town import Town
 
 _STEEPEST_DEG = 60
 _MAX_SHEETS = 30

@@ -10,8 +10,7 @@ from urbanpv_core.features.design.search import Objective
 from urbanpv_core.helpers.progress import Progress
 from urbanpv_core.i18n import message_of
 from urbanpv_core.scenario import Scenario
-from urbanpv_core.town.results import run
-from urbanpv_core.town.town import Town
+from urbanpv_core.town import Town, run
 from urbanpv_core.vocabulary import Status
 
 _RANKED_BY = {"money": "npv_eur", "energy": "production_kwh", "carbon": "net_co2_saved_kg"}

@@ -1,10 +1,12 @@
 from . import views as views
 from .assumption_list import assumptions_in_words as assumptions_in_words
-from .real_world import real_world_table as real_world_table
-from .validation import Trial as Trial
-from .validation import full_report as full_report
-from .validation import kept_report as kept_report
-from .validation import quick_trial as quick_trial
-from .validation import scores_by_typology as scores_by_typology
-from .validation import typology_scores as typology_scores
-from .validation import validate as validate
+from .validation import (
+    Trial as Trial,
+    full_report as full_report,
+    kept_report as kept_report,
+    quick_trial as quick_trial,
+    scores_by_typology as scores_by_typology,
+    typology_scores as typology_scores,
+    validate as validate,
+)
+from .views import real_world_table as real_world_table

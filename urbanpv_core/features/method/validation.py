@@ -18,11 +18,9 @@ from urbanpv_core.helpers.files import atomic_write
 from urbanpv_core.helpers.progress import Progress
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.solar.production import roof_hours
-from urbanpv_core.town.build.training import is_left_out, random_cases, regressions_of
+from urbanpv_core.town import Results, Town, intervals, is_left_out, random_cases, regressions_of, results_of
 from urbanpv_core.town.manifest import FORMAT_VERSION as TOWN_FORMAT
-from urbanpv_core.town.results import Results, intervals, results_of
 from urbanpv_core.town.store import VALIDATION
-from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import HEADLINE_FIGURES, Billing
 
 FORMAT_VERSION = 1

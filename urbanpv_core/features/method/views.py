@@ -1,6 +1,8 @@
 """The Method page's diagram, plots and tables."""
 
 import json
+import tomllib
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,7 @@ from urbanpv_core.engines.regression.model import Curve, SectorFit
 from urbanpv_core.features.method.validation import Trial
 from urbanpv_core.i18n import Texts
 from urbanpv_core.reports.chart_style import GRID, INK, LOSS, styled
+from urbanpv_core.resources import DATA
 from urbanpv_core.vocabulary import TYPOLOGIES
 
 #: The physical model's steps, in order, each with what it takes from outside.
@@ -122,3 +125,27 @@ def terms_explained(t: Texts, fit: SectorFit) -> str:
     """A Markdown list."""
     terms = correlation_table(fit).index
     return "\n".join(f"- **{t(f'method.term.{x}.label')}.** {t(f'method.term.{x}.help')}" for x in terms)
+
+
+def comparisons() -> dict[str, dict[str, Any]]:
+    return tomllib.loads((DATA / "real_world.toml").read_text(encoding="utf-8"))
+
+
+def real_world_table(t: Texts) -> pd.DataFrame:
+    """In words, with a row for each comparison."""
+    rows = {
+        t(f"method.real.row.{name}", count=row["count"]): (
+            _bias(t, row["bias"]),
+            *(t.percent(row[score]) if score in row else "–" for score in ("error", "held")),
+        )
+        for name, row in comparisons().items()
+    }
+    return pd.DataFrame(rows, index=[t(f"method.real.{name}") for name in ("bias", "error", "held")]).T
+
+
+def _bias(t: Texts, ends: list[float]) -> str:
+    if not any(ends):
+        return t("method.real.even")
+    size = t.percent(abs(ends[-1]))
+    size = t("format.range", low=t.number(100 * abs(ends[0])), high=size) if len(ends) > 1 else size
+    return t("method.real.high" if ends[0] > 0 else "method.real.low", size=size)

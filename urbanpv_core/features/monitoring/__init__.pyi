@@ -1,19 +1,24 @@
-from . import charts as charts
-from . import words as words
-from .answer import MAX_KWP as MAX_KWP
-from .answer import MAX_MB as MAX_MB
-from .answer import MIN_KWP as MIN_KWP
-from .answer import Monitoring as Monitoring
-from .answer import examine as examine
-from .answer import monitor as monitor
-from .answer import read_log as read_log
-from .columns import UNITS as UNITS
-from .columns import ColumnChoice as ColumnChoice
-from .columns import Log as Log
-from .columns import Quantity as Quantity
-from .columns import Source as Source
-from .columns import choose_columns as choose_columns
-from .example import EXAMPLE_KWP as EXAMPLE_KWP
-from .example import example_file as example_file
+from . import charts as charts, words as words
+from .answer import (
+    MAX_KWP as MAX_KWP,
+    MAX_MB as MAX_MB,
+    MIN_KWP as MIN_KWP,
+    Monitoring as Monitoring,
+    examine as examine,
+    monitor as monitor,
+    read_log as read_log,
+)
+from .columns import (
+    UNITS as UNITS,
+    ColumnChoice as ColumnChoice,
+    Log as Log,
+    Quantity as Quantity,
+    Source as Source,
+    choose_columns as choose_columns,
+)
 from .indices import Period as Period
-from .simulated import simulated_indices as simulated_indices
+from .simulated import (
+    EXAMPLE_KWP as EXAMPLE_KWP,
+    example_file as example_file,
+    simulated_indices as simulated_indices,
+)

@@ -25,7 +25,7 @@ from urbanpv_core.io.series.names import Quantity
 from urbanpv_core.io.series.stamps import TIME_ROLES, known_zone
 from urbanpv_core.io.series.units import UNITS
 from urbanpv_core.io.text import read_bytes
-from urbanpv_core.town.town import Town
+from urbanpv_core.town import Town
 from urbanpv_core.vocabulary import SPAIN
 
 MIN_KWP, MAX_KWP = 0.05, 1_000_000.0

@@ -1,32 +1,35 @@
-from . import answers as answers
-from . import charts as charts
-from . import words as words
-from .breakdown import SPREAD_FIGURES as SPREAD_FIGURES
-from .breakdown import sector_demand as sector_demand
-from .breakdown import spread as spread
-from .budget import BudgetPlan as BudgetPlan
-from .budget import plan_budget as plan_budget
-from .council_files import known_demand as known_demand
-from .council_files import listed_buildings as listed_buildings
-from .council_files import named as named
-from .council_files import open_scenario as open_scenario
-from .council_files import own_list as own_list
-from .council_files import read_districts as read_districts
-from .council_files import save_scenario as save_scenario
-from .council_files import sector_profile as sector_profile
-from .council_files import with_own_use as with_own_use
-from .experiments import cumulative_co2 as cumulative_co2
-from .experiments import experiment as experiment
-from .experiments import roofs_for_share as roofs_for_share
-from .experiments import stories as stories
-from .grant import grants_needed as grants_needed
-from .grant import least_grant as least_grant
-from .headline import potential as potential
+from . import answers as answers, charts as charts, words as words
+from .breakdown import (
+    SPREAD_FIGURES as SPREAD_FIGURES,
+    potential as potential,
+    sector_demand as sector_demand,
+    spread as spread,
+)
+from .budget import BudgetPlan as BudgetPlan, plan_budget as plan_budget
+from .council_files import (
+    known_demand as known_demand,
+    listed_buildings as listed_buildings,
+    named as named,
+    open_scenario as open_scenario,
+    own_list as own_list,
+    read_districts as read_districts,
+    save_scenario as save_scenario,
+    sector_profile as sector_profile,
+    with_own_use as with_own_use,
+)
+from .experiments import (
+    cumulative_co2 as cumulative_co2,
+    experiment as experiment,
+    roofs_for_share as roofs_for_share,
+    stories as stories,
+)
+from .grant import grants_needed as grants_needed, least_grant as least_grant
 from .months import monthly as monthly
-from .rebate import HelpEffect as HelpEffect
-from .rebate import help_effect as help_effect
-from .rebate import without_help as without_help
+from .rebate import (
+    SubsidyEffect as SubsidyEffect,
+    subsidy_effect as subsidy_effect,
+    without_subsidy as without_subsidy,
+)
 from .report import town_brief as town_brief
-from .terms import EXPERIMENTS as EXPERIMENTS
-from .terms import GOALS as GOALS
+from .terms import EXPERIMENTS as EXPERIMENTS, GOALS as GOALS
 from .workbook import peoples_sheets as peoples_sheets

@@ -10,16 +10,13 @@ from urbanpv_core.appraisal.indicators import MIN_RETURN_MARGIN
 from urbanpv_core.features.planning.breakdown import disagreement
 from urbanpv_core.features.planning.budget import BudgetPlan
 from urbanpv_core.features.planning.grant import GrantPlan
-from urbanpv_core.features.planning.rebate import HelpEffect
+from urbanpv_core.features.planning.rebate import SubsidyEffect
 from urbanpv_core.features.planning.words import HEADLINES, amount, label, places, without_result
 from urbanpv_core.i18n import Texts, significant
-from urbanpv_core.reports.demand_source import demand_sources
-from urbanpv_core.reports.figures import prices_name
+from urbanpv_core.reports.words import demand_sources, prices_name
 from urbanpv_core.scenario import Scenario
-from urbanpv_core.town.results import engine_of
-from urbanpv_core.town.selection import Selection
+from urbanpv_core.town import Selection, Town, engine_of
 from urbanpv_core.town.totals import totals
-from urbanpv_core.town.town import Town
 
 #: The figures under the headline.
 LEADING = ("lasting_payback_years", "kwp", "investment_eur", "savings_eur", "co2_saved_kg")
@@ -128,10 +125,10 @@ def budget_sentence(t: Texts, plan: BudgetPlan) -> str:
     return t.counted("planning.budget.answer", sums["roofs"], **_amounts(t, sums))
 
 
-def help_sentences(
-    t: Texts, effect: HelpEffect, scenario: Scenario, years: float, take_up: float
+def subsidy_sentences(
+    t: Texts, effect: SubsidyEffect, scenario: Scenario, years: float, take_up: float
 ) -> list[str]:
-    """What the help achieves, and then what it costs."""
+    """What the subsidy achieves, and then what it costs."""
     homes, target = effect.homes.round().sum(), t("format.years", value=t.trimmed(years))
     if not homes["all"]:
         return [t("planning.help.no_homes")]
@@ -160,7 +157,7 @@ def help_sentences(
     ]
 
 
-def homes_table(t: Texts, effect: HelpEffect) -> pd.DataFrame:
+def homes_table(t: Texts, effect: SubsidyEffect) -> pd.DataFrame:
     table = effect.homes.map(t.number).rename(columns=lambda name: t(f"planning.help.column.{name}"))
     return table.set_axis([t(f"planning.help.{name}") for name in table.index])
 

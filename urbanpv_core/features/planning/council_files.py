@@ -19,8 +19,7 @@ from urbanpv_core.io.meters.sector_profile import read_sector_profile
 from urbanpv_core.io.scenario_file import named_scenario_from_json, scenario_to_json
 from urbanpv_core.local_demand import SectorProfile
 from urbanpv_core.scenario import Scenario
-from urbanpv_core.town.cases import check_scenario
-from urbanpv_core.town.town import Town
+from urbanpv_core.town import Town, check_scenario
 from urbanpv_core.vocabulary import Sector
 
 

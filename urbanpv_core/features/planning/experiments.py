@@ -8,10 +8,8 @@ import pandas as pd
 from urbanpv_core.assumptions import Assumptions
 from urbanpv_core.io.assumptions_file import read_assumptions
 from urbanpv_core.scenario import Scenario
-from urbanpv_core.town.results import fitted_for, run_rows
-from urbanpv_core.town.selection import rows_of
+from urbanpv_core.town import Town, fitted_for, rows_of, run_rows
 from urbanpv_core.town.totals import SUMMED, expected, table_of_totals, with_result
-from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import (
     BILLING_SCHEMES,
     DEFAULT_ASSUMPTIONS,

@@ -8,10 +8,8 @@ import pandas as pd
 from urbanpv_core.appraisal.indicators import appraise
 from urbanpv_core.errors import InputError
 from urbanpv_core.scenario import MAX_GRANT_SHARE, Scenario
-from urbanpv_core.town.cases import investment_for
-from urbanpv_core.town.results import energy_balance, engine_of
+from urbanpv_core.town import Town, energy_balance, engine_of, investment_for
 from urbanpv_core.town.totals import sized_case, with_result
-from urbanpv_core.town.town import Town
 
 #: Enough to find a grant to a thousandth of a euro in a million.
 _BISECTIONS = 30

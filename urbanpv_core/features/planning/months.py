@@ -11,9 +11,8 @@ from urbanpv_core.engines.physical import PhysicalModel, meter_for
 from urbanpv_core.helpers.compiled import compiled, copy_into, in_chunks
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.solar.production import roof_hours
-from urbanpv_core.town.cases import model_for
+from urbanpv_core.town import Town, model_for
 from urbanpv_core.town.totals import sized_case, with_result
-from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import Billing
 
 

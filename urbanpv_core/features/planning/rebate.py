@@ -8,25 +8,22 @@ import pandas as pd
 from urbanpv_core.billing.consumers import HOME
 from urbanpv_core.errors import InputError
 from urbanpv_core.scenario import Scenario
-from urbanpv_core.town.cases import case_for, property_tax_eur
-from urbanpv_core.town.results import run_rows
-from urbanpv_core.town.selection import rows_of
+from urbanpv_core.town import Town, case_for, property_tax_eur, rows_of, run_rows
 from urbanpv_core.town.totals import with_result
-from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import HOUSES, Engine
 
 
-class HelpEffect(NamedTuple):
-    #: Lived-in `houses` and `flats`: `all` of them, and those under the target `without` the help and `with` it.
+class SubsidyEffect(NamedTuple):
+    #: Lived-in `houses` and `flats`: `all` of them, and those under the target `without` the subsidy and `with` it.
     homes: pd.DataFrame
-    #: The rows, with the help, of the buildings that it brings under the target.
+    #: The rows, with the subsidy, of the buildings that it brings under the target.
     gained: pd.DataFrame
     #: The homes that get panels each year.
     takers: float
     #: What the council pays or forgoes in the first year, and in each year once the first rebates start to end.
     first_year_eur: float
     full_year_eur: float
-    #: The same if that share of all the homes got panels, since those beyond the target may claim the help too.
+    #: The same if that share of all the homes got panels, since those beyond the target may claim the subsidy too.
     all_homes_year_eur: float
 
     @property
@@ -34,18 +31,18 @@ class HelpEffect(NamedTuple):
         return float(self.homes["with"].sum() - self.homes["without"].sum())
 
 
-def without_help(scenario: Scenario) -> Scenario:
+def without_subsidy(scenario: Scenario) -> Scenario:
     return scenario.replace(rebate_share=0, grant_share=0)
 
 
-def help_effect(
+def subsidy_effect(
     town: Town,
     results: pd.DataFrame,
     scenario: Scenario,
     years: float,
     take_up: float,
     engine: Engine = "physical",
-) -> HelpEffect:
+) -> SubsidyEffect:
     """The scenario's rebate and grant against none, on the homes among these rows of `run`.
 
     The target is a lasting payback within `years`. Each year the share `take_up` of the homes that meet it get
@@ -59,7 +56,7 @@ def help_effect(
     rows = rows_of(town, with_result(results))
     rows = rows[town.kinds[rows] == HOME]
     before, after = (
-        run_rows(town, rows, each, engine).set_axis(rows) for each in (without_help(scenario), scenario)
+        run_rows(town, rows, each, engine).set_axis(rows) for each in (without_subsidy(scenario), scenario)
     )
     was_under, is_under = (each["lasting_payback_years"] <= years for each in (before, after))
     lived_in = after["in_use"] * town.meters[rows]
@@ -69,7 +66,7 @@ def help_effect(
     built = take_up * after["in_use"] * is_under
     tax_eur = property_tax_eur(town, case_for(town, rows, scenario), scenario) * town.meters[rows]
     first_rebate_eur = np.minimum(scenario.rebate_share * tax_eur, after["rebate_eur"])
-    return HelpEffect(
+    return SubsidyEffect(
         homes=homes.groupby(kind, observed=False).sum(),
         gained=after[is_under & ~was_under],
         takers=float(take_up * homes["with"].sum()),

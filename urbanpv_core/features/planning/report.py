@@ -12,17 +12,15 @@ from reportlab.platypus import Flowable, KeepTogether
 
 from urbanpv_core.features.map import colours
 from urbanpv_core.features.planning import answers, charts, experiments, words
+from urbanpv_core.features.planning.breakdown import potential
 from urbanpv_core.features.planning.budget import BudgetPlan
-from urbanpv_core.features.planning.headline import potential
 from urbanpv_core.features.planning.months import monthly
 from urbanpv_core.features.site import Site
 from urbanpv_core.geometry.shapes import polygons
 from urbanpv_core.i18n import Texts
 from urbanpv_core.reports import pdf, printing
 from urbanpv_core.scenario import Scenario
-from urbanpv_core.town import totals
-from urbanpv_core.town.selection import Selection, rows_of
-from urbanpv_core.town.town import Town
+from urbanpv_core.town import Selection, Town, rows_of, totals
 
 _ROOFS_LISTED = 10
 _MAP_MM = (pdf.WIDTH_MM, 120)

@@ -9,10 +9,9 @@ import pandas as pd
 from urbanpv_core.features.planning.breakdown import spread
 from urbanpv_core.features.planning.experiments import roofs_for_share
 from urbanpv_core.i18n import Texts, significant
-from urbanpv_core.reports.demand_source import local_demand_in_words
-from urbanpv_core.reports.figures import shown
+from urbanpv_core.reports.words import changed_levels, local_demand_in_words, shown
 from urbanpv_core.scenario import Scenario
-from urbanpv_core.town.selection import LIMITS, Selection
+from urbanpv_core.town import LIMITS, Selection
 from urbanpv_core.town.totals import by_typology, table_of_totals
 from urbanpv_core.vocabulary import LEVEL_RANGES
 
@@ -170,10 +169,7 @@ def start_sentence(t: Texts, curves: pd.DataFrame) -> str:
 
 def scenario_in_words(t: Texts, scenario: Scenario) -> str:
     """The billing scheme, and whatever differs from the usual."""
-    usual, parts = Scenario(), [t(f"planning.billing.{scenario.billing}")]
-    for name in (*LEVEL_RANGES, "grant_share"):
-        if getattr(scenario, name) != getattr(usual, name):
-            parts.append(f"{t(f'scenario.{name}.label')} {t.percent(getattr(scenario, name))}")
+    usual, parts = Scenario(), [t(f"planning.billing.{scenario.billing}"), *changed_levels(t, scenario)]
     if scenario.deduction:
         parts.append(t("planning.with_deduction"))
     if scenario.rebate_share:

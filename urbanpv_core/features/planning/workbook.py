@@ -8,13 +8,12 @@ import pandas as pd
 
 from urbanpv_core.appraisal.columns import COLUMNS
 from urbanpv_core.features.planning import answers, words
+from urbanpv_core.features.planning.breakdown import potential
 from urbanpv_core.features.planning.budget import BudgetPlan
-from urbanpv_core.features.planning.headline import potential
 from urbanpv_core.i18n import Texts, significant
 from urbanpv_core.scenario import Scenario
-from urbanpv_core.town.selection import Selection, select
+from urbanpv_core.town import Selection, Town, select
 from urbanpv_core.town.totals import by_typology, expected
-from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import Status
 
 _OF_A_BUILDING = (

@@ -1,2 +1,1 @@
-from .towns import build_region as build_region
-from .towns import sum_towns as sum_towns
+from .towns import build_region as build_region, sum_towns as sum_towns

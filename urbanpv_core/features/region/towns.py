@@ -22,12 +22,11 @@ from urbanpv_core.io.buildings.stock import Stock
 from urbanpv_core.io.surveys.files import SurveyFiles
 from urbanpv_core.io.weather.reader import read_weather
 from urbanpv_core.scenario import Scenario
-from urbanpv_core.town import store
+from urbanpv_core.town import run, store
 from urbanpv_core.town.build.checkpoints import checkpoints_beside, fingerprint
 from urbanpv_core.town.build.pipeline import assemble, name_from
 from urbanpv_core.town.build.tiles import BuildResources
 from urbanpv_core.town.build.workers import Workers, workers_at
-from urbanpv_core.town.results import run
 from urbanpv_core.town.totals import ALL, totals
 from urbanpv_core.vocabulary import DEFAULT_ASSUMPTIONS, Engine, Status
 

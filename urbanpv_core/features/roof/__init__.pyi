@@ -1,29 +1,21 @@
-from . import advice as advice
-from . import charts as charts
-from . import money_words as money_words
-from . import sketches as sketches
-from . import words as words
-from .answer import NO_ROOM as NO_ROOM
-from .answer import Roof as Roof
-from .answer import answer_for as answer_for
-from .answer import roof as roof
-from .entries import MAX_FILE_MB as MAX_FILE_MB
-from .entries import USUAL_TILT as USUAL_TILT
-from .entries import Entries as Entries
-from .entries import FileRole as FileRole
-from .entries import entries_from_json as entries_from_json
-from .entries import entries_json as entries_json
-from .inputs import Load as Load
-from .inputs import Offer as Offer
-from .inputs import OwnerInputs as OwnerInputs
-from .inputs import Pitch as Pitch
-from .layout import Layout as Layout
-from .layout import shape_is_unknown as shape_is_unknown
-from .options import alternatives as alternatives
-from .options import is_poor as is_poor
-from .options import roof_options as roof_options
-from .project import Project as Project
-from .project import PvSystem as PvSystem
-from .project import battery_price as battery_price
-from .report import roof_report as roof_report
-from .report import write_report as write_report
+from . import (
+    advice as advice,
+    charts as charts,
+    money_words as money_words,
+    sketches as sketches,
+    words as words,
+)
+from .answer import NO_ROOM as NO_ROOM, Roof as Roof, answer_for as answer_for, roof as roof
+from .entries import (
+    MAX_FILE_MB as MAX_FILE_MB,
+    USUAL_TILT as USUAL_TILT,
+    Entries as Entries,
+    FileRole as FileRole,
+    entries_from_json as entries_from_json,
+    entries_json as entries_json,
+)
+from .inputs import Load as Load, Offer as Offer, OwnerInputs as OwnerInputs, Pitch as Pitch
+from .layout import Layout as Layout, shape_is_unknown as shape_is_unknown
+from .options import alternatives as alternatives, is_poor as is_poor, roof_options as roof_options
+from .project import Project as Project, PvSystem as PvSystem, battery_price as battery_price
+from .report import roof_report as roof_report, write_report as write_report

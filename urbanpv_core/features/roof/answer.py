@@ -25,9 +25,7 @@ from urbanpv_core.io.buildings.notes import notes_in
 from urbanpv_core.io.meters.reader import Load
 from urbanpv_core.scenario import Scenario, dated
 from urbanpv_core.solar.production import roof_hours
-from urbanpv_core.town.cases import case_for
-from urbanpv_core.town.results import describe, intervals, results_of
-from urbanpv_core.town.town import Town
+from urbanpv_core.town import Town, case_for, describe, intervals, results_of
 from urbanpv_core.vocabulary import Engine, Note, Status
 
 NO_ROOM = (Status.ROOF_TOO_SMALL, Status.TOO_SHADED, Status.COVERED)

@@ -19,7 +19,7 @@ from urbanpv_core.features.roof.layout import shape_is_unknown
 from urbanpv_core.io.meters.reader import load_from_bytes
 from urbanpv_core.io.series.prices import read_prices, read_sale_prices
 from urbanpv_core.scenario import Scenario
-from urbanpv_core.town.town import Town
+from urbanpv_core.town import Town
 
 FORMAT_VERSION = 1
 USUAL_TILT = 20

@@ -14,9 +14,9 @@ from urbanpv_core.features.roof.inputs import OwnerInputs, Pitch
 from urbanpv_core.geometry.shapes import offsets, polygons
 from urbanpv_core.io.buildings.notes import notes_in
 from urbanpv_core.solar.production import Places
+from urbanpv_core.town import Town
 from urbanpv_core.town.build.roofs import place_modules
 from urbanpv_core.town.tables import compiled_places
-from urbanpv_core.town.town import Town
 from urbanpv_core.vocabulary import Note
 
 _FAR_M = 5000

@@ -7,7 +7,7 @@ from urbanpv_core.features.roof.answer import Roof
 from urbanpv_core.features.roof.options import Kind
 from urbanpv_core.features.roof.words import likely_range, panels, use_is_guessed
 from urbanpv_core.i18n import Texts, rounded_money
-from urbanpv_core.town.cases import property_tax_eur
+from urbanpv_core.town import property_tax_eur
 
 #: Cost over saving may be this many years off the payback before the difference is explained.
 _CLOSE_YEARS = 0.5
@@ -62,7 +62,7 @@ def how_it_adds_up(t: Texts, roof: Roof) -> list[str]:
 
 
 def conditions(t: Texts, roof: Roof) -> list[str]:
-    """What the cost, the help and the payback rest on."""
+    """What the cost, the subsidies and the payback rest on."""
     figures = roof.appraisal
     said = _about_her_share(t, roof) + _in_the_red_again(t, roof)
     if figures.rebate_eur and not roof.inputs.offer.rebate_eur:

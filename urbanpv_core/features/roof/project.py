@@ -23,8 +23,7 @@ from urbanpv_core.features.roof.supply import Supply, supply_for
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.solar.battery import flow_in_year
 from urbanpv_core.solar.production import roof_hours
-from urbanpv_core.town.cases import allowed_modules, investment_for
-from urbanpv_core.town.town import Town
+from urbanpv_core.town import Town, allowed_modules, investment_for
 
 
 class PvSystem(NamedTuple):

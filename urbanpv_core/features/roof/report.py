@@ -13,11 +13,11 @@ from shapely.plotting import patch_from_polygon
 from urbanpv_core.features.roof import advice, charts, money_words, words
 from urbanpv_core.features.roof.answer import BESIDE_THE_BATTERY, Roof
 from urbanpv_core.helpers.arguments import public
-from urbanpv_core.helpers.files import atomic_write
-from urbanpv_core.i18n import Texts, variant_for
+from urbanpv_core.helpers.files import write_file
+from urbanpv_core.i18n import Texts
 from urbanpv_core.reports import pdf
-from urbanpv_core.reports.figures import prices_name
 from urbanpv_core.reports.printing import redraw, sheet
+from urbanpv_core.reports.words import prices_name, texts_for
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.vocabulary import LEADING_FIGURES, LEVEL_RANGES
 
@@ -38,10 +38,7 @@ def write_report(roof: Roof, path: str | Path, *, language: Literal["en", "es", 
     --------
     >>> write_report(roof(town, house), "my-roof.pdf", language="es")
     """
-    variant = variant_for(language, roof.town.manifest.latitude, roof.town.manifest.longitude)
-    content = roof_report(Texts(variant, roof.town.assumptions.market.currency), roof)
-    with atomic_write(Path(path)) as draft:
-        draft.write_bytes(content)
+    write_file(path, roof_report(texts_for(roof.town, language), roof))
 
 
 def roof_report(t: Texts, roof: Roof, searched: str = "", doubt: str = "") -> bytes:

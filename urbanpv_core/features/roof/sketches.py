@@ -5,7 +5,7 @@ import base64
 import numpy as np
 import shapely
 
-from urbanpv_core.town.town import Town
+from urbanpv_core.town import Town
 
 _INK = 'stroke="#26323F" stroke-width="1.6" stroke-linejoin="round"'
 _FROM_THE_SIDE = {

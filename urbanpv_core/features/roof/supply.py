@@ -13,8 +13,7 @@ from urbanpv_core.errors import InputError
 from urbanpv_core.features.roof.inputs import OwnerInputs, Price
 from urbanpv_core.i18n import Message
 from urbanpv_core.scenario import Scenario
-from urbanpv_core.town.cases import demand_for, loads_for
-from urbanpv_core.town.town import Town
+from urbanpv_core.town import Town, demand_for, loads_for
 from urbanpv_core.vocabulary import HIGHEST_PRICE
 
 _MIN_HOME_KWH = 1000

@@ -21,7 +21,7 @@ from urbanpv_core.features.roof.inputs import USUAL_PRICES
 from urbanpv_core.features.roof.project import Project, PvSystem
 from urbanpv_core.helpers.json_values import json_ready
 from urbanpv_core.helpers.parameters import parameters
-from urbanpv_core.town.cases import demand_source_for
+from urbanpv_core.town import demand_source_for
 
 #: Each figure's low and high end, with the figure between them. None is never, or no return.
 Ranges = dict[str, list[float | None]]

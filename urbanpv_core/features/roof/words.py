@@ -6,12 +6,9 @@ from urbanpv_core.billing.consumers import HOME
 from urbanpv_core.features.roof.answer import Roof
 from urbanpv_core.helpers.json_values import json_ready
 from urbanpv_core.i18n import Texts, rounded_money
-from urbanpv_core.reports.demand_source import home_demand_source
-from urbanpv_core.reports.figures import shown
+from urbanpv_core.reports.words import changed_levels, home_demand_source, shown
 from urbanpv_core.scenario import Scenario
-from urbanpv_core.town.build.training import regressions_of
-from urbanpv_core.town.results import fitted_for
-from urbanpv_core.town.search import address_of
+from urbanpv_core.town import address_of, fitted_for, regressions_of
 from urbanpv_core.vocabulary import LEADING_FIGURES, LEVEL_RANGES, SURVEY_NOTES, Note, Status
 
 #: The rows of a table of figures, after the leading ones.
@@ -96,17 +93,10 @@ def panels(t: Texts, roof: Roof) -> str:
 
 def not_todays(t: Texts, scenario: Scenario, today: Scenario) -> str:
     """Which levels and rules are not today's; nothing if all are."""
-    changes = [
-        f"{t(f'scenario.{name}.label')} {t.percent(getattr(scenario, name))}"
-        for name in LEVEL_RANGES
-        if getattr(scenario, name) != 1
-    ]
+    changes, named = changed_levels(t, scenario), ("billing", "limit_power", "grant_share", *LEVEL_RANGES)
     if scenario.billing != today.billing:
         changes.append(t(f"scenario.billing.{scenario.billing}.label"))
-    if (
-        scenario.replace(**{name: getattr(today, name) for name in ("billing", "limit_power", *LEVEL_RANGES)})
-        != today
-    ):
+    if scenario.replace(**{name: getattr(today, name) for name in named}) != today:
         changes.append(t("card.other_settings"))
     return t("card.changed", changes=" · ".join(changes)) if changes else ""
 

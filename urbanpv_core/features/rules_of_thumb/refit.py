@@ -14,9 +14,7 @@ from urbanpv_core.helpers.parameters import parameters
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.solar import yearly
 from urbanpv_core.solar.sky import with_light_times
-from urbanpv_core.town.cases import case_for, status_for
-from urbanpv_core.town.results import results_of
-from urbanpv_core.town.town import Town
+from urbanpv_core.town import Town, case_for, results_of, status_for
 from urbanpv_core.vocabulary import SECTORS, Sector, Status
 
 

@@ -1,11 +1,11 @@
 from . import towns as towns
-from .health import not_ready as not_ready
-from .job_queue import Busy as Busy
-from .job_queue import JobQueue as JobQueue
-from .privacy import idle_minutes as idle_minutes
-from .privacy import privacy_notice as privacy_notice
-from .server import LOOPBACK as LOOPBACK
-from .server import AddTownPolicy as AddTownPolicy
-from .server import serve as serve
-from .server import served_folders as served_folders
-from .snapshot import TownSnapshot as TownSnapshot
+from .job_queue import Busy as Busy, JobQueue as JobQueue
+from .privacy import idle_minutes as idle_minutes, privacy_notice as privacy_notice
+from .server import (
+    LOOPBACK as LOOPBACK,
+    AddTownPolicy as AddTownPolicy,
+    not_ready as not_ready,
+    serve as serve,
+    served_folders as served_folders,
+)
+from .towns import TownSnapshot as TownSnapshot

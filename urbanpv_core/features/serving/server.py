@@ -1,11 +1,14 @@
 """Start the app. Streamlit runs as a program of its own, so this package never imports it."""
 
+import http.client
 import ipaddress
 import os
 import socket
 import subprocess
 import sys
-from collections.abc import Mapping, Sequence
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -128,3 +131,21 @@ def _check_port(address: str, port: int) -> None:
         raise InputError(
             f"cannot listen on {address}, port {port} ({error}); choose another with --port"
         ) from None
+
+
+def not_ready(ports: Iterable[int], wait_s: float = 0) -> list[int]:
+    """The ports that still have no ready app after that long."""
+    left, deadline = list(ports), time.monotonic() + wait_s
+    while (left := [port for port in left if not _is_ready(port)]) and time.monotonic() < deadline:
+        time.sleep(0.2)
+    return left
+
+
+def _is_ready(port: int) -> bool:
+    base = f"/{os.environ.get('STREAMLIT_SERVER_BASE_URL_PATH', '').strip('/')}".rstrip("/")
+    try:
+        with closing(http.client.HTTPConnection(LOOPBACK, port, timeout=10)) as connection:
+            connection.request("GET", f"{base}/health")
+            return b'"state":"ready"' in connection.getresponse().read(1000)
+    except (OSError, OverflowError, http.client.HTTPException):
+        return False

@@ -1,24 +1,62 @@
 """The towns being served. Each is opened once and shared by all visitors, until its files change."""
 
+import hashlib
 import logging
 import os
 import threading
 from collections.abc import Callable, Container
+from contextlib import nullcontext
+from dataclasses import dataclass, field
 from functools import cache
 from itertools import chain, count
 from pathlib import Path
+from typing import Any
 from weakref import WeakValueDictionary
 
-from urbanpv_core.errors import InputError
+from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.features.serving.server import SITE_VARIABLE, added_towns_home, served_folders
-from urbanpv_core.features.serving.snapshot import TownSnapshot, open_snapshot, stamp_of
 from urbanpv_core.features.site import Site, read_site
 from urbanpv_core.helpers.names import simplify
 from urbanpv_core.helpers.progress import Progress
+from urbanpv_core.town import Town, check_scenario, regressions_of
 from urbanpv_core.town.demo.town import open_demo
-from urbanpv_core.town.store import MANIFEST, read_manifest
+from urbanpv_core.town.store import MANIFEST, open_town, read_manifest
+from urbanpv_core.version import VERSION
 
 DEMO = "demo"
+
+
+@dataclass(frozen=True, eq=False)
+class TownSnapshot:
+    """A loaded town with its site settings. A session keeps it after the files change."""
+
+    folder: Path
+    #: The same in every process that serves these files.
+    stamp: str
+    town: Town
+    #: Only what the public may see of the site file.
+    site: Site
+    withholds_demand: bool
+    #: What is worked out for all its visitors, by topic. It goes when the edition does.
+    shared: dict[str, Any] = field(default_factory=dict, repr=False)
+
+
+def stamp_of(folder: Path, site_file: Path | None) -> str:
+    files = [path for path in (folder / MANIFEST, site_file) if path and path.exists()]
+    facts = [VERSION, *((path.stat().st_mtime_ns, path.stat().st_size) for path in files)]
+    return hashlib.sha256(repr(facts).encode()).hexdigest()[:12]
+
+
+def open_snapshot(folder: Path, site_file: Path | None) -> TownSnapshot:
+    stamp, town = stamp_of(folder, site_file), open_town(folder)
+    whole = read_site(site_file).for_town(town) if site_file else Site()
+    with error_context(site_file) if site_file else nullcontext():
+        site = whole.published(town)
+        check_scenario(town, site.scenario)
+        town = site.priced(town)
+    regressions_of(town)  # New prices and old folders need a fit, which no visitor should start again.
+    return TownSnapshot(folder, stamp, town, site, withholds_demand=whole.local_demand != site.local_demand)
+
 
 _latest: dict[str, TownSnapshot] = {}
 _in_use: WeakValueDictionary[tuple[str, str], TownSnapshot] = WeakValueDictionary()

@@ -1,20 +1,25 @@
-"""What a site holds, and what it makes of a town."""
+"""What a site holds, what it makes of a town, and its file: JSON with a format version."""
 
 import base64
+import json
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
-from urbanpv_core.errors import InputError
+from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.features.site.prices import SitePrices, with_prices
-from urbanpv_core.helpers.records import Options
+from urbanpv_core.helpers.records import Options, check_version
+from urbanpv_core.io.text import decode, read_bytes
 from urbanpv_core.local_demand import LocalDemand, Pairs
 from urbanpv_core.scenario import Scenario
-from urbanpv_core.town.selection import Selection
-from urbanpv_core.town.town import Town
+from urbanpv_core.town import Selection, Town
 from urbanpv_core.vocabulary import PublicPage
 
 _FOR_ANY_TOWN = ("name", "logo", "contact", "languages", "pages")
+
+
+FORMAT_VERSION = 1
 
 
 def _redrawn(logo: str) -> str:
@@ -121,3 +126,32 @@ class Site(Options):
     def selection(self) -> Selection:
         """The buildings that could still get panels."""
         return Selection(without=self.protected, built=self.built)
+
+
+def site_to_json(site: Site) -> bytes:
+    """A line an entry, however long a list is, and the same site always gives the same file."""
+    document = {"format_version": FORMAT_VERSION} | site.model_dump(exclude_defaults=True)
+    lines = (
+        f' "{key}": {json.dumps(value, ensure_ascii=False, default=sorted)}'
+        for key, value in document.items()
+    )
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+
+
+def site_from_json(content: bytes) -> Site:
+    try:
+        document = json.loads(decode(content))
+    except json.JSONDecodeError as error:
+        raise InputError.of("site.not_json", line=error.lineno) from None
+    except (ValueError, RecursionError):
+        document = None
+    if not isinstance(document, dict):
+        raise InputError.of("site.not_a_site")
+    check_version(document.pop("format_version", None), FORMAT_VERSION)
+    return Site(**document)
+
+
+def read_site(path: str | Path) -> Site:
+    """A site that the app saved, or that a user wrote."""
+    with error_context(path):
+        return site_from_json(read_bytes(Path(path)))

@@ -8,7 +8,7 @@ from pydantic import Field
 from urbanpv_core.assumptions import Assumptions
 from urbanpv_core.billing.consumers import KINDS
 from urbanpv_core.helpers.records import Record
-from urbanpv_core.town.town import Town
+from urbanpv_core.town import Town
 from urbanpv_core.vocabulary import HIGHEST_PRICE, Sector
 
 KwhPrice = Annotated[float, Field(gt=0, le=HIGHEST_PRICE)] | None

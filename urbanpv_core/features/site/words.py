@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from urbanpv_core.features.site.model import Site
 from urbanpv_core.i18n import Texts
-from urbanpv_core.reports.demand_source import local_demand_in_words
+from urbanpv_core.reports.words import local_demand_in_words
 
 _LISTS = ("own_buildings", "built", "protected", "districts")
 

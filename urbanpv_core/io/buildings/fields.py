@@ -79,7 +79,7 @@ def describe(layer: Layer, chosen: Choice) -> Described:
         ours: [meant[name] for name in theirs if meant.get(name) in filled] for ours, theirs in used.items()
     }
     if "id" not in raw or raw["id"].isna().all():
-        raw["id"], read["id"] = features.index, [layer.index_name] * bool(layer.index_name)
+        raw["id"], read["id"] = features.index, [layer.index_name] if layer.index_name else []
     kept = ~np.broadcast_to(source.is_no_building, len(raw))
     return Described(
         gpd.GeoDataFrame(raw, geometry=features.geometry.array)[kept],

@@ -57,4 +57,4 @@ def _gist(form: str) -> str:
     ).split("_")
     kept = "".join("san" if word in _SAINTS else word for word in words if word not in _LITTLE_WORDS)
     is_noun = words[0] in _LITTLE_WORDS and words[1:2] == ["de"]  # as in Os de Balaguer
-    return re.sub(r"(.)\1", r"\1", words[0] * is_noun + kept)
+    return re.sub(r"(.)\1", r"\1", words[0] + kept if is_noun else kept)

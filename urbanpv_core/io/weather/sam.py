@@ -24,7 +24,7 @@ def from_sheet(sheet: WeatherSheet) -> Weather:
     has_units = (
         cells.index == cells.index[0] if sheet.table.text("year").iloc[0].isalpha() else cells.index < 0
     )
-    sheet, time = sheet.only(~has_units), [*_CALENDAR, *["minute"] * ("minute" in cells)]
+    sheet, time = sheet.only(~has_units), [*_CALENDAR, "minute"] if "minute" in cells else [*_CALENDAR]
     within = INSTANT if "minute" in cells else END if sheet.table.numbers("hour").max() == 24 else START
     return sheet.weather(sheet.calendar(*time) - offset, within, time, sheet.site(), _credit(sheet))
 

@@ -20,7 +20,7 @@ from cryptography.hazmat.primitives.serialization import Encoding
 from cryptography.x509.oid import AuthorityInformationAccessOID
 from urllib3.exceptions import HTTPError
 
-from urbanpv_core.helpers.files import atomic_write
+from urbanpv_core.helpers.files import write_file
 from urbanpv_core.resources import home
 
 _TIMEOUT_S, _MAX_BYTES = 10, 1 << 16
@@ -54,8 +54,7 @@ def complete_chain(url: str) -> bool:
         issuer = _issuer_of(x509.load_pem_x509_certificate(shown.encode()), host)
         if issuer and _is_vouched_for(issuer, roots):
             bundle = home() / "downloads" / "chains" / f"{issuer.serial_number:x}.pem"
-            with atomic_write(bundle) as draft:
-                draft.write_bytes(roots + b"\n" + issuer.public_bytes(Encoding.PEM))
+            write_file(bundle, roots + b"\n" + issuer.public_bytes(Encoding.PEM))
             _bundles[server.netloc] = bundle
             return True
     return False

@@ -65,7 +65,9 @@ class Checkpoints:
                 if isinstance(table, np.ndarray):
                     np.save(draft / f"{number}.npy", table)
                 else:
-                    table.to_parquet(draft / f"{number}.{'geo' * isinstance(table, gpd.GeoDataFrame)}parquet")
+                    table.to_parquet(
+                        draft / f"{number}.{'geo' if isinstance(table, gpd.GeoDataFrame) else ''}parquet"
+                    )
 
     def fetch(self, name: str) -> list[Any] | None:
         """What `keep` was given; None if it never was, or if a power cut has spoilt it."""

@@ -75,7 +75,7 @@ def read_cloud(
                 fitted = _footprints(_shifted(stock, shifts))
                 write_layers(draft, fitted, only_near=fitted.geometries[moved])
             drop_raw_blocks(draft)
-            remarks = [Message("surveys.crs_borrowed", crs=buildings_crs.name)] * site.borrowed_crs
+            remarks = [Message("surveys.crs_borrowed", crs=buildings_crs.name)] if site.borrowed_crs else []
             (draft / _REMARKS).write_text(json.dumps(list(map(to_stored, remarks))), encoding="utf-8")
     warnings = list(map(from_stored, json.loads((folder / _REMARKS).read_bytes())))
     return Cloud(folder), _shifted(stock, np.load(folder / _SHIFTS)), warnings

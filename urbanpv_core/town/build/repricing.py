@@ -63,7 +63,7 @@ def repriced(town: Town, assumptions: Assumptions) -> Town:
     """
     old = town.manifest
     assumptions, kept = _within_reach(town, for_position(assumptions, old.latitude, old.longitude))
-    outdated = {"build.prices_of_elsewhere", "build.kept_as_built" * bool(kept)}
+    outdated = {"build.prices_of_elsewhere", *(["build.kept_as_built"] if kept else [])}
     if assumptions.market.territory:
         outdated.add("build.mainland_rules")
     added = warn_if_foreign(assumptions, old.timezone)
