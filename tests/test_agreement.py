@@ -10,6 +10,7 @@ import pytest
 from pypdf import PdfReader
 from reportlab.platypus import Spacer
 
+from tools import real_files
 from urbanpv_core import Offer, Scenario, community, roof, roof_options, run
 from urbanpv_core.features import planning
 from urbanpv_core.features.map import colours
@@ -27,6 +28,7 @@ SCENARIOS = {
     "virtual-battery": {"billing": "virtual-battery", "price_level": 1.5, "demand_level": 0.7},
     "tax-relief": {"billing": "no-export", "deduction": "efficiency-2026", "rebate_share": 0.5},
 }
+TOWNS = ("vilafranca", "vallirana", "hamlet") if real_files.FOLDER.is_dir() else ("demo", "hamlet")
 FIGURES = ("kwp", "investment_eur", "savings_eur", "self_sufficiency", "self_consumption", "irr", "npv_eur")
 #: What the map is coloured by when it opens.
 MAP_FIGURE = next(iter(colours.SCALES))
@@ -57,7 +59,7 @@ def printed(monkeypatch):
 
 
 @pytest.mark.parametrize("choices", SCENARIOS.values(), ids=SCENARIOS)
-@pytest.mark.parametrize("name", ["vilafranca", "vallirana", "demo", "hamlet"])
+@pytest.mark.parametrize("name", TOWNS)
 def test_every_screen_gives_the_same_figures_and_verdict(request, printed, name, choices):
     town, scenario = request.getfixturevalue(name), Scenario(as_of=DAY, **choices)
     results = run(town, scenario, engine="regression")
@@ -178,4 +180,4 @@ def test_a_deduction_that_no_member_can_take_is_refused(hamlet, cli):
     code, _, said = cli(
         "community", hamlet.folder, "--roof", "007", "--member", "house", "--deduction", "efficiency-2026"
     )
-    assert code == 2 and "tax relief" in said
+    assert code == 2 and "no member is one" in said

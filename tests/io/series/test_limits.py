@@ -14,7 +14,7 @@ from urbanpv_core import InputError, read_load
 damage._cap_memory()
 for path in sys.argv[1:]:
     if hasattr(signal, "setitimer"):
-        signal.setitimer(signal.ITIMER_PROF, damage.MOST_SECONDS)
+        signal.setitimer(signal.ITIMER_PROF, damage.MAX_SECONDS)
     try:
         print(read_load(path).total_kwh)
     except InputError as refusal:
