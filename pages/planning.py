@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.widgets import layout
+from pages.widgets import layout, records
 from pages.widgets.community.section import community_section
 from pages.widgets.fields import Field, choose
 from pages.widgets.planning import downloads, own_buildings, rebates, site_file, study, whole_town
@@ -18,19 +18,31 @@ VIEWS = {
     "site": site_file.show,
 }
 
-context = layout.start_page("planning.title", downloads.tools)
-t = context.t
-names, field = {name: t(f"planning.view.{name}") for name in VIEWS}, Field(widget_key("view"), view(), go_to)
-with st.container(key="views"):
-    choose(
-        st.segmented_control,
-        t("planning.view.label"),
-        names,
-        field,
-        label_visibility="collapsed",
-        required=True,
-        wrap=True,
+
+def body(context: layout.PageContext, is_read: bool) -> None:
+    t = context.t
+    names, field = (
+        {name: t(f"planning.view.{name}") for name in VIEWS},
+        Field(widget_key("view"), view(), go_to),
     )
-with st.container():
-    VIEWS[view()](context, query_of(context))
-layout.end_page(context)
+    with st.container(key="views", horizontal=True):
+        choose(
+            st.segmented_control,
+            t("planning.view.label"),
+            names,
+            field,
+            label_visibility="collapsed",
+            required=True,
+            wrap=True,
+        )
+        if is_read:
+            downloads.tools(context)
+    records.show_problem(t, records.work())
+    with st.container():
+        if is_read:
+            VIEWS[view()](context, query_of(context))
+        else:
+            st.skeleton(height=400)
+
+
+layout.page("planning.title", body)

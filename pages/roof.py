@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.widgets import layout, link, parts
+from pages.widgets import layout, link, parts, records
 from pages.widgets.cache import map_colours
 from pages.widgets.fields import bind
 from pages.widgets.map.town_map import fly_to, town_map
@@ -57,10 +57,14 @@ def downloads(owner: MyRoof) -> None:
         if roof.has_result:
             name = f"solar-{file_stem(roof.building.id, 'roof')}.pdf"
             parts.download(
-                t("roof.own.download_report"), partial(_report, t, roof, searched, owner.doubt), name
+                t,
+                t("roof.own.download_report"),
+                partial(_report, t, roof, searched, owner.doubt),
+                name,
+                "report",
             )
-        if owner_state.has_entries():
-            st.button(t("card.clear"), on_click=owner_state.clear, icon=":material/delete:")
+        if not records.entries().record.is_empty:
+            st.button(t("card.clear"), on_click=records.entries().clear, icon=":material/delete:")
             st.caption(t("card.privacy"))
     if roof.has_result:
         engine = [words.why_physical(t, roof)] if roof.engine == "physical" else []
@@ -89,22 +93,25 @@ def below(context: layout.PageContext, owner: MyRoof) -> None:
     downloads(owner)
 
 
-def show(context: layout.PageContext) -> None:
+def show(context: layout.PageContext, is_read: bool) -> None:
     (t, _, town), chosen = context, link.url_state()
-    owner_state.keep_in_browser(context)
-    owner = None if chosen.roof is None else owner_state.owner_of(context, chosen.roof)
-    if owner and "map" not in state:  # Arriving by a link, or from another page.
-        fly_to(outlines.building_view(town, owner.row))
+    owner = owner_state.owner_of(context, chosen.roof) if chosen.roof and is_read else None
+    if chosen.roof and state.get("map_roof") != chosen.roof:  # By a link, by Back, or from another page.
+        state["map_roof"] = chosen.roof
+        fly_to(outlines.building_view(town, town.row_of(chosen.roof)))
     left, right = st.columns(2, gap="medium")
     with right, st.container(border=True, key="card", gap="xsmall"):
+        records.show_problem(t, records.entries())
         if owner:
             card(owner)
+        elif chosen.roof:
+            st.skeleton(height=300)
         else:
             st.markdown(t("roof.welcome"))
     with left:
         search_box(t, town, t("roof.search"), "query", partial(owner_state.select, town))
         row, roof = (owner.row, owner.roof) if owner else (None, None)
-        classes = map_colours(link.snapshot(), chosen.scenario, "regression")
+        classes = map_colours(link.snapshot(), records.scenario(), "regression")
         classes = colours.with_answer(classes, roof) if roof else classes
         town_map(context, classes, row, partial(owner_state.select, town), roof, _MAP_PX)
     *levels, billing, button = st.columns([3, 3, 3, 6, 4], vertical_alignment="center")
@@ -122,15 +129,12 @@ def show(context: layout.PageContext) -> None:
             below(context, owner)
 
 
-@st.fragment
-def body(context: layout.PageContext) -> None:
-    """A click or a slider runs only this again, and not the menu, the title and the scripts above it."""
-    show(context)
-    layout.end_page(context)
+def body(context: layout.PageContext, is_read: bool) -> None:
+    show(context, is_read)
     if state.pop("just_run", False):
         layout.scroll_to("#hour-by-hour")
     elif state.pop("just_selected", False):  # On a phone the card is below the map, out of sight.
         layout.scroll_to(".st-key-card", only_if_narrow=True)
 
 
-body(layout.start_page("roof.title"))
+layout.page("roof.title", body)

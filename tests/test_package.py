@@ -84,7 +84,7 @@ def test_features_lean_on_each_other_one_way():
         "design": {"roof"},
         "monitoring": {"roof"},
         "map": {"roof"},
-        "planning": {"map", "site"},
+        "planning": {"community", "map", "site"},
         "serving": {"site"},
         "region": {"add_town"},
     }

@@ -6,13 +6,13 @@ from functools import cache
 from pathlib import Path
 
 import brotli
-import streamlit
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import Headers
 from starlette.responses import Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-_STATIC = Path(streamlit.__file__).parent / "static"
+from pages.server.streamlit_internals import STATIC_FILES
+
 _packing = threading.Lock()
 
 
@@ -39,8 +39,8 @@ def lasting_response(content: bytes, encoding: str, media_type: str | None) -> R
 @cache
 def _scripts() -> dict[str, Path]:
     """By their paths in an address."""
-    files = [*_STATIC.glob("static/js/*.js"), *_STATIC.glob("static/css/*.css")]
-    return {file.relative_to(_STATIC).as_posix(): file for file in files}
+    files = [*STATIC_FILES.glob("static/js/*.js"), *STATIC_FILES.glob("static/css/*.css")]
+    return {file.relative_to(STATIC_FILES).as_posix(): file for file in files}
 
 
 _packed_scripts: dict[tuple[str, str], bytes] = {}

@@ -7,12 +7,11 @@ import logging
 import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
-from typing import Any
 
 import pyarrow
-from streamlit.runtime import Runtime
 
 from pages.server import compression, tiles
+from pages.server.streamlit_internals import count_sessions
 from pages.widgets import cache
 from urbanpv_core import InputError, roof
 from urbanpv_core.features.map import outlines
@@ -74,16 +73,10 @@ async def _rounds() -> None:
         except Exception:
             logging.getLogger("urbanpv").exception("a town could not be opened again")
         # A collection stops everyone for a moment, so it waits until a good part of the visits have ended.
-        if (visits := _visits()) < 0.75 * max_visits:
+        if (visits := count_sessions()) < 0.75 * max_visits:
             _give_memory_back(everyone_left=not visits)
             max_visits = 0
         max_visits = max(max_visits, visits)
-
-
-def _visits() -> int:
-    """Streamlit drops a visit whose browser has gone only when another one goes. Counting them drops it now."""
-    sessions: Any = Runtime.instance()._session_mgr
-    return len(sessions._session_storage._cache) + int(sessions.num_active_sessions())
 
 
 def _give_memory_back(everyone_left: bool) -> None:

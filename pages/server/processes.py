@@ -12,9 +12,7 @@ from importlib import import_module
 from multiprocessing.connection import wait
 from multiprocessing.process import BaseProcess
 
-from streamlit.web import cli
-
-from pages.server import lifespan
+from pages.server import lifespan, streamlit_internals
 
 #: What nearly every visit needs. Imported here, it too is shared.
 _COMMON = (
@@ -62,4 +60,4 @@ def _serve(arguments: list[str]) -> None:
         os._exit(1)
 
     threading.Thread(target=end_with_the_parent, daemon=True).start()
-    cli.main(arguments, prog_name="streamlit")
+    streamlit_internals.run_command(arguments)

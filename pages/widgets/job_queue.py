@@ -1,7 +1,7 @@
 """A visitor's heavy job waits its turn, or is told that the server is busy."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 
 import streamlit as st
 
@@ -12,11 +12,11 @@ _jobs, _files = JobQueue(), JobQueue()
 
 
 @contextmanager
-def heavy_job() -> Iterator[None]:
+def heavy_job(queue: JobQueue | None = None) -> Iterator[None]:
     """If there is no turn to be had, the page ends here, with a way to ask again."""
     try:
         # Touching the visit's state is where Streamlit stops a run that a newer one has replaced.
-        with _jobs.turn(lambda: "url_state" in st.session_state):
+        with (queue or _jobs).turn(lambda: "url_state" in st.session_state):
             yield
     except Busy:
         t = link.texts()
@@ -25,7 +25,6 @@ def heavy_job() -> Iterator[None]:
         st.stop()
 
 
-def file_in_turn(content: Callable[[], bytes]) -> bytes:
+def file_job() -> AbstractContextManager[None]:
     """Files have a queue of their own, so that a short report does not wait for someone's design."""
-    with _files.turn():
-        return content()
+    return heavy_job(_files)

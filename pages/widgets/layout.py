@@ -3,16 +3,17 @@
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
 from typing import Any, NamedTuple
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.widgets import browser, link
+from pages.widgets import browser, link, records
 from pages.widgets.fields import Field, choose
 from pages.widgets.notices import escape_markdown, show_error
 from urbanpv_core import InputError, Town
-from urbanpv_core.features.serving import TownSnapshot, towns
+from urbanpv_core.features.serving import TownSnapshot, idle_minutes, towns
 from urbanpv_core.i18n import LANGUAGES, Texts, catalogue
 from urbanpv_core.reports import demand_sources, prices_name
 from urbanpv_core.town import deduction_warnings
@@ -25,21 +26,33 @@ class PageContext(NamedTuple):
     town: Town
 
 
-def start_page(title_key: str, tools: Callable[[PageContext], None] | None = None) -> PageContext:
-    """Open the visitor's town, and draw the title, the page's `tools`, the switches, and any warnings."""
+def page(title_key: str, body: Callable[[PageContext, bool], None]) -> None:
+    """Draw a page that shows the visitor's records. `body` is told whether her browser has sent them yet."""
+
+    @st.fragment
+    def again(context: PageContext) -> None:
+        """A click or a slider runs only this again, and not the menu, the title and the scripts above it."""
+        body(context, records.synchronise())
+        end_page(context)
+
+    again(start_page(title_key))
+
+
+def start_page(title_key: str) -> PageContext:
+    """Open the visitor's town, and draw the title, the switches, and any warnings."""
+    if link.url_state().town not in towns.folders():  # It has been removed.
+        link.change_town(next(iter(towns.folders())))
     t, chosen, council = link.texts(), link.url_state(), towns.looks()
     title = " · ".join(filter(None, [t("app.name"), council.name]))
     st.set_page_config(page_title=title, page_icon="☀️", layout="wide")
     if council.logo:
         st.logo(f"data:image/png;base64,{council.logo}", size="large")
     # These places are always there: an element that came and went would shift the page, and reset the map.
-    browser.patch_streamlit(t, keeps_work=bool(tools) or "planning_state" in st.session_state)
-    heading, switches = st.container(key="page_top").columns(
-        [1 if tools else 2, 1], vertical_alignment="center"
-    )
+    _patch_streamlit(t)
+    link.follow_address()
+    heading, switches = st.container(key="page_top").columns([2, 1], vertical_alignment="center")
     progress, notices = st.empty(), st.container()
     with switches.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
-        tools_place = st.container(horizontal=True, width="content") if tools else None
         _switches(t, chosen)
     try:
         if chosen.snapshot is None:
@@ -61,11 +74,26 @@ def start_page(title_key: str, tools: Callable[[PageContext], None] | None = Non
         chosen.ignored = []
     for warning in (*_warnings(town, about_survey=False), *_without_dead_deduction(town, chosen)):
         notices.warning(escape_markdown(t.message(warning)))
-    context = PageContext(Texts(t.language, town.assumptions.market.currency), chosen.town, town)
-    if tools and tools_place:
-        with tools_place:
-            tools(context)
-    return context
+    return PageContext(Texts(t.language, town.assumptions.market.currency), chosen.town, town)
+
+
+@cache
+def _browser_words(language: str) -> dict[str, str]:
+    texts = catalogue(language).items()
+    return {key.removeprefix("browser."): text for key, text in texts if key.startswith("browser.")}
+
+
+def _patch_streamlit(t: Texts) -> None:
+    """A session that has opened Planning may be idle for longer, since it may be on a projector."""
+    idle_ms = 60_000 * idle_minutes("planning_state" in st.session_state)
+    st.html(f"<style>{browser.source('streamlit_patches.css')}</style>")
+    data = {
+        "language": t.language,
+        "words": _browser_words(t.language),
+        "idleMs": idle_ms,
+        "base": link.base_path(),
+    }
+    browser.run("streamlit_patches", data, reconnected=lambda _: None)
 
 
 def _warnings(town: Town, about_survey: bool) -> list[str]:
@@ -157,7 +185,7 @@ def end_page(context: PageContext) -> None:
         t("app.made_up_help") if town.made_up else " · ".join(map(escape_markdown, town.manifest.credits))
     )
     survey = map(t.message, _warnings(town, about_survey=True))
-    demand = escape_markdown(" ".join([demand_sources(t, town, link.url_state().scenario), *survey]))
+    demand = escape_markdown(" ".join([demand_sources(t, town, records.scenario()), *survey]))
     privacy = f"{link.base_path()}/privacy?lang={link.url_state().language}"
     about = f"[{t('privacy.title')}]({privacy}) · urbanpv {VERSION}"
     if council := " · ".join(filter(None, [towns.looks().name, towns.looks().contact])):

@@ -1,21 +1,24 @@
-"""The visitor's language, town, roof and scenario: kept for their visit, and mirrored in the page's address.
+"""The public part of what a visitor has chosen: her language, town, roof and scenario. The page's address holds it.
 
-The address is read once, when the visit starts. A value in it that makes no sense gives way to the default.
+A value in an address that makes no sense gives way to the default.
 """
 
 from dataclasses import dataclass, field
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode
 
 import streamlit as st
 
+from pages.widgets import browser
 from urbanpv_core import InputError, Scenario
 from urbanpv_core.features.serving import TownSnapshot, towns
 from urbanpv_core.i18n import LANGUAGES, Texts, language_for, variant_for
+from urbanpv_core.local_demand import LocalDemand
 from urbanpv_core.scenario import dated
 
-#: The choices of a scenario that are short enough for a link.
 _IN_LINK = tuple(name for name in Scenario.model_fields if name != "local_demand")
+#: What a session keeps when its visitor goes to another town. The rest belongs to the old one.
+_OF_ANY_TOWN = ("session_id", "storage", "address", "monitoring", "add_town")
 
 
 @dataclass
@@ -23,9 +26,10 @@ class UrlState:
     language: str
     town: str
     roof: str | None = None
+    #: Choices only. `records.scenario` adds the real demand.
     scenario: Scenario = field(default_factory=Scenario)
     snapshot: TownSnapshot | None = None
-    #: The site's own scenario, once the town is open. Until then, what the address said waits in `given`.
+    #: The site's own choices, once the town is open. Until then, what the address said waits in `given`.
     today: Scenario = field(default_factory=Scenario)
     given: dict[str, Any] = field(default_factory=dict)
     #: The town's latitude and longitude, once it is open.
@@ -38,7 +42,8 @@ class UrlState:
 
 def url_state() -> UrlState:
     if "url_state" not in st.session_state:
-        st.session_state["url_state"] = _from_address(st.query_params.to_dict())
+        st.session_state["url_state"] = _from_address(opened := st.query_params.to_dict())
+        st.session_state["address"] = {"opened": urlencode(opened), "heard": 0}
     chosen: UrlState = st.session_state["url_state"]
     return chosen
 
@@ -52,15 +57,19 @@ def change_scenario(**changes: object) -> None:
 
 
 def change_town(key: str) -> None:
-    """Whatever else the visit holds belongs to the old town, and goes."""
-    language, given = url_state().language, _in_link(url_state())
-    st.session_state.clear()
-    st.session_state["url_state"] = UrlState(language, key, given=given)
+    extras = {name: value for name, value in url_state().extras.items() if name in ("view", "file")}
+    _start_again(UrlState(url_state().language, key, given=_in_link(url_state()), extras=extras))
+
+
+def _start_again(chosen: UrlState) -> None:
+    for key in st.session_state.keys() - _OF_ANY_TOWN:
+        del st.session_state[key]
+    st.session_state["url_state"] = chosen
 
 
 def start_on(opened: TownSnapshot) -> None:
     """A link holds only what differs from today, so its scenario is known once the town's site is."""
-    chosen, today = url_state(), dated(opened.site.scenario)
+    chosen, today = url_state(), dated(opened.site.scenario.replace(local_demand=LocalDemand()))
     chosen.snapshot, chosen.today, chosen.scenario = opened, today, today.replace(**chosen.given)
 
 
@@ -70,7 +79,7 @@ def undated(scenario: Scenario) -> Scenario:
 
 
 def snapshot() -> TownSnapshot:
-    """The town and the site of this visit, once the page has started."""
+    """Return the town and the site of this session, once the page has started."""
     opened = url_state().snapshot
     assert opened is not None
     return opened
@@ -88,10 +97,7 @@ def languages() -> list[str]:
 
 def _from_address(parameters: dict[str, str]) -> UrlState:
     language, offered = language_for(st.context.locale), [*(towns.looks().languages or LANGUAGES)]
-    given: dict[str, Any] = {}
-    chosen = UrlState(
-        language if language in offered else offered[0], next(iter(towns.folders())), given=given
-    )
+    chosen = UrlState(language if language in offered else offered[0], next(iter(towns.folders())))
     for name, value in parameters.items():
         if name == "lang" and value in LANGUAGES:
             chosen.language = value
@@ -101,7 +107,7 @@ def _from_address(parameters: dict[str, str]) -> UrlState:
             chosen.roof = value
         elif name in _IN_LINK:
             try:
-                given[name] = getattr(chosen.scenario.replace(**{name: value}), name)
+                chosen.given[name] = getattr(chosen.scenario.replace(**{name: value}), name)
             except InputError:
                 chosen.ignored.append(name)
         elif name in ("lang", "town"):
@@ -120,7 +126,7 @@ def _in_link(chosen: UrlState) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value != getattr(chosen.today, name)}
 
 
-def parameters() -> dict[str, str]:
+def query() -> str:
     chosen = url_state()
     values = {
         "town": chosen.town,
@@ -129,20 +135,39 @@ def parameters() -> dict[str, str]:
         **chosen.extras,
         "lang": chosen.language,
     }
-    return {name: str(value) for name, value in values.items() if value is not None}
+    return urlencode({name: value for name, value in values.items() if value is not None})
 
 
 def address() -> str:
-    """A link that reopens this page as it is."""
-    return f"{st.context.url}?{urlencode(parameters())}"
+    """Return a link that reopens this page as it is."""
+    return f"{st.context.url}?{query()}"
 
 
 def front_door() -> str:
-    """A link to the roof page of this town, as it is today."""
+    """Return a link to the roof page of this town, as it is today."""
     root = (st.context.url or "").rstrip("/").removesuffix("/planning")
     return f"{root}/?{urlencode({'town': url_state().town, 'lang': url_state().language})}"
 
 
+def follow_address() -> None:
+    """Go where the browser says that it is: after Back or Forward, or when it returns to a new session."""
+
+    def moved(message: dict[str, Any]) -> None:
+        old, new = url_state(), _from_address(dict(parse_qsl(str(message["query"]).lstrip("?"))))
+        st.session_state["address"]["heard"] = int(message["number"])
+        if message["byHistory"]:
+            new.language = old.language  # A change of language is no step, so Back does not undo it.
+        if new.town != old.town or old.snapshot is None:
+            _start_again(new)
+            return
+        new.position, st.session_state["url_state"] = old.position, new
+        start_on(old.snapshot)
+
+    url_state()
+    browser.run("address", browser.stamp() | st.session_state["address"], "address_in", moved=moved)
+
+
 def show_in_address() -> None:
-    if st.query_params.to_dict() != parameters():
-        st.query_params.from_dict(parameters())
+    browser.run(
+        "address", browser.stamp() | {"query": query(), "heard": st.session_state["address"]["heard"]}
+    )

@@ -6,9 +6,8 @@ import streamlit as st
 from starlette.requests import Request
 from starlette.responses import RedirectResponse
 from starlette.routing import Route
-from streamlit.navigation.page import StreamlitPage
-from streamlit.runtime.pages_manager import PagesManager
 
+from pages.server.streamlit_internals import ignore_pages_folder
 from pages.widgets import link
 from urbanpv_core.features.serving import AddTownPolicy, towns
 from urbanpv_core.vocabulary import PUBLIC_PAGES
@@ -19,9 +18,7 @@ _PAGES = ("roof", "planning", "monitoring", "add_town", "method")
 _FORMER_ADDRESSES = {"town": "planning", "installation": "monitoring"}
 _policy = AddTownPolicy()
 
-# If the first visit after a start is to a page other than the first, Streamlit would make a menu of its own
-# from the pages folder, and never run app.py.
-PagesManager.uses_pages_directory = False
+ignore_pages_folder()
 
 
 def redirects(base: str) -> list[Route]:
@@ -43,7 +40,7 @@ def is_shown(page: str) -> bool:
     return may_add_towns() if page == "add_town" else page in (towns.looks().pages or PUBLIC_PAGES)
 
 
-def current_page() -> StreamlitPage:
+def current_page() -> st.Page:
     t = link.texts()
     names = [name for name in _PAGES if is_shown(name)]
     pages = [

@@ -1,13 +1,18 @@
 """Tabs, tables, charts and downloads, drawn alike on every page."""
 
+import json
+import mimetypes
 from collections.abc import Callable, Mapping
-from functools import partial
+from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from pages.widgets.job_queue import file_in_turn
+from pages.widgets import browser
+from pages.widgets.job_queue import file_job
+from pages.widgets.notices import show_error
+from urbanpv_core import InputError
 from urbanpv_core.i18n import Texts
 
 
@@ -33,15 +38,29 @@ def chart(figure: go.Figure, key: str) -> None:
 
 
 def download(
-    label: str, content: Callable[[], bytes], name: str, primary: bool = False, key: str = ""
+    t: Texts, label: str, content: Callable[[], bytes], name: str, key: str, primary: bool = False
 ) -> None:
-    """The file is made on the click, in another thread, so `content` must not touch the visit's state."""
-    st.download_button(
-        label,
-        partial(file_in_turn, content),
-        name,
-        key=key or f"download_{name}",
-        on_click="ignore",
-        icon=":material/download:",
-        type="primary" if primary else "secondary",
-    )
+    """Make the file in the rerun of the click, which has whatever was typed before it.
+
+    `st.download_button` would make it from the values of the rerun before.
+    """
+    wanted = st.session_state.setdefault("downloads", set())
+    kind: Any = "primary" if primary else "secondary"
+    with st.container(width="content", gap=None):
+        st.button(
+            label, f"download_{key}", on_click=wanted.add, args=(key,), icon=":material/download:", type=kind
+        )
+        if key in wanted:
+            try:
+                with st.spinner(t("app.preparing")), file_job():
+                    file = content()
+            except InputError as error:
+                show_error(t, error)
+            else:
+                head = {
+                    "name": name,
+                    "id": browser.stamp()["now"],
+                    "type": mimetypes.guess_type(name)[0] or "application/octet-stream",
+                }
+                browser.run("download", json.dumps(head).encode() + b"\n" + file, f"download_{key}")
+            wanted.discard(key)

@@ -15,7 +15,7 @@ from urbanpv_core.town import find, uses_geocoder
 state = st.session_state
 
 
-def search_box(t: Texts, town: Town, label: str, key: str, on_found: Callable[[int, str], None]) -> None:
+def search_box(t: Texts, town: Town, label: str, key: str, on_found: Callable[[int, str], object]) -> None:
     """`on_found` gets the building's row, and which of its addresses was asked for. The map flies there."""
 
     def found(row: int, address: str) -> None:

@@ -7,6 +7,7 @@ import streamlit as st
 from pages.widgets.fields import Field, Limits, amount_box, choose
 from urbanpv_core import Scenario, Town
 from urbanpv_core.i18n import Texts
+from urbanpv_core.scenario import MAX_GRANT_SHARE
 from urbanpv_core.town import open_deductions
 
 
@@ -47,3 +48,12 @@ def rebate_controls(
         if scenario.rebate_share:
             amount_box(t, t("scenario.rebate.years"), years, Limits("", 50, required=True))
             amount_box(t, t("scenario.rebate.bill"), bill, Limits(t.currency), placeholder=typical)
+
+
+def grant_box(t: Texts, scenario: Scenario, change: Callable[..., object], prefix: str) -> None:
+    field = Field(
+        f"{prefix}grant_share",
+        100 * scenario.grant_share or None,
+        lambda x: change(grant_share=(x or 0) / 100),
+    )
+    amount_box(t, t("planning.help.grant"), field, Limits("%", 100 * MAX_GRANT_SHARE), placeholder="0")

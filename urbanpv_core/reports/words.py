@@ -17,9 +17,9 @@ def texts_for(town: Town, language: str) -> Texts:
     return Texts(variant, town.assumptions.market.currency)
 
 
-def changed_levels(t: Texts, scenario: Scenario) -> list[str]:
-    """Word each level that is not 100 %, and the grant if there is one."""
-    usual = dict.fromkeys(LEVEL_RANGES, 1) | {"grant_share": 0}
+def changed_levels(t: Texts, scenario: Scenario, usual_grant: float = 0) -> list[str]:
+    """Word each level that is not 100 %, and a grant that is not the usual one."""
+    usual = dict.fromkeys(LEVEL_RANGES, 1) | {"grant_share": usual_grant}
     changed = (name for name, value in usual.items() if getattr(scenario, name) != value)
     return [f"{t(f'scenario.{name}.label')} {t.percent(getattr(scenario, name))}" for name in changed]
 

@@ -3,9 +3,10 @@
 import streamlit as st
 
 from pages.widgets import parts
-from pages.widgets.community.draft import Draft
+from pages.widgets.community.draft import OpenCommunity
 from pages.widgets.fields import bind
 from pages.widgets.notices import escape_markdown, reported_at, show_error
+from pages.widgets.records import workspace
 from urbanpv_core import InputError
 from urbanpv_core.features.community import (
     FIXED_SHARINGS,
@@ -23,20 +24,20 @@ from urbanpv_core.reports import csv_bytes
 _YEARS_OFFERED = 5
 
 
-def filing_step(t: Texts, draft: Draft, result: Community) -> None:
+def filing_step(t: Texts, current: OpenCommunity, result: Community) -> None:
     st.subheader(t("community.step.filing"), anchor="filing")
-    sharing, this_year = draft.sharing, draft.scenario.day.year
+    sharing, this_year = current.draft.sharing, current.scenario.day.year
     way = t(f"community.sharing.{sharing}.label")
     st.markdown(t(f"community.filing.{'fixed' if sharing in FIXED_SHARINGS else 'hourly'}", way=way))
     with st.container(horizontal=True):
         label, explained = t("community.filing.cau"), t("community.filing.cau_help")
-        st.text_input(label, help=explained, max_chars=50, width=340, **bind(draft.entry("cau")))
-        years = range(min(this_year, draft.year), this_year + _YEARS_OFFERED)
-        st.selectbox(t("community.filing.year"), years, width=120, **bind(draft.entry("year")))
+        st.text_input(label, help=explained, max_chars=50, width=340, **bind(current.entry("cau")))
+        years = range(min(this_year, current.draft.year), this_year + _YEARS_OFFERED)
+        st.selectbox(t("community.filing.year"), years, width=120, **bind(current.entry("year")))
     with st.container(key="community_filing"):
-        cau = _checked_cau(t, draft.cau)
-        coded = [member for member in draft.members if member.cups]
-        unknown = len(draft.members) - len(coded)
+        cau = _checked_cau(t, current.draft.cau)
+        coded = [member for member in current.members if member.cups]
+        unknown = len(current.members) - len(coded)
         lacks = [t.counted("community.filing.lacks_codes", unknown)] if unknown else []
         lacks += [] if cau else [t("community.filing.lacks_cau")]
         if lacks:
@@ -48,17 +49,19 @@ def filing_step(t: Texts, draft: Draft, result: Community) -> None:
         if too_large := words.over_the_limit(t, result):
             st.warning(too_large)
         parts.download(
+            t,
             t("community.filing.download_draft" if lacks else "community.filing.download"),
             lambda: distributor_file(result, sharing, t),
             distributor_file_name(t, result, cau),
+            "distributor",
             primary=not lacks,
         )
     with st.container():
         if coded and unknown:
             st.button(
                 t("community.filing.only_coded"),
-                on_click=reported_at("community_list_in")(draft.replace_members),
-                args=(coded,),
+                on_click=reported_at("community_list_in")(current.draft.replace_members),
+                args=(current.town, current.scenario, coded),
             )
 
 
@@ -70,9 +73,9 @@ def _checked_cau(t: Texts, typed: str) -> str:
         return ""
 
 
-def sheets_step(t: Texts, draft: Draft, result: Community) -> None:
+def sheets_step(t: Texts, current: OpenCommunity, result: Community) -> None:
     st.subheader(t("community.step.sheets"), anchor="sheets")
-    sharing, site = draft.sharing, draft.site
+    sharing, site = current.draft.sharing, workspace().site
     files = {
         "sheets.pdf": lambda: member_sheets(t, result, sharing, site),
         "members.csv": lambda: csv_bytes(result.members[sharing]),
@@ -80,4 +83,10 @@ def sheets_step(t: Texts, draft: Draft, result: Community) -> None:
     }
     with st.container(horizontal=True):
         for name, content in files.items():
-            parts.download(t(f"community.download.{name.partition('.')[0]}"), content, f"community-{name}")
+            parts.download(
+                t,
+                t(f"community.download.{name.partition('.')[0]}"),
+                content,
+                f"community-{name}",
+                name.partition(".")[0],
+            )

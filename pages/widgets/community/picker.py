@@ -1,12 +1,10 @@
 """Picking a building, by its address or on the map, and what can then be done with it."""
 
-from functools import partial
-
 import streamlit as st
 
-from pages.widgets import link
+from pages.widgets import link, records
 from pages.widgets.cache import map_colours
-from pages.widgets.community.draft import Draft, start_afresh
+from pages.widgets.community.draft import OpenCommunity, open_community
 from pages.widgets.layout import PageContext
 from pages.widgets.map.town_map import town_map
 from pages.widgets.notices import escape_markdown, reported_at, show_notice
@@ -18,48 +16,55 @@ from urbanpv_core.i18n import Texts
 _MAP_PX = 430
 
 
-def community_map(context: PageContext, draft: Draft) -> None:
+def community_map(context: PageContext, current: OpenCommunity) -> None:
     t = context.t
-    if state().fitted != (fitted := ("community", id(draft))):
+    if state().fitted != (fitted := ("community", current.draft.roofs[0])):
         state().fitted = fitted
-        draft.show_all()
-    classes = map_colours(link.snapshot(), link.url_state().scenario, "regression")
-    marks = {t("community.roofs"): draft.roof_rows, t("community.members"): draft.member_rows}
-    pick = partial(setattr, draft, "picked")
-    town_map(context, classes, draft.picked, pick, height_px=_MAP_PX, marks=marks, controls_on_top=True)
+        current.show_all()
+    classes = map_colours(link.snapshot(), records.scenario(), "regression")
+    marks = {t("community.roofs"): current.roof_rows, t("community.members"): current.member_rows}
+    _, row, pick = current.picked
+    town_map(context, classes, row, pick, height_px=_MAP_PX, marks=marks, controls_on_top=True)
 
 
-def building_picker(t: Texts, draft: Draft) -> None:
+def building_picker(t: Texts, current: OpenCommunity) -> None:
     search_box(
         t,
-        draft.town,
+        current.town,
         t("community.pick.label"),
         "community_query",
-        lambda row, _: setattr(draft, "picked", row),
+        lambda row, _: current.picked.store(row),
     )
     with st.container(key="community_picked", gap="xsmall"):
-        if draft.picked is not None:
-            _choices(t, draft, draft.picked)
+        if current.picked.value is not None:
+            _choices(t, current, current.picked.value)
         show_notice(t, "picker")
 
 
-def _choices(t: Texts, draft: Draft, row: int) -> None:
-    town, building = draft.town, draft.town.ids[row]
-    supplies = [number for number, member in enumerate(draft.members) if member.building_id == building]
+def _choices(t: Texts, current: OpenCommunity, row: int) -> None:
+    town, building = current.town, current.town.ids[row]
+    others = [each for each in current.draft.supplies if each.building_id != building]
+    is_member = others != current.draft.supplies
     takes_panels = town.buildings["max_modules"].iloc[row] > 0
     can = {
-        "host": (takes_panels and building not in draft.roofs[:1], lambda: start_afresh(town, [building])),
-        "join": (not supplies, lambda: draft.admit([*draft.members, building])),
-        "leave": (bool(supplies), lambda: draft.dismiss(supplies)),
-        "add_roof": (takes_panels and building not in draft.roofs, lambda: draft.roofs.append(building)),
-        "drop_roof": (building in draft.roofs[1:], lambda: draft.roofs.remove(building)),
+        "host": (
+            takes_panels and building not in current.draft.roofs[:1],
+            lambda: open_community(town, building),
+        ),
+        "join": (not is_member, lambda: current.draft.add(town, current.scenario, [building])),
+        "leave": (is_member, lambda: setattr(current.draft, "supplies", others)),
+        "add_roof": (
+            takes_panels and building not in current.draft.roofs,
+            lambda: current.draft.roofs.append(building),
+        ),
+        "drop_roof": (building in current.draft.roofs[1:], lambda: current.draft.roofs.remove(building)),
     }
 
     def do(action: str) -> None:
         with reported_at("picker"):
             can[action][1]()
-            draft.picked = None
-            draft.show_all()
+            current.picked.store(None)
+            current.show_all()
 
     with st.container(border=True, gap="xsmall"):
         remark = "" if takes_panels else " · " + t("community.pick.no_panels")

@@ -1,6 +1,7 @@
 """What an engineer may choose for a detailed design. Every choice has a default."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -8,8 +9,8 @@ import streamlit as st
 
 from pages.widgets.fields import Limits, amount_box, choose, session_field
 from pages.widgets.notices import show_error
+from pages.widgets.uploads import upload
 from urbanpv_core import InputError, Town
-from urbanpv_core.errors import error_context
 from urbanpv_core.features.design import (
     HOURLY_FILES,
     Financing,
@@ -24,7 +25,7 @@ from urbanpv_core.features.design import (
 )
 from urbanpv_core.i18n import Texts
 
-_MAX_OFFERED, _MAX_COMPARED, _MAX_MB = 100, 4, 20
+_MAX_OFFERED, _MAX_COMPARED = 100, 4
 #: The fields to type, with the decimals that a datasheet gives.
 _MODULE_FIELDS = {
     **dict.fromkeys(("v_mp", "i_mp", "v_oc", "i_sc"), 2),
@@ -78,7 +79,9 @@ def _module(t: Texts, town: Town) -> dict[str, Any]:
     elif source == "datasheet":
         typed = _typed(t, "module", _MODULE_FIELDS, generic_module(town.assumptions.module).model_dump())
         cells: Any = (
-            "half-cut" if st.checkbox(t("design.module.half_cut"), True, "design_half_cut") else "full"
+            "half-cut"
+            if st.checkbox(t("design.module.half_cut"), True, "design_half_cut", persist_state="session")
+            else "full"
         )
         modules = [ModuleSheet(name=t("design.module.own"), cells=cells, **typed)]
     field = session_field("design_tilt")
@@ -121,6 +124,7 @@ def _from_library(t: Texts, kind: Library) -> list[str]:
         max_selections=_MAX_COMPARED,
         placeholder=t("design.generic_until_chosen"),
         key=f"design_{kind}",
+        persist_state="session",
     )
     st.caption(t("design.found", found=t.number(len(found)), shown=t.number(min(len(found), _MAX_OFFERED))))
     return names
@@ -137,6 +141,7 @@ def _typed(
                 step=10.0**-decimals,
                 format=f"%.{decimals}f",
                 key=f"design_{name}{of}",
+                persist_state="session",
                 width=250,
             )
             for name, decimals in fields.items()
@@ -168,26 +173,29 @@ def _loan(t: Texts, town: Town) -> dict[str, Any]:
             Limits("%", 50, required=True),
         )
         years = st.number_input(
-            t("design.loan.years"), 1, lifetime, min(usual.loan_years, lifetime), key="design_years"
+            t("design.loan.years"),
+            1,
+            lifetime,
+            min(usual.loan_years, lifetime),
+            key="design_years",
+            persist_state="session",
         )
     return {"financing": Financing(loan_share=share / 100, loan_rate=rate / 100, loan_years=years)}
 
 
 def _files(t: Texts, town: Town) -> dict[str, Any]:
     """Each is read once, and kept only in the visitor's session."""
+    series: dict[str, pd.Series] = st.session_state.setdefault("design_series", {})
+
+    def take(kind: str, _: str, content: bytes) -> None:
+        series[kind] = HOURLY_FILES[kind](content, town.manifest.timezone)
+
     st.caption(t("design.files.help"))
-    uploads = {
-        name: st.file_uploader(t(f"design.files.{name}"), max_upload_size=_MAX_MB, key=f"design_{name}")
-        for name in HOURLY_FILES
-    }
-    known, series = st.session_state.get("design_series", {}), dict[str, pd.Series]()
-    for name, upload in uploads.items():
-        if upload is not None:
-            with error_context(upload.name):
-                if (read := known.get(upload.file_id)) is None:
-                    read = HOURLY_FILES[name](upload.getvalue(), town.manifest.timezone)
-            series[upload.file_id] = read
-            mean = t.number(read.mean(), 3)
-            st.caption(t(f"design.files.{name}_read", hours=t.number(len(read)), mean=mean))
-    st.session_state["design_series"] = series
-    return {name: series[upload.file_id] for name, upload in uploads.items() if upload is not None}
+    for kind in HOURLY_FILES:
+        upload(t, t(f"design.files.{kind}"), f"design_{kind}", partial(take, kind))
+        if (read := series.get(kind)) is not None:
+            st.caption(
+                t(f"design.files.{kind}_read", hours=t.number(len(read)), mean=t.number(read.mean(), 3))
+            )
+            st.button(t("roof.own.drop_file"), f"design_drop_{kind}", on_click=series.pop, args=(kind, None))
+    return dict(series)

@@ -37,7 +37,7 @@ def town_map(
     context: PageContext,
     classes: Mapping[str, np.ndarray],
     selected: int | None,
-    on_click: Callable[[int], None],
+    on_click: Callable[[int], object],
     roof: Roof | None = None,
     height_px: int = HEIGHT_PX,
     marks: Mapping[str, Sequence[int] | np.ndarray] | None = None,

@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.widgets import layout, uploads
+from pages.widgets import layout, link, uploads
 from pages.widgets.fields import Field, Limits, amount_box, bind, choose, field_of
 from pages.widgets.notices import escape_markdown
 from urbanpv_core import Town
@@ -38,6 +38,8 @@ class Upload:
     name: str = ""
     log: Log | None = None
     kwp: float | None = None
+    #: The clock on which the file was read.
+    zone: str = ""
     #: The visitor's corrections.
     columns: dict[Quantity, tuple[str, ...]] = field(default_factory=dict)
     units: dict[Quantity, str] = field(default_factory=dict)
@@ -47,7 +49,7 @@ class Upload:
 
     def examined(self, town: Town, roof: str | None) -> Monitoring:
         assert self.log is not None and self.kwp is not None
-        question = (self.kwp, dict(self.columns), dict(self.units), roof)
+        question = (self.kwp, dict(self.columns), dict(self.units), town, roof)
         if self._answer is None or self._answer[0] != question:
             self._answer = self.choice = None
             with error_context(self.name):
@@ -66,21 +68,28 @@ def _upload() -> Upload:
 
 
 def _take(town: Town, kwp: float | None, name: str, content: bytes) -> None:
-    st.session_state["monitoring"] = Upload(name, read_log(content, town.manifest.timezone), kwp)
+    zone = town.manifest.timezone
+    st.session_state["monitoring"] = Upload(name, read_log(content, zone), kwp, zone)
 
 
 def _forget() -> None:
     st.session_state["monitoring"] = Upload()
+    link.url_state().extras.pop("file", None)
 
 
 def ask_for_file(context: layout.PageContext) -> Upload:
     """The uploader, or else the name of the file in use; and the system's size."""
     t, _, town = context
+    if _upload().zone != town.manifest.timezone:
+        _upload().log = None
     left, right = st.columns([2, 1], gap="medium")
     with left, st.container():
         if _upload().log is None:
+            if "file" in link.url_state().extras:
+                st.info(t("monitoring.dropped"))
             _uploader(t, town)
         else:
+            link.url_state().extras["file"] = "1"  # So that a new session knows that there was one.
             st.markdown(t("monitoring.in_use", name=escape_markdown(_upload().name)))
             st.button(t("monitoring.forget"), on_click=_forget, icon=":material/close:")
     field, limits = field_of(_upload(), "kwp", "monitoring_"), Limits("kWp", MAX_KWP, MIN_KWP)

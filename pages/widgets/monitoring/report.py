@@ -99,7 +99,9 @@ def _indices(t: Texts, system: Monitoring) -> None:
         st.caption(t("monitoring.absent", quantities=names))
     st.dataframe(words.period_table(t, table))
     rows = table.rename(index=str).reset_index()
-    parts.download(t("monitoring.download"), lambda: csv_bytes(rows), f"indices-by-{table.index.name}.csv")
+    parts.download(
+        t, t("monitoring.download"), lambda: csv_bytes(rows), f"indices-by-{table.index.name}.csv", "indices"
+    )
 
 
 def _indices_and_chart(t: Texts, figures: dict[str, Any], periods: pd.DataFrame) -> None:

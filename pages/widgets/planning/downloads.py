@@ -11,7 +11,8 @@ from pages.widgets.fields import bind
 from pages.widgets.layout import PageContext
 from pages.widgets.navigation import is_shown
 from pages.widgets.planning.query import PlanningQuery, query_of
-from pages.widgets.planning.state import kept, state, view, widget_key
+from pages.widgets.planning.scenarios import compared_scenarios
+from pages.widgets.planning.state import view, viewed, widget_key
 from urbanpv_core import Scenario
 from urbanpv_core.features.planning import peoples_sheets, words
 from urbanpv_core.i18n import Texts
@@ -43,23 +44,20 @@ def _downloads(query: PlanningQuery) -> None:
     st.markdown(t("planning.download.intro", what=words.subject(t, asked, selection)))
     if view() == "community":
         st.info(t("planning.download.community"))
+    saved, private = compared_scenarios(), viewed("export_private", False)
     hidden = not site.publish_private_demand and any(
-        site.private_ids(town, each.local_demand) for each in (asked, *state().saved.values())
+        site.private_ids(town, each.local_demand) for each in (asked, *saved.values())
     )
     if hidden:
-        st.checkbox(
-            t("planning.download.private"),
-            help=t("planning.download.private_help"),
-            **bind(kept("export_private")),
-        )
+        st.checkbox(t("planning.download.private"), help=t("planning.download.private_help"), **bind(private))
 
     def exported_as(scenario: Scenario) -> PlanningQuery:
-        if hidden and not state().export_private:
+        if hidden and not private.value:
             scenario = scenario.replace(local_demand=site.public_part(town, scenario.local_demand))
         return query._replace(scenario=scenario)
 
     query = exported_as(asked)
-    compared = {name: exported_as(state().saved[name]) for name in state().compared}
+    compared = {name: exported_as(each) for name, each in saved.items()}
     scenario, results, plan = query.scenario, query.results, query.budget_plan
     runs, stem = {name: each.results for name, each in compared.items()}, file_stem(town.name, "town")
     findings = query.subsidy_sentences if view() == "help" else []
@@ -82,16 +80,18 @@ def _downloads(query: PlanningQuery) -> None:
         )
 
     with st.container(horizontal=True):
-        parts.download(t("planning.download.brief"), brief, f"{stem}.pdf", primary=True)
-        parts.download(t("planning.download.workbook"), workbook, f"{stem}.xlsx")
+        parts.download(t, t("planning.download.brief"), brief, f"{stem}.pdf", "brief", primary=True)
+        parts.download(t, t("planning.download.workbook"), workbook, f"{stem}.xlsx", "workbook")
     st.caption(t("planning.download.data"))
     with st.container(horizontal=True):
         for suffix, label in _FORMATS.items():
-            parts.download(label, partial(exported, suffix), stem + suffix)
+            parts.download(t, label, partial(exported, suffix), stem + suffix, suffix[1:])
         parts.download(
+            t,
             t("planning.download.assumptions"),
             lambda: csv_bytes(assumptions_table(town, scenario, selection)),
             f"{stem}-assumptions.csv",
+            "assumptions",
         )
 
 

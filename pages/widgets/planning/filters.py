@@ -10,7 +10,8 @@ import streamlit as st
 
 from pages.widgets import link
 from pages.widgets.fields import Field, Limits, amount_box, bind, choose
-from pages.widgets.planning.state import kept, state, widget_key
+from pages.widgets.planning.state import kept, widget_key
+from pages.widgets.records import workspace
 from urbanpv_core.i18n import Texts
 from urbanpv_core.town import LIMITS, Selection
 from urbanpv_core.vocabulary import SECTORS, TYPOLOGIES
@@ -19,15 +20,17 @@ _LISTS = {"typologies": TYPOLOGIES, "uses": SECTORS}
 
 
 def selection() -> Selection:
-    within = [ids for name, ids in state().site.districts if name in state().chosen_districts]
+    within = [ids for name, ids in workspace().site.districts if name in workspace().chosen_districts]
     filters: dict[str, Any] = {name: _list(name) for name in _LISTS} | {name: _limit(name) for name in LIMITS}
-    return replace(state().site.selection, **filters, within=frozenset().union(*within) if within else None)
+    return replace(
+        workspace().site.selection, **filters, within=frozenset().union(*within) if within else None
+    )
 
 
 def clear() -> None:
     for name in (*_LISTS, *LIMITS):
         link.url_state().extras.pop(name, None)
-    state().chosen_districts = []
+    workspace().chosen_districts = []
 
 
 def _list(name: str) -> tuple[str, ...]:
@@ -71,8 +74,9 @@ def filter_controls(t: Texts) -> None:
         )
         with column:
             amount_box(t, t(f"planning.filter.{name}"), field, Limits(unit), "stretch", placeholder=anything)
-    if names := list(dict(state().site.districts)):
-        st.multiselect(
-            t("planning.filter.districts"), names, placeholder=anything, **bind(kept("chosen_districts"))
+    if names := list(dict(workspace().site.districts)):
+        field = kept("chosen_districts")._replace(
+            value=[name for name in workspace().chosen_districts if name in names]
         )
+        st.multiselect(t("planning.filter.districts"), names, placeholder=anything, **bind(field))
     st.caption(t("planning.filter.lists_are_in", view=t("planning.view.site")))

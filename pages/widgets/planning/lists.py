@@ -1,68 +1,71 @@
 """The council's lists: its own buildings, those with panels already, the protected ones, and its districts."""
 
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
 import streamlit as st
 
-from pages.widgets import link
-from pages.widgets.planning.state import change_site, state
+from pages.widgets.notices import escape_markdown, reported_at, show_notice
+from pages.widgets.records import workspace
 from pages.widgets.uploads import about_unknown_ids, council_upload
 from urbanpv_core import Town
-from urbanpv_core.features.planning import listed_buildings, own_list, read_districts, with_own_use
+from urbanpv_core.features.planning import ListKind, listed_buildings, own_list, read_districts
 from urbanpv_core.i18n import Texts
-from urbanpv_core.town import check_scenario
 
 
 def own_buildings(t: Texts, town: Town) -> None:
     def take(_: str, content: bytes) -> str:
-        listed = own_list(town, content)
-        scenario = with_own_use(link.url_state().scenario, listed)
-        check_scenario(town, scenario)
-        link.url_state().scenario, state().whose = scenario, "listed"
-        change_site(own_buildings=listed.names)
+        workspace().enter_own_list(listed := own_list(town, content))
         counts = {
             "count": len(listed.names),
             "named": sum(map(bool, listed.names.values())),
             "known": len(listed.known_kwh),
         }
         read = t("planning.lists.read", **{name: t.number(count) for name, count in counts.items()})
-        return " ".join(filter(None, [read, about_unknown_ids(t, listed.unknown_ids)]))
+        return f"{read} {about_unknown_ids(t, listed.unknown_ids)}"
 
     council_upload(t, "own_buildings", take)
-    _forget(t, "own_buildings")
+    count = len(workspace().site.own_buildings)
+    remover(t, "own_buildings", count, lambda: workspace().enter(own_buildings={}, listed_kwh={}))
 
 
-def left_out(t: Texts, town: Town, name: str) -> None:
-    """The list `built` or `protected`. Each file adds to the last."""
+def left_out(t: Texts, town: Town, kind: ListKind) -> None:
+    """Each file adds to the list, and can be taken off it again."""
 
-    def take(_: str, content: bytes) -> str | None:
+    def take(name: str, content: bytes) -> str:
         found, unknown = listed_buildings(town, content)
-        change_site(**{name: getattr(state().site, name) | found})
+        workspace().add_to_list(kind, name, found)
         return about_unknown_ids(t, unknown)
 
-    council_upload(t, name, take)
-    _forget(t, name)
+    council_upload(t, kind, take)
+    files = workspace().lists.get(kind, {})
+    for number, (name, ids) in enumerate(files.items()):
+        remover(t, f"{kind}_{number}", len(ids), partial(files.pop, name, None), name)
+    of_the_site = getattr(workspace().site, kind).difference(*files.values())
+    remover(t, kind, len(of_the_site), lambda: workspace().enter(**{kind: frozenset()}))
 
 
 def districts(t: Texts, town: Town) -> None:
-    def take(_: str, content: bytes) -> None:
-        change_site(districts=read_districts(town, content))
-        state().chosen_districts = []
+    def replace(areas: dict[str, frozenset[str]]) -> None:
+        workspace().enter(districts=areas)
+        workspace().chosen_districts = []
 
-    council_upload(t, "districts", take)
-    _forget(t, "districts")
+    council_upload(t, "districts", lambda _, content: replace(read_districts(town, content)))
+    remover(t, "districts", len(workspace().site.districts), lambda: replace({}))
 
 
-def _forget(t: Texts, name: str) -> None:
-    def forget() -> None:
-        change_site(**{name: ()})
-        if name == "districts":
-            state().chosen_districts = []
-
+def remover(t: Texts, key: str, count: int, remove: Callable[[], Any], file_name: str = "") -> None:
+    """Draw the button that removes what a file gave, if it gave anything."""
     with st.container():
-        if count := len(getattr(state().site, name)):
+        if count:
+            named = t("planning.lists.forget_file", name=escape_markdown(file_name), count=t.number(count))
+            label = named if file_name else t("planning.lists.forget", count=t.number(count))
             st.button(
-                t("planning.lists.forget", count=t.number(count)),
-                key=f"forget_{name}",
-                on_click=forget,
+                label,
+                f"forget_{key}",
+                on_click=reported_at(key)(remove),
                 icon=":material/delete:",
                 type="tertiary",
             )
+        show_notice(t, key)

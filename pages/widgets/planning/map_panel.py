@@ -8,7 +8,7 @@ import streamlit as st
 
 from pages.widgets import link
 from pages.widgets.cache import map_colours
-from pages.widgets.community.draft import start_afresh
+from pages.widgets.community.draft import open_community
 from pages.widgets.layout import PageContext
 from pages.widgets.map.town_map import fly_to, town_map
 from pages.widgets.navigation import is_shown
@@ -35,6 +35,7 @@ def the_map(
     """
     t, town, scenario, selection, engine, site = query
     rows, built = (np.flatnonzero(town.ids.isin(ids)) for ids in (shown["id"], site.built))
+    chosen = link.url_state()
     is_all = selection == site.selection and subject is None
     if state().fitted != (fitted := (view(), selection, subject)):
         state().fitted = fitted
@@ -45,8 +46,8 @@ def the_map(
     town_map(
         context,
         colours.only(map_colours(link.snapshot(), scenario, engine), rows),
-        state().clicked,
-        lambda row: setattr(state(), "clicked", row),
+        town.row_of(chosen.roof) if chosen.roof else None,
+        lambda row: setattr(chosen, "roof", town.ids[row]),
         height_px=_MAP_PX,
         marks=marks,
         controls_on_top=True,
@@ -58,13 +59,12 @@ def the_map(
 
 def _picked(query: PlanningQuery) -> None:
     t, town, scenario, _, engine, site = query
-    if (row := state().clicked) is None:
+    if (building_id := link.url_state().roof) is None:
         return
-    building_id = town.ids[row]
     picked = roof(town, building_id, scenario, engine=engine)
 
     def start_community() -> None:
-        start_afresh(town, [building_id])
+        open_community(town, building_id)
         go_to("community")
 
     name = " · ".join(
@@ -76,9 +76,10 @@ def _picked(query: PlanningQuery) -> None:
         with st.container(horizontal=True):
             if picked.building.max_kwp:
                 st.button(t("planning.map.community"), on_click=start_community, icon=":material/groups:")
-            if is_shown("roof") and st.button(t("planning.map.open_roof"), icon=":material/solar_power:"):
-                link.url_state().roof = building_id
-                st.switch_page("pages/roof.py")
+            if is_shown("roof"):
+                st.page_link(
+                    "pages/roof.py", label=t("planning.map.open_roof"), icon=":material/solar_power:"
+                )
 
 
 def listed(query: PlanningQuery, roofs: pd.DataFrame, figures: tuple[str, ...] = words.ROOF_COLUMNS) -> None:
@@ -89,8 +90,8 @@ def listed(query: PlanningQuery, roofs: pd.DataFrame, figures: tuple[str, ...] =
 
     def pressed() -> None:
         for position, _ in st.session_state[key]["selection"]["cells"]:
-            state().clicked = row = town.row_of(first["id"].iloc[position])
-            fly_to(outlines.building_view(town, row))
+            link.url_state().roof = building_id = first["id"].iloc[position]
+            fly_to(outlines.building_view(town, town.row_of(building_id)))
 
     if len(roofs):
         with st.container(key="roof_list", gap="xsmall"):

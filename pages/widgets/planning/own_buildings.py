@@ -8,7 +8,8 @@ from pages.widgets.layout import PageContext
 from pages.widgets.notices import escape_markdown
 from pages.widgets.planning import lists, map_panel
 from pages.widgets.planning.query import PlanningQuery, owners, whose
-from pages.widgets.planning.state import kept, state
+from pages.widgets.planning.state import kept
+from pages.widgets.records import workspace
 from urbanpv_core.features.planning import GOALS, answers, words
 from urbanpv_core.reports import csv_bytes
 
@@ -27,12 +28,18 @@ def show(context: PageContext, query: PlanningQuery) -> None:
             map_panel.listed(query, roofs)
         with st.expander(t("planning.own.give_list")):
             st.markdown(t("planning.own.how"))
-            blank = results[["id", "address"]].assign(name=results.get("name"), kwh=None)
-            parts.download(t("planning.own.blank"), lambda: csv_bytes(blank), "our-buildings.csv")
+            blank = results[["id", "address"]].assign(
+                name=results.get("name"), kwh=results["id"].map(workspace().table("listed_kwh"))
+            )
+            parts.download(
+                t, t("planning.own.blank"), lambda: csv_bytes(blank), "our-buildings.csv", "our_buildings"
+            )
             lists.own_buildings(t, town)
     with right:
         label = t("planning.budget.marked") if plan else t(f"planning.own.{whose(town)}")
-        map_panel.the_map(context, query, roofs, label, (state().budget_eur, state().goal) if plan else None)
+        map_panel.the_map(
+            context, query, roofs, label, (workspace().budget_eur, workspace().goal) if plan else None
+        )
 
 
 def _whose(query: PlanningQuery) -> None:

@@ -1,20 +1,23 @@
 """The town, scenario, filters and engine that every part of the page answers for."""
 
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 import streamlit as st
 
-from pages.widgets import link
+from pages.widgets import link, records
 from pages.widgets.cache import town_results
 from pages.widgets.job_queue import heavy_job
 from pages.widgets.layout import PageContext
 from pages.widgets.planning import filters
 from pages.widgets.planning.state import Answer, remembered, state, view
-from urbanpv_core import Scenario, Town
+from pages.widgets.records import workspace
+from urbanpv_core import InputError, Scenario, Town
 from urbanpv_core.features.planning import (
+    SUBSIDY,
     BudgetPlan,
     SubsidyEffect,
     answers,
@@ -52,7 +55,7 @@ class PlanningQuery(NamedTuple):
     @property
     def budget_plan(self) -> BudgetPlan | None:
         """None unless the page is on the council's buildings, and the visitor has given a budget."""
-        money, goal = state().budget_eur, state().goal
+        money, goal = workspace().budget_eur, workspace().goal
         if money is None or view() != "buildings":
             return None
         return self.worked_out(
@@ -74,8 +77,8 @@ class PlanningQuery(NamedTuple):
     @property
     def _subsidy_target(self) -> tuple[float, float]:
         return min(
-            state().target_years, self.town.assumptions.finance.lifetime_years
-        ), state().take_up_percent / 100
+            workspace().target_years, self.town.assumptions.finance.lifetime_years
+        ), workspace().take_up_percent / 100
 
     def worked_out(self, topic: Hashable, work: Callable[[], Answer]) -> Answer:
         with st.spinner(self.t("planning.working")):
@@ -83,27 +86,37 @@ class PlanningQuery(NamedTuple):
 
 
 def query_of(context: PageContext) -> PlanningQuery:
-    scenario, selection = link.url_state().scenario, filters.selection()
+    scenario, selection = records.scenario(), filters.selection()
     engine: Engine = "physical" if state().physical_for == scenario else "regression"
     if view() == "help":
-        scenario = scenario.replace(**_example_subsidy(scenario) | state().subsidy_tried)
+        scenario = workspace().subsidy(scenario, subsidy_in_link())
     elif view() == "buildings" and whose(context.town) != "all":
-        listed = frozenset(dict(state().site.own_buildings)) if whose(context.town) == "listed" else None
-        selection = replace(state().site.selection, public=listed is None, only=listed)
+        listed = frozenset(dict(workspace().site.own_buildings)) if whose(context.town) == "listed" else None
+        selection = replace(workspace().site.selection, public=listed is None, only=listed)
         scenario = scenario.replace(rebate_share=0, deduction="")
-    return PlanningQuery(context.t, context.town, scenario, selection, engine, state().site)
+    return PlanningQuery(context.t, context.town, scenario, selection, engine, workspace().site)
 
 
 def owners(town: Town) -> list[str]:
     """What may be meant by the council's buildings, the likeliest first."""
-    known = {"listed": state().site.own_buildings, "public": town.buildings["public"].any(), "all": True}
+    known = {"listed": workspace().site.own_buildings, "public": town.buildings["public"].any(), "all": True}
     return [name for name, exists in known.items() if exists]
 
 
 def whose(town: Town) -> str:
-    return next(name for name in (state().whose, *owners(town)) if name in owners(town)) or "all"
+    return next(name for name in (workspace().whose, *owners(town)) if name in owners(town)) or "all"
 
 
-def _example_subsidy(scenario: Scenario) -> dict[str, float]:
-    """For a scenario with none: the most that Spain's law allows, for a usual time."""
-    return {} if scenario.rebate_share or scenario.grant_share else {"rebate_share": 0.5}
+def subsidy_in_link() -> dict[str, Any]:
+    """Return the rebate and grant that the address asks to try. A value that makes no sense is left out."""
+    found = {}
+    for name in SUBSIDY:
+        with suppress(KeyError, InputError):
+            found[name] = getattr(Scenario().replace(**{name: link.url_state().extras[f"try_{name}"]}), name)
+    return found
+
+
+def forget_subsidy() -> None:
+    workspace().subsidy_tried = {}
+    for name in SUBSIDY:
+        link.url_state().extras.pop(f"try_{name}", None)

@@ -1,38 +1,25 @@
 """The tab that replaces typical demand by the town's own."""
 
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
-from pages.widgets import link
 from pages.widgets.fields import Field, Limits, amount_box, choose
-from pages.widgets.notices import reported_at, show_notice
+from pages.widgets.notices import escape_markdown, reported_at, show_notice
+from pages.widgets.planning.lists import remover
 from pages.widgets.planning.query import PlanningQuery
-from pages.widgets.planning.state import kept, state
+from pages.widgets.planning.state import viewed
+from pages.widgets.records import workspace
 from pages.widgets.uploads import about_unknown_ids, council_upload
-from urbanpv_core import Town
 from urbanpv_core.features.planning import known_demand, sector_demand, sector_profile, words
 from urbanpv_core.local_demand import LocalDemand
-from urbanpv_core.town import check_scenario
 from urbanpv_core.vocabulary import SECTORS
 
 _LOOKS_WRONG = 5
 
 
-def _local() -> LocalDemand:
-    return link.url_state().scenario.local_demand
-
-
-def _change(town: Town, **changes: Any) -> None:
-    """Only if the outcome makes sense for this town."""
-    scenario = link.url_state().scenario.replace(local_demand=_local().replace(**changes))
-    check_scenario(town, scenario)
-    link.url_state().scenario = scenario
-
-
 def real_demand(query: PlanningQuery) -> None:
-    t, scenario = query.t, query.scenario
+    t = query.t
     st.markdown(t("planning.demand.intro"))
     _totals(query)
     left, right = st.columns(2, gap="medium")
@@ -40,10 +27,9 @@ def real_demand(query: PlanningQuery) -> None:
         _metered(query)
     with right:
         _profiles(query)
-    if scenario.local_demand:
-        st.button(
-            t("planning.demand.forget"), on_click=lambda: link.change_scenario(local_demand=LocalDemand())
-        )
+    with st.container():
+        if (shown := workspace().scenarios.get(workspace().shown)) and shown.demand:
+            st.caption(t("planning.demand.of_scenario", name=escape_markdown(workspace().shown)))
 
 
 def _totals(query: PlanningQuery) -> None:
@@ -52,9 +38,9 @@ def _totals(query: PlanningQuery) -> None:
     given = dict(scenario.local_demand.sector_kwh)
 
     def store(sector: str, mwh: float | None) -> None:
-        others = {name: kwh for name, kwh in _local().sector_kwh if name != sector}
+        others = {name: kwh for name, kwh in workspace().table("sector_kwh").items() if name != sector}
         with reported_at("totals"):
-            _change(town, sector_kwh=others | ({sector: 1000 * mwh} if mwh else {}))
+            workspace().enter(sector_kwh=others | ({sector: 1000 * mwh} if mwh else {}))
 
     st.subheader(t("planning.demand.totals"), anchor=False, help=t("planning.demand.totals_help"))
     for column, sector in zip(st.columns(len(SECTORS)), typical.index, strict=False):
@@ -74,26 +60,28 @@ def _metered(query: PlanningQuery) -> None:
 
     def take(_: str, content: bytes) -> str | None:
         known, unknown = known_demand(town, content)
-        _change(town, building_kwh=known)
+        workspace().enter(metered_kwh=known)
         return about_unknown_ids(t, unknown)
 
     st.subheader(t("planning.demand.metered"), anchor=False)
     council_upload(t, "metered", take)
-    if known := dict(_local().building_kwh):
+    if known := workspace().table("metered_kwh"):
         total = words.amount(t, "demand_kwh", sum(known.values()))
         st.markdown(t("planning.demand.metered_now", count=t.number(len(known)), total=total))
+    remover(t, "metered", len(known), lambda: workspace().enter(metered_kwh={}))
 
 
 def _profiles(query: PlanningQuery) -> None:
-    t, town = query.t, query.town
+    t, town, sector = query.t, query.town, viewed("profile_sector", "residential")
 
     def take(_: str, *contents: bytes) -> None:
-        profile = sector_profile(town, contents, state().profile_sector)
-        _change(town, profiles=dict(_local().profiles) | {state().profile_sector: profile})
+        profile = sector_profile(town, contents, sector.value)
+        workspace().enter(profiles=dict(workspace().site.local_demand.profiles) | {sector.value: profile})
 
     st.subheader(t("planning.demand.profiles"), anchor=False)
     names = {name: t(f"planning.use.{name}") for name in SECTORS}
-    choose(st.selectbox, t("planning.filter.uses"), names, kept("profile_sector"))
+    choose(st.selectbox, t("planning.filter.uses"), names, sector)
     council_upload(t, "profile", take, accept_multiple_files=True)
-    if own := dict(_local().profiles):
+    if own := dict(workspace().site.local_demand.profiles):
         st.markdown(t("planning.demand.profiles_now", sectors=", ".join(names[name] for name in own)))
+    remover(t, "profiles", len(own), lambda: workspace().enter(profiles={}))

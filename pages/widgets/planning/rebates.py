@@ -1,22 +1,30 @@
 """What a rebate or a grant would achieve. Trying one here changes no other page."""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
-from pages.widgets import parts
-from pages.widgets.fields import Field, Limits, amount_box
+from pages.widgets import link, parts, records
+from pages.widgets.fields import Limits, amount_box
 from pages.widgets.layout import PageContext
 from pages.widgets.notices import show_error
 from pages.widgets.planning import map_panel
-from pages.widgets.planning.query import PlanningQuery
-from pages.widgets.planning.state import change_site, go_to, kept, state
-from pages.widgets.tax_relief import rebate_controls
+from pages.widgets.planning.query import PlanningQuery, forget_subsidy, subsidy_in_link
+from pages.widgets.planning.state import go_to, kept
+from pages.widgets.records import workspace
+from pages.widgets.tax_relief import grant_box, rebate_controls
 from urbanpv_core import InputError
-from urbanpv_core.features.planning import answers, grants_needed, least_grant, without_subsidy, words
+from urbanpv_core.features.planning import (
+    SUBSIDY,
+    answers,
+    grants_needed,
+    least_grant,
+    without_subsidy,
+    words,
+)
 from urbanpv_core.reports import csv_bytes
 
-_MAX_GRANT_PERCENT = 95
 #: Of the property tax, in Spain: article 74.5 of the Ley Reguladora de las Haciendas Locales.
 _MAX_LEGAL_REBATE = 0.5
 
@@ -41,23 +49,27 @@ def show(context: PageContext, query: PlanningQuery) -> None:
 def _controls(query: PlanningQuery) -> None:
     t, town, scenario, *_ = query
 
-    def change(**choices: object) -> None:
-        """The example is hers once she has touched any of it."""
-        state().subsidy_tried = {"rebate_share": scenario.rebate_share} | state().subsidy_tried | choices
+    tried = scenario.model_dump(include=set(SUBSIDY))
+    extras = link.url_state().extras
+    if workspace().subsidy_tried or subsidy_in_link():  # So that the link shows a colleague the same.
+        extras |= {f"try_{name}": f"{value:g}" for name, value in tried.items() if value is not None}
+
+    def change(**choices: Any) -> None:
+        so_far = tried | workspace().subsidy_tried | subsidy_in_link()
+        forget_subsidy()
+        workspace().subsidy_tried = so_far | choices
 
     def offer() -> None:
-        change_site(**scenario.model_dump(include={"rebate_share", "rebate_years", "property_tax_eur"}))
+        workspace().enter(
+            **workspace().subsidy(records.scenario(), subsidy_in_link()).model_dump(include=set(SUBSIDY))
+        )
+        forget_subsidy()
         go_to("site")
 
     with st.container(key="help_controls"):
         rebate_controls(t, town, scenario, change, "help_")
         with st.container(horizontal=True):
-            grant = Field(
-                "help_grant_share",
-                100 * scenario.grant_share or None,
-                lambda x: change(grant_share=(x or 0) / 100),
-            )
-            amount_box(t, t("planning.help.grant"), grant, Limits("%", _MAX_GRANT_PERCENT), placeholder="0")
+            grant_box(t, scenario, change, "help_")
             lifetime, unit = town.assumptions.finance.lifetime_years, t("format.years", value="").strip()
             amount_box(
                 t, t("planning.help.target"), kept("target_years"), Limits(unit, lifetime, 1, required=True)
@@ -71,7 +83,7 @@ def _controls(query: PlanningQuery) -> None:
     st.button(
         t("planning.help.offer"),
         on_click=offer,
-        disabled=not scenario.rebate_share,
+        disabled=not (scenario.rebate_share or scenario.grant_share),
         icon=":material/campaign:",
     )
 
@@ -80,10 +92,10 @@ def _least_grant(query: PlanningQuery) -> None:
     """Of all the chosen roofs, homes or not, and in place of the help above."""
     query = query._replace(scenario=without_subsidy(query.scenario))
     t, town, scenario, *_ = query
-    years = min(state().target_years, town.assumptions.finance.lifetime_years)
+    years = min(workspace().target_years, town.assumptions.finance.lifetime_years)
     st.caption(t("planning.grant.help", years=t.years(years)))
     amount_box(t, t("planning.grant.roofs"), kept("target_roofs"), Limits("", 1e7, 1))
-    if not (count := round(state().target_roofs or 0)):
+    if not (count := round(workspace().target_roofs or 0)):
         return
     needs = query.worked_out(
         ("grants", years),
@@ -97,4 +109,6 @@ def _least_grant(query: PlanningQuery) -> None:
     st.container(key="grant_answer").markdown(answers.grant_sentences(t, plan))
     if plan.tailored_eur:
         helped = plan.roofs[plan.roofs["grant_eur"] > 0]
-        parts.download(t("planning.download.table"), partial(csv_bytes, helped), "grant-roofs.csv")
+        parts.download(
+            t, t("planning.download.table"), partial(csv_bytes, helped), "grant-roofs.csv", "grant_roofs"
+        )

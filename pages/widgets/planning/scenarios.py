@@ -2,98 +2,86 @@
 
 from functools import partial
 
-import pandas as pd
 import streamlit as st
 
 from pages.widgets import link, parts
-from pages.widgets.fields import bind
+from pages.widgets.fields import bind, session_field
 from pages.widgets.notices import escape_markdown, reported_at, show_notice
 from pages.widgets.planning.query import PlanningQuery
-from pages.widgets.planning.state import kept, state
+from pages.widgets.planning.state import kept
+from pages.widgets.records import workspace
 from pages.widgets.uploads import about_unknown_ids, council_upload
-from urbanpv_core import InputError, Scenario
-from urbanpv_core.features.planning import open_scenario, save_scenario, words
+from urbanpv_core import Scenario
+from urbanpv_core.features.planning import MAX_COMPARED, MAX_NAME_LENGTH, open_scenario, save_scenario, words
 from urbanpv_core.i18n import Texts
 from urbanpv_core.reports import file_stem
 from urbanpv_core.town import unknown_ids
 
-MAX_COMPARED, MAX_KEPT, LONGEST_NAME = 4, 12, 40
+
+def compared_scenarios() -> dict[str, Scenario]:
+    return {name: _whole(name) for name in workspace().compared}
 
 
-def compared_results(query: PlanningQuery) -> dict[str, pd.DataFrame]:
-    """Each scenario under the page's filters and engine, just as the page would show it."""
-    return {name: query._replace(scenario=state().saved[name]).results for name in state().compared}
+def _whole(name: str) -> Scenario:
+    return workspace().with_demand(workspace().choices_of(name, link.url_state().today), name)
 
 
-def _keep(t: Texts, name: str, scenario: Scenario) -> None:
-    """A name that is taken gets a number, so that nothing is overwritten."""
-    saved = state().saved
-    name = wanted = " ".join(name.split())[:LONGEST_NAME] or t("planning.scenarios.unnamed")
-    number = 1
-    while saved.get(name, scenario) != scenario:
-        number += 1
-        name = f"{wanted} ({number})"
-    if name not in saved and len(saved) >= MAX_KEPT:
-        raise InputError.of("planning.too_many_scenarios", most=MAX_KEPT)
-    saved[name] = scenario
-    if name not in state().compared:
-        state().compared = [*state().compared, name][-MAX_COMPARED:]
-
-
-def _remove(name: str) -> None:
-    state().saved.pop(name, None)
-    state().compared = [other for other in state().compared if other != name]
+def _show(name: str) -> None:
+    link.url_state().scenario, workspace().shown = workspace().choices_of(name, link.url_state().today), name
 
 
 def scenarios(query: PlanningQuery) -> None:
     t, town, scenario, *_ = query
+    typed = session_field("planning_name", "")
 
+    @reported_at("keep")
     def keep() -> None:
-        with reported_at("keep"):
-            _keep(t, st.session_state["planning_name"], link.url_state().scenario)
+        name = session_field("planning_name", "").value.strip() or t("planning.scenarios.unnamed")
+        workspace().keep_scenario(name, link.undated(link.url_state().scenario))
+        typed.store("")
 
-    def take(_: str, content: bytes) -> str | None:
+    def take(_: str, content: bytes) -> str:
         name, opened = open_scenario(town, content)
-        opened = opened.replace(as_of=opened.as_of or link.url_state().today.as_of)
-        _keep(t, name, opened)
-        link.url_state().scenario = opened
+        _show(workspace().keep_scenario(name.strip() or t("planning.scenarios.unnamed"), opened))
         return about_unknown_ids(t, unknown_ids(town, opened))
 
     left, right = st.columns(2, gap="medium")
     with left:
-        with st.form("keep", clear_on_submit=True, border=False):
-            st.text_input(t("planning.scenarios.name"), max_chars=LONGEST_NAME, key="planning_name")
-            st.caption(words.scenario_in_words(t, scenario))
-            st.form_submit_button(t("planning.scenarios.keep"), on_click=keep, type="primary")
+        st.text_input(t("planning.scenarios.name"), max_chars=MAX_NAME_LENGTH, **bind(typed))
+        st.caption(words.scenario_in_words(t, scenario))
+        st.button(t("planning.scenarios.keep"), on_click=keep, type="primary")
         show_notice(t, "keep")
     with right:
         council_upload(t, "scenario", take)
-    for number, (name, saved) in enumerate(state().saved.items()):
-        _row(t, number, name, saved)
-    if state().saved:
+    for number, name in enumerate(names := list(workspace().scenarios)):
+        _row(t, number, name)
+    if names:
         st.subheader(t("planning.scenarios.compare"), anchor=False)
         st.multiselect(
             t("planning.scenarios.choose"),
-            list(state().saved),
+            names,
             max_selections=MAX_COMPARED,
             placeholder="",
             **bind(kept("compared")),
         )
-    if runs := compared_results(query):
+    # Each is under the page's filters and engine, just as the page would show it.
+    if runs := {name: query._replace(scenario=each).results for name, each in compared_scenarios().items()}:
         parts.table(words.side_by_side(t, runs).rename(columns=escape_markdown), "compared")
 
 
-def _row(t: Texts, number: int, name: str, scenario: Scenario) -> None:
+def _row(t: Texts, number: int, name: str) -> None:
+    scenario = _whole(name)
     with st.container(horizontal=True, vertical_alignment="center", border=True, key=f"saved_{number}"):
         st.markdown(f"**{escape_markdown(name)}** · {words.scenario_in_words(t, scenario)}", width="stretch")
-        st.button(
-            t("planning.scenarios.show"),
-            key=f"show_{number}",
-            on_click=lambda: setattr(link.url_state(), "scenario", scenario),
-        )
+        st.button(t("planning.scenarios.show"), f"show_{number}", on_click=_show, args=(name,))
         content, file = (
             partial(save_scenario, link.undated(scenario), name),
             f"{file_stem(name, 'scenario')}.json",
         )
-        parts.download(t("planning.scenarios.save"), content, file, key=f"save_{number}")
-        st.button(t("planning.scenarios.remove"), key=f"remove_{number}", on_click=_remove, args=(name,))
+        parts.download(t, t("planning.scenarios.save"), content, file, f"scenario_{number}")
+        st.button(
+            t("planning.scenarios.remove"),
+            f"remove_{number}",
+            on_click=workspace().remove_scenario,
+            args=(name,),
+        )

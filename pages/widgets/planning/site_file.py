@@ -5,19 +5,20 @@ from functools import partial
 
 import streamlit as st
 
-from pages.widgets import link, parts
+from pages.widgets import link, parts, records
 from pages.widgets.fields import Field, Limits, amount_box, bind, choose
 from pages.widgets.layout import PageContext
 from pages.widgets.notices import escape_markdown, reported_at, show_notice
 from pages.widgets.planning import lists
-from pages.widgets.planning.query import PlanningQuery
+from pages.widgets.planning.query import PlanningQuery, forget_subsidy
 from pages.widgets.planning.real_demand import real_demand
-from pages.widgets.planning.state import change_site, state, widget_key
-from pages.widgets.tax_relief import rebate_controls
+from pages.widgets.planning.state import widget_key
+from pages.widgets.records import workspace
+from pages.widgets.tax_relief import grant_box, rebate_controls
 from pages.widgets.uploads import about_unknown_ids, council_upload
 from urbanpv_core.features.site import site_from_json, site_in_words, site_to_json, usual_prices
 from urbanpv_core.i18n import LANGUAGES
-from urbanpv_core.town import check_scenario
+from urbanpv_core.reports import file_stem
 from urbanpv_core.vocabulary import HIGHEST_PRICE, PUBLIC_PAGES
 
 _FILE_NAME = "site.json"
@@ -30,6 +31,7 @@ def show(context: PageContext, query: PlanningQuery) -> None:
         "looks": _looks,
         "lists": _lists,
         "demand": real_demand,
+        "work": _all_the_work,
     }
     left, right = st.columns([3, 2], gap="medium")
     with left:
@@ -42,7 +44,7 @@ def show(context: PageContext, query: PlanningQuery) -> None:
 
 def _save(query: PlanningQuery) -> None:
     t, town, scenario, *_ = query
-    site = state().site.replace(town=town.name, local_demand=scenario.local_demand)
+    site = workspace().site.replace(town=town.name, local_demand=scenario.local_demand)
     st.markdown(t("planning.site.intro"))
     st.markdown("\n".join(f"- {line}" for line in site_in_words(t, site, escape_markdown)))
     if private := len(site.private_ids(town, site.local_demand)):
@@ -52,28 +54,43 @@ def _save(query: PlanningQuery) -> None:
         )
     elif link.snapshot().withholds_demand:
         st.warning(t("planning.site.withheld"))
-    parts.download(t("planning.site.save"), partial(site_to_json, site), _FILE_NAME, primary=True)
+    parts.download(t, t("planning.site.save"), partial(site_to_json, site), _FILE_NAME, "site", primary=True)
     st.caption(t("planning.site.how", command=f"urbanpv serve … --site {_FILE_NAME}"))
 
 
 def _open(query: PlanningQuery) -> None:
     t, town = query.t, query.town
 
-    def take(_: str, content: bytes) -> str:
-        site = site_from_json(content)
-        site.check_is_for([town.name])
-        check_scenario(town, site.scenario)
-        state().site, state().chosen_districts = site, []
-        link.change_scenario(local_demand=site.local_demand)
+    def take(name: str, content: bytes) -> str:
+        workspace().open_site(name, site := site_from_json(content))
+        if not workspace().subsidy_tried:
+            forget_subsidy()
         return about_unknown_ids(t, site.unknown_ids(town)) or t("planning.site.opened")
 
     council_upload(t, "site", take)
+    lists.remover(t, "site", len(workspace().site_file), workspace().close_site, workspace().site_file_name)
+
+
+def _all_the_work(query: PlanningQuery) -> None:
+    t, stored = query.t, records.work()
+
+    def take(_: str, content: bytes) -> str:
+        stored.record = stored.record.with_file(content)
+        return t("planning.work.opened")
+
+    st.markdown(t("planning.work.intro"))
+    name = f"{file_stem(query.town.name, 'town')}-work.json"
+    parts.download(t, t("planning.work.save"), stored.record.to_file, name, "work", primary=True)
+    council_upload(t, "work", take)
+    with st.popover(t("planning.work.clear"), icon=":material/delete:", type="tertiary"):
+        st.markdown(t("planning.work.sure"))
+        st.button(t("planning.work.clear_now"), on_click=stored.clear)
 
 
 def _entry(name: str) -> Field:
-    value = getattr(state().site, name)
+    value = getattr(workspace().site, name)
     shown = list(value) if isinstance(value, tuple) else value
-    return Field(widget_key(f"site_{name}"), shown, lambda new: change_site(**{name: new}))
+    return Field(widget_key(f"site_{name}"), shown, lambda new: workspace().enter(**{name: new}))
 
 
 def _rebate_and_prices(query: PlanningQuery) -> None:
@@ -81,11 +98,12 @@ def _rebate_and_prices(query: PlanningQuery) -> None:
 
     def store(name: str, value: float | None) -> None:
         with reported_at("prices"):
-            change_site(prices=dict(state().site.prices) | {name: value})
+            workspace().enter(**{name: value})
 
     st.markdown(t("planning.site.rebate"))
     with st.container(key="help_controls"):
-        rebate_controls(t, town, site.scenario, change_site, "site_")
+        rebate_controls(t, town, site.scenario, workspace().enter, "site_")
+        grant_box(t, site.scenario, workspace().enter, "site_")
     st.markdown(t("planning.site.prices"))
     with st.container(horizontal=True):
         for name, usual in usual_prices(town).items():
@@ -110,16 +128,16 @@ def _looks(query: PlanningQuery) -> None:
             _entry(name),
             placeholder=t("planning.site.all"),
         )
-    council_upload(t, "logo", lambda _, content: setattr(state(), "site", state().site.with_logo(content)))
+    council_upload(t, "logo", lambda _, content: workspace().enter(logo=site.with_logo(content).logo))
     if site.logo:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.image(f"data:image/png;base64,{site.logo}", width=160, alt=t("planning.upload.logo.label"))
-            st.button(t("planning.scenarios.remove"), on_click=change_site, kwargs={"logo": ""})
+            st.button(t("planning.scenarios.remove"), on_click=workspace().enter, kwargs={"logo": ""})
 
 
 def _lists(query: PlanningQuery) -> None:
     t, town = query.t, query.town
     lists.own_buildings(t, town)
-    for name in ("built", "protected"):
-        lists.left_out(t, town, name)
+    lists.left_out(t, town, "built")
+    lists.left_out(t, town, "protected")
     lists.districts(t, town)

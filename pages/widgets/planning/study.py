@@ -12,7 +12,7 @@ from pages.widgets.layout import PageContext
 from pages.widgets.planning import map_panel
 from pages.widgets.planning.query import PlanningQuery
 from pages.widgets.planning.scenarios import scenarios
-from pages.widgets.planning.state import kept
+from pages.widgets.planning.state import viewed
 from urbanpv_core.features.planning import (
     EXPERIMENTS,
     SPREAD_FIGURES,
@@ -59,7 +59,13 @@ def _kinds(query: PlanningQuery) -> None:
     st.caption(t("planning.kinds.help"))
     st.subheader(t("planning.spread.title"), anchor=False)
     names = {name: words.label(t, name) for name in SPREAD_FIGURES}
-    figure = choose(st.selectbox, t("planning.figure.label"), names, kept("spread_figure"), width=300)
+    figure = choose(
+        st.selectbox,
+        t("planning.figure.label"),
+        names,
+        viewed("spread_figure", "lasting_payback_years"),
+        width=300,
+    )
     left, right = st.columns(2, gap="medium")
     with left:
         lifetime = town.assumptions.finance.lifetime_years
@@ -75,16 +81,20 @@ def _months(query: PlanningQuery) -> None:
     st.markdown(words.surplus_sentence(t, flows))
     parts.chart(charts.months(t, flows), "months")
     st.caption(t("planning.months.caption"))
-    parts.download(t("planning.download.table"), lambda: csv_bytes(flows.reset_index()), "months.csv")
+    parts.download(
+        t, t("planning.download.table"), lambda: csv_bytes(flows.reset_index()), "months.csv", "months"
+    )
 
 
 def _what_if(query: PlanningQuery) -> pd.DataFrame:
     t, town, scenario, _, engine, _ = query
     with st.container(horizontal=True):
         names = {name: t(f"planning.experiment.{name}") for name in EXPERIMENTS}
-        name = choose(st.selectbox, t("planning.experiment.label"), names, kept("experiment"))
+        name = choose(st.selectbox, t("planning.experiment.label"), names, viewed("experiment", "billing"))
         names = {name: words.label(t, name) for name in _CHARTED}
-        figure = choose(st.selectbox, t("planning.figure.label"), names, kept("experiment_figure"))
+        figure = choose(
+            st.selectbox, t("planning.figure.label"), names, viewed("experiment_figure", "savings_eur")
+        )
     results = query.results
     sums = query.worked_out(name, lambda: experiment(town, results, scenario, name, engine))
     parts.chart(charts.variants(t, sums, figure), "experiment")
@@ -100,7 +110,9 @@ def _variants(sums: pd.DataFrame, query: PlanningQuery) -> None:
         notes.append(t(f"planning.{name}.help"))
     notes.append(t(f"planning.brief.{sums['engine'].iloc[0]}"))
     st.caption(" ".join(notes))
-    parts.download(t("planning.download.table"), lambda: csv_bytes(sums.reset_index()), f"{name}.csv")
+    parts.download(
+        t, t("planning.download.table"), lambda: csv_bytes(sums.reset_index()), f"{name}.csv", "experiment"
+    )
 
 
 def _where_to_start(query: PlanningQuery) -> None:
@@ -116,4 +128,6 @@ def _where_to_start(query: PlanningQuery) -> None:
         first = roofs.loc[totals.expected(roofs, "co2_saved_kg").nlargest(needed.min()).index]
         map_panel.listed(query, first)
         listed = first[["id", "address", *words.ROOF_COLUMNS]]
-        parts.download(t("planning.download.table"), partial(csv_bytes, listed), "first-roofs.csv")
+        parts.download(
+            t, t("planning.download.table"), partial(csv_bytes, listed), "first-roofs.csv", "first_roofs"
+        )

@@ -7,8 +7,9 @@ from pages.widgets.fields import Field, bind, choose
 from pages.widgets.layout import PageContext
 from pages.widgets.notices import escape_markdown
 from pages.widgets.planning import filters, map_panel
-from pages.widgets.planning.query import PlanningQuery
+from pages.widgets.planning.query import PlanningQuery, forget_subsidy
 from pages.widgets.planning.state import state, widget_key
+from pages.widgets.records import workspace
 from pages.widgets.scenario import percent_slider, scenario_controls, scenario_field
 from pages.widgets.tax_relief import tax_relief_controls
 from urbanpv_core import Scenario, Town
@@ -23,12 +24,12 @@ _MAX_DISTRICTS_SHOWN = 60
 
 def show(context: PageContext, query: PlanningQuery) -> None:
     t, town = query.t, query.town
-    told = stories(town.assumptions, link.url_state().today.replace(local_demand=query.scenario.local_demand))
+    told = stories(town.assumptions, link.url_state().today)
     left, right = st.columns(2, gap="medium")
     with left:
         story = _story_buttons(t, told)
         with st.container(border=True, key="totals", gap="xsmall"):
-            _card(query, query._replace(scenario=told["today"]), story)
+            _card(query, query._replace(scenario=workspace().with_demand(told["today"])), story)
         _settings(t, town)
     with right:
         map_panel.the_map(context, query, query.results, t("planning.map.chosen"))
@@ -74,9 +75,10 @@ def _card(query: PlanningQuery, today: PlanningQuery, story: str | None) -> None
 def _settings(t: Texts, town: Town) -> None:
     def reset() -> None:
         chosen = link.url_state()
-        chosen.scenario = chosen.today.replace(local_demand=chosen.scenario.local_demand)
+        chosen.scenario = chosen.today
         filters.clear()
-        state().physical_for, state().clicked, state().fitted = None, None, None
+        forget_subsidy()
+        state().physical_for, chosen.roof, state().fitted = None, None, None
 
     scenario_controls(t)
     with st.expander(t("planning.more_settings")):
@@ -122,7 +124,11 @@ def _kinds(query: PlanningQuery) -> None:
     st.subheader(t("planning.kinds.title"), anchor=False, help=t("planning.kinds.help"))
     parts.table(words.typology_table(t, worthwhile, words.WORTHWHILE), "by_typology")
     districts = dict(query.site.districts)
-    if 0 < len(names := state().chosen_districts or districts) <= _MAX_DISTRICTS_SHOWN:
+    if (
+        0
+        < len(names := [name for name in workspace().chosen_districts if name in districts] or districts)
+        <= _MAX_DISTRICTS_SHOWN
+    ):
         st.subheader(t("planning.kinds.districts"), anchor=False)
         groups = {name: worthwhile[worthwhile["id"].isin(districts[name])] for name in names}
         parts.table(

@@ -43,7 +43,7 @@ def _use(owner: MyRoof) -> None:
 def _home(owner: MyRoof) -> None:
     t, entries = owner.t, owner.entries
     with st.container(horizontal=True):
-        if entries.whose == "flat":
+        if entries.is_for == "flat":
             look: dict[str, Any] = {
                 "placeholder": t.number(100 / owner.town.meters[owner.row], 1),
                 "help": t("roof.own.share_help"),
@@ -56,7 +56,7 @@ def _home(owner: MyRoof) -> None:
         st.caption(t("roof.own.meter.says_it_all"))
     elif st.toggle(
         t("roof.own.describe"),
-        disabled=owner.homes != 1 and entries.whose != "flat" and not entries.describes_home,
+        disabled=owner.homes != 1 and entries.is_for != "flat" and not entries.describes_home,
         **bind(owner.field("describes_home")),
     ):
         _household(owner)
@@ -77,10 +77,6 @@ def _household(owner: MyRoof) -> None:
 def _prices(owner: MyRoof) -> None:
     t, town, row, entries, *_ = owner
 
-    def priced(period: int, price: float | None) -> None:
-        entries.period_prices.pop(period, None)
-        entries.period_prices |= {} if price is None else {period: price}
-
     market, limits = town.assumptions.market, Limits(t.currency, _HIGHEST_PRICE)
     usual = town.assumptions.tariffs[market.tariff[town.buildings["sector"].iloc[row]]].prices
     numbered = [t("roof.own.period", number=number + 1) for number in range(len(usual))]
@@ -93,7 +89,12 @@ def _prices(owner: MyRoof) -> None:
             }
             own = entries.period_prices.get(period)
             amount_box(
-                t, label, Field(f"my_price_{period}", own, partial(priced, period)), limits, _PRICE_PX, **look
+                t,
+                label,
+                Field(f"my_price_{period}", own, partial(entries.give_price, period)),
+                limits,
+                _PRICE_PX,
+                **look,
             )
         look = {
             "placeholder": t.number(market.surplus_price, 3),

@@ -1,7 +1,5 @@
 """The card: a few questions, and the answer in the owner's terms."""
 
-from typing import Literal
-
 import streamlit as st
 
 from pages.widgets import link
@@ -79,8 +77,8 @@ def questions(owner: MyRoof) -> None:
             "flat": t("card.ask.my_flat"),
             "building": t("card.ask.whole_building", homes=t.number(owner.homes)),
         }
-        choose(st.pills, t("card.ask.whose"), labels, owner.field("whose"))
-    for_all = entries.whose == "building"
+        choose(st.pills, t("card.ask.whose"), labels, owner.field("whose")._replace(value=entries.is_for))
+    for_all = entries.is_for == "building"
     if entries.use_comes_from not in ("meter", "kwh"):
         label = t("card.ask.all_bills" if for_all else "card.ask.bill")
         field = owner.field("monthly_bill_eur")._replace(key="bill")
@@ -92,9 +90,6 @@ def questions(owner: MyRoof) -> None:
 def _shape(owner: MyRoof) -> None:
     t, town, row, entries, *_ = owner
 
-    def shaped(shape: Literal["flat", "sloped", "gabled"] | None) -> None:
-        entries.shape, entries.azimuth = shape, None
-
     def faces(azimuth: int) -> str:
         ways = (azimuth, azimuth + 180) if entries.shape == "gabled" else (azimuth,)
         names = " / ".join(map(t.facing, ways))
@@ -104,7 +99,7 @@ def _shape(owner: MyRoof) -> None:
         name: f"![]({sketches.from_the_side(name)}) {t(f'card.ask.{name}')}"
         for name in ("flat", "gabled", "sloped")
     }
-    choose(st.pills, t("card.ask.shape"), shapes, Field("my_shape", entries.shape, shaped))
+    choose(st.pills, t("card.ask.shape"), shapes, Field("my_shape", entries.shape, entries.give_shape))
     if entries.shape in ("sloped", "gabled"):
         ways = {
             way: faces(way)

@@ -23,7 +23,9 @@ def hour_by_hour(t: Texts, shown: Roof) -> None:
         if estimated:
             st.caption(t("roof.estimate"))
         name = f"solar-{file_stem(shown.building.id, 'roof')}.csv"
-        parts.download(t("roof.own.download_hours"), lambda: csv_bytes(physical.hourly.reset_index()), name)
+        parts.download(
+            t, t("roof.own.download_hours"), lambda: csv_bytes(physical.hourly.reset_index()), name, "hours"
+        )
 
 
 def _charts(t: Texts, physical: Roof) -> None:

@@ -1,5 +1,7 @@
 """Her quote, the help that she chooses, and what to do next."""
 
+from functools import partial
+
 import streamlit as st
 
 from pages.widgets.fields import BOX_PX, Field, Limits, amount_box, bind
@@ -32,19 +34,7 @@ def quote_section(owner: MyRoof) -> None:
 def _price_and_panels(owner: MyRoof) -> None:
     t, town, _, entries, roof, _ = owner
 
-    def quoted(eur: float | None) -> None:
-        """A quote is for one size, which must not follow the sliders from then on."""
-        entries.quote_eur = eur
-        if not eur and entries.panels_assumed:
-            entries.panels, entries.panels_assumed = None, False
-        if eur and not entries.panels:
-            entries.panels_assumed = True
-            entries.panels = max(round(1000 * roof.appraisal.kwp / (entries.panel_watts or watts)), 1)
-
-    def counted(panels: float | None) -> None:
-        entries.panels, entries.panels_assumed = panels, False
-        quoted(entries.quote_eur)
-
+    quoted, counted = partial(entries.give_quote, shown=roof), partial(entries.give_panels, shown=roof)
     watts, price = 1000 * town.module_kwp, t("roof.own.quote_eur.label")
     limits, explained = Limits(t.currency, low=100), t("roof.own.quote_eur.help")
     amount_box(t, price, Field("my_quote_eur", entries.quote_eur, quoted), limits, help=explained)

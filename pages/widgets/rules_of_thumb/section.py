@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from pages.widgets import link, parts
+from pages.widgets import parts, records
 from pages.widgets.cache import last_answer
 from pages.widgets.fields import Limits, amount_box, session_field
 from pages.widgets.job_queue import heavy_job
@@ -64,7 +64,7 @@ def rules_of_thumb_section(context: PageContext) -> None:
 
 
 def _refitted(context: PageContext) -> LocalRules | InputError:
-    scenario = link.url_state().scenario
+    scenario = records.scenario()
 
     def work() -> LocalRules | InputError:
         try:

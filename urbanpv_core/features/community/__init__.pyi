@@ -1,6 +1,6 @@
 from . import views as views, words as words
 from .answer import Community as Community, community as community, renamed as renamed
-from .codes import check_cau as check_cau, check_cups as check_cups
+from .codes import check_cau as check_cau
 from .coefficients import (
     FIXED_SHARINGS as FIXED_SHARINGS,
     SHARINGS as SHARINGS,
@@ -13,18 +13,15 @@ from .distributor import (
     distributor_file_name as distributor_file_name,
     year_in_name as year_in_name,
 )
+from .draft import Draft as Draft
 from .member_list import (
     MAX_BYTES as MAX_BYTES,
     Member as Member,
     parse_members as parse_members,
     read_members as read_members,
 )
-from .members import LEGAL_DISTANCE_M as LEGAL_DISTANCE_M, one_by_one as one_by_one
-from .meters import load_warnings as load_warnings, read_meter as read_meter
-from .neighbours import (
-    public_roofs as public_roofs,
-    suggest_members as suggest_members,
-    within_the_limit as within_the_limit,
-)
+from .members import LEGAL_DISTANCE_M as LEGAL_DISTANCE_M
+from .meters import load_warnings as load_warnings
+from .neighbours import public_roofs as public_roofs, suggest_members as suggest_members
 from .sheets import member_sheets as member_sheets
 from .supplies import place_of as place_of

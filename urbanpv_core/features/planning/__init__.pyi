@@ -33,3 +33,11 @@ from .rebate import (
 from .report import town_brief as town_brief
 from .terms import EXPERIMENTS as EXPERIMENTS, GOALS as GOALS
 from .workbook import peoples_sheets as peoples_sheets
+from .workspace import (
+    MAX_COMPARED as MAX_COMPARED,
+    MAX_NAME_LENGTH as MAX_NAME_LENGTH,
+    SUBSIDY as SUBSIDY,
+    WORKSPACE_FORMAT as WORKSPACE_FORMAT,
+    ListKind as ListKind,
+    Workspace as Workspace,
+)

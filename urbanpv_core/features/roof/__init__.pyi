@@ -7,12 +7,12 @@ from . import (
 )
 from .answer import NO_ROOM as NO_ROOM, Roof as Roof, answer_for as answer_for, roof as roof
 from .entries import (
+    ENTRIES_FORMAT as ENTRIES_FORMAT,
     MAX_FILE_MB as MAX_FILE_MB,
     USUAL_TILT as USUAL_TILT,
     Entries as Entries,
     FileRole as FileRole,
-    entries_from_json as entries_from_json,
-    entries_json as entries_json,
+    OwnersEntries as OwnersEntries,
 )
 from .inputs import Load as Load, Offer as Offer, OwnerInputs as OwnerInputs, Pitch as Pitch
 from .layout import Layout as Layout, shape_is_unknown as shape_is_unknown

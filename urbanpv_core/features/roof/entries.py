@@ -1,8 +1,5 @@
 """What an owner has told about a roof. Her own browser keeps it, as JSON, from one visit to the next."""
 
-import base64
-import json
-import zlib
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Annotated, Any, Literal
@@ -16,12 +13,13 @@ from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.features.roof.answer import Roof, answer_for
 from urbanpv_core.features.roof.inputs import Offer, OwnerInputs, Pitch
 from urbanpv_core.features.roof.layout import shape_is_unknown
+from urbanpv_core.helpers.stored import Document, packed, unpacked
 from urbanpv_core.io.meters.reader import load_from_bytes
 from urbanpv_core.io.series.prices import read_prices, read_sale_prices
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town import Town
 
-FORMAT_VERSION = 1
+ENTRIES_FORMAT = 1
 USUAL_TILT = 20
 MAX_FILE_MB = 10
 
@@ -86,12 +84,37 @@ class Entries(BaseModel):
             return "kwh"
         return "bill" if self.monthly_bill_eur is not None else "household" if self.describes_home else None
 
+    @property
+    def is_for(self) -> Literal["flat", "building"] | None:
+        """In a block, whose use it is. A bill at hand is her own, until she says otherwise."""
+        return self.whose or ("flat" if self.use_comes_from else None)
+
+    def give_shape(self, shape: Literal["flat", "sloped", "gabled"] | None) -> None:
+        self.shape, self.azimuth = shape, None
+
+    def give_price(self, period: int, price: float | None) -> None:
+        self.period_prices.pop(period, None)
+        self.period_prices |= {} if price is None else {period: price}
+
+    def give_quote(self, eur: float | None, shown: Roof) -> None:
+        """A quote is for one size, which must not follow the sliders from then on: the one shown, unless she says."""
+        self.quote_eur = eur
+        if not eur and self.panels_assumed:
+            self.panels, self.panels_assumed = None, False
+        if eur and not self.panels:
+            kwp = self.panel_watts / 1000 if self.panel_watts else shown.town.module_kwp
+            self.panels, self.panels_assumed = max(round(shown.appraisal.kwp / kwp), 1), True
+
+    def give_panels(self, panels: float | None, shown: Roof) -> None:
+        self.panels, self.panels_assumed = panels, False
+        self.give_quote(self.quote_eur, shown)
+
     def attach(self, town: Town, role: FileRole, name: str, content: bytes, **answers: str) -> None:
         """A file that cannot be read is refused, and the one before it stays."""
         self._read[role] = _read(town, role, content, answers)
         self.detach(role)
         self.file_answers |= {role: answers} if answers else {}
-        self.files[role] = name, base64.b64encode(zlib.compress(content)).decode()
+        self.files[role] = name, packed(content)
 
     def detach(self, role: FileRole) -> None:
         self.files.pop(role, None)
@@ -102,15 +125,15 @@ class Entries(BaseModel):
         if role not in self.files:
             return None
         if role not in self._read:
-            name, packed = self.files[role]
+            name, text = self.files[role]
             with error_context(name):
-                self._read[role] = _read(town, role, _unpacked(packed), self.file_answers.get(role, {}))
+                self._read[role] = _read(
+                    town, role, unpacked(text, MAX_FILE_MB), self.file_answers.get(role, {})
+                )
         return self._read[role]
 
     def answer(self, town: Town, building_id: str, scenario: Scenario) -> tuple[Roof, InputError | None]:
         """Her own answer. If what she gave cannot be used: one without her offer, or else the typical one, and why."""
-        if self.use_comes_from and town.buildings["homes"].iloc[town.row_of(building_id)] > 1:
-            self.whose = self.whose or "flat"  # A bill at hand is her own, until she says otherwise.
         try:
             return self._answer(town, building_id, scenario), None
         except InputError as error:
@@ -127,7 +150,7 @@ class Entries(BaseModel):
     def _inputs(self, town: Town, building_id: str) -> OwnerInputs:
         row, source = town.row_of(building_id), self.use_comes_from
         homes, share = town.buildings["homes"].iloc[row], 1.0
-        if self.whose == "flat" and homes > 1:
+        if self.is_for == "flat" and homes > 1:
             # The system is sized for the homes that are lived in, so they are the ones that share it.
             share = self.share_percent / 100 if self.share_percent else 1 / town.meters[row]
         home = Household(**{name: getattr(self, name) for name in Household.model_fields})
@@ -174,20 +197,29 @@ class Entries(BaseModel):
         return [given.get(period, given[min(given)]) for period in range(periods)]
 
 
-def entries_json(by_roof: Mapping[str, Entries]) -> str:
-    """Empty if she has told nothing."""
-    roofs = {
-        name: each.model_dump(exclude_defaults=True) for name, each in by_roof.items() if not each.is_empty
-    }
-    return json.dumps({"format_version": FORMAT_VERSION, "roofs": roofs}) if roofs else ""
+class OwnersEntries(BaseModel):
+    """What a visitor has told about the roofs of one town, by their ids."""
 
+    roofs: dict[str, Entries] = Field(default_factory=dict)
 
-def entries_from_json(text: str) -> dict[str, Entries]:
-    """It comes from a browser, so it may be anything."""
-    with suppress(ValueError, LookupError, TypeError, AttributeError, RecursionError):
-        if (stored := json.loads(text))["format_version"] == FORMAT_VERSION:
-            return {name: Entries.model_validate(each) for name, each in stored["roofs"].items()}
-    raise InputError.of("roof.entries_unreadable")
+    @property
+    def is_empty(self) -> bool:
+        return all(each.is_empty for each in self.roofs.values())
+
+    def of(self, building_id: str) -> Entries:
+        return self.roofs.setdefault(building_id, Entries())
+
+    def to_document(self) -> Document:
+        return self.model_dump(mode="json", exclude_defaults=True)
+
+    def from_document(self, document: Document) -> "OwnersEntries":
+        new = OwnersEntries.model_validate(document)
+        for name in (
+            new.roofs.keys() & self.roofs.keys()
+        ):  # Unchanged entries keep the files that they have read.
+            if new.roofs[name].model_dump() == self.roofs[name].model_dump():
+                new.roofs[name] = self.roofs[name]
+        return new
 
 
 def _read(town: Town, role: FileRole, content: bytes, answers: Mapping[str, str]) -> Any:
@@ -200,13 +232,3 @@ def _read(town: Town, role: FileRole, content: bytes, answers: Mapping[str, str]
     )
     metered_year(load, town.hours, town.loads()[0])
     return load
-
-
-def _unpacked(packed: str) -> bytes:
-    with suppress(ValueError, zlib.error):
-        content = (unpacker := zlib.decompressobj()).decompress(
-            base64.b64decode(packed), MAX_FILE_MB * 2**20 + 1
-        )
-        if unpacker.eof:
-            return content
-    raise InputError.of("roof.entries_unreadable")

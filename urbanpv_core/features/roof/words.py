@@ -93,7 +93,10 @@ def panels(t: Texts, roof: Roof) -> str:
 
 def not_todays(t: Texts, scenario: Scenario, today: Scenario) -> str:
     """Which levels and rules are not today's; nothing if all are."""
-    changes, named = changed_levels(t, scenario), ("billing", "limit_power", "grant_share", *LEVEL_RANGES)
+    changes, named = (
+        changed_levels(t, scenario, today.grant_share),
+        ("billing", "limit_power", "grant_share", *LEVEL_RANGES),
+    )
     if scenario.billing != today.billing:
         changes.append(t(f"scenario.billing.{scenario.billing}.label"))
     if scenario.replace(**{name: getattr(today, name) for name in named}) != today:

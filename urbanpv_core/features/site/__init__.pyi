@@ -4,5 +4,5 @@ from .model import (
     site_from_json as site_from_json,
     site_to_json as site_to_json,
 )
-from .prices import usual_prices as usual_prices
+from .prices import SitePrices as SitePrices, usual_prices as usual_prices
 from .words import site_in_words as site_in_words

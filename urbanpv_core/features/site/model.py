@@ -12,7 +12,7 @@ from urbanpv_core.features.site.prices import SitePrices, with_prices
 from urbanpv_core.helpers.records import Options, check_version
 from urbanpv_core.io.text import decode, read_bytes
 from urbanpv_core.local_demand import LocalDemand, Pairs
-from urbanpv_core.scenario import Scenario
+from urbanpv_core.scenario import MAX_GRANT_SHARE, Scenario
 from urbanpv_core.town import Selection, Town
 from urbanpv_core.vocabulary import PublicPage
 
@@ -54,6 +54,7 @@ class Site(Options):
     rebate_share: Annotated[float, Field(ge=0, le=1)] = 0.0
     rebate_years: Annotated[int, Field(ge=0, le=50)] = 3
     property_tax_eur: Annotated[float, Field(ge=0, le=1e8)] | None = None
+    grant_share: Annotated[float, Field(ge=0, le=MAX_GRANT_SHARE)] = 0.0
     local_demand: LocalDemand = LocalDemand()
     publish_private_demand: bool = False
     #: The council's buildings by id, each with its name or an empty text.
@@ -120,7 +121,7 @@ class Site(Options):
     def scenario(self) -> Scenario:
         """Today, in this town."""
         rebate = ("rebate_share", "rebate_years", "property_tax_eur") if self.rebate_share else ()
-        return Scenario(local_demand=self.local_demand, **{name: getattr(self, name) for name in rebate})
+        return Scenario(**{name: getattr(self, name) for name in (*rebate, "grant_share", "local_demand")})
 
     @property
     def selection(self) -> Selection:

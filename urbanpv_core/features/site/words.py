@@ -14,6 +14,8 @@ def site_in_words(t: Texts, site: Site, escape: Callable[[str], str]) -> list[st
     rebate = t.counted("planning.with_rebate", site.rebate_years, share=t.percent(site.rebate_share))
     lines = [escape(" · ".join(filter(None, [site.name, site.contact])))]
     lines.append(f"**{rebate}**" if site.rebate_share else t("planning.site.no_rebate"))
+    if site.grant_share:
+        lines.append(f"**{t('scenario.grant_share.label')} {t.percent(site.grant_share)}**")
     lines += [
         f"{t(f'planning.site.price.{name}')}: {t('format.money', value=t.trimmed(price, 4))}"
         for name, price in site.prices

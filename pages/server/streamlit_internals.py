@@ -1,0 +1,36 @@
+"""All that we use of Streamlit beyond its documented interface, each with its reason.
+
+The rest is in `streamlit_patches.js` and `.css`, which find Streamlit's own elements by their test ids.
+tests/pages/test_streamlit_internals.py fails when an upgrade takes any of it away.
+"""
+
+from pathlib import Path
+from typing import Any
+
+import streamlit
+from streamlit.runtime import Runtime
+from streamlit.runtime.pages_manager import PagesManager
+from streamlit.web import cli
+
+#: Its scripts, which it serves uncompressed. A first visit on a phone would take three times as long.
+STATIC_FILES = Path(streamlit.__file__).with_name("static")
+
+
+def ignore_pages_folder() -> None:
+    """If the first visit after a start is to a page other than the first, Streamlit would make a menu of its own
+    from the folder `pages`, and never run app.py.
+    """
+    PagesManager.uses_pages_directory = False
+
+
+def count_sessions() -> int:
+    """Streamlit drops a session whose browser has gone only when another one goes. Counting them drops it now,
+    and with it the visitor's files, as the privacy notice promises.
+    """
+    sessions: Any = Runtime.instance()._session_mgr
+    return len(sessions._session_storage._cache) + int(sessions.num_active_sessions())
+
+
+def run_command(arguments: list[str]) -> None:
+    """Run `streamlit` in this process, so that forked servers share the towns that were opened before."""
+    cli.main(arguments, prog_name="streamlit")
