@@ -25,7 +25,7 @@ def body(context: layout.PageContext, is_read: bool) -> None:
         {name: t(f"planning.view.{name}") for name in VIEWS},
         Field(widget_key("view"), view(), go_to),
     )
-    with st.container(key="views", horizontal=True):
+    with st.container(key="views", horizontal=True, vertical_alignment="center"):
         choose(
             st.segmented_control,
             t("planning.view.label"),
@@ -35,6 +35,7 @@ def body(context: layout.PageContext, is_read: bool) -> None:
             required=True,
             wrap=True,
         )
+        st.space("stretch")
         if is_read:
             downloads.tools(context)
     records.show_problem(t, records.work())

@@ -25,6 +25,7 @@ INTERFACES = [
 FOR_PAGES = [
     "urbanpv_core",
     *INTERFACES,
+    "urbanpv_core.helpers.stored",
     *(
         f"urbanpv_core.{name}"
         for name in ("errors", "vocabulary", "assumptions", "local_demand", "scenario", "version")

@@ -58,28 +58,49 @@ def free_port() -> int:
             return int(probe.getsockname()[1])
 
 
+class Server:
+    """`urbanpv serve`, run from an empty folder with every outside service off. It keeps its port when restarted."""
+
+    def __init__(self, arguments: Sequence[str], folder: str, settings: Mapping[str, str]) -> None:
+        self.port, self._folder = free_port(), folder
+        self.url, self._arguments = f"http://127.0.0.1:{self.port}", [*arguments, f"--port={self.port}"]
+        quiet = {"URBANPV_OFFLINE": "1", "STREAMLIT_SERVER_HEADLESS": "true", "URBANPV_HOME": folder}
+        self._environment = os.environ | quiet | dict(settings)
+
+    def start(self) -> None:
+        self._process = subprocess.Popen(
+            self._arguments, env=self._environment, cwd=self._folder, stdout=subprocess.DEVNULL
+        )
+        wait_for_port(self._process, self.port)
+
+    def stop(self) -> None:
+        self._process.kill()
+        self._process.wait()
+
+
 @contextmanager
-def served(
+def server(
     *folders: Path | str, settings: Mapping[str, str] | None = None, command: Sequence[str] | None = None
-) -> Iterator[str]:
-    """The address of `urbanpv serve`, run from an empty folder with every outside service off. Flags may follow."""
-    port = free_port()
-    quiet = {"URBANPV_OFFLINE": "1", "STREAMLIT_SERVER_HEADLESS": "true"}
-    arguments = [
-        *(command or (sys.executable, "-m", "urbanpv_core")),
-        "serve",
-        *map(str, folders),
-        f"--port={port}",
-    ]
+) -> Iterator[Server]:
+    """Serve those towns. Flags may follow them."""
     with tempfile.TemporaryDirectory() as elsewhere:
-        environment = os.environ | quiet | {"URBANPV_HOME": elsewhere} | dict(settings or {})
-        server = subprocess.Popen(arguments, env=environment, cwd=elsewhere, stdout=subprocess.DEVNULL)
+        running = Server(
+            [*(command or (sys.executable, "-m", "urbanpv_core")), "serve", *map(str, folders)],
+            elsewhere,
+            settings or {},
+        )
         try:
-            wait_for_port(server, port)
-            yield f"http://127.0.0.1:{port}"
+            running.start()
+            yield running
         finally:
-            server.kill()
-            server.wait()
+            running.stop()
+
+
+@contextmanager
+def served(*folders: Path | str, **options: Any) -> Iterator[str]:
+    """`server`, for when its address is enough."""
+    with server(*folders, **options) as running:
+        yield running.url
 
 
 def serving_on(port: int) -> psutil.Process:
@@ -107,6 +128,11 @@ def wait_for_port(process: subprocess.Popen[bytes], port: int) -> None:
 
 def open_page(browser: Browser, url: str, viewport: Any = LAPTOP, locale: str = "en-GB") -> Page:
     return _opened(browser.new_context(viewport=viewport, locale=locale).new_page(), url)
+
+
+def open_tab(beside: Page, url: str) -> Page:
+    """Open another tab of the same browser, with the same storage."""
+    return _opened(beside.context.new_page(), url)
 
 
 def open_on_a_phone(browser: Browser, url: str, locale: str = "es-ES") -> Page:
@@ -149,7 +175,11 @@ def settle(page: Page) -> None:
     """Wait until the server has answered every rerun that the page asked for, and the page is drawn."""
     # Timers fire in order, so a widget's own delay before it reports a change is over by then, on any machine.
     page.evaluate(f"{_TWO_FRAMES}.then(() => new Promise(done => setTimeout(done, {_WIDGET_DELAY_MS})))")
-    wait_until(page, lambda: _reruns.get(page, "finished") == "finished")
+    while _reruns.get(page, "finished") != "finished":
+        wait_until(page, lambda: _reruns[page] == "finished")
+        page.evaluate(
+            f"{_TWO_FRAMES}.then(() => new Promise(done => setTimeout(done)))"
+        )  # It may ask for another.
     expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
     # A widget's code comes when it is first needed.
     expect(page.get_by_test_id("stSkeleton")).to_have_count(0)
@@ -224,10 +254,10 @@ def click_roof(
     On a busy machine a click can last long enough to count as a hold, so it is tried again, as a person would.
     """
     shown, label = page.locator(f".st-key-{card}"), address_of(town, town.row_of(building_id)) or building_id
-    for attempt in range(100):
+    for attempt in range(600):
         x, y = pixel_of(page, town, building_id, view)
         page.mouse.move(x + attempt % 2 / 2, y)
-        page.wait_for_timeout(300)
+        page.evaluate(f"{_TWO_FRAMES}.then(() => {_TWO_FRAMES})")
         if page.locator(".deck-tooltip").get_by_text(label, exact=True).is_visible():
             page.mouse.click(x, y)
             with suppress(AssertionError):
@@ -268,7 +298,24 @@ def download(page: Page, button: str | re.Pattern[str], folder: Path) -> Path:
 
 
 def metric(page: Page, key: str) -> Locator:
-    return page.locator(f".st-key-{key}").get_by_test_id("stMetricValue")
+    """A figure of the card, or of a metric in the container with that key."""
+    return page.locator(f"#figure-{key} > b, .st-key-{key} [data-testid=stMetricValue]")
+
+
+def open_panel(page: Page, name: str) -> None:
+    if f"panel={name}" not in page.url:
+        page.locator(f".st-key-open_{name} button").click()
+        settle(page)
+
+
+def reconnected(page: Page, cut: Callable[[], object], mend: Callable[[], object]) -> None:
+    """Lose the connection, get it back, and wait until the page has been drawn again."""
+    app = page.get_by_test_id("stApp")
+    cut()
+    expect(app).not_to_have_attribute("data-test-connection-state", "CONNECTED")
+    mend()
+    expect(app).to_have_attribute("data-test-connection-state", "CONNECTED")
+    settle(page)
 
 
 def search(page: Page, text: str) -> None:

@@ -1,15 +1,15 @@
 """What every page starts and ends with."""
 
-import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
+from html import escape
 from typing import Any, NamedTuple
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.widgets import browser, link, records
+from pages.widgets import browser, link, navigation, records
 from pages.widgets.fields import Field, choose
 from pages.widgets.notices import escape_markdown, show_error
 from urbanpv_core import InputError, Town
@@ -32,28 +32,53 @@ def page(title_key: str, body: Callable[[PageContext, bool], None]) -> None:
     @st.fragment
     def again(context: PageContext) -> None:
         """A click or a slider runs only this again, and not the menu, the title and the scripts above it."""
-        body(context, records.synchronise())
+        with st.container(gap=None):
+            body(context, records.synchronise())
         end_page(context)
 
     again(start_page(title_key))
 
 
+class Frame(NamedTuple):
+    """The places of a page whose main part is the map. A `sheet` covers the map while it holds a panel."""
+
+    map: DeltaGenerator
+    side: DeltaGenerator
+    controls: DeltaGenerator
+    sheet: DeltaGenerator
+
+
+def frame(name: str) -> Frame:
+    with st.container(key=f"frame_{name}"):
+        area, side = st.container(key="map_area"), st.container(key="side", gap="xsmall")
+        return Frame(
+            area,
+            side,
+            st.container(key="controls", horizontal=True, vertical_alignment="center"),
+            st.container(key="sheet"),
+        )
+
+
 def start_page(title_key: str) -> PageContext:
-    """Open the visitor's town, and draw the title, the switches, and any warnings."""
+    """Open the visitor's town, and draw the bar at the top and any warnings."""
     if link.url_state().town not in towns.folders():  # It has been removed.
         link.change_town(next(iter(towns.folders())))
     t, chosen, council = link.texts(), link.url_state(), towns.looks()
     title = " · ".join(filter(None, [t("app.name"), council.name]))
     st.set_page_config(page_title=title, page_icon="☀️", layout="wide")
-    if council.logo:
-        st.logo(f"data:image/png;base64,{council.logo}", size="large")
     # These places are always there: an element that came and went would shift the page, and reset the map.
     _patch_streamlit(t)
     link.follow_address()
-    heading, switches = st.container(key="page_top").columns([2, 1], vertical_alignment="center")
-    progress, notices = st.empty(), st.container()
-    with switches.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
+    with st.container(key="top", horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
+        if council.logo:
+            st.html(
+                f'<img src="data:image/png;base64,{council.logo}" alt="{escape(council.name)}">',
+                width="content",
+            )
+        heading = st.container(key="title")
+        navigation.menu(t, title_key)
         _switches(t, chosen)
+    progress, notices = st.empty(), st.container(key="page_notices")
     try:
         if chosen.snapshot is None:
             link.start_on(towns.opened(chosen.town) or _open_with_progress(t, chosen.town, progress))
@@ -86,7 +111,8 @@ def _browser_words(language: str) -> dict[str, str]:
 def _patch_streamlit(t: Texts) -> None:
     """A session that has opened Planning may be idle for longer, since it may be on a projector."""
     idle_ms = 60_000 * idle_minutes("planning_state" in st.session_state)
-    st.html(f"<style>{browser.source('streamlit_patches.css')}</style>")
+    accent = f":root {{ --accent: {st.get_option('theme.primaryColor')}; }}"
+    st.html(f"<style>{accent}{browser.source('style.css')}{browser.source('streamlit_patches.css')}</style>")
     data = {
         "language": t.language,
         "words": _browser_words(t.language),
@@ -109,7 +135,7 @@ def _without_dead_deduction(town: Town, chosen: link.UrlState) -> list[str]:
 
 
 def _switches(t: Texts, chosen: link.UrlState) -> None:
-    look: dict[str, Any] = {"label_visibility": "collapsed", "width": 165}
+    look: dict[str, Any] = {"label_visibility": "collapsed", "width": 160}
     if len(towns.folders()) > 1:
         names = {key: towns.name_of(key) for key in towns.folders()}
         choose(st.selectbox, t("app.town"), names, Field("town", chosen.town, link.change_town), **look)
@@ -119,7 +145,7 @@ def _switches(t: Texts, chosen: link.UrlState) -> None:
             t("app.language"),
             names,
             Field("language", chosen.language, _change_language),
-            **look,
+            **look | {"width": 112},
         )
 
 
@@ -137,12 +163,6 @@ def _change_language(language: str) -> None:
         elif isinstance(value, str) or (isinstance(value, list) and value and isinstance(value[0], str)):
             state[key] = value
     state["widgets_used"].clear()  # `bind` sends the rest.
-    for panel in {"options", "quote", "more", "engineers"} & set(state):
-        state[panel] = state[panel]
-
-
-def on_a_phone() -> bool:
-    return "Mobi" in st.context.headers.get("User-Agent", "")
 
 
 def _open_with_progress(t: Texts, key: str, place: DeltaGenerator) -> TownSnapshot:
@@ -157,19 +177,6 @@ def _open_with_progress(t: Texts, key: str, place: DeltaGenerator) -> TownSnapsh
         place.progress(done, preamble + t(f"app.step.{step}"))
     place.empty()
     return opening.result()
-
-
-def scroll_to(selector: str, only_if_narrow: bool = False) -> None:
-    """Bring an element to the top, or just into view if the screen is wide and it is `only_if_narrow`.
-
-    It jumps, since a tap during a glide would miss, or stop it half-way. The script runs when its text changes,
-    hence the clock in it.
-    """
-    block = "innerWidth > 640 ? 'nearest' : 'start'" if only_if_narrow else "'start'"
-    scroll = f"document.querySelector('{selector}')?.scrollIntoView({{block: {block}}})"
-    st.html(
-        f"<script>setTimeout(() => {scroll}, 300) // {time.time()}</script>", unsafe_allow_javascript=True
-    )
 
 
 def on_error(error: Exception) -> bool:
@@ -188,8 +195,10 @@ def end_page(context: PageContext) -> None:
     demand = escape_markdown(" ".join([demand_sources(t, town, records.scenario()), *survey]))
     privacy = f"{link.base_path()}/privacy?lang={link.url_state().language}"
     about = f"[{t('privacy.title')}]({privacy}) · urbanpv {VERSION}"
-    if council := " · ".join(filter(None, [towns.looks().name, towns.looks().contact])):
-        st.container(key="council").markdown(escape_markdown(council))
     footer = t("app.footer", assumptions=escape_markdown(prices_name(t, town.assumptions.name)))
-    st.caption(f"{footer} {demand} {source} · {about}")
+    st.space("small")
+    with st.container(key="footer", gap=None):
+        if council := towns.looks().byline:
+            st.container(key="council").markdown(escape_markdown(council))
+        st.caption(f"{footer} {demand} {source} · {about}")
     link.show_in_address()

@@ -10,9 +10,10 @@ from starlette.routing import Route
 from pages.server.streamlit_internals import ignore_pages_folder
 from pages.widgets import link
 from urbanpv_core.features.serving import AddTownPolicy, towns
+from urbanpv_core.i18n import Texts
 from urbanpv_core.vocabulary import PUBLIC_PAGES
 
-#: Each page's file, which is also its address. They have no icons, since a browser would fetch those from Google.
+#: Each page's file, which is also its address.
 _PAGES = ("roof", "planning", "monitoring", "add_town", "method")
 #: Addresses that links in the wild still use, and the page that each leads to.
 _FORMER_ADDRESSES = {"town": "planning", "installation": "monitoring"}
@@ -46,4 +47,17 @@ def current_page() -> st.Page:
     pages = [
         st.Page(f"pages/{name}.py", title=t(f"app.page.{name}"), default=name == names[0]) for name in names
     ]
-    return st.navigation(pages, position="top")
+    return st.navigation(pages, position="hidden")
+
+
+def menu(t: Texts, current: str) -> None:
+    """Draw the link to My roof, and a second menu with the pages for staff."""
+    names = [name for name in _PAGES if is_shown(name)]
+    if len(names) < 2:
+        return
+    if "roof" in names and current != "roof.title":
+        st.container(key="home", width="content").page_link("pages/roof.py", label=t("app.page.roof"))
+    # A key of its own on each page, or it would stay open.
+    with st.popover(t("app.more"), type="tertiary", key=f"menu_{current.replace('.', '_')}"):
+        for name in names:
+            st.page_link(f"pages/{name}.py", label=t(f"app.page.{name}"))

@@ -3,7 +3,7 @@
 import json
 import mimetypes
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Literal
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -14,6 +14,9 @@ from pages.widgets.job_queue import file_job
 from pages.widgets.notices import show_error
 from urbanpv_core import InputError
 from urbanpv_core.i18n import Texts
+from urbanpv_core.reports import as_text
+
+ButtonKind = Literal["primary", "secondary"]
 
 
 def lazy_tabs(
@@ -33,23 +36,30 @@ def table(rows: pd.DataFrame | pd.Series, key: str | None = None) -> None:
         st.table(rows, border="horizontal")
 
 
-def chart(figure: go.Figure, key: str) -> None:
-    st.plotly_chart(figure, config={"displayModeBar": False}, key=f"chart_{key}")
+def chart(figure: go.Figure, key: str, about: str = "") -> None:
+    """Draw a chart, with its values as text for a screen reader."""
+    st.plotly_chart(
+        figure, config={"displayModeBar": False}, key=f"chart_{key}", alt=f"{about} {as_text(figure)}".strip()
+    )
 
 
 def download(
-    t: Texts, label: str, content: Callable[[], bytes], name: str, key: str, primary: bool = False
+    t: Texts,
+    label: str,
+    content: Callable[[], bytes],
+    name: str,
+    key: str,
+    primary: bool = False,
+    icon: str | None = ":material/download:",
 ) -> None:
     """Make the file in the rerun of the click, which has whatever was typed before it.
 
     `st.download_button` would make it from the values of the rerun before.
     """
     wanted = st.session_state.setdefault("downloads", set())
-    kind: Any = "primary" if primary else "secondary"
+    kind: ButtonKind = "primary" if primary else "secondary"
     with st.container(width="content", gap=None):
-        st.button(
-            label, f"download_{key}", on_click=wanted.add, args=(key,), icon=":material/download:", type=kind
-        )
+        st.button(label, f"download_{key}", on_click=wanted.add, args=(key,), icon=icon, type=kind)
         if key in wanted:
             try:
                 with st.spinner(t("app.preparing")), file_job():

@@ -1,9 +1,6 @@
 """The sliders and the billing scheme."""
 
-from collections.abc import Sequence
-
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from pages.widgets import link
 from pages.widgets.fields import Field, bind, choose
@@ -27,15 +24,10 @@ def percent_slider(t: Texts, name: str, low: float, high: float) -> None:
     st.slider(label, *ends, step=_STEP_PERCENT, format="%d %%", help=explained, **bind(field))
 
 
-def scenario_controls(t: Texts) -> None:
-    level_sliders(t, st.columns(len(LEVEL_RANGES)))
+def control_bar(t: Texts) -> None:
+    for name, limits in LEVEL_RANGES.items():
+        percent_slider(t, name, *limits)
     billing_choice(t)
-
-
-def level_sliders(t: Texts, places: Sequence[DeltaGenerator]) -> None:
-    for place, (name, limits) in zip(places, LEVEL_RANGES.items(), strict=True):
-        with place:
-            percent_slider(t, name, *limits)
 
 
 def billing_choice(t: Texts) -> None:
@@ -43,4 +35,4 @@ def billing_choice(t: Texts) -> None:
     explained = "\n\n".join(
         f"**{label}.** {t(f'scenario.billing.{name}.help')}" for name, label in labels.items()
     )
-    choose(st.selectbox, t("scenario.billing.label"), labels, scenario_field("billing"), help=explained)
+    choose(st.selectbox, t("scenario.billing.short"), labels, scenario_field("billing"), help=explained)

@@ -48,7 +48,7 @@ def search_box(t: Texts, town: Town, label: str, key: str, on_found: Callable[[i
     )
     with st.container():
         if uses_geocoder(town):
-            st.caption(t("roof.geocoder"))
+            st.container(key="geocoder").caption(t("roof.geocoder"))
         show_notice(t, key)
         if matches := state.get(f"{key}_matches"):
             alike = Counter(address for _, address in matches)

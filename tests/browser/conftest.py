@@ -1,6 +1,10 @@
+import shutil
+
 import pytest
 
 from tools import driver
+from tools.relay import Relay
+from urbanpv_core import roof
 
 
 @pytest.fixture(scope="session")
@@ -16,3 +20,25 @@ def browser(chromium):
     yield chromium
     for context in chromium.contexts:
         context.close()
+
+
+@pytest.fixture(scope="session")
+def app(hamlet, towns):
+    """A server of the hamlet and of its twin, which forgets a session as soon as its connection is lost."""
+    twin = shutil.copytree(hamlet.folder, towns / "twin")
+    with driver.server(
+        hamlet.folder, twin, settings={"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "0"}
+    ) as server:
+        yield server
+
+
+@pytest.fixture
+def relay(app):
+    yield (relay := Relay(app.port))
+    relay.close()
+
+
+@pytest.fixture(scope="session")
+def meter_file(hamlet):
+    """A year of 5,000 kWh."""
+    return roof(hamlet, "house", annual_demand_kwh=5000).hourly["load_kwh"].round(4).to_csv().encode()

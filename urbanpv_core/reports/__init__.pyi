@@ -1,3 +1,4 @@
+from .chart_style import as_text as as_text
 from .export import (
     check_suffix as check_suffix,
     csv_bytes as csv_bytes,

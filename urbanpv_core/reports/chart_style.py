@@ -1,5 +1,6 @@
 """The colours and the look that all charts share."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,8 +8,10 @@ import plotly.graph_objects as go
 
 from urbanpv_core.i18n import Texts
 
-# From Okabe and Ito's palette, which colour-blind readers can tell apart.
-SUN, USED, GRID, LOSS, INK = "#E69F00", "#009E73", "#0072B2", "#D55E00", "#4A4A4A"
+#: The one scale of every map and chart, from the best to the worst. Colour-blind readers can tell its classes apart.
+RAMP = ("#064A4B", "#14897E", "#86CBB4", "#F4D06F", "#DD7536")
+USED, SUN, LOSS = RAMP[1], "#EDB83D", RAMP[-1]
+GRID, INK, GREY = "#2F6DB0", "#1D2B30", "#A4ADB1"
 
 
 def styled(
@@ -18,12 +21,29 @@ def styled(
     defaults = {
         "template": "none",
         "height": 340,
+        "font": {"color": INK, "size": 12},
         "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
         "legend": {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0, "traceorder": "normal"},
         "separators": t.separators,
         "hovermode": "x unified",
         "dragmode": False,
-        "xaxis": {"fixedrange": True, "automargin": True, **x},
-        "yaxis": {"fixedrange": True, "automargin": True, **y},
+        "xaxis": {"fixedrange": True, "automargin": True, "showgrid": False, **x},
+        "yaxis": {"fixedrange": True, "automargin": True, "gridcolor": "#E8EBE8", **y},
     }
     return go.Figure(traces, layout=defaults | layout)
+
+
+def as_text(figure: go.Figure) -> str:
+    """Return each series' name with a dozen of its values, evenly spread."""
+    lines = []
+    for trace in figure.data:
+        x, y = getattr(trace, "x", None), getattr(trace, "y", None)
+        if x is not None and y is not None:
+            pairs = list(zip(x, y, strict=False))[:: math.ceil(len(x) / 12) or 1]
+            values = ", ".join(f"{_short(a)}: {_short(b)}" for a, b in pairs)
+            lines.append(f"{trace.name or ''} ({values}).".strip())
+    return " ".join(lines)
+
+
+def _short(value: object) -> str:
+    return f"{float(f'{value:.3g}'):g}" if isinstance(value, float) else str(value)

@@ -1,10 +1,10 @@
-// Keeps the address bar true. Another town, roof or view is a step in the history, and a slider's move is not.
+// Keeps the address bar true. Another town, roof, view or panel is a step in the history, and a slider's move is not.
 // Streamlit's own query parameters would make a step of every change.
 //
 // It is drawn twice: first to report an address that the server does not know, and last to show the page's own.
 
 const tab = (window.urbanpvAddress ??= { sent: 0 })
-const STEPS = ["town", "roof", "view"]
+const STEPS = ["town", "roof", "view", "panel"]
 
 export default function ({ data, setTriggerValue }) {
   if ("query" in data) show(data)

@@ -1,4 +1,5 @@
-// Mends to Streamlit's own elements: their language and labels, and what a finger or a wheel does to them.
+// Patches to Streamlit's own elements: their language and labels, and what a finger or a wheel does to them.
+// tests/pages/test_streamlit_internals.py checks each id and each English text that is named here.
 
 const SLIDER = '[data-testid="stSlider"]'
 const MAP = '[data-testid="stDeckGlJsonChart"]'
@@ -37,10 +38,7 @@ function set(selector, attributes) {
 function relabel() {
   const { words } = window.urbanpvPage
   set('[class*="st-key-amount_"] input', { inputmode: "decimal" })
-  set(".st-key-answer", { role: "status", "aria-live": "polite", "aria-atomic": "true" })
-  set('[data-testid="stExpandSidebarButton"]', { "aria-label": words.menu })
-  set('[data-testid="stSidebarCollapseButton"] button', { "aria-label": words.close })
-  set('[data-testid="stSidebar"]', { "aria-expanded": null })
+  set(".st-key-side, .st-key-panel", { tabindex: "0" })
   set('[class*="ctrl-zoom-in"]', { "aria-label": words.zoom_in, title: words.zoom_in })
   set('[class*="ctrl-zoom-out"]', { "aria-label": words.zoom_out, title: words.zoom_out })
   set('[class*="ctrl-zoom-"] span', { title: null })
@@ -49,6 +47,30 @@ function relabel() {
   set('[data-testid="stFileUploader"] input', { "aria-label": words.upload })
   for (const label of document.querySelectorAll('[data-testid="stFileUploaderDropzone"] button p')) {
     if (label.firstChild.nodeValue !== words.upload) label.firstChild.nodeValue = words.upload
+  }
+  for (const box of document.querySelectorAll('[role="dialog"], [data-testid="stFileUploader"]')) translate(box, words)
+}
+
+// Streamlit's own messages, by how they begin.
+const ENGLISH = {
+  "Connection error": "no_connection",
+  "Is Streamlit still running": "no_connection_why",
+  "Streamlit server is not responding": "no_connection_why",
+  "Connection failed with status": "no_connection_why",
+  "Connection timed out": "no_connection_why",
+  "Page not found": "no_page",
+  "The page that you have requested does not seem to exist": "no_page_why",
+  "File must be": "too_large",
+}
+
+function translate(box, words) {
+  const texts = document.createTreeWalker(box, NodeFilter.SHOW_TEXT)
+  while (texts.nextNode()) {
+    const text = texts.currentNode
+    const key = Object.entries(ENGLISH).find(([start]) => text.nodeValue.startsWith(start))?.[1]
+    const ours = key && words[key].replace("#", text.nodeValue.match(/[\d.]+[KMG]B/)?.[0] ?? "")
+    if (ours && text.nodeValue !== ours) text.nodeValue = ours
+    if (key === "no_connection_why") for (const command of box.querySelectorAll("pre")) command.hidden = true
   }
 }
 
@@ -86,13 +108,16 @@ function mapSays(what) {
   root.style.setProperty("--map-says", JSON.stringify(window.urbanpvPage.words[what]))
 }
 
-// The wheel scrolls the page, and zooms the map only with Ctrl, as a pinch on a touchpad does.
+// Where there is more under the map, the wheel scrolls the page, and zooms only with Ctrl, as a pinch on a touchpad does.
 function guardMap() {
+  // deck.gl would take a press on + or − for a click on the building under it too.
+  addEventListener("pointerdown", (event) => event.target.closest?.('[class*="ctrl-zoom-"]') && event.stopPropagation(), true)
   let timer
   addEventListener(
     "wheel",
     (event) => {
       if (event.ctrlKey || event.metaKey || !event.target.closest?.(MAP)) return
+      if (event.target.closest(".st-key-frame_roof_page")) return
       event.stopPropagation()
       mapSays("how_to_zoom")
       root.dataset.mapHint = ""

@@ -84,10 +84,7 @@ def _one_member(t: Texts, current: OpenCommunity, result: Community | None) -> N
             sheet = partial(member_sheets, t, result, draft.sharing, site, [number])
             parts.download(t, t("community.one.sheet"), sheet, "community-member.pdf", "community_member")
         st.button(
-            t("community.one.remove"),
-            on_click=draft.dismiss,
-            args=(number,),
-            icon=":material/person_remove:",
+            t("community.one.remove"), on_click=draft.dismiss, args=(number,), icon=":material/person_remove:"
         )
 
 

@@ -13,8 +13,6 @@ from pages.widgets.search import search_box
 from urbanpv_core.features.community import place_of
 from urbanpv_core.i18n import Texts
 
-_MAP_PX = 430
-
 
 def community_map(context: PageContext, current: OpenCommunity) -> None:
     t = context.t
@@ -24,7 +22,7 @@ def community_map(context: PageContext, current: OpenCommunity) -> None:
     classes = map_colours(link.snapshot(), records.scenario(), "regression")
     marks = {t("community.roofs"): current.roof_rows, t("community.members"): current.member_rows}
     _, row, pick = current.picked
-    town_map(context, classes, row, pick, height_px=_MAP_PX, marks=marks, controls_on_top=True)
+    town_map(context, classes, row, pick, marks=marks)
 
 
 def building_picker(t: Texts, current: OpenCommunity) -> None:

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.widgets import parts
+from pages.widgets import layout, parts
 from pages.widgets.cache import last_answer
 from pages.widgets.community.draft import OpenCommunity, current_community, open_community, remove_community
 from pages.widgets.community.filing import filing_step, sheets_step
@@ -36,16 +36,21 @@ def community_section(context: PageContext) -> None:
         show_notice(t, "picker")
         st.info(t("planning.nothing"))
         return
-    left, right = st.columns([4, 5], gap="medium")
-    with right:
+    frame = layout.frame("planning")
+    with frame.map:
         community_map(context, current)
-    with left:
+    with frame.side:
         building_picker(t, current)
         with st.container(border=True, key="community_answer", gap="xsmall"):
             result = _answer(t, current)
         _sharing_and_size(t, current)
         st.markdown(t("community.next"))
         _others(t, current)
+    with st.container(key="under_frame"):
+        _steps(t, current, result)
+
+
+def _steps(t: Texts, current: OpenCommunity, result: Community | None) -> None:
     members_step(t, current, result)
     with st.container():
         if result:

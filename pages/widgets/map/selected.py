@@ -8,7 +8,7 @@ from pages.widgets.cache import last_answer
 from urbanpv_core import Roof, Town
 from urbanpv_core.features.map import close_up, outlines
 
-_OUTLINE, _ROOF, _EDGE, _PANEL = [215, 25, 55], [255, 243, 214], [170, 140, 90], [20, 33, 61]
+_OUTLINE, _ROOF, _EDGE, _PANEL = [200, 20, 60], [255, 252, 242], [170, 160, 135], [24, 44, 92]
 #: While anything is selected, Streamlit fades other layers to 40 %. deck.gl multiplies that by opacity ** (1 / 2.2)
 #: and stops at fully opaque, so this undoes it.
 UNFADED = 2.5**2.2
@@ -23,7 +23,7 @@ def selection_layers(town: Town, row: int, roof: Roof | None, solid: bool, bare:
     return [
         _fills("selected", [] if bare else shapes.roofs, _ROOF),
         _lines("planes", shapes.planes, _EDGE, 1),
-        _lines("outline", shapes.roofs, _OUTLINE, 2),
+        _lines("outline", shapes.roofs, _OUTLINE, 3),
         _fills("panels", shapes.panels, _PANEL),
     ]
 

@@ -10,18 +10,17 @@ import pydeck
 import streamlit as st
 
 from pages.server import tiles
-from pages.widgets import link
-from pages.widgets.fields import choose, session_field
-from pages.widgets.layout import PageContext, on_a_phone
+from pages.widgets import browser, link
+from pages.widgets.fields import bind, choose, session_field
+from pages.widgets.layout import PageContext
 from pages.widgets.map.selected import UNFADED, dot_layer, selection_layers
 from urbanpv_core import Roof, Town
 from urbanpv_core.features.map import aerial_photo, close_up, colours, outlines, street_map
 from urbanpv_core.i18n import Texts
 
-HEIGHT_PX, _PHONE_HEIGHT_PX = 480, 340
 _LIT = {"ambient": 0.6, "diffuse": 0.5, "specularColor": [0, 0, 0]}
 #: How opaque the roofs' colours are over a photo, out of 255.
-_OVER_A_PHOTO = 70
+_OVER_A_PHOTO = 150
 # With double clicks off, a click need not wait to see whether a second one follows.
 _VIEW = pydeck.View("MapView", controller={"doubleClickZoom": False, "doubleClickDragZoom": False})
 
@@ -39,33 +38,32 @@ def town_map(
     selected: int | None,
     on_click: Callable[[int], object],
     roof: Roof | None = None,
-    height_px: int = HEIGHT_PX,
     marks: Mapping[str, Sequence[int] | np.ndarray] | None = None,
-    controls_on_top: bool = False,
 ) -> None:
-    """The map with its legend and options. `on_click` gets the building's row; `roof`'s panels are drawn.
+    """Draw the map with its legend and layers. `on_click` gets the building's row; `roof`'s panels are drawn.
 
     `marks` gives groups of rows by their label in the legend. Each gets dots of a colour, the first group on top.
     """
     t, key, town = context
-    above = st.container(horizontal=True, vertical_alignment="center") if controls_on_top else None
-    canvas, legend = st.container(key="map_frame"), st.container()
-    with above or st.container(horizontal=True, vertical_alignment="center"):
-        names = {name: t("map.colour", figure=t(f"figures.{name}.label")) for name in colours.SCALES}
-        field = session_field("map_colour", next(iter(names)))
-        figure = choose(
-            st.selectbox, t("map.colour_by"), names, field, width=250, label_visibility="collapsed"
+    canvas, legend = st.container(key="map_frame"), st.container(key="map_legend")
+    with st.container(key="map_tools"), st.popover(t("map.layers"), icon=":material/layers:"):
+        names = {name: t(f"figures.{name}.label") for name in colours.SCALES}
+        figure = choose(st.radio, t("map.colour_by"), names, session_field("map_colour", next(iter(names))))
+        solid, photo = (
+            st.toggle(t("map.solid"), **bind(session_field("map_solid", False))),
+            aerial_photo(town),
         )
-        solid = st.toggle(t("map.solid"), key="map_solid")
-        photo = aerial_photo(town)
         photo = (
-            photo if photo and st.toggle(t("map.photo"), key="map_photo", persist_state="session") else None
+            photo if photo and st.toggle(t("map.photo"), **bind(session_field("map_photo", False))) else None
         )
     base, bare = photo or street_map(town), bool(photo) and not solid
     flights = st.session_state.get("map_flights", 0)
     # A new id after a flight drops the last click, which a second click on that roof would only cancel.
     layer_id = f"roofs-{key}-{flights}"
-    layers = [_roofs(layer_id, context, classes[figure], solid, bare), _planes(context, solid, bare)]
+    digits = (classes[figure] + ord("0")).astype(np.uint8).tobytes().decode()
+    layers = [_roofs(layer_id, context, digits, solid, bare)]
+    if solid or figure == "shading_loss":
+        layers.append(_planes(context, digits if figure != "shading_loss" else None, solid, bare))
     if selected is not None:
         layers += selection_layers(town, selected, roof, solid, bare)
     groups = list(zip((marks or {}).items(), cycle(colours.MARKS)))
@@ -78,13 +76,14 @@ def town_map(
 
     canvas.pydeck_chart(
         _deck(town, layers, flights, solid, base.style),
-        height=_PHONE_HEIGHT_PX if on_a_phone() else height_px,
+        height="stretch",
         on_select=clicked,
         key="map",
         alt=t("map.description"),
     )
     marked = [(colour, label) for (label, rows), colour in groups if len(rows)]
     legend.html(_legend(t, marked, figure, base.credit))
+    browser.run("map_hover", {"classes": digits, "answers": colours.answers(t, figure)})
 
 
 def _deck(town: Town, layers: list[pydeck.Layer], flights: int, solid: bool, style: str) -> pydeck.Deck:
@@ -104,17 +103,14 @@ def _deck(town: Town, layers: list[pydeck.Layer], flights: int, solid: bool, sty
         layers,
         views=[_VIEW],
         initial_view_state=start,
-        tooltip={"text": "{label}"},
+        tooltip={"text": "{label} #{i}"},
         map_provider="maplibre",
         map_style=style,
     )
 
 
-def _roofs(
-    layer_id: str, context: PageContext, classes: np.ndarray, solid: bool, faint: bool
-) -> pydeck.Layer:
+def _roofs(layer_id: str, context: PageContext, digits: str, solid: bool, faint: bool) -> pydeck.Layer:
     """Fills only. Outlines would make a pick so slow, without a graphics card, that a click counts as a hold."""
-    digits = (classes + ord("0")).astype(np.uint8).tobytes()
     layer = pydeck.Layer(
         "TileLayer",
         id=layer_id,
@@ -126,15 +122,15 @@ def _roofs(
         stroked=False,
         material=_LIT,
         pickable=True,
-        update_triggers={"getFillColor": [zlib.crc32(digits), faint]},
+        update_triggers={"getFillColor": [zlib.crc32(digits.encode()), faint]},
     )
     layer.data = tiles.tiles_url("shapes", context.key, link.snapshot())
-    layer.get_fill_color = f'@@=({_rgba(colours.PALETTE, faint)})[("{digits.decode()}")[properties.i]]'
+    layer.get_fill_color = _by_building(digits, faint)
     return layer
 
 
-def _planes(context: PageContext, solid: bool, faint: bool) -> pydeck.Layer:
-    """Close up only. Clicks go through to the roofs."""
+def _planes(context: PageContext, digits: str | None, solid: bool, faint: bool) -> pydeck.Layer:
+    """Close up only: in their building's colour, or without `digits` by their own sunlight. Clicks go through."""
     kind = "slopes" if solid else "planes"
     layer = pydeck.Layer(
         "TileLayer",
@@ -146,27 +142,31 @@ def _planes(context: PageContext, solid: bool, faint: bool) -> pydeck.Layer:
         stroked=False,
         material=_LIT,
         opacity=1 if faint else UNFADED,
-        update_triggers={"getFillColor": [faint]},
+        update_triggers={"getFillColor": [zlib.crc32((digits or "").encode()), faint]},
     )
     layer.data = tiles.tiles_url(kind, context.key, link.snapshot())
-    layer.get_fill_color = f"@@=({_rgba(colours.SUNLIGHT, faint)})[properties.s]"
+    layer.get_fill_color = _by_building(digits, faint) if digits else f"@@=({_rgba(faint)})[properties.s]"
     return layer
 
 
-def _rgba(palette: tuple[str, ...], faint: bool) -> list[list[int]]:
-    return [[*bytes.fromhex(colour[1:]), _OVER_A_PHOTO if faint else 255] for colour in palette]
+def _by_building(digits: str, faint: bool) -> str:
+    """Return deck.gl's expression for a shape's colour. A class past 9 is no digit, and has the last colour."""
+    palette = _rgba(faint)
+    return f'@@=({palette[:10]})[("{digits}")[properties.i]] || {palette[-1]}'
+
+
+def _rgba(faint: bool) -> list[list[int]]:
+    return [[*bytes.fromhex(colour[1:]), _OVER_A_PHOTO if faint else 255] for colour in colours.PALETTE]
 
 
 def _legend(t: Texts, marked: list[tuple[str, str]], figure: str, credit: str) -> str:
-    def swatch(colour: str, space: str = ".3em", corners: str = "0") -> str:
-        size = f"display:inline-block;width:.9em;height:.9em;vertical-align:-.1em;border-radius:{corners}"
-        return f'<span style="{size};margin-right:{space};background:{colour}"></span>'
-
-    items = [swatch(colour, corners="50%") + html.escape(label) for colour, label in marked]
-    items += [swatch(colour) + html.escape(label) for colour, label in colours.legend(t, figure)]
-    ramp = "".join(swatch(colour, "0") for colour in colours.SUNLIGHT)
-    items += [f"{t('map.less_sun')} {ramp} {t('map.more_sun')}", *filter(None, [html.escape(credit)])]
-    listed = "".join(f'<span role="listitem">{item}</span>' for item in items)
-    return (
-        f'<div role="list" style="display:flex;flex-wrap:wrap;gap:.1em 1em;font-size:.85rem">{listed}</div>'
+    dots = "".join(
+        f'<span class="mark"><i style="background:{colour}"></i>{html.escape(label)}</span>'
+        for colour, label in marked
     )
+    classes = "".join(
+        f'<span style="border-color:{colour}">{html.escape(label)}</span>'
+        for colour, label in colours.legend(t, figure)
+    )
+    scale = f'<b>{colours.title(t, figure)}</b><div class="classes">{classes}</div>'
+    return f'<div class="legend"><div>{dots}</div>{scale}<small>{html.escape(credit)}</small></div>'

@@ -20,7 +20,7 @@ from urbanpv_core.features.map import colours, outlines
 from urbanpv_core.features.planning import words
 from urbanpv_core.features.roof import words as roof_words
 
-_MAP_PX, _ROW_PX, _MAX_ROWS_IN_SIGHT = 380, 35, 7
+_ROW_PX, _MAX_ROWS_IN_SIGHT = 35, 7
 _MAX_LISTED = 300
 #: More dots than this would hide the roofs, and slow each answer.
 _MAX_DOTS = 1500
@@ -41,20 +41,15 @@ def the_map(
         state().fitted = fitted
         fly_to(outlines.town_view(town) if is_all else outlines.view_of_rows(town, rows))
     marks = {label: rows[: 0 if is_all or len(rows) > _MAX_DOTS else None], t("planning.map.built"): built}
-    with st.container():
+    with st.container(key="map_search"):
         _picked(query)
     town_map(
         context,
         colours.only(map_colours(link.snapshot(), scenario, engine), rows),
         town.row_of(chosen.roof) if chosen.roof else None,
         lambda row: setattr(chosen, "roof", town.ids[row]),
-        height_px=_MAP_PX,
         marks=marks,
-        controls_on_top=True,
     )
-    with st.container():
-        if not is_all:
-            st.caption(t("planning.map.only", what=label))
 
 
 def _picked(query: PlanningQuery) -> None:
@@ -70,7 +65,7 @@ def _picked(query: PlanningQuery) -> None:
     name = " · ".join(
         filter(None, [dict(site.own_buildings).get(building_id), roof_words.name_of(t, picked)])
     )
-    with st.container(key="card", border=True, gap="xsmall"):
+    with st.container(key="picked", gap="xsmall"):
         st.caption(escape_markdown(name))
         st.markdown(t("card.has_panels") if building_id in site.built else roof_words.sentence(t, picked))
         with st.container(horizontal=True):

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.widgets import parts
+from pages.widgets import layout, parts
 from pages.widgets.fields import Limits, amount_box, choose
 from pages.widgets.layout import PageContext
 from pages.widgets.notices import escape_markdown
@@ -17,8 +17,8 @@ from urbanpv_core.reports import csv_bytes
 def show(context: PageContext, query: PlanningQuery) -> None:
     t, town, results, plan = query.t, query.town, query.results, query.budget_plan
     roofs = (plan.roofs if plan else results).sort_values("savings_eur", ascending=False, kind="stable")
-    left, right = st.columns(2, gap="medium")
-    with left:
+    frame = layout.frame("planning")
+    with frame.side:
         with st.container():
             _whose(query)
         with st.container(border=True, key="totals", gap="xsmall"):
@@ -35,7 +35,7 @@ def show(context: PageContext, query: PlanningQuery) -> None:
                 t, t("planning.own.blank"), lambda: csv_bytes(blank), "our-buildings.csv", "our_buildings"
             )
             lists.own_buildings(t, town)
-    with right:
+    with frame.map:
         label = t("planning.budget.marked") if plan else t(f"planning.own.{whose(town)}")
         map_panel.the_map(
             context, query, roofs, label, (workspace().budget_eur, workspace().goal) if plan else None

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.widgets import link, parts, records
+from pages.widgets import layout, link, parts, records
 from pages.widgets.fields import Limits, amount_box
 from pages.widgets.layout import PageContext
 from pages.widgets.notices import show_error
@@ -31,8 +31,8 @@ _MAX_LEGAL_REBATE = 0.5
 
 def show(context: PageContext, query: PlanningQuery) -> None:
     t, effect = query.t, query.subsidy_effect
-    left, right = st.columns(2, gap="medium")
-    with left:
+    frame = layout.frame("planning")
+    with frame.side:
         with st.container(border=True, key="help_answer", gap="xsmall"):
             st.caption(words.subject(t, query.scenario, query.selection))
             for sentence in query.subsidy_sentences:
@@ -42,7 +42,7 @@ def show(context: PageContext, query: PlanningQuery) -> None:
         parts.table(answers.homes_table(t, effect), "help_homes")
         with st.expander(t("planning.grant.title")):
             _least_grant(query)
-    with right:
+    with frame.map:
         map_panel.the_map(context, query, effect.gained, t("planning.help.marked"), "help")
 
 

@@ -128,6 +128,13 @@ def _looks(query: PlanningQuery) -> None:
             _entry(name),
             placeholder=t("planning.site.all"),
         )
+    field = Field(
+        widget_key("site_colour"),
+        site.colour or st.get_option("theme.primaryColor"),
+        reported_at("colour")(_entry("colour").store),
+    )
+    st.color_picker(t("planning.site.colour"), **bind(field))
+    show_notice(t, "colour")
     council_upload(t, "logo", lambda _, content: workspace().enter(logo=site.with_logo(content).logo))
     if site.logo:
         with st.container(horizontal=True, vertical_alignment="center"):

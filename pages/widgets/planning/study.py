@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from pages.widgets import parts
+from pages.widgets import layout, parts
 from pages.widgets.fields import choose
 from pages.widgets.layout import PageContext
 from pages.widgets.planning import map_panel
@@ -27,21 +27,29 @@ from urbanpv_core.features.planning import (
 from urbanpv_core.reports import csv_bytes
 from urbanpv_core.town import totals
 
-_CHARTED = ("savings_eur", "self_sufficiency", "kwp", "investment_eur", "npv_eur", "co2_saved_kg")
+_CHARTED = (
+    "lasting_payback_years",
+    "savings_eur",
+    "self_sufficiency",
+    "kwp",
+    "investment_eur",
+    "npv_eur",
+    "co2_saved_kg",
+)
 
 
 def show(context: PageContext, query: PlanningQuery) -> None:
     t, has_roofs = query.t, query.potential["candidates"]
-    left, right = st.columns(2, gap="medium")
-    with left:
+    frame = layout.frame("planning")
+    with frame.side:
         st.caption(
             f"{words.subject(t, query.scenario, query.selection)}. {t('planning.experiment.all_roofs')}"
         )
         sums = _what_if(query) if has_roofs else None
-    with right:
+    with frame.map:
         map_panel.the_map(context, query, query.results, t("planning.map.chosen"))
     if sums is None:
-        left.info(t("planning.nothing"))
+        frame.side.info(t("planning.nothing"))
         return
     sections: dict[str, Callable[[PlanningQuery], None]] = {
         "what_if": partial(_variants, sums),
@@ -50,7 +58,8 @@ def show(context: PageContext, query: PlanningQuery) -> None:
         "start": _where_to_start,
         "scenarios": scenarios,
     }
-    parts.lazy_tabs(t, "planning.tab", "planning_tab", sections, query)
+    with st.container(key="under_frame"):
+        parts.lazy_tabs(t, "planning.tab", "planning_tab", sections, query)
 
 
 def _kinds(query: PlanningQuery) -> None:
@@ -91,9 +100,10 @@ def _what_if(query: PlanningQuery) -> pd.DataFrame:
     with st.container(horizontal=True):
         names = {name: t(f"planning.experiment.{name}") for name in EXPERIMENTS}
         name = choose(st.selectbox, t("planning.experiment.label"), names, viewed("experiment", "billing"))
+        first = _CHARTED[0] if name == "cost_level" else "savings_eur"  # The cost changes no saving.
         names = {name: words.label(t, name) for name in _CHARTED}
         figure = choose(
-            st.selectbox, t("planning.figure.label"), names, viewed("experiment_figure", "savings_eur")
+            st.selectbox, t("planning.figure.label"), names, viewed(f"experiment_figure_{name}", first)
         )
     results = query.results
     sums = query.worked_out(name, lambda: experiment(town, results, scenario, name, engine))

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.widgets import link, parts
+from pages.widgets import layout, link, parts
 from pages.widgets.fields import Field, bind, choose
 from pages.widgets.layout import PageContext
 from pages.widgets.notices import escape_markdown
@@ -10,7 +10,7 @@ from pages.widgets.planning import filters, map_panel
 from pages.widgets.planning.query import PlanningQuery, forget_subsidy
 from pages.widgets.planning.state import state, widget_key
 from pages.widgets.records import workspace
-from pages.widgets.scenario import percent_slider, scenario_controls, scenario_field
+from pages.widgets.scenario import control_bar, percent_slider, scenario_field
 from pages.widgets.tax_relief import tax_relief_controls
 from urbanpv_core import Scenario, Town
 from urbanpv_core.features.planning import answers, stories, words
@@ -25,17 +25,27 @@ _MAX_DISTRICTS_SHOWN = 60
 def show(context: PageContext, query: PlanningQuery) -> None:
     t, town = query.t, query.town
     told = stories(town.assumptions, link.url_state().today)
-    left, right = st.columns(2, gap="medium")
-    with left:
+    frame = layout.frame("planning")
+    with frame.side:
         story = _story_buttons(t, told)
-        with st.container(border=True, key="totals", gap="xsmall"):
+        with st.container(key="totals", gap="xsmall"):
             _card(query, query._replace(scenario=workspace().with_demand(told["today"])), story)
         _settings(t, town)
-    with right:
+    with frame.map:
         map_panel.the_map(context, query, query.results, t("planning.map.chosen"))
-        with st.container():
-            _physical_button(query)
-    with st.container():
+    with frame.controls:
+        control_bar(t)
+        is_estimate = query.engine == "regression" and (query.results["engine"] == "regression").any()
+        asked = state(), "physical_for", query.scenario
+        st.button(
+            t("planning.physical.run"),
+            "run_physical",
+            on_click=setattr,
+            args=asked,
+            type="primary",
+            disabled=not is_estimate,
+        )
+    with st.container(key="under_frame"):
         if query.potential["roofs"]:
             _kinds(query)
 
@@ -58,10 +68,11 @@ def _card(query: PlanningQuery, today: PlanningQuery, story: str | None) -> None
     sums, changed = query.potential, scenario != today.scenario
     told = [t(f"planning.story.about.{story}")] if story and changed else []
     st.caption(". ".join([words.subject(t, scenario, selection), *told]))
-    st.markdown(
-        f"{answers.headline(t, sums)} {answers.todays_headline(t, today.potential) if changed else ''}"
-    )
-    with st.container(key="town_figures"):
+    st.container(key="headline").markdown(answers.headline(t, sums))
+    with st.container():
+        if changed:
+            st.markdown(answers.todays_headline(t, today.potential))
+    with st.grid(3, min_column_width=130, gap="xsmall", key="town_figures"):
         for figure in answers.LEADING if sums["candidates"] else ():
             with st.container(key=f"total_{figure}", gap=None):
                 st.metric(answers.leading_label(t, figure), words.amount(t, figure, sums[figure]))
@@ -69,7 +80,10 @@ def _card(query: PlanningQuery, today: PlanningQuery, story: str | None) -> None
                     st.caption(answers.from_today(t, figure, sums, today.potential))
     st.markdown(answers.room(t, sums))
     basis = t("planning.sized_afresh" if changed else "planning.use_is_estimated")
-    st.caption(" ".join([answers.worth_it_means(t, town), *answers.remarks(t, sums), basis]))
+    st.caption(f"{basis} {_about_the_engine(query)}")
+    with st.expander(t("planning.about_figures")):
+        st.markdown("
+".join(f"- {line}" for line in (answers.worth_it_means(t, town), *answers.remarks(t, sums))))
 
 
 def _settings(t: Texts, town: Town) -> None:
@@ -80,7 +94,6 @@ def _settings(t: Texts, town: Town) -> None:
         forget_subsidy()
         state().physical_for, chosen.roof, state().fitted = None, None, None
 
-    scenario_controls(t)
     with st.expander(t("planning.more_settings")):
         _more_settings(t, town)
     with st.expander(t("planning.filter.title")):
@@ -100,22 +113,13 @@ def _more_settings(t: Texts, town: Town) -> None:
     )
 
 
-def _physical_button(query: PlanningQuery) -> None:
-    """The page shows one engine's totals at a time."""
-    t, scenario = query.t, query.scenario
-    estimates = query._replace(engine="regression").results
+def _about_the_engine(query: PlanningQuery) -> str:
+    t, estimates = query.t, query._replace(engine="regression").results
     if not (estimates["engine"] == "regression").any():
-        st.caption(t("planning.physical.already"))
-    elif query.engine == "regression":
-        st.button(
-            t("planning.physical.run"),
-            on_click=setattr,
-            args=(state(), "physical_for", scenario),
-            width="stretch",
-        )
-        st.caption(t("planning.physical.estimate"))
-    else:
-        st.caption(f"{t('planning.physical.done')} {answers.engines_gap(t, estimates, query.results)}")
+        return t("planning.physical.already")
+    if query.engine == "regression":
+        return t("planning.physical.estimate")
+    return f"{t('planning.physical.done')} {answers.engines_gap(t, estimates, query.results)}"
 
 
 def _kinds(query: PlanningQuery) -> None:

@@ -84,7 +84,7 @@ def _prices(owner: MyRoof) -> None:
     with st.container(horizontal=True):
         for period, label in enumerate(t("roof.own.three_periods").split() if len(usual) == 3 else numbered):
             look: dict[str, Any] = {
-                "placeholder": t.number(usual[period], 3),
+                "placeholder": t.number((entries.prices(len(usual)) or usual)[period], 3),
                 "disabled": "hourly_price" in entries.files,
             }
             own = entries.period_prices.get(period)

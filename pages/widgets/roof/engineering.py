@@ -1,4 +1,4 @@
-"""The roof page's section for engineers, closed until it is wanted."""
+"""The roof page's panel for engineers."""
 
 import streamlit as st
 
@@ -8,16 +8,11 @@ from urbanpv_core import Roof
 
 def for_engineers(context: PageContext, result: Roof) -> None:
     t = context.t
-    panel = st.expander(
-        t("roof.engineers"), key="engineers", on_change="rerun", icon=":material/engineering:"
-    )
-    if not panel.open:
-        return
     # Imported here, for they bring libraries that a citizen's visit never needs.
     from pages.widgets.design.section import design_section
     from pages.widgets.monitoring.report import indices_section
 
-    design, indices = panel.tabs(
+    design, indices = st.tabs(
         [t("roof.design"), t("monitoring.simulated_title")], key="engineers_tab", on_change="rerun"
     )
     if design.open:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
+from pages.widgets import parts
 from pages.widgets.fields import Field, choose
 from pages.widgets.notices import escape_markdown, show_error
 from pages.widgets.roof.owner_state import MyRoof
@@ -68,4 +69,5 @@ def read_back(owner: MyRoof, load: Load) -> None:
     columns = ", ".join(name for role, name in load.how_read["columns"].items() if role != "time")
     words.caption(t("roof.own.meter.read_from", columns=escape_markdown(columns)))
     picture.caption(t("roof.own.meter.typical_day"))
-    picture.plotly_chart(charts.metered_day(t, load), config={"displayModeBar": False})
+    with picture:
+        parts.chart(charts.metered_day(t, load), "metered_day")

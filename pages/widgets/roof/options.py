@@ -1,10 +1,7 @@
 """What else she could buy, side by side."""
 
-from typing import Any
-
 import streamlit as st
 
-from pages.widgets.layout import on_a_phone
 from pages.widgets.roof.owner_state import MyRoof
 from urbanpv_core.features.roof import alternatives, money_words
 
@@ -18,11 +15,10 @@ def options_section(owner: MyRoof) -> None:
         st.markdown(t("card.option.if_they_fit", title=t("card.option.fitting.title")))
     elif roof.has_panels and roof.inputs.offer.quote_eur:
         st.markdown(t("card.option.at_your_price"))
-    width: Any = "stretch" if on_a_phone() else _OPTION_PX
-    with st.container(horizontal=not on_a_phone()):
+    with st.grid(min_column_width=_OPTION_PX):
         for kind, option in options.items():
             title, what, *figures, remark, compared = money_words.option_lines(t, roof, kind, option)
-            with st.container(border=True, width=width, height="stretch", key=f"option_{kind}", gap="xsmall"):
+            with st.container(border=True, height="stretch", key=f"option_{kind}", gap="xsmall"):
                 st.markdown(f"**{title}**  \n{what}")
                 st.markdown("  \n".join(figures))
                 st.markdown(compared)

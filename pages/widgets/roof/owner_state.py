@@ -11,6 +11,7 @@ from pages.widgets.notices import escape_markdown
 from urbanpv_core import InputError, Roof, Town
 from urbanpv_core.features.roof import NO_ROOM, Entries, words
 from urbanpv_core.i18n import Texts
+from urbanpv_core.town import address_of
 from urbanpv_core.vocabulary import Status
 
 state = st.session_state
@@ -29,6 +30,11 @@ class MyRoof(NamedTuple):
     @property
     def homes(self) -> float:
         return float(self.town.buildings["homes"].iloc[self.row])
+
+    @property
+    def door(self) -> str:
+        """Which of the building's addresses was searched for."""
+        return link.url_state().extras.get("door", "")
 
     @property
     def has_to_choose(self) -> bool:
@@ -69,7 +75,10 @@ class MyRoof(NamedTuple):
 
 def select(town: Town, row: int, searched: str = "") -> None:
     link.url_state().roof = town.ids[row]
-    state.update(query="", query_matches=[], just_selected=True, map_roof=town.ids[row], searched=searched)
+    state.update(query="", query_matches=[], map_roof=town.ids[row])
+    link.url_state().extras.pop("door", None)
+    if address_of(town, row, searched) != address_of(town, row):  # Of several addresses, not the first.
+        link.url_state().extras["door"] = searched
 
 
 def owner_of(context: PageContext, building_id: str) -> MyRoof:

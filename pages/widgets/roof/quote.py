@@ -1,4 +1,4 @@
-"""Her quote, the help that she chooses, and what to do next."""
+"""Her quote, and the subsidies that she chooses."""
 
 from functools import partial
 
@@ -8,7 +8,7 @@ from pages.widgets.fields import BOX_PX, Field, Limits, amount_box, bind
 from pages.widgets.roof.owner_state import MyRoof
 from pages.widgets.tax_relief import tax_relief_controls
 from urbanpv_core import Offer
-from urbanpv_core.features.roof import advice, battery_price
+from urbanpv_core.features.roof import advice, battery_price, money_words, words
 
 _NARROW_PX = 170
 
@@ -24,23 +24,41 @@ def quote_section(owner: MyRoof) -> None:
             st.markdown(advice.about_the_quote(t, roof))
     with st.container(horizontal=True):
         _battery(owner)
-        _money(owner, "grant_eur")
         _loan(owner)
+    with st.container(key="battery_verdict"):
+        if said := [*advice.about_the_battery_quote(t, roof), *words.consequences(t, roof)]:
+            st.markdown(" ".join(said))
+
+
+def subsidies_section(owner: MyRoof) -> None:
+    t, roof = owner.t, owner.roof
+    _money(owner, "grant_eur")
     tax_relief_controls(t, owner.town, roof.scenario, owner.entries.relief.update, "my_")
-    steps = (f"{number}. {step}" for number, step in enumerate(advice.next_steps(t, roof), 1))
-    st.markdown("\n".join([f"**{t('card.step.title')}**\n", *steps]))
+    with st.container():
+        if owner.problem:
+            owner.say_doubt()
+        if roof.has_panels:
+            st.info("  \n".join([money_words.summary(t, roof)[2], *money_words.conditions(t, roof)]))
 
 
 def _price_and_panels(owner: MyRoof) -> None:
     t, town, _, entries, roof, _ = owner
 
     quoted, counted = partial(entries.give_quote, shown=roof), partial(entries.give_panels, shown=roof)
-    watts, price = 1000 * town.module_kwp, t("roof.own.quote_eur.label")
+    watts, share = 1000 * town.module_kwp, roof.inputs.share
+    label = t("roof.own.quote_eur.whole" if roof.is_shared else "roof.own.quote_eur.label")
     limits, explained = Limits(t.currency, low=100), t("roof.own.quote_eur.help")
-    amount_box(t, price, Field("my_quote_eur", entries.quote_eur, quoted), limits, help=explained)
-    room = t(
-        "card.room", count=t.number(1000 * (roof.building.max_kwp or 0) // (entries.panel_watts or watts))
-    )
+    if roof.is_shared:  # She may have been told either amount, and each box fills in the other.
+        mine = Field(
+            "my_quote_share",
+            entries.quote_eur and round(entries.quote_eur * share),
+            lambda eur: quoted(eur and round(eur / share)),
+        )
+        amount_box(
+            t, t("roof.own.quote_eur.mine"), mine, Limits(t.currency, 1e9 * share, 100 * share), _NARROW_PX
+        )
+    amount_box(t, label, Field("my_quote_eur", entries.quote_eur, quoted), limits, help=explained)
+    room = t("card.room", count=t.number(roof.room_for_panels))
     panels = Field("my_panels", None if entries.panels_assumed else entries.panels, counted)
     amount_box(t, t("card.panels"), panels, Limits("", 1e5, 1), _NARROW_PX, placeholder=room)
     owner.box(

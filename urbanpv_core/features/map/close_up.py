@@ -29,7 +29,10 @@ class PickedOut(NamedTuple):
 
 
 def tile_json(town: Town, x: int, y: int, solid: bool) -> bytes:
-    """Features with a sunlight class `s`. In 3D each is a slab `h` thick, whose sides make the gable walls."""
+    """Features with their building's row `i` and a sunlight class `s`.
+
+    In 3D each is a slab `h` thick, whose sides make the gable walls.
+    """
     rows = outlines.within_tile(town, town.tables.planes, x, y, TILE_ZOOM)
     whole = town.tables.planes.geometry.to_numpy()[rows]
     shapes, source = polygons(
@@ -43,7 +46,13 @@ def tile_json(town: Town, x: int, y: int, solid: bool) -> bytes:
         corners, owner = shapely.get_coordinates(shapes, include_z=True, return_index=True)
         corners[:, 2] -= thickness[owner]
         shapes = shapely.set_coordinates(shapes, corners)
-    return outlines.collection(town, shapes, s=_sunlight(town)[rows[source]], h=(thickness + 0.1).round(2))
+    return outlines.collection(
+        town,
+        shapes,
+        i=planes["building"].to_numpy(),
+        s=_sunlight(town)[rows[source]],
+        h=(thickness + 0.1).round(2),
+    )
 
 
 @while_alive

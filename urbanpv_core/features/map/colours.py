@@ -8,17 +8,16 @@ import pandas as pd
 
 from urbanpv_core.features.roof import Roof
 from urbanpv_core.i18n import Texts
+from urbanpv_core.reports.chart_style import RAMP
 from urbanpv_core.vocabulary import Status
 
-#: From the best, which is the darkest and so stands out most on a pale map. It stays in order for colour-blind readers.
-_RAMP = ("#00382B", "#00614B", "#1B8A6B", "#4DAF8C", "#84CCAC", "#B5E0C8")
-NEVER, NO_RESULT = len(_RAMP), len(_RAMP) + 1
-PALETTE = (*_RAMP, "#C9B8B0", "#DADADA")
-#: A plane's sunlight, from the least, and where each class ends as a share of the town's sunniest.
-SUNLIGHT = ("#51648F", "#9AAACB", "#F3D9A4", "#F7A23B", "#F26A1B")
+#: A building's class is one of `RAMP`; or left out by a filter; or the reason why it has no result.
+LEFT_OUT, _REASONS = len(RAMP), tuple(status for status in Status if status != Status.OK)
+PALETTE = (*RAMP, *["#D5D6D2"] * (1 + len(_REASONS)))
+#: Where each class of a plane's sunlight ends, as a share of the town's sunniest.
 _SUNLIGHT_BREAKS = (0.65, 0.78, 0.87, 0.94)
-#: The dots on marked groups of buildings, which must stand out from the roofs' greens.
-MARKS = ("#D55E00", "#0072B2", "#AA3377", "#222222")
+#: The dots on marked groups of buildings, which must stand out from the roofs' colours.
+MARKS = ("#B5179E", "#2451C7", "#222222")
 
 
 class Scale(NamedTuple):
@@ -28,21 +27,26 @@ class Scale(NamedTuple):
 
 
 SCALES = {
-    "lasting_payback_years": Scale((6, 9, 11, 13, 16), False, "years"),
-    "self_sufficiency": Scale((0.25, 0.32, 0.38, 0.42, 0.46), True, "percent"),
-    "self_consumption": Scale((0.2, 0.3, 0.45, 0.6, 0.8), True, "percent"),
-    "irr": Scale((0.03, 0.06, 0.09, 0.13, 0.2), True, "percent"),
-    "kwp": Scale((2, 4, 8, 20, 100), True, "power"),
-    "shading_loss": Scale((0.02, 0.05, 0.1, 0.2, 0.3), False, "percent"),
+    "lasting_payback_years": Scale((7, 10, 12, 15), False, "years"),
+    "self_sufficiency": Scale((0.3, 0.38, 0.42, 0.46), True, "percent"),
+    "self_consumption": Scale((0.2, 0.3, 0.45, 0.7), True, "percent"),
+    "irr": Scale((0.05, 0.08, 0.11, 0.16), True, "percent"),
+    "kwp": Scale((3, 6, 20, 100), True, "power"),
+    "shading_loss": Scale((0.03, 0.08, 0.15, 0.3), False, "percent"),
 }
 
 
 def classes(results: pd.DataFrame | Mapping[str, list[Any]], figure: str) -> np.ndarray:
-    """Each row's position in `PALETTE`."""
+    """Return each row's position in `PALETTE`. A system that never pays back is in the worst class."""
     scale, values = SCALES[figure], np.asarray(results[figure], float)
     step = np.searchsorted(scale.breaks, values, side="right")
-    missing = np.where(pd.Series(results["status"]) == Status.OK, NEVER, NO_RESULT)
-    return np.where(np.isnan(values), missing, len(scale.breaks) - step if scale.more_is_better else step)
+    painted = len(scale.breaks) - step if scale.more_is_better else step
+    reasons = {status.value: LEFT_OUT + number for number, status in enumerate(_REASONS, 1)}
+    missing = np.isnan(values)
+    painted[missing] = [
+        reasons.get(status, len(RAMP) - 1) for status in np.asarray(results["status"])[missing]
+    ]
+    return painted
 
 
 def with_answer(classes_by_figure: dict[str, np.ndarray], roof: Roof) -> dict[str, np.ndarray]:
@@ -57,23 +61,34 @@ def with_answer(classes_by_figure: dict[str, np.ndarray], roof: Roof) -> dict[st
 def only(classes_by_figure: dict[str, np.ndarray], rows: np.ndarray) -> dict[str, np.ndarray]:
     """With every other building as pale as one with no result."""
     return {
-        figure: np.where(np.isin(np.arange(len(each)), rows), each, NO_RESULT)
+        figure: np.where(np.isin(np.arange(len(each)), rows), each, np.maximum(each, LEFT_OUT))
         for figure, each in classes_by_figure.items()
     }
 
 
 def sunlight_classes(shares: np.ndarray) -> np.ndarray:
-    """Each share's position in `SUNLIGHT`."""
-    return np.searchsorted(_SUNLIGHT_BREAKS, shares)
+    """Return each share's position in `RAMP`."""
+    return len(_SUNLIGHT_BREAKS) - np.searchsorted(_SUNLIGHT_BREAKS, shares)
 
 
 def legend(t: Texts, figure: str) -> list[tuple[str, str]]:
-    """Colours with their labels, from the lowest value up."""
+    """Return each class's colour and range, from the best, and last the colour of no result."""
     scale = SCALES[figure]
     ends = [t.number(100 * value if scale.unit == "percent" else value) for value in scale.breaks]
-    steps = [f"< {ends[0]}", *map("{}–{}".format, ends, ends[1:]), f"> {ends[-1]}"]
-    labels = [t(f"format.{scale.unit}", value=step) if step[0] in "<>" else step for step in steps]
-    entries = list(zip(_RAMP[::-1] if scale.more_is_better else _RAMP, labels, strict=True))
-    if figure.endswith(("payback_years", "irr")):
-        entries.append((PALETTE[NEVER], t("format.none" if figure == "irr" else "format.never")))
-    return [*entries, (PALETTE[NO_RESULT], t("map.no_result"))]
+    steps = [f"<\u00a0{ends[0]}", *map("{}–{}".format, ends, ends[1:]), f">\u00a0{ends[-1]}"]
+    return [
+        *zip(RAMP, steps[::-1] if scale.more_is_better else steps, strict=True),
+        (PALETTE[LEFT_OUT], t("map.no_result")),
+    ]
+
+
+def title(t: Texts, figure: str) -> str:
+    return f"{t(f'figures.{figure}.label')} ({t(f'format.{SCALES[figure].unit}', value='').strip()})"
+
+
+def answers(t: Texts, figure: str) -> list[str]:
+    """Say what each position in `PALETTE` means for one building."""
+    label, unit = t(f"figures.{figure}.label"), SCALES[figure].unit
+    ranges = [f"{label} {t(f'format.{unit}', value=step)}" for _, step in legend(t, figure)[:-1]]
+    ranges[-1] = t("map.or_never", answer=ranges[-1]) if unit == "years" else ranges[-1]
+    return [*ranges, t("map.left_out"), *(t(f"roof.status.{status}") for status in _REASONS)]

@@ -24,17 +24,23 @@ def potential(town: Town, results: pd.DataFrame, scenario: Scenario) -> dict[str
     worthwhile = totals(results[results["worth_it"]])
     roofs = with_result(results)
     demand_kwh = everything["demand_kwh"] + demand_without_result(town, results, scenario)
-    payback, places = roofs["lasting_payback_years"].fillna(np.inf).median(), town.tables.places
+    places = town.tables.places
     full_kwh = np.bincount(places["building"], places["modules"] * places["specific_yield"], len(town.ids))
     return worthwhile | {
         "candidates": everything["roofs"],
         "no_result": everything["no_result"],
         "all_demand_kwh": demand_kwh,
         "covered": worthwhile["self_consumed_kwh"] / demand_kwh if demand_kwh else np.nan,
-        "lasting_payback_years": float(payback) if np.isfinite(payback) else np.nan,
+        "lasting_payback_years": typical_payback(results),
         "room_kwp": float(expected(roofs, "max_kwp").sum()),
         "room_kwh": float(roofs["in_use"] @ full_kwh[rows_of(town, roofs)] * town.module_kwp),
     }
+
+
+def typical_payback(results: pd.DataFrame) -> float:
+    """Return the median lasting payback of the roofs that have a result. NaN is never."""
+    years = with_result(results)["lasting_payback_years"].fillna(np.inf).median()
+    return float(years) if np.isfinite(years) else np.nan
 
 
 def spread(results: pd.DataFrame, figure: str) -> pd.DataFrame:

@@ -6,9 +6,8 @@ import plotly.graph_objects as go
 from urbanpv_core.features.planning.experiments import roofs_for_share
 from urbanpv_core.features.planning.words import amount, label, variant_name
 from urbanpv_core.i18n import Texts
-from urbanpv_core.reports.chart_style import GRID, INK, LOSS, SUN, USED, styled
+from urbanpv_core.reports.chart_style import GREY, GRID, INK, LOSS, SUN, USED, styled
 
-_UNPAID = "#B8B8B8"
 _LINES = ((USED, "solid"), (INK, "dot"), (GRID, "dash"), (SUN, "solid"), (LOSS, "dash"))
 _MAX_POINTS = 300
 
@@ -18,7 +17,7 @@ def months(t: Texts, monthly: pd.DataFrame) -> go.Figure:
     traces = [
         go.Bar(x=names, y=mwh["self_consumed_kwh"], name=t("charts.used"), marker_color=USED),
         go.Bar(x=names, y=mwh["paid_surplus_kwh"], name=t("planning.months.paid"), marker_color=SUN),
-        go.Bar(x=names, y=mwh["unpaid_surplus_kwh"], name=t("planning.months.unpaid"), marker_color=_UNPAID),
+        go.Bar(x=names, y=mwh["unpaid_surplus_kwh"], name=t("planning.months.unpaid"), marker_color=GREY),
         go.Scatter(
             x=names, y=mwh["demand_kwh"], name=t("charts.demand"), line={"color": INK, "dash": "dash"}
         ),

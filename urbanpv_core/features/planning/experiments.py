@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from urbanpv_core.assumptions import Assumptions
+from urbanpv_core.features.planning.breakdown import typical_payback
 from urbanpv_core.io.assumptions_file import read_assumptions
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town import Town, fitted_for, rows_of, run_rows
@@ -54,7 +55,8 @@ def experiment(
     groups = {label: runs[variant] for label, variant in scenarios.items()}
     if _PROFITABLE in groups:
         groups[_PROFITABLE] = only_worth_it(groups[_PROFITABLE])
-    return table_of_totals(groups).assign(engine=engine).rename_axis(name)
+    paybacks = [typical_payback(rows) for rows in groups.values()]
+    return table_of_totals(groups).assign(engine=engine, lasting_payback_years=paybacks).rename_axis(name)
 
 
 def only_worth_it(results: pd.DataFrame) -> pd.DataFrame:
@@ -87,9 +89,14 @@ def roofs_for_share(curves: pd.DataFrame, share: float = 0.8) -> pd.Series:
 
 def stories(assumptions: Assumptions, usual: Scenario) -> dict[str, Scenario]:
     """Each is the `usual` scenario with one change. Today's prices are the town's, unless those are the crisis's."""
-    crisis = _household_price(_CRISIS) / _household_price(DEFAULT_ASSUMPTIONS)
-    today = 1 / crisis if assumptions.name == _CRISIS else 1.0
-    base, dear = (usual.replace(price_level=round(20 * level) / 20) for level in (today, today * crisis))
+    # The crisis's prices are what they were, however dear the town's own are now.
+    crisis = _bundled_price(_CRISIS) / _household_price(assumptions)
+    today = (
+        _bundled_price(DEFAULT_ASSUMPTIONS) / _household_price(assumptions)
+        if assumptions.name == _CRISIS
+        else 1
+    )
+    base, dear = (usual.replace(price_level=max(round(20 * level), 1) / 20) for level in (today, crisis))
     return {
         "today": base,
         "crisis": dear,
@@ -99,6 +106,9 @@ def stories(assumptions: Assumptions, usual: Scenario) -> dict[str, Scenario]:
 
 
 @cache
-def _household_price(name: str) -> float:
-    assumptions = read_assumptions(name)
+def _bundled_price(name: str) -> float:
+    return _household_price(read_assumptions(name))
+
+
+def _household_price(assumptions: Assumptions) -> float:
     return float(np.mean(assumptions.tariffs[assumptions.market.tariff["residential"]].prices))

@@ -138,5 +138,14 @@ def _map(t: Texts, town: Town, results: pd.DataFrame) -> Figure:
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_axis_off()
     keys = [Patch(color=colour, label=label) for colour, label in colours.legend(t, "lasting_payback_years")]
-    figure.legend(handles=keys, loc="outside lower left", ncols=len(keys), frameon=False, fontsize=6.5)
+    figure.legend(
+        handles=keys,
+        loc="outside lower left",
+        ncols=len(keys),
+        frameon=False,
+        fontsize=6.5,
+        title=colours.title(t, "lasting_payback_years"),
+        title_fontsize=7,
+        alignment="left",
+    )
     return figure

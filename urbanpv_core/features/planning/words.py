@@ -115,7 +115,7 @@ def variant_name(t: Texts, experiment: str, variant: str) -> str:
 
 
 def experiment_table(t: Texts, sums: pd.DataFrame) -> pd.DataFrame:
-    figures = (*TOTALS[2:], "worth_it", "never_repaid_for_good")
+    figures = (*TOTALS[2:], "lasting_payback_years", "worth_it", "never_repaid_for_good")
     return totals_table(t, sums, lambda variant: variant_name(t, sums.index.name, variant), figures)
 
 

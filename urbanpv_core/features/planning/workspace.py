@@ -250,4 +250,4 @@ def _site_of(entries: SiteEntries, lists: Mapping[ListKind, Mapping[str, list[st
     prices = {name: entries.pop(name, None) for name in SitePrices.model_fields}
     for kind, files in lists.items():
         entries[kind] = frozenset(entries.get(kind, ())).union(*files.values())
-    return Site(**entries | {"prices": prices, "local_demand": demand})
+    return Site().replace(**entries, prices=prices, local_demand=demand)

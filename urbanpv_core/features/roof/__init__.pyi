@@ -1,5 +1,6 @@
 from . import (
     advice as advice,
+    card as card,
     charts as charts,
     money_words as money_words,
     sketches as sketches,

@@ -2,6 +2,7 @@
 
 from urbanpv_core.appraisal.deductions import deduction_named
 from urbanpv_core.appraisal.finance import list_price
+from urbanpv_core.appraisal.investment import battery_price
 from urbanpv_core.features.roof.answer import Roof
 from urbanpv_core.features.roof.inputs import USUAL_PRICES
 from urbanpv_core.features.roof.options import is_poor
@@ -18,7 +19,11 @@ _LITTLE_USE, _LITTLE_SUN, _LITTLE_ROOM = 2000, 0.75, 4
 
 def lead(t: Texts, roof: Roof) -> str:
     """The answer in one sentence, its `drawbacks`, and any deduction that it counts on."""
-    return " ".join([sentence(t, roof), *drawbacks(t, roof), *_about_the_deduction(t, roof)])
+    return " ".join([sentence(t, roof), *reservations(t, roof)])
+
+
+def reservations(t: Texts, roof: Roof) -> list[str]:
+    return [*drawbacks(t, roof), *_about_the_deduction(t, roof)]
 
 
 def drawbacks(t: Texts, roof: Roof) -> list[str]:
@@ -36,6 +41,11 @@ def drawbacks(t: Texts, roof: Roof) -> list[str]:
     causes = {
         "close": bool(quote) and abs(figures.irr - rate) < _CLOSE_CALL,
         "price": (quote or 0) > usual,
+        "battery_price": roof.project.battery_eur
+        > USUAL_PRICES[1]
+        * battery_price(
+            roof.inputs.battery_kwh, roof.town.assumptions.battery, max(roof.scenario.cost_level, 1)
+        ),
         "fit": bool(roof.layout.ours) and roof.verdict != "not-worth-it",
     }
     if is_poor(roof):
@@ -61,6 +71,19 @@ def about_the_quote(t: Texts, roof: Roof) -> str:
     )
     said = [t(f"card.quote.{stands}")] if quote else []
     return " ".join([*said, usual, t("card.quote.whole_building") if roof.is_shared else ""]).rstrip()
+
+
+def about_the_battery_quote(t: Texts, roof: Roof) -> list[str]:
+    """Say where the battery's own price stands, if she gave one."""
+    size, quote = roof.inputs.battery_kwh, roof.inputs.offer.battery_quote_eur
+    if not (size and quote):
+        return []
+    low, high = (
+        rounded_money(factor * battery_price(size, roof.town.assumptions.battery, 1))
+        for factor in USUAL_PRICES
+    )
+    stands = "low" if quote < low else "high" if quote > high else "usual"
+    return [t(f"card.battery_quote.{stands}", low=t.number(low), high=t.whole_money(high))]
 
 
 def next_steps(t: Texts, roof: Roof) -> list[str]:

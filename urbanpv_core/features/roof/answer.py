@@ -127,6 +127,13 @@ class Roof:
         quoted = self.inputs.offer.panel_watts
         return round(self.appraisal.kwp / self.project.panel_kwp) if quoted else self.appraisal.modules
 
+    @property
+    def room_for_panels(self) -> float:
+        """How many of those we would fit on the roof."""
+        return (
+            min(self.layout.usual_count, self.project.max_modules) * self.town.module_kwp + 1e-9
+        ) // self.project.panel_kwp
+
     @cached_property
     def system(self) -> PvSystem:
         if np.isnan(self.appraisal.modules):

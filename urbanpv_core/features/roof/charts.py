@@ -1,5 +1,7 @@
 """The charts of one roof, as plotly figures."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,11 +11,15 @@ import plotly.graph_objects as go
 from urbanpv_core.features.roof.answer import Roof
 from urbanpv_core.i18n import Texts
 from urbanpv_core.io.meters.reader import Load
-from urbanpv_core.reports.chart_style import GRID, INK, LOSS, SUN, USED, styled
+from urbanpv_core.reports.chart_style import GREY, GRID, INK, LOSS, SUN, USED, styled
 
 
-def typical_day(t: Texts, roof: Roof) -> go.Figure:
-    day = roof.hourly.groupby(roof.hourly.index.hour).mean()
+def typical_day(t: Texts, roof: Roof, summer: bool) -> go.Figure:
+    """The mean day of the three months of summer or of winter, both on one scale."""
+    hourly, northern = roof.hourly, roof.town.manifest.latitude >= 0
+    seasons = [hourly[hourly.index.month.isin(months)] for months in ((12, 1, 2), (6, 7, 8))]
+    days = [each.groupby(each.index.hour).mean() for each in seasons]
+    day, top = days[summer == northern], max(each[["pv_kwh", "load_kwh"]].max(axis=None) for each in days)
     hour = day.index + 0.5
     traces = [
         go.Scatter(
@@ -30,7 +36,42 @@ def typical_day(t: Texts, roof: Roof) -> go.Figure:
             line={"color": INK, "dash": "dash"},
         ),
     ]
-    return styled(t, traces, hour_axis(t), {"title": t("charts.kwh_an_hour"), "hoverformat": ",.2f"})
+    return styled(
+        t,
+        traces,
+        hour_axis(t),
+        {"title": t("charts.kwh_an_hour"), "hoverformat": ",.2f", "range": [0, 1.08 * top]},
+    )
+
+
+def energy_flows(t: Texts, roof: Roof) -> go.Figure:
+    """Where the panels' energy goes, and where the building's comes from."""
+    year, rows = roof.hourly.sum(), [t("charts.produced"), t("charts.needed")]
+    parts = (
+        ("used", USED, [year["self_consumed_kwh"]] * 2),
+        ("exported", SUN, [year["exported_kwh"], 0]),
+        ("bought", GREY, [0, year["imported_kwh"]]),
+    )
+    traces = [
+        go.Bar(
+            x=kwh,
+            y=rows,
+            name=t(f"charts.{name}"),
+            orientation="h",
+            marker_color=colour,
+            text=[t.energy(each) if each else "" for each in kwh],
+            insidetextanchor="middle",
+        )
+        for name, colour, kwh in parts
+    ]
+    return styled(
+        t,
+        traces,
+        {"visible": False},
+        {"autorange": "reversed", "showgrid": False, "ticksuffix": " "},
+        barmode="stack",
+        hovermode=False,
+    )
 
 
 def metered_day(t: Texts, load: Load) -> go.Figure:
@@ -43,7 +84,7 @@ def metered_day(t: Texts, load: Load) -> go.Figure:
 
 
 def hour_axis(t: Texts) -> dict[str, Any]:
-    return {"title": t("charts.hour"), "range": [0, 24], "dtick": 3, "ticksuffix": ":00", "hoverformat": "d"}
+    return {"title": t("charts.hour"), "range": [0, 24], "dtick": 6, "ticksuffix": ":00", "hoverformat": "d"}
 
 
 def months(t: Texts, roof: Roof) -> go.Figure:
@@ -101,7 +142,7 @@ def skyline(t: Texts, roof: Roof) -> go.Figure:
             name=t("charts.buildings"),
             mode="lines",
             fill="tozeroy",
-            line={"color": INK},
+            line={"color": GREY},
         )
     ]
     for month, colour in ((6, LOSS), (3, SUN), (12, GRID)):
@@ -170,4 +211,12 @@ def by_size(t: Texts, roof: Roof) -> go.Figure:
     )
 
 
-ROOF_CHARTS = {"day": typical_day, "months": months, "cash": cash_flow, "skyline": skyline, "size": by_size}
+ROOF_CHARTS: dict[str, Callable[[Texts, Roof], go.Figure]] = {
+    "months": months,
+    "flows": energy_flows,
+    "summer": partial(typical_day, summer=True),
+    "winter": partial(typical_day, summer=False),
+    "skyline": skyline,
+    "size": by_size,
+    "cash": cash_flow,
+}

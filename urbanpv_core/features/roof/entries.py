@@ -164,7 +164,7 @@ class Entries(BaseModel):
             share=share,
             pitch=self._pitch() if shape_is_unknown(town, row) else None,
             kwp=self.panels * panel_kwp if self.panels else None,
-            price=self._prices(len(tariff.prices)) if bought is None else bought,
+            price=self.prices(len(tariff.prices)) if bought is None else bought,
             surplus_price=self.surplus_price if sold is None else sold,
             battery_kwh=self.battery_kwh or 0.0,
             offer=self._offer(),
@@ -190,7 +190,7 @@ class Entries(BaseModel):
                 offer["loan_rate"] = self.loan_percent / 100
         return Offer(**offer, panels_fit=bool(self.panels))
 
-    def _prices(self, periods: int) -> list[float] | None:
+    def prices(self, periods: int) -> list[float] | None:
         """A period left empty costs what the first one given does, so one box is enough for a flat price."""
         if not (given := self.period_prices):
             return None

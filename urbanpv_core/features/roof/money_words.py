@@ -18,7 +18,7 @@ _ALIKE = 0.04
 def summary(t: Texts, roof: Roof) -> list[str]:
     """A line each for her bill, her cost and her gain."""
     figures = roof.appraisal
-    before, after = _monthly_bills(figures)
+    before, after = monthly_bills(figures)
     bill = t(
         "card.bill" if after >= 0 else "card.bill_paid",
         before=t.whole_money(before),
@@ -33,7 +33,13 @@ def summary(t: Texts, roof: Roof) -> list[str]:
     price, subsidy = _price_and_subsidy(figures, _is_quoted(roof))
     size = t.power(figures.own_kwp)
     priced = t.whole_money(price) if _is_quoted(roof) else t("card.about", amount=t.whole_money(price))
-    cost = t("card.cost", cost=priced, size=size)
+    battery = t("format.energy", value=t.trimmed(roof.inputs.battery_kwh))
+    cost = t(
+        "card.cost_with_battery" if roof.inputs.battery_kwh else "card.cost",
+        cost=priced,
+        size=size,
+        battery=battery,
+    )
     if subsidy:
         cost = t(
             "card.cost_with_help",
@@ -42,6 +48,20 @@ def summary(t: Texts, roof: Roof) -> list[str]:
             left=t.whole_money(price - subsidy),
         )
     return [bill, _saving(t, roof), cost, _gain(t, roof)]
+
+
+def cost_in_short(t: Texts, roof: Roof) -> str:
+    price, subsidy = _price_and_subsidy(roof.appraisal, _is_quoted(roof))
+    cost = t(
+        "card.costs_with_battery" if roof.inputs.battery_kwh else "card.costs",
+        cost=t.whole_money(price - subsidy),
+    )
+    return t("card.after_subsidy", line=cost) if subsidy else cost
+
+
+def gain_in_short(t: Texts, roof: Roof) -> str:
+    gain, years = roof.appraisal.lifetime_gain_eur, roof.town.assumptions.finance.lifetime_years
+    return t("card.ahead" if gain >= 0 else "card.behind", amount=t.money(abs(gain)), years=years)
 
 
 def how_it_adds_up(t: Texts, roof: Roof) -> list[str]:
@@ -90,7 +110,10 @@ def option_lines(t: Texts, roof: Roof, kind: Kind, option: Roof) -> list[str]:
     years, has_rival = figures.lasting_payback_years, roof.has_panels and kind != "yours"
     return [
         t(f"card.option.{kind}.title"),
-        t(f"card.option.{kind}.what", **what),
+        t(
+            f"card.option.{'battery' if option.inputs.battery_kwh and kind != 'fitting' else kind}.what",
+            **what,
+        ),
         t(
             "card.option.cost_after_help" if subsidy else "card.option.cost",
             cost=t.whole_money(price - subsidy),
@@ -126,7 +149,7 @@ def _about_her_share(t: Texts, roof: Roof) -> list[str]:
         return [t("card.if_all_join")]
     wording = "card.equal_shares" if round(lived_in) == homes else "card.lived_in_shares"
     counts = {"homes": t.number(homes), "lived_in": t.number(lived_in)}
-    return [t(wording, **counts, section=t("card.section.more")), t("card.if_all_join")]
+    return [t(wording, **counts, section=t("card.panel.meter.button")), t("card.if_all_join")]
 
 
 def _net_saving(t: Texts, roof: Roof, cost: float) -> list[str]:
@@ -159,7 +182,7 @@ def _gain(t: Texts, roof: Roof) -> str:
     return t("card.gain" if gain >= 0 else "card.loss", amount=t.money(abs(gain)), years=years)
 
 
-def _monthly_bills(figures: Appraisal[float]) -> tuple[float, float]:
+def monthly_bills(figures: Appraisal[float]) -> tuple[float, float]:
     before = round(figures.bill_eur / 12)
     return before, before - round(rounded_money(figures.savings_eur) / 12)
 

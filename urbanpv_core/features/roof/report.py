@@ -19,7 +19,7 @@ from urbanpv_core.reports import pdf
 from urbanpv_core.reports.printing import redraw, sheet
 from urbanpv_core.reports.words import prices_name, texts_for
 from urbanpv_core.scenario import Scenario
-from urbanpv_core.vocabulary import LEADING_FIGURES, LEVEL_RANGES
+from urbanpv_core.vocabulary import LEADING_FIGURES
 
 _HALF_MM = pdf.WIDTH_MM / 2 - 3
 
@@ -41,22 +41,26 @@ def write_report(roof: Roof, path: str | Path, *, language: Literal["en", "es", 
     write_file(path, roof_report(texts_for(roof.town, language), roof))
 
 
-def roof_report(t: Texts, roof: Roof, searched: str = "", doubt: str = "") -> bytes:
-    """`searched` picks one of the building's addresses. A `doubt` about her entries goes before the answer."""
+def roof_report(t: Texts, roof: Roof, searched: str = "", doubt: str = "", council: str = "") -> bytes:
+    """`searched` picks one of the building's addresses. A `doubt` about her entries goes before the answer.
+
+    `council` names the office to ask.
+    """
     town = roof.town
     title = t("roof.own.report.title", town=town.name)
     source = t("app.made_up_help") if town.made_up else " · ".join(town.manifest.credits)
     footer = f"{t('app.footer', assumptions=prices_name(t, town.assumptions.name))} {source}"
     # Each page shrinks a little if a long address or many remarks would push it onto a third.
     first, second = (
-        KeepInFrame(0, 0, page) for page in (_answer(t, roof, title, searched, doubt), _background(t, roof))
+        KeepInFrame(0, 0, page)
+        for page in (_answer(t, roof, title, searched, doubt), _background(t, roof, council))
     )
     return pdf.document(title, footer, [first, PageBreak(), second])
 
 
 def _answer(t: Texts, roof: Roof, title: str, searched: str, doubt: str) -> list[Flowable]:
     plan, listed, scenario = _plan(t, roof), [["", "", t("roof.own.report.likely")]], roof.scenario
-    for name in (*LEADING_FIGURES, "kwp", "production_kwh", "co2_saved_kg", "carbon_payback_years"):
+    for name in (*LEADING_FIGURES, "kwp", "production_kwh", "co2_saved_kg"):
         listed.append(
             [t(f"figures.{name}.label"), words.value(t, name, roof), words.likely_range(t, name, roof) or ""]
         )
@@ -87,7 +91,7 @@ def _answer(t: Texts, roof: Roof, title: str, searched: str, doubt: str) -> list
     return [*page, pdf.text(t("roof.own.report.remarks"), "heading"), pdf.text(remarks)]
 
 
-def _background(t: Texts, roof: Roof) -> list[Flowable]:
+def _background(t: Texts, roof: Roof, council: str) -> list[Flowable]:
     discount = t.percent(roof.town.assumptions.finance.discount_rate)
     meanings = [
         pdf.prose(
@@ -99,7 +103,8 @@ def _background(t: Texts, roof: Roof) -> list[Flowable]:
         pdf.text(t("card.step.title"), "heading"),
         *([pdf.prose(advice.about_the_quote(t, roof))] if roof.has_panels else []),
         *(pdf.text(f"{number}. {step}") for number, step in enumerate(advice.next_steps(t, roof), 1)),
-        pdf.columns(_chart(t, roof, "day"), _chart(t, roof, "skyline")),
+        *([pdf.text(t("privacy.contact", council=council))] if council else []),
+        pdf.columns(_chart(t, roof, "summer"), _chart(t, roof, "skyline")),
         pdf.text(t("roof.own.report.assumptions"), "heading"),
         pdf.table(list(_assumptions(t, roof).items()), [pdf.WIDTH_MM - 100, 98]),
         pdf.text(t("roof.own.report.ignored"), "heading"),
@@ -110,7 +115,11 @@ def _background(t: Texts, roof: Roof) -> list[Flowable]:
 
 
 def _chart(t: Texts, roof: Roof, name: str) -> list[Flowable]:
-    drawn = redraw(t, charts.ROOF_CHARTS[name](t, roof), _HALF_MM, 56)
+    figure = charts.ROOF_CHARTS[name](t, roof)
+    figure.data = [
+        trace for trace in figure.data if trace.name != t("charts.discounted")
+    ]  # One payback is enough.
+    drawn = redraw(t, figure, _HALF_MM, 56)
     return [
         pdf.text(t(f"charts.{name}.tab"), "heading"),
         pdf.picture(drawn),
@@ -132,7 +141,6 @@ def _assumptions(t: Texts, roof: Roof) -> dict[str, str]:
         "price": price(supply.price, supply.load_kwh),
         "surplus_price": price(supply.surplus_price, roof.hourly["exported_kwh"].to_numpy()),
         "billing": t(f"scenario.billing.{scenario.billing}.label"),
-        "levels": " / ".join(t.percent(getattr(scenario, level)) for level in LEVEL_RANGES),
         "cost": t("roof.own.report.quoted") if offer.quote_eur else t("roof.own.report.typical"),
         "module": f"{t.number(watts)} W / {t.percent(given.module.degradation, 1)}",
         "shade": t.percent(project.layout.shading_loss),
@@ -165,9 +173,9 @@ def _plan(t: Texts, roof: Roof) -> Figure:
     near = prisms.iloc[prisms.sindex.query(shapely.box(x - 2 * reach, y - reach, x + 2 * reach, y + reach))]
     mine = near["building"] == row
     for shapes, fill, edge in (
-        (near[~mine], "#E4E4E4", "white"),
-        (near[mine], "#F6D98B", "#9A7B2A"),
-        (panels, "#14213D", "white"),
+        (near[~mine], "#D5D6D2", "white"),
+        (near[mine], "#FFFCF2", "#C8143C"),
+        (panels, "#182C5C", "white"),
     ):
         patches = [patch_from_polygon(shapely.orient_polygons(shape)) for shape in shapes.geometry]
         axes.add_collection(

@@ -46,13 +46,31 @@ def from_above(town: Town, row: int, shape: str, azimuth: int) -> str:
         for way in ((azimuth, azimuth + 180) if shape == "gabled" else (azimuth,))
     )
     ridge = f'<path d="M7 16h18" transform="rotate({azimuth} 16 16)" stroke="#B4541B" stroke-width="2"/>'
-    return _picture(f'<polygon points="{points}" fill="#F3D9A4"/>{ridge * (shape == "gabled")}{arrows}')
+    return _picture(
+        f'<polygon points="{points}" fill="#F3D9A4"/>{ridge if shape == "gabled" else ""}{arrows}'
+    )
 
 
 def _outline(town: Town, row: int) -> shapely.Polygon:
     return max(shapely.get_parts(town.buildings.geometry.iloc[row]), key=shapely.area)
 
 
-def _picture(shapes: str) -> str:
-    svg = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32" width="32" height="32">{shapes}</svg>'
+def _picture(shapes: str, view: str = "0 0 32 32") -> str:
+    size = 'width="{2}" height="{3}"'.format(*view.split())
+    svg = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{view}" {size}>{shapes}</svg>'
     return "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
+
+
+def house_with_panels() -> str:
+    """Return the picture that stands where the card will be."""
+    panels = "".join(
+        f'<path d="M{9.4 + 3.9 * column - 1.1 * row} {10.4 + 3 * row}h3.4l-.95 2.6h-3.4z" fill="#182C5C"/>'
+        for column in range(3)
+        for row in range(2)
+    )
+    sun = '<circle cx="27" cy="5.5" r="3.2" fill="#F4D06F"/>'
+    walls = '<path d="M5 17h15v9H5z" fill="#F5F0E4"/><path d="M20 17l3-7.5 4.5 7.5v9H20z" fill="#E4DCC8"/>'
+    openings = '<path d="M8 20.5h2.8V26H8z" fill="#14897E"/><path d="M13.5 20h3.5v2.8h-3.5z" fill="#86CBB4"/>'
+    roof = '<path d="M7.5 9.2H23L20 17.3H4.4z" fill="#DD7536"/>'
+    roof += '<path d="M1 26h30" stroke="#86CBB4" stroke-width=".7" stroke-linecap="round"/>'
+    return _picture(sun + walls + openings + roof + panels, "0 1 32 26")

@@ -6,6 +6,7 @@ from urbanpv_core.billing.consumers import HOME
 from urbanpv_core.features.roof.answer import Roof
 from urbanpv_core.helpers.json_values import json_ready
 from urbanpv_core.i18n import Texts, rounded_money
+from urbanpv_core.io.meters.reader import Load
 from urbanpv_core.reports.words import changed_levels, home_demand_source, shown
 from urbanpv_core.scenario import Scenario
 from urbanpv_core.town import address_of, fitted_for, regressions_of
@@ -104,19 +105,22 @@ def not_todays(t: Texts, scenario: Scenario, today: Scenario) -> str:
     return t("card.changed", changes=" · ".join(changes)) if changes else ""
 
 
-def name_of(t: Texts, roof: Roof, searched: str = "") -> str:
-    """The building's kind, address and id. The last two are users' text."""
-    town = roof.town
+def name_parts(t: Texts, roof: Roof, searched: str = "") -> tuple[str | None, str | None, str]:
+    """Return the building's kind, address and id. The last two are users' text."""
     kind = t(f"roof.typology.{roof.building.typology}") if roof.building.typology else None
     if kind and Note.USE_GUESSED in roof.building.notes:
         kind = t("card.guessed", line=kind)
-    parts = (
-        kind,
-        address_of(town, roof.project.row, searched),
-        roof.building.id,
-        t("app.made_up") if town.made_up else None,
+    return kind, address_of(roof.town, roof.project.row, searched), roof.building.id
+
+
+def name_of(t: Texts, roof: Roof, searched: str = "") -> str:
+    return " · ".join(
+        filter(None, [*name_parts(t, roof, searched), t("app.made_up") if roof.town.made_up else None])
     )
-    return " · ".join(filter(None, parts))
+
+
+def meaning(t: Texts, figure: str, roof: Roof) -> str:
+    return t(f"figures.{figure}.help", discount=t.percent(roof.town.assumptions.finance.discount_rate))
 
 
 def consequences(t: Texts, roof: Roof) -> list[str]:
@@ -161,8 +165,14 @@ def with_interest(t: Texts, roof: Roof) -> str:
 def basis(t: Texts, roof: Roof, use_comes_from: str | None) -> str:
     """Say what the answer rests on, and what is still a guess."""
     source = use_comes_from or ("metered" if roof.building.demand_source == "metered" else "guess")
-    use = t(f"card.basis.{source}", demand=t.energy(roof.project.supply.demand_kwh))
-    return f"{use} {t('card.basis.shape')}" if roof.layout.shape_is_guessed and roof.has_result else use
+    level = roof.scenario.demand_level
+    guesses_shape = roof.layout.shape_is_guessed and roof.has_result
+    wording = "guess_and_shape" if source == "guess" and guesses_shape else source
+    said = [t(f"card.basis.{wording}", demand=t.energy(roof.project.supply.demand_kwh / level))]
+    said += [t("card.basis.scaled", level=t.percent(level))] if level != 1 else []
+    said += [t("card.basis.shape")] if guesses_shape and source != "guess" else []
+    said += [t("card.basis.no_vat")] if roof.town.reclaims_vat(roof.project.row) else []
+    return " ".join(said)
 
 
 def use_is_guessed(roof: Roof) -> bool:
@@ -173,7 +183,9 @@ def about_the_use(t: Texts, roof: Roof) -> str:
     """The demand, and what it rests on. It may hold a name from a file."""
     demand = t.energy(roof.appraisal.demand_kwh)
     if not use_is_guessed(roof):
-        return t("roof.demand", demand=demand)
+        return t(
+            "roof.metered_demand" if isinstance(roof.inputs.load, Load) else "roof.demand", demand=demand
+        )
     homes = (
         [home_demand_source(t, roof.town, roof.scenario)] if roof.town.kinds[roof.project.row] == HOME else []
     )

@@ -100,7 +100,11 @@ def serve(
         TOWNS_VARIABLE: os.pathsep.join(str(Path(folder).resolve()) for folder in folders)
     }
     if site:
+        from urbanpv_core.features.site import read_site
+
         environment[SITE_VARIABLE] = str(Path(site).resolve())
+        if colour := read_site(site).colour:
+            command.append(f"--theme.primaryColor={colour}")
     if add_towns is not None:
         environment[ADDING_VARIABLE] = "on" if add_towns else "off"
     if os.name == "posix":

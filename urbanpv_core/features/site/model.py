@@ -16,7 +16,7 @@ from urbanpv_core.scenario import MAX_GRANT_SHARE, Scenario
 from urbanpv_core.town import Selection, Town
 from urbanpv_core.vocabulary import PublicPage
 
-_FOR_ANY_TOWN = ("name", "logo", "contact", "languages", "pages")
+_FOR_ANY_TOWN = ("name", "logo", "contact", "colour", "languages", "pages")
 
 
 FORMAT_VERSION = 1
@@ -34,6 +34,15 @@ def _redrawn(logo: str) -> str:
     return base64.b64encode(clean_logo(content)).decode()
 
 
+def _dark_enough(colour: str) -> str:
+    """White text on it must have WCAG's contrast of 4.5 to 1."""
+    shares = [byte / 255 for byte in bytes.fromhex(colour[1:] or "000000")]
+    red, green, blue = (x / 12.92 if x <= 0.04045 else ((x + 0.055) / 1.055) ** 2.4 for x in shares)
+    if 1.05 / (0.2126 * red + 0.7152 * green + 0.0722 * blue + 0.05) < 4.5:
+        raise InputError.of("site.colour_too_light")
+    return colour
+
+
 Line = Annotated[str, AfterValidator(lambda text: " ".join(text.split()))]
 
 
@@ -44,6 +53,8 @@ class Site(Options):
     #: A picture in base 64.
     logo: Annotated[str, AfterValidator(_redrawn)] = Field(default="", repr=False)
     contact: Annotated[Line, Field(max_length=200)] = ""
+    #: Of buttons and sliders, such as `#0B6E69`.
+    colour: Annotated[str, Field(pattern="^(#[0-9A-Fa-f]{6})?$"), AfterValidator(_dark_enough)] = ""
     #: Those offered, or all if none is named.
     languages: tuple[Literal["es", "ca", "en"], ...] = ()
     pages: tuple[PublicPage, ...] = ()
@@ -66,6 +77,10 @@ class Site(Options):
     def replace(self, **entries: Any) -> "Site":
         """A copy with some entries changed."""
         return Site(**{**dict(self), **entries})
+
+    @property
+    def byline(self) -> str:
+        return " · ".join(filter(None, [self.name, self.contact]))
 
     @property
     def logo_png(self) -> bytes:

@@ -12,7 +12,7 @@ _LISTS = ("own_buildings", "built", "protected", "districts")
 def site_in_words(t: Texts, site: Site, escape: Callable[[str], str]) -> list[str]:
     """A line for each thing that is set, and for the rebate in any case. `escape` makes the council's text safe."""
     rebate = t.counted("planning.with_rebate", site.rebate_years, share=t.percent(site.rebate_share))
-    lines = [escape(" · ".join(filter(None, [site.name, site.contact])))]
+    lines = [escape(site.byline)]
     lines.append(f"**{rebate}**" if site.rebate_share else t("planning.site.no_rebate"))
     if site.grant_share:
         lines.append(f"**{t('scenario.grant_share.label')} {t.percent(site.grant_share)}**")

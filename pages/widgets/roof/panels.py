@@ -1,0 +1,114 @@
+"""What is one press away from the card. A panel opens over the map, so the card stays in view and shows each change."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from pages.widgets import link, parts, records
+from pages.widgets.layout import PageContext
+from pages.widgets.notices import escape_markdown
+from pages.widgets.roof.advanced_inputs import more_section
+from pages.widgets.roof.engineering import for_engineers
+from pages.widgets.roof.full_model import hour_by_hour
+from pages.widgets.roof.options import options_section
+from pages.widgets.roof.owner_state import MyRoof
+from pages.widgets.roof.quote import quote_section, subsidies_section
+from urbanpv_core.features.roof import NO_ROOM, advice, money_words, words
+from urbanpv_core.reports import file_stem
+from urbanpv_core.vocabulary import LEADING_FIGURES
+
+
+def offered(owner: MyRoof) -> list[str]:
+    roof = owner.roof
+    applies = {
+        "options": roof.has_result or roof.building.status in NO_ROOM,
+        **dict.fromkeys(("quote", "subsidies"), roof.has_result),
+        "meter": owner.may_tell_use,
+        **dict.fromkeys(("design", "details", "hourly"), roof.has_result),
+    }
+    return [name for name, holds in applies.items() if holds]
+
+
+def opened() -> str | None:
+    """The open panel is in the link, so Back closes it and a reload keeps it."""
+    return link.url_state().extras.get("panel")
+
+
+def toggle(name: str | None) -> None:
+    if link.url_state().extras.pop("panel", None) != name and name:
+        link.url_state().extras["panel"] = name
+
+
+def buttons(owner: MyRoof) -> None:
+    t, roof = owner.t, owner.roof
+
+    def report() -> bytes:
+        from urbanpv_core.features.roof import roof_report  # It brings the libraries for print.
+
+        return roof_report(t, roof, owner.door, owner.doubt, link.snapshot().site.byline)
+
+    with st.container(key="panel_buttons", horizontal=True, gap=None):
+        for name in (name for name in offered(owner) if name != "hourly"):
+            kind: parts.ButtonKind = "primary" if name == opened() else "secondary"
+            st.button(
+                t(f"card.panel.{name}.button"), f"open_{name}", on_click=toggle, args=(name,), type=kind
+            )
+        if roof.has_result:
+            name = f"solar-{file_stem(roof.building.id, 'roof')}.pdf"
+            parts.download(t, t("roof.own.download_report"), report, name, "report", icon=None)
+    with st.container():
+        if not records.entries().record.is_empty:
+            st.button(
+                t("card.clear"),
+                "clear",
+                help=t("card.privacy"),
+                on_click=records.entries().clear,
+                type="tertiary",
+            )
+
+
+def show(context: PageContext, owner: MyRoof) -> None:
+    sections: dict[str, Callable[[MyRoof], None]] = {
+        "options": options_section,
+        "quote": quote_section,
+        "subsidies": subsidies_section,
+        "meter": more_section,
+        "design": lambda owner: for_engineers(context, owner.roof),
+        "details": _details,
+        "hourly": lambda owner: hour_by_hour(owner.t, owner.roof),
+    }
+    if (name := opened()) and name in offered(owner):
+        with st.container(key="panel"):
+            with st.container(key="panel_top", horizontal=True, vertical_alignment="center", wrap=False):
+                st.header(owner.t(f"card.panel.{name}.title"), anchor=False)
+                st.button(
+                    owner.t("browser.close"),
+                    "close_panel",
+                    on_click=toggle,
+                    args=(None,),
+                    icon=":material/close:",
+                )
+            sections[name](owner)
+
+
+def _details(owner: MyRoof) -> None:
+    t, roof = owner.t, owner.roof
+    sums = [*money_words.summary(t, roof), *money_words.how_it_adds_up(t, roof), words.with_interest(t, roof)]
+    engine = [words.why_physical(t, roof)] if roof.engine == "physical" else []
+    meanings = (
+        f"**{t(f'figures.{name}.label')}.** {words.meaning(t, name, roof)}" for name in LEADING_FIGURES
+    )
+    lists = {
+        "card.how_it_adds_up": [*sums, *money_words.conditions(t, roof), *words.consequences(t, roof)],
+        "card.step.title": advice.next_steps(t, roof),
+        "roof.own.report.meanings": [*meanings, t("roof.likely")],
+        "roof.own.report.remarks": [
+            escape_markdown(words.about_the_use(t, roof)),
+            *words.caveats(t, roof),
+            *engine,
+        ],
+    }
+    st.markdown(advice.lead(t, roof))
+    with st.grid(2, min_column_width=320, gap="medium"):
+        for title, lines in lists.items():
+            st.markdown("\n".join([f"### {t(title)}", *(f"- {line}" for line in lines if line)]))
