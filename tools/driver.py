@@ -27,7 +27,7 @@ from urbanpv_core.town.search import address_of
 
 LAPTOP: ViewportSize = {"width": 1366, "height": 860}
 PHONE: ViewportSize = {"width": 390, "height": 844}
-WAIT_MS = 90_000
+WAIT_MS = int(os.environ.get("URBANPV_WAIT_S", 90)) * 1000
 
 _WIDGET_DELAY_MS = 210
 _TWO_FRAMES = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"

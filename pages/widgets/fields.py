@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
+from pages.widgets import browser
 from pages.widgets.notices import escape_markdown
 from urbanpv_core.i18n import Texts, read_number
 
@@ -35,14 +36,31 @@ def bind(field: Field) -> dict[str, Any]:
     # Until the visitor has used it, a widget may still be loading. It would then miss a value sent only once,
     # start from its default, and report that as the visitor's choice.
     (key, value, store), used = field, st.session_state.setdefault("widgets_used", set())
+    replaced = st.session_state.setdefault("widgets_replaced", {})
+    if key in st.session_state and st.session_state[key] != value:
+        replaced[key] = st.session_state[key]
     if key not in used or key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
 
     def changed() -> None:
-        used.add(key)
-        store(st.session_state[key])
+        # A rerun that a script asks for can leave before the widget has its new value, and so bring the old one.
+        if not (browser.has_spoken() and key in replaced and replaced[key] == st.session_state[key]):
+            used.add(key)
+            replaced.pop(key, None)
+            store(st.session_state[key])
 
     return {"key": key, "on_change": changed}
+
+
+def derived(field: Field) -> Field:
+    """Return the field for a value that follows other widgets. It becomes a new widget whenever it does.
+
+    Otherwise a quick second move of a slider would send the value from before the first, as if it were her choice.
+    """
+    turn = st.session_state.get(f"{field.key}_turn", 0)
+    turn += st.session_state.get(f"{field.key}_{turn}", field.value) != field.value
+    st.session_state[f"{field.key}_turn"] = turn
+    return field._replace(key=f"{field.key}_{turn}")
 
 
 def choose(

@@ -41,7 +41,7 @@ def test_each_source_of_use_is_kept_as_it_came(browser, app, tmp_path):
     assert known_use(page, tmp_path) == {"007": 50000, "<b>x</b>": 9000, "house": 12000}
 
     ask(page, "Our buildings")
-    page.get_by_text("Use your own list").click()
+    page.get_by_text("Give our own list").click()
     assert pd.read_csv(download(page, "List to fill in", tmp_path), dtype={"id": str})["kwh"].tolist() == [
         50000,
         9000,
@@ -103,7 +103,7 @@ def test_the_work_outlasts_a_restart_and_a_day_and_one_file_takes_it_to_a_collea
     press(page, "Keep this scenario")
     ask(page, "Our buildings")
     type_number(page, "planning_budget_eur_en", 90_000)
-    page.get_by_text("Use your own list").click()
+    page.get_by_text("Give our own list").click()
     upload(page, "upload_own_buildings", "ours.csv", LIST)
 
     def check(tab):

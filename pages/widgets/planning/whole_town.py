@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.widgets import layout, link, parts
-from pages.widgets.fields import Field, bind, choose
+from pages.widgets.fields import Field, bind, choose, derived
 from pages.widgets.layout import PageContext
 from pages.widgets.notices import escape_markdown
 from pages.widgets.planning import filters, map_panel
@@ -59,7 +59,14 @@ def _story_buttons(t: Texts, told: dict[str, Scenario]) -> str | None:
         widget_key("stories"), current, lambda name: setattr(chosen, "scenario", told[name or "today"])
     )
     with st.container(key="planning_story"):
-        choose(st.pills, t("planning.story.label"), names, field, label_visibility="collapsed", wrap=True)
+        choose(
+            st.pills,
+            t("planning.story.label"),
+            names,
+            derived(field),
+            label_visibility="collapsed",
+            wrap=True,
+        )
     return current
 
 
@@ -82,8 +89,9 @@ def _card(query: PlanningQuery, today: PlanningQuery, story: str | None) -> None
     basis = t("planning.sized_afresh" if changed else "planning.use_is_estimated")
     st.caption(f"{basis} {_about_the_engine(query)}")
     with st.expander(t("planning.about_figures")):
-        st.markdown("
-".join(f"- {line}" for line in (answers.worth_it_means(t, town), *answers.remarks(t, sums))))
+        st.markdown(
+            "\n".join(f"- {line}" for line in (answers.worth_it_means(t, town), *answers.remarks(t, sums)))
+        )
 
 
 def _settings(t: Texts, town: Town) -> None:

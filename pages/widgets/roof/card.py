@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.widgets import link
-from pages.widgets.fields import Field, Limits, amount_box, bind, choose
+from pages.widgets.fields import Field, Limits, amount_box, bind, choose, derived
 from pages.widgets.notices import escape_markdown
 from pages.widgets.roof import panels
 from pages.widgets.roof.owner_state import MyRoof
@@ -75,7 +75,7 @@ def _questions(owner: MyRoof) -> None:
                 "flat": t("card.ask.my_flat"),
                 "building": t("card.ask.whole_building", homes=t.number(owner.homes)),
             }
-            field = owner.field("whose")._replace(value=entries.is_for)
+            field = derived(owner.field("whose")._replace(value=entries.is_for))
             choose(
                 st.segmented_control,
                 t("card.ask.whose"),
@@ -90,9 +90,11 @@ def _questions(owner: MyRoof) -> None:
             field = owner.field("monthly_bill_eur")._replace(key="bill")
             amount_box(t, label, field, Limits(t.currency, 1e7), "stretch", placeholder=t.currency)
         if roof.has_result:
-            count = Field("panels", round(roof.panels), lambda count: entries.give_panels(count, roof))
+            count = derived(
+                Field("panels", round(roof.panels), lambda count: entries.give_panels(count, roof))
+            )
             most = max(round(roof.room_for_panels), count.value, 1)
-            st.number_input(
+            st.container(key="panels").number_input(
                 t("card.ask.panels"),
                 1,
                 most,
