@@ -5,6 +5,7 @@ They speak Streamlit's protocol directly, because a hundred browsers would measu
 
 import asyncio
 import itertools
+import json
 import random
 import statistics
 import time
@@ -21,7 +22,7 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.proto.WidgetStates_pb2 import WidgetState
 
-from benchmarks.releases import Release
+from benchmarks.releases import THIS, Release
 from urbanpv_core import Town
 from urbanpv_core.features.serving import not_ready
 from urbanpv_core.i18n import Texts
@@ -29,6 +30,7 @@ from urbanpv_core.vocabulary import LEVEL_RANGES
 
 _ERROR_ALERT = 1
 _PAUSE_S = 10
+_STORAGE = "script_local_storage"
 #: A visit whose browser has gone is kept for two minutes. The benchmark need not wait so long.
 _KEPT_S = 10
 
@@ -42,6 +44,8 @@ class Visitor:
     widgets: dict[str, tuple[str, str]] = field(default_factory=dict)
     states: dict[str, WidgetState] = field(default_factory=dict)
     errors: int = 0
+    #: What a browser that has kept nothing answers, once the page has asked.
+    _empty_storage: str = ""
 
     async def act(self, key: str = "", **value: Any) -> str:
         """Set a widget, if one is named. Gives all the text that the page then shows."""
@@ -51,6 +55,8 @@ class Visitor:
             widget_id, request.rerun_script.fragment_id = self.widgets[key]
             self.states[key] = WidgetState(id=widget_id, **value)
         request.rerun_script.widget_states.widgets.extend(self.states.values())
+        if "trigger_value" in value or "json_trigger_value" in value:  # A press is sent once.
+            del self.states[key]
         await self.socket.send(request.SerializeToString())
         texts: list[str] = []
         while True:
@@ -59,6 +65,8 @@ class Visitor:
                 message.HasField("script_finished")
                 and message.script_finished != message.FINISHED_EARLY_FOR_RERUN
             ):
+                if not key and self._empty_storage:
+                    return await self.act(_STORAGE, json_trigger_value=self._empty_storage)
                 return " ".join(texts).replace("\\", "")
             if message.HasField("delta"):
                 texts.append(self._note(message.delta))
@@ -68,7 +76,20 @@ class Visitor:
         self.errors += kind == "exception" or (kind == "alert" and element.alert.format == _ERROR_ALERT)
         if widget_id := getattr(getattr(element, kind) if kind else delta.add_block.expandable, "id", ""):
             self.widgets[element.button.label or widget_id.split("-", 2)[-1]] = widget_id, delta.fragment_id
-        return str(element.markdown.body)
+        if (
+            kind == "bidi_component"
+            and widget_id.endswith(_STORAGE)
+            and "documents" in (data := json.loads(element.bidi_component.json))
+        ):
+            self.widgets[_STORAGE] = f"$$STREAMLIT_INTERNAL_KEY_{widget_id}__events", delta.fragment_id
+            message = {
+                "number": 1,
+                "texts": dict.fromkeys(data["documents"]),
+                "applied": {},
+                "remembers": True,
+            }
+            self._empty_storage = json.dumps([{"event": "stored", "value": message}])
+        return str(element.markdown.body or element.html.body)
 
 
 @asynccontextmanager
@@ -96,6 +117,8 @@ async def _citizen(
     steps: list[tuple[str, dict[str, Any]]] = [("more", {"bool_value": True})]
     if release.is_the_first:
         steps = [("make_it_mine", {"bool_value": True}), ("my_source", {"string_value": "I know my kWh"})]
+    elif release is THIS:
+        steps = [("open_meter", {"trigger_value": True})]
     steps = [("", {}), *steps, ("my_annual_demand_kwh", {"string_value": str(kwh)})]
     await asyncio.sleep(rng.uniform(0, pause))
     async with _visitor(port, roof=building_id) as visitor:
@@ -126,7 +149,10 @@ async def _heavy_job(release: Release, port: int, town: Town, number: int, tally
     async with _visitor(port, page, **link, **fresh) as visitor:
         await visitor.act()
         if "roof" in link:
-            await visitor.act("engineers", bool_value=True)
+            if release is THIS:
+                await visitor.act("open_design", trigger_value=True)
+            else:
+                await visitor.act("engineers", bool_value=True)
             await visitor.act(Texts()("design.run"), trigger_value=True)
         tally.heavy_jobs, tally.errors = tally.heavy_jobs + 1, tally.errors + visitor.errors
 

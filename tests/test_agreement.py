@@ -14,9 +14,10 @@ from tools import real_files
 from urbanpv_core import Offer, Scenario, community, roof, roof_options, run
 from urbanpv_core.features import planning
 from urbanpv_core.features.map import colours
-from urbanpv_core.features.roof import Entries, money_words, report, words
+from urbanpv_core.features.roof import Entries, card as pictures, money_words, report, words
 from urbanpv_core.i18n import Texts
 from urbanpv_core.reports import export_bytes, pdf
+from urbanpv_core.reports.chart_style import RAMP
 from urbanpv_core.town import Selection, select
 from urbanpv_core.vocabulary import ENGINES
 
@@ -39,13 +40,11 @@ def plain(text):
 
 
 def legend_holds(colour, years):
-    """Whether the legend's label for this colour, such as `9–11` or `> 16 years`, is true of the payback."""
+    """Whether the legend's label for this colour, such as `7–10` or `> 15`, is true of the payback."""
     label = dict(colours.legend(t, MAP_FIGURE))[colour]
-    if years is None:
-        return label == t("format.never")
     ends = [float(end) for end in re.findall(r"\d+", label)]
     low, high = {"<": [0, *ends], ">": [*ends, np.inf]}.get(label[0], ends or [np.nan] * 2)
-    return low <= years <= high
+    return low <= (np.inf if years is None else years) <= high
 
 
 @pytest.fixture
@@ -97,6 +96,7 @@ def test_every_screen_gives_the_same_figures_and_verdict(request, printed, name,
         )
 
         page = printed(card)
+        assert f"<b>{t.years(years)}</b>" in pictures.figures(t, card), building
         assert page.count("aid back in") == (2 if years else 1), building  # the sentence and the table
         assert plain(f"Paid back in {t.years(years)}") in page, building
         for line in (words.sentence(t, card), *money_words.summary(t, card)):
@@ -163,7 +163,7 @@ def test_an_owners_own_answer_colours_her_roof(hamlet):
     results, card = run(hamlet), roof(hamlet, "house", kwp=3, offer=Offer(quote_eur=30_000))
     typical = {MAP_FIGURE: colours.classes(results, MAP_FIGURE)}
     own = colours.with_answer(typical, card)[MAP_FIGURE]
-    assert own.tolist() == [colours.NEVER, *typical[MAP_FIGURE][1:]] != typical[MAP_FIGURE].tolist()
+    assert own.tolist() == [len(RAMP) - 1, *typical[MAP_FIGURE][1:]] != typical[MAP_FIGURE].tolist()
 
 
 def test_a_community_of_one_is_its_roof_with_the_same_tax_relief(hamlet):

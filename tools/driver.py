@@ -27,13 +27,15 @@ from urbanpv_core.town.search import address_of
 
 LAPTOP: ViewportSize = {"width": 1366, "height": 860}
 PHONE: ViewportSize = {"width": 390, "height": 844}
-WAIT_MS = int(os.environ.get("URBANPV_WAIT_S", 90)) * 1000
+WAIT_MS = int(os.environ.get("URBANPV_WAIT_S", "90")) * 1000
 
 _WIDGET_DELAY_MS = 210
 _TWO_FRAMES = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 _reruns: WeakKeyDictionary[Page, str] = WeakKeyDictionary()
 _FLAGS = [
     *("--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-background-networking"),
+    # With no graphics card, only the map is drawn by the emulated one. The whole page would take five times as long.
+    *("--disable-gpu-compositing", "--disable-gpu-rasterization"),
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE 127.0.0.2",
 ]
 

@@ -140,7 +140,6 @@ def test_a_process_that_is_killed_loses_only_its_own_visits(browser, hamlet, tmp
             expect(page.locator(".st-key-card")).to_contain_text("Electricity price 120 %")
         serving_on(first).kill()
         for page in pages.values():
-            page.wait_for_timeout(1000)
             expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-connection-state", "CONNECTED")
             settle(page)
             move_slider(page, "price_level", 1)

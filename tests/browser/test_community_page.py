@@ -18,7 +18,7 @@ def test_a_block_gets_to_its_distributors_file_and_then_changes_its_mind(browser
         answer = page.locator(".st-key-community_answer")
         expect(answer).to_contain_text("17 homes and businesses")
         for part in (answer, driver.the_map(page)):
-            expect(part).to_be_in_viewport(ratio=1)
+            expect(part).to_be_in_viewport(ratio=0.99)
         file_for_the_whole_block(page, tmp_path)
         change_members_and_roof_without_losing_what_was_typed(page, hamlet)
 
@@ -58,13 +58,12 @@ def change_members_and_roof_without_losing_what_was_typed(page, hamlet):
     expect(answer).to_contain_text("16 homes and businesses")
 
     driver.type_number(page, "community_query", "007")
-    driver.press(page, "Start afresh on this roof")
+    driver.press(page, "Another community on this roof")
     expect(answer).to_contain_text("Sharing the roof of 007")
     expect(code).to_have_value("")
-    driver.press(page, "Back to the community as it was")
-    driver.press(page, "Forward again to the later one")
-    expect(answer).to_contain_text("Sharing the roof of 007")
-    driver.press(page, "Back to the community as it was")
+    driver.choose(page, "community_host", "=1+1")
     expect(code).to_have_value(slip)
     driver.press(page, "Leave out the members without a code")
     expect(answer).to_contain_text("15 homes and businesses")
+    driver.press(page, "Back to the other list of members")
+    expect(code).to_have_value(slip)

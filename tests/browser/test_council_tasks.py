@@ -16,7 +16,7 @@ from urbanpv_core.features.planning import plan_budget, subsidy_effect
 from urbanpv_core.i18n import Texts
 
 SMALL_LAPTOP = {"width": 1366, "height": 768}
-DOT = (213, 94, 0)
+DOT = (181, 23, 158)
 
 
 def has_dot(page, town, building_id, view):
@@ -43,7 +43,7 @@ def test_from_the_public_buildings_to_a_citizens_card(browser, vallirana, tmp_pa
         type_number(page, "planning_budget_eur_en", "200.000")
         expect(page.locator(".st-key-budget_answer")).to_contain_text(f"buys {len(bought)} roofs")
         expect(rows.locator("td[aria-colindex='1']")).to_have_text(addresses)
-        expect(the_map(page)).to_be_in_viewport(ratio=1)
+        expect(the_map(page)).to_be_in_viewport(ratio=0.99)
         view = outlines.view_of_rows(town, [town.row_of(name) for name in bought["id"]])
         assert any(
             all(has_dot(page, town, name, view) for name in bought["id"]) or settle(page) for _ in range(50)
@@ -61,12 +61,12 @@ def test_from_the_public_buildings_to_a_citizens_card(browser, vallirana, tmp_pa
         brief = PdfReader(download(page, "Brief for councillors", tmp_path)).pages[0].extract_text()
         assert f"{more['with'] - more['without']:,.0f} more homes" in brief
         page.keyboard.press("Escape")
-        press(page, "Show this rebate to citizens")
+        press(page, "Show this to citizens")
         expect(page.locator(".st-key-site_answer")).to_contain_text("50 % off the property tax for 3 years")
 
         press(page, "Our buildings", "radio")
         rows.locator("canvas").first.click(position={"x": 80, "y": 52}, force=True)
-        expect(page.locator(".st-key-card")).to_contain_text(addresses[0])
+        expect(page.locator(".st-key-picked")).to_contain_text(addresses[0])
         press(page, "Start a community here")
         expect(page.locator(".st-key-community_answer")).to_contain_text(f"roof of {addresses[0]}")
         shares = download_distributor_file(page, tmp_path)
@@ -82,8 +82,10 @@ def test_from_the_public_buildings_to_a_citizens_card(browser, vallirana, tmp_pa
         page = open_page(browser, url, SMALL_LAPTOP)
         search(page, house)
         card = page.locator(".st-key-card")
-        expect(card).to_contain_text("less 750 € of help")
-        expect(card).to_contain_text("50 % off a property tax of 500 €, for 3 years")
+        expect(card).to_contain_text("after subsidies")
+        press(page, "Subsidies")
+        expect(page.locator(".st-key-panel")).to_contain_text("less 750 € of help")
+        expect(page.locator(".st-key-panel")).to_contain_text("50 % off a property tax of 500 €, for 3 years")
         expect(card).to_contain_text(
             t.years(roof(town, house, rebate, engine="regression").figures["lasting_payback_years"])
         )

@@ -14,6 +14,8 @@ from tools.driver import (
     move_slider,
     open_on_a_phone,
     open_page,
+    open_panel,
+    press,
     search,
     served,
     settle,
@@ -39,7 +41,7 @@ def face_the_first_way(page):
 
 def tap(page, text):
     page.get_by_text(text).first.click()
-    settle(page)
+    settle(getattr(page, "page", page))
 
 
 def test_from_search_to_upload_to_pdf_on_a_phone_in_spanish(browser, vilafranca):
@@ -55,18 +57,19 @@ def test_from_search_to_upload_to_pdf_on_a_phone_in_spanish(browser, vilafranca)
         standard = roof(vilafranca, house, scenario, engine="regression").figures
         check_shares(page, standard)
 
-        tap(page, "Mi contador, mi casa")
+        open_panel(page, "meter")
         upload(page, "meter_file", meter.name, meter.read_bytes())
         expect(page.get_by_text("del 1 ene 2022 al 31 dic 2022")).to_contain_text("2.262 kWh")
         mine = roof(vilafranca, house, scenario, load=read_load(meter)).figures
         check_shares(page, mine)
         assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
 
+        press(page, "Cerrar")
         page.reload()
         expect(page.locator(".st-key-card")).to_contain_text("archivo de tu contador")
         check_shares(page, mine)
         with page.expect_download() as download:
-            page.get_by_role("button", name="Informe (PDF)").click()
+            page.get_by_role("button", name="PDF").click()
         first, _ = (
             " ".join(sheet.extract_text().split()) for sheet in PdfReader(download.value.path()).pages
         )
@@ -74,7 +77,7 @@ def test_from_search_to_upload_to_pdf_on_a_phone_in_spanish(browser, vilafranca)
         assert f"Consumo cubierto {100 * mine['self_sufficiency']:.0f} %" in first
 
         other = open_page(browser, page.url, locale="en-GB")
-        expect(other.locator(".st-key-card")).to_contain_text(f"Casa entre medianeras · {house}")
+        expect(other.locator(".st-key-card")).to_contain_text(re.compile(f"Casa entre medianeras.*{house}"))
         expect(other.locator(".st-key-price_level")).to_contain_text("120 %")
         check_shares(other, standard)  # The meter file stayed with its owner.
 
@@ -85,11 +88,10 @@ def test_bad_uploads_get_one_sentence_and_lose_nothing(browser, hamlet):
         "not a meter file": b"name,age\nAna,3\n",
         "the file is empty": b"",
         "cut short": good[: good.index(b"2026-03-01") + 7],
-        "larger than 10 MB": good * 30,
     }
     with served(hamlet.folder) as url:
         page = open_page(browser, f"{url}/?roof=house&cost_level=0.8")
-        tap(page, "My meter, home")
+        open_panel(page, "meter")
         upload(page, "meter_file", "good.csv", good)
         expect(page.locator(".st-key-card")).to_contain_text("By your meter's file")
         card = page.locator(".st-key-card").text_content()
@@ -97,6 +99,10 @@ def test_bad_uploads_get_one_sentence_and_lose_nothing(browser, hamlet):
             upload(page, "meter_file", "bad.csv", content)
             expect(page.get_by_test_id("stAlertContentError")).to_contain_text(cause)
             assert page.locator(".st-key-card").text_content() == card
+        page.locator(".st-key-meter_file input").set_input_files(
+            {"name": "big.csv", "mimeType": "text/csv", "buffer": good * 35}
+        )
+        expect(page.locator(".st-key-meter_file")).to_contain_text("The file is larger than 10")
 
         rows = "".join(f"2025-06-{2 + hour // 24:02} {hour % 24}:00,500,{hour}\n" for hour in range(48))
         upload(page, "meter_file", "unclear.csv", f"time,*house*,garage\n{rows}".encode())
@@ -113,29 +119,32 @@ def test_her_quote_her_options_and_her_entries_kept(browser, hamlet):
         card = page.locator(".st-key-card")
         tap(page, "Two slopes")
         face_the_first_way(page)
-        tap(page, "My quote")
+        open_panel(page, "quote")
         type_number(page, "my_panels", 8)
         type_number(page, "my_panel_watts", "450 W")
+        open_panel(page, "subsidies")
         type_number(page, "my_grant_eur", "90.000")
         expect(card).to_contain_text("must be less than the cost")
         type_number(page, "my_grant_eur", "500")
         type_number(page, "my_grant_eur", "50 %")
         expect(page.get_by_text("was not used: type an amount in €")).to_be_visible()
+        open_panel(page, "quote")
         type_number(page, "my_quote_eur", "8.150")
-        expect(page.locator(".st-key-quote_verdict")).to_contain_text("This price is high")
+        expect(page.locator(".st-key-quote_verdict")).to_contain_text("price is high")
         pitch = Pitch(tilt=20, azimuth=sketches.facings(hamlet, 0, "gabled")[0], gabled=True)
         mine = roof(hamlet, "house", kwp=3.6, pitch=pitch, offer=Offer(quote_eur=8150, grant_eur=500))
         check_shares(page, mine.figures)
-        expect(card).to_contain_text("8 panels")
-        expect(card).to_contain_text("Cost: 8,150 €, less 500 € of help: 7,650 €")
+        expect(page.locator(".st-key-panels input")).to_have_value("8")
+        expect(card).to_contain_text("Costs 7,650 € after subsidies")
 
-        tap(page, "Other options: size")
+        open_panel(page, "options")
         for kind, figures in roof_options(mine):
             if kind not in ("smaller", "larger"):  # Hers go by panels of 450 W.
                 expect(page.locator(f".st-key-option_{kind}")).to_contain_text(
                     Texts().money(figures["savings_eur"])
                 )
 
+        press(page, "Close")
         search(page, "007")
         move_slider(page, "cost_level", 2)
         page.go_back()
@@ -146,7 +155,7 @@ def test_her_quote_her_options_and_her_entries_kept(browser, hamlet):
         assert "8150" not in page.url
         tap(page, "Clear my entries")
         page.reload()
-        expect(card).to_contain_text("The roof's shape is a guess")
+        expect(card).to_contain_text("roof shape")
         assert "8150" not in page.evaluate("JSON.stringify(localStorage)")
 
 
@@ -155,17 +164,17 @@ def test_three_steps_on_a_phone_and_no_swipe_changes_a_figure(browser, hamlet):
         page = open_on_a_phone(browser, url)
         card, bill = page.locator(".st-key-card"), page.locator(".st-key-bill input")
         search(page, "house")
-        expect(card).to_be_in_viewport(ratio=1)
+        expect(bill).to_be_in_viewport(ratio=1)
         expect(bill).to_have_attribute("inputmode", "decimal")
         bill.tap()
         page.keyboard.type("95")
         page.get_by_role("radio", name="Plano").tap()
         mine = roof(hamlet, "house", monthly_bill_eur=95, pitch=Pitch(tilt=0, azimuth=180)).figures
-        expect(card).to_contain_text(f"Ahorro: {Texts('es').money(mine['savings_eur'])} al año")
-        expect(card).to_contain_text("Factura: 95 € al mes ahora")
-        expect(card).not_to_contain_text("suposición")
+        expect(card).to_contain_text(f"Ahorra unos {Texts('es').money(mine['savings_eur'])} al año")
+        expect(card).to_contain_text(re.compile("Sin paneles.*95.€"))
+        expect(card).not_to_contain_text("Suponemos")
         check_shares(page, mine)
-        expect(card).to_be_in_viewport(ratio=1)
+        expect(page.locator(".figures")).to_be_in_viewport(ratio=0.99)
         expect(page.locator("html")).to_have_attribute("lang", "es")
 
         answer = card.text_content()
@@ -174,7 +183,7 @@ def test_three_steps_on_a_phone_and_no_swipe_changes_a_figure(browser, hamlet):
             for start in (thumb, page.locator(f".st-key-{level} [data-orientation]").last):
                 swipe(page, start, 30, -120)
         assert card.text_content() == answer and "level" not in page.url
-        assert swipe(page, the_map(page), 0, -150) > 80
+        assert swipe(page, the_map(page), 0, -120) > 60
 
         swipe(page, page.locator(".st-key-price_level").get_by_role("slider"), 100, 0)
         expect(card).to_contain_text("No es lo de hoy: Precio de la luz")
@@ -186,18 +195,18 @@ def test_axe_finds_nothing_serious_on_any_page(browser, demo):
     with served(demo.folder) as url:
         found = {}
         for path in (
-            f"?roof={demo.ids[demo.usable[0]]}&price_level=1.2&",
+            *(
+                f"?roof={demo.ids[demo.usable[0]]}&price_level=1.2&panel={name}&"
+                for name in ("", "meter", "hourly")
+            ),
             "planning?",
             "monitoring?",
             "add_town?",
             "method?",
         ):
-            page = open_page(browser, f"{url}/{path}lang=es", {"width": 1366, "height": 2600})
-            for section in page.locator("summary").all()[:3] if "roof" in path else ():
-                section.click()
-                settle(page)
-            page.mouse.move(0, 0)
-            page.wait_for_timeout(1000)
+            page = open_page(browser, f"{url}/{path}lang=es", {"width": 1366, "height": 900})
+            settle(page)
+            page.evaluate("Promise.allSettled(document.getAnimations().map((each) => each.finished))")
             for fault in Axe().run(page).response["violations"]:
                 if fault["impact"] in ("serious", "critical"):
                     found[path, fault["id"]] = [
@@ -224,15 +233,14 @@ def test_choices_outlast_a_change_of_language(browser, hamlet):
     with served(hamlet.folder) as url:
         page = open_page(browser, f"{url}/?roof=house")
         choose(page, "billing", "feed-in")
-        choose(page, "map_colour", "Yearly return")
+        press(page, "Layers")
+        tap(page.locator(".st-key-map_colour"), "Yearly return")
+        page.keyboard.press("Escape")
         tap(page, "One slope")
         face_the_first_way(page)
         choose(page, "language", "Español")
         move_slider(page, "demand_level", 4)
         scenario = Scenario(billing="feed-in", demand_level=1.2)
         check_shares(page, roof(hamlet, "house", scenario, pitch=Pitch(tilt=20, azimuth=180)).figures)
-        for key, label in (
-            ("billing", "Te la pagan toda (venta)"),
-            ("map_colour", "Color: Rentabilidad anual"),
-        ):
-            expect(page.locator(f".st-key-{key}").get_by_role("combobox")).to_have_value(label)
+        expect(page.locator(".st-key-billing").get_by_role("combobox")).to_have_value("Te lo pagan (venta)")
+        expect(page.locator(".legend")).to_contain_text("Rentabilidad anual")

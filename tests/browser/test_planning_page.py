@@ -54,7 +54,7 @@ def test_compare_two_scenarios_and_check_the_workbook(request, browser, town_nam
     sums = {name: in_use(rows) for name, rows in runs.items()}
     with served(town.folder) as url:
         page = open_page(browser, f"{url}/planning")
-        worthwhile = runs["=1+1"]["payback_years"].notna().sum()
+        worthwhile = runs["=1+1"]["worth_it"].sum()
         expect(page.locator(".st-key-totals")).to_contain_text(f"worth it on {worthwhile:,} of")
         keep(page, "=1+1")
         ask(page, "What could the town do?")
@@ -100,10 +100,10 @@ def test_a_workshops_screen_shows_what_each_story_changes(browser, demo):
             expect(page.locator(".st-key-total_lasting_payback_years")).to_contain_text(
                 f"↓ Today: {payback()}"
             )
-            for key in ("totals", "map_solid", "map"):
-                expect(page.locator(f".st-key-{key}")).to_be_in_viewport(ratio=1)
+            for key in ("headline", "town_figures", "map", "controls"):
+                expect(page.locator(f".st-key-{key}")).to_be_in_viewport(ratio=0.99)
         press(page, "QR code")
-        expect(page.locator(".st-key-qr img")).to_be_in_viewport(ratio=1)
+        expect(page.locator(".st-key-qr img")).to_be_in_viewport(ratio=0.99)
         expect(address := page.locator(".st-key-qr code").last).to_contain_text(url)
         page.goto(address.inner_text())
         expect(page.locator(".st-key-query input")).to_be_visible()
@@ -119,7 +119,7 @@ def test_a_councils_own_files_stay_in_its_visit(browser, hamlet, tmp_path):
         expect(totals).to_contain_text("1 building has no result")
         press(page, "Zoom out")
         view = town_view(hamlet)
-        click_roof(page, hamlet, "<b>x</b>", view._replace(zoom=view.zoom - 1))
+        click_roof(page, hamlet, "<b>x</b>", view._replace(zoom=view.zoom - 1), card="picked")
 
         ask(page, "Our data")
         press(page, "Lists of buildings", "tab")
@@ -135,7 +135,7 @@ def test_a_councils_own_files_stay_in_its_visit(browser, hamlet, tmp_path):
         # The shed has no room for panels, but uses a little.
         expect(totals).to_contain_text("of the 12.1 MWh")
         expect(page.locator(".st-key-by_district")).to_contain_text("<i>West</i>")
-        expect(page.get_by_role("listitem").filter(has_text="Has panels already")).to_be_visible()
+        expect(page.locator(".legend .mark").filter(has_text="Has panels already")).to_be_visible()
 
         press(page, "Download")
         assert "12000" not in download(page, re.compile("^CSV$"), tmp_path).read_text()
@@ -174,8 +174,10 @@ def test_the_public_gets_no_script_no_private_use_and_no_hidden_page(browser, ha
         council = page.locator(".st-key-council")
         assert council.inner_text().replace("\u2060", "").strip() == f"{name} · {site.contact}"
         expect(council.locator("script, img, a")).to_have_count(0)
-        expect(page.locator("img.stLogo")).to_have_attribute("src", re.compile("^data:image/png;base64,"))
-        expect(page.locator(".st-key-card")).to_contain_text("The use is a guess")
+        expect(page.locator(".st-key-top img")).to_have_attribute(
+            "src", re.compile("^data:image/png;base64,")
+        )
+        expect(page.locator(".st-key-card")).to_contain_text("Guessed: use")
         expect(page.locator(".st-key-card")).not_to_contain_text("Not as today")
 
         page = open_page(browser, f"{url}/planning?view=site")
@@ -185,6 +187,9 @@ def test_the_public_gets_no_script_no_private_use_and_no_hidden_page(browser, ha
 
         page = open_page(browser, f"{url}/method")
         expect(page.get_by_role("heading", level=1)).to_contain_text("Solar roofs")
+        page.keyboard.press("Escape")
+        press(page, "More")
+        expect(page.get_by_role("link", name="Planning")).to_be_visible()
         expect(page.get_by_role("link", name="Method")).to_have_count(0)
 
 

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 import brotli
 from playwright.sync_api import expect
 
-from tools.driver import free_port, move_slider, open_page, served, type_number
+from tools.driver import free_port, move_slider, open_page, served, type_number, wait_until
 from urbanpv_core.features.site import Site, site_to_json
 from urbanpv_core.version import VERSION
 
@@ -68,12 +68,9 @@ def test_new_files_reach_new_visits_and_leave_running_ones_as_they_were(browser,
         early = open_page(browser, f"{url}/?roof=house")
         assert cli("reprice", town, "--assumptions", tmp_path / "dear.toml", "--out", town)[0] == 0
         site.write_bytes(site_to_json(Site(name="Newer", rebate_share=0.5)))
-        for _ in range(300):
-            if b"Newer" in fetched(url, "/privacy", "identity"):
-                break
-            early.wait_for_timeout(300)
+        wait_until(early, lambda: b"Newer" in fetched(url, "/privacy", "identity"))
         late = open_page(browser, f"{url}/?roof=house")
-        expect(late.locator(".st-key-card")).to_contain_text("less 750 € of help")
+        expect(late.locator(".st-key-card")).to_contain_text("after subsidies")
         expect(late.get_by_text("Prices and costs: dear")).to_be_visible()
 
         move_slider(early, "price_level", 1)

@@ -12,7 +12,9 @@ from tools.driver import (
     metric,
     move_slider,
     open_page,
+    open_panel,
     pixel_of,
+    press,
     search,
     served,
     settle,
@@ -112,13 +114,16 @@ def test_search_reasons_and_awkward_ids_in_a_small_town(browser, hamlet):
         page = open_page(browser, url)
         card = page.locator(".st-key-card")
         click_roof(page, hamlet, "<b>x</b>")
+        open_panel(page, "details")
         expect(page.get_by_text("too few buildings")).to_be_visible()
+        press(page, "Close")
         search(page, "nowhere")
-        expect(page.get_by_role("alert")).to_be_visible()
+        expect(page.get_by_text("Nothing here matches")).to_be_visible()
         expect(card).to_contain_text("<b>x</b>")
         search(page, "SHED")
         expect(card).to_contain_text("no part of this roof is large enough")
         click_roof(page, hamlet, "house", building_view(hamlet, hamlet.row_of("shed")))
+        press(page, "Layers")
         page.get_by_text("3D").click()
         settle(page)
         expect(the_map(page)).to_be_visible()

@@ -7,6 +7,7 @@ from streamlit.testing.v1.element_tree import Block
 from pages.widgets import job_queue
 from urbanpv_core import run
 from urbanpv_core.features.serving import JobQueue, towns
+from urbanpv_core.helpers.stored import Stored
 from urbanpv_core.i18n import Texts, catalogue
 from urbanpv_core.resources import ROOT
 
@@ -18,14 +19,15 @@ def opened(demo, monkeypatch, tmp_path):
     monkeypatch.setenv("URBANPV_TOWNS", str(demo.folder))
     monkeypatch.setenv("URBANPV_HOME", str(tmp_path))
     monkeypatch.setenv("URBANPV_GEOCODER", "off")
+    monkeypatch.setattr(Stored, "is_read", True)  # There is no browser to answer.
     towns.folders.cache_clear()
 
     def open_page(name, state=(), **link):
-        app = AppTest.from_file(ROOT / "pages" / f"{name}.py", default_timeout=120)
+        app = AppTest.from_file(ROOT / "app.py", default_timeout=120)
         app.query_params.update(link, lang="es")
         for key, value in dict(state).items():
             app.session_state[key] = value
-        app.run()
+        app.run() if name == "roof" else app.run().switch_page(f"pages/{name}.py").run()
         assert not app.exception and not app.error
         return app
 
@@ -56,9 +58,9 @@ def shown_in(tab):
 @pytest.mark.parametrize("tab", tabs("roof.own"))
 def test_the_roof_page(opened, demo, tab):
     row = run(demo, engine="regression").iloc[demo.usable[0]]
-    sections = dict.fromkeys(("options", "quote", "more"), True)
-    app = opened("roof", sections | {"more_tab": t(tab)}, roof=row["id"])
-    assert app.metric[0].value == f"{100 * row['self_sufficiency']:.0f}\u00a0%"
+    app = opened("roof", {"more_tab": t(tab)}, roof=row["id"], panel="meter")
+    card = " ".join(each.proto.body for each in app.get("html"))
+    assert f"<b>{100 * row['self_sufficiency']:.0f}\u00a0%</b>" in card
     assert has_content(app, tab)
 
 
@@ -103,3 +105,17 @@ def test_a_heavy_job_past_the_limit_gets_a_clear_busy(opened, monkeypatch):
     assert [warning.value for warning in app.warning] == [t("app.busy")]
     app.button[-1].click().run()
     assert not app.warning and has_content(app, "planning.tab.what_if")
+
+
+@pytest.mark.parametrize(
+    ("panel", "said"),
+    [
+        ("options", "Con batería"),
+        ("quote", "como normal"),
+        ("details", "Siguientes pasos"),
+        ("hourly", "Cada hora"),
+    ],
+)
+def test_each_panel_opens_from_its_link(opened, demo, panel, said):
+    app = opened("roof", roof=demo.ids[demo.usable[0]], panel=panel)
+    assert said in " ".join([*(each.value for each in app.markdown), *(each.label for each in app.button)])

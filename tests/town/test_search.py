@@ -5,7 +5,7 @@ from shapely import box
 from tests.support import scene
 from urbanpv_core import InputError
 from urbanpv_core.io.web import nominatim
-from urbanpv_core.town.search import address_of, find
+from urbanpv_core.town.search import Found, Match, address_of, find
 
 
 @pytest.fixture(scope="module")
@@ -83,3 +83,12 @@ def test_a_building_with_several_addresses_shows_the_one_searched_for():
         "Plaza de España 1",
         "Calle Major 8",
     )
+
+
+@pytest.mark.parametrize("floor", ["2º 1ª", "2.º B", "3r 2a", "piso 2", "bajo", "- 1º"])
+def test_a_floor_and_a_door_after_the_number_are_left_out(floor):
+    town = scene(
+        {"geometry": shapely.box(0, 0, 9, 9), "address": "Calle Major 181"},
+        {"geometry": shapely.box(20, 0, 29, 9), "address": "Calle Major 2"},
+    )
+    assert find(town, f"Calle Major 181 {floor}") == Found([Match(0, "Calle Major 181")])

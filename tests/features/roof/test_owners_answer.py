@@ -10,12 +10,11 @@ import shapely
 from pypdf import PdfReader
 
 from tests.support import scene
-from urbanpv_core import InputError, Offer, Pitch, Scenario, roof, write_report
+from urbanpv_core import Offer, Pitch, Scenario, read_load, roof, write_report
 from urbanpv_core.features.roof import (
     Entries,
+    OwnersEntries,
     advice,
-    entries_from_json,
-    entries_json,
     money_words,
     roof_options,
     roof_report,
@@ -155,25 +154,11 @@ def test_the_default_ridge_runs_along_the_longer_side():
 def test_entries_come_back_whole_with_their_file(hamlet):
     told = Entries(monthly_bill_eur=95, shape="sloped", period_prices={1: 0.2}, relief={"rebate_share": 0.5})
     told.attach(hamlet, "meter", "mine.csv", roof(hamlet, "house").hourly["load_kwh"].to_csv().encode())
-    restored = entries_from_json(entries_json({"house": told, "007": Entries()}))
+    restored = OwnersEntries().from_document(OwnersEntries(roofs={"house": told}).to_document()).roofs
     (first, problem), (again, _) = (
         each.answer(hamlet, "house", Scenario()) for each in (told, restored["house"])
     )
     assert (list(restored), problem, again.figures) == (["house"], None, first.figures)
-
-
-def test_entries_of_format_1_open(hamlet):
-    stored = '{"format_version": 1, "roofs": {"house": {"annual_demand_kwh": 2500.0, "panels": 6.0, "shape": "flat"}}}'
-    figures = entries_from_json(stored)["house"].answer(hamlet, "house", Scenario())[0].figures
-    assert (figures["demand_kwh"], figures["kwp"]) == (pytest.approx(2500), 3)
-
-
-@pytest.mark.parametrize(
-    "stored", ["", "[]", '{"format_version": 2}', '{"format_version": 1, "roofs": {"a": {"tilt": "x"}}}']
-)
-def test_what_a_browser_sends_may_be_anything(stored):
-    with pytest.raises(InputError, match="enter it again"):
-        entries_from_json(stored)
 
 
 def test_a_kept_file_cannot_swell_past_the_limit(hamlet):
@@ -312,3 +297,27 @@ def test_a_quotes_extra_panels_go_on_the_sunny_slope_first():
         for places in (full.layout.places, more.layout.places)
     ]
     assert south[1] >= south[0] + 2
+
+
+def test_a_battery_is_named_in_the_cost_and_its_price_is_judged_apart(hamlet):
+    mine = roof(hamlet, "house", kwp=4.5, battery_kwh=5, offer=Offer(quote_eur=6200, battery_quote_eur=9300))
+    assert "15,500 € for 4.5 kWp of panels and a battery of 5 kWh" in " ".join(
+        money_words.summary(t, mine)[2].replace("*", "").split()
+    )
+    assert "battery's price is high" in advice.about_the_battery_quote(t, mine)[0]
+    assert "battery's price is high" in advice.lead(t, mine)
+    assert all(
+        "5\u00a0kWh" in money_words.option_lines(t, mine, kind, option)[1]
+        for kind, option in alternatives(mine).items()
+        if kind in ("yours", "larger")
+    )
+
+
+def test_the_report_names_the_meter_file_and_the_office(hamlet, tmp_path):
+    roof(hamlet, "house").hourly["load_kwh"].to_csv(tmp_path / "m.csv")
+    mine = roof(hamlet, "house", load=read_load(tmp_path / "m.csv"))
+    text = " ".join(
+        page.extract_text()
+        for page in PdfReader(BytesIO(roof_report(t, mine, council="Energy office"))).pages
+    )
+    assert "your meter's file" in text and "Questions: Energy office" in text and "100 % /" not in text

@@ -70,7 +70,13 @@ def test_charts_show_the_roofs_own_figures(hamlet):
     house = roof(hamlet, "house")
     drawn, figures = {name: chart(t, house).data for name, chart in charts.ROOF_CHARTS.items()}, house.figures
     assert sum(drawn["months"][0].y) == pytest.approx(figures["self_consumed_kwh"])
-    assert 365 * sum(drawn["day"][2].y) == pytest.approx(figures["demand_kwh"], rel=1e-3)
+    assert 92 * sum(drawn["summer"][2].y) == pytest.approx(
+        house.hourly.loc["2026-06":"2026-08", "load_kwh"].sum()
+    )
+    assert sum(drawn["summer"][1].y) > sum(drawn["winter"][1].y)
+    assert [sum(bar.x[row] for bar in drawn["flows"]) for row in (0, 1)] == pytest.approx(
+        [figures["production_kwh"], figures["demand_kwh"]]
+    )
     assert drawn["cash"][0].y[-1] == pytest.approx(sum(figures["cash_flows_eur"]))
     assert drawn["cash"][1].y[-1] == pytest.approx(figures["npv_eur"])
     payback_by_size = dict(zip(drawn["size"][1].x, drawn["size"][1].y, strict=True))

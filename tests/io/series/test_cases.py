@@ -8,7 +8,7 @@ import pytest
 import xlwt
 
 from urbanpv_core import InputError, inspect, monitor, read_load, roof
-from urbanpv_core.features.roof import Entries, entries_from_json, entries_json
+from urbanpv_core.features.roof import Entries, OwnersEntries
 from urbanpv_core.io.meters.reader import load_from_bytes
 from urbanpv_core.io.series.prices import read_prices, read_sale_prices
 from urbanpv_core.resources import ROOT
@@ -160,7 +160,7 @@ def test_a_year_far_above_the_buildings_is_doubted_and_then_refused(cli, hamlet)
 def test_an_owners_choice_of_column_is_kept_with_her_file(hamlet):
     entries = Entries()
     entries.attach(hamlet, "meter", "a.csv", case("m21b").read_bytes(), column="Consumed directly [Wh]")
-    kept = entries_from_json(entries_json({"house": entries}))["house"]
+    kept = OwnersEntries().from_document(OwnersEntries(roofs={"house": entries}).to_document()).of("house")
     assert kept.file(hamlet, "meter").total_kwh == pytest.approx(19.5)
 
 
