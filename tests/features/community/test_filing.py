@@ -19,18 +19,18 @@ from urbanpv_core.billing.tariffs import hourly_prices
 from urbanpv_core.features.community import (
     SHARINGS,
     check_cau,
-    check_cups,
     distributor_file,
     distributor_file_name,
     member_sheets,
-    one_by_one,
     parse_members,
     public_roofs,
-    read_meter,
     views,
     words,
 )
+from urbanpv_core.features.community.codes import check_cups
 from urbanpv_core.features.community.distributor import millionths
+from urbanpv_core.features.community.members import one_by_one
+from urbanpv_core.features.community.meters import read_meter
 from urbanpv_core.features.site import Site
 from urbanpv_core.i18n import Texts
 
