@@ -1,30 +1,118 @@
-"""python -m tools.screenshot: take the manual's pictures of the demo town."""
+"""python -m tools.screenshot: take the manual's pictures and the README's animation, of the demo town."""
 
+import io
 import tempfile
 from pathlib import Path
 
+import numpy as np
+from PIL import Image, ImageDraw
+from playwright.sync_api import Browser, Locator, Page, ViewportSize
+
 from tools import driver
-from urbanpv_core import build_demo
+from urbanpv_core import Town, build_demo, run
+from urbanpv_core.features.map import outlines
 from urbanpv_core.resources import ROOT
 
-with tempfile.TemporaryDirectory() as scratch:
-    town = build_demo(Path(scratch) / "demo")
-    house = town.buildings.query("typology == 'TH' and roof_type == 'gabled' and max_modules > 20")[
-        "id"
-    ].iloc[40]
-    with driver.chromium() as browser, driver.served(Path(scratch) / "demo") as url:
-        laptop, phone = driver.open_page(browser, url), driver.open_on_a_phone(browser, url, "en-GB")
-        for page in (laptop, phone):
-            driver.search(page, house)
-            driver.type_number(page, "bill", 95)
-            page.locator(".st-key-bill input").blur()
-        phone.locator(".st-key-map_frame").evaluate("map => map.scrollIntoView()")
-        phone.locator(".st-key-card").evaluate("card => card.scrollIntoView({block: 'end'})")
-        pages = {
-            "roof-page": laptop,
-            "roof-phone": phone,
-            "planning-page": driver.open_page(browser, f"{url}/planning"),
-        }
-        for name, page in pages.items():
-            page.wait_for_timeout(3000)
-            page.screenshot(path=ROOT / "docs" / f"{name}.png")
+Point = tuple[float, float]
+
+_WINDOW: ViewportSize = {"width": 1366, "height": 768}
+_ARROW = np.array([(0, 0), (0, 26), (6, 20), (11, 30), (15, 28), (11, 19), (19, 19)])
+_GLIDE_FRAMES, _GLIDE_MS = 8, 50
+
+
+def _picture(page: Page) -> Image.Image:
+    """Return the page once two pictures in a row are the same, since the map goes on drawing by itself."""
+    driver.settle(page)
+    last, latest = b"", page.screenshot()
+    while latest != last:
+        driver.settle(page)
+        last, latest = latest, page.screenshot()
+    return Image.open(io.BytesIO(latest)).convert("RGB")
+
+
+def _middle(element: Locator) -> Point:
+    box = element.bounding_box()
+    assert box is not None
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+class _Film:
+    """Pictures of a page, with a pointer drawn on them."""
+
+    def __init__(self, page: Page, pointer: Point) -> None:
+        self._page, self._pointer = page, pointer
+        self._frames: list[tuple[Image.Image, int]] = []
+
+    def hold(self, milliseconds: int) -> None:
+        self._scene = _picture(self._page)
+        self._add(milliseconds)
+
+    def glide(self, to: Point) -> None:
+        for self._pointer in np.linspace(self._pointer, to, _GLIDE_FRAMES):
+            self._add(_GLIDE_MS)
+        self._page.mouse.move(*to)
+
+    def _add(self, milliseconds: int) -> None:
+        frame = self._scene.copy()
+        ImageDraw.Draw(frame).polygon([*map(tuple, _ARROW + self._pointer)], "black", "white", width=2)
+        self._frames.append((frame, milliseconds))
+
+    def save(self, path: Path) -> None:
+        """As an animated PNG, which keeps the map's colours and stores only what changes."""
+        (first, *rest), durations = zip(*self._frames, strict=True)
+        first.save(path, save_all=True, append_images=rest, duration=list(durations), loop=0, optimize=True)
+
+
+def _neighbours(town: Town) -> tuple[str, str]:
+    """Return a terraced house that is worth it, and a roof near it to start from."""
+    rows = town.buildings.assign(worth_it=run(town)["worth_it"].to_numpy())
+    houses = rows.query("typology == 'TH' and roof_type == 'gabled' and max_modules > 20 and worth_it")
+    house = houses.iloc[40]
+    return house["id"], rows["id"][rows.distance(house.geometry).nsmallest(4).index[-1]]
+
+
+def _animation(browser: Browser, url: str, town: Town, path: Path) -> None:
+    house, start = _neighbours(town)
+    page = driver.open_page(browser, f"{url}/?roof={start}", _WINDOW)
+    view = outlines.building_view(town, town.row_of(start))
+    film = _Film(page, (700, 200))
+    film.hold(1200)
+    film.glide(driver.pixel_of(page, town, house, view))
+    film.hold(900)
+    driver.click_roof(page, town, house, view)
+    film.hold(2200)
+    knob = page.locator(".st-key-price_level").get_by_role("slider")
+    film.glide(x_y := _middle(knob))
+    for step in (1, 2, 3):
+        page.mouse.down()
+        film.glide((x_y[0] + 16 * step, x_y[1]))
+        page.mouse.up()
+        film.hold(700 if step < 3 else 1600)
+    film.glide(_middle(button := page.locator(".st-key-run_physical button")))
+    button.click()
+    page.locator(".st-key-panel .js-plotly-plot").last.wait_for()
+    film.hold(3500)
+    film.save(path)
+
+
+def main() -> None:
+    docs = ROOT / "docs"
+    with tempfile.TemporaryDirectory() as scratch:
+        town = build_demo(folder := Path(scratch) / "demo")
+        with driver.chromium() as browser, driver.served(folder) as url:
+            _animation(browser, url, town, docs / "animation.png")
+            link = f"{url}/?roof={_neighbours(town)[0]}"
+            pages = {
+                "roof-page": driver.open_page(browser, link, _WINDOW),
+                "roof-phone": driver.open_on_a_phone(browser, link, "en-GB"),
+            }
+            for page in pages.values():
+                driver.type_number(page, "bill", 95)
+                page.locator(".st-key-bill input").blur()
+            pages["planning-page"] = driver.open_page(browser, f"{url}/planning", _WINDOW)
+            for name, page in pages.items():
+                _picture(page).save(docs / f"{name}.png", optimize=True)
+
+
+if __name__ == "__main__":
+    main()
