@@ -18,7 +18,7 @@ def escape_markdown(text: object) -> str:
 
 
 def show_error(t: Texts, error: InputError) -> None:
-    st.error(escape_markdown(t.message(error)))
+    st.error(escape_markdown(t.sentence(error)))
 
 
 def notify(place: str, notice: InputError | str | None) -> None:

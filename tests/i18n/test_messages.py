@@ -90,7 +90,7 @@ def test_a_real_files_fault_reads_in_spanish(tmp_path):
     path.write_text("time;load_kwh\n2026-01-01 00:00;1\n2026-01-01 01:00;-2500,5\n2026-01-01 02:00;1\n")
     assert (
         SPANISH.message(refusal(lambda: read_load(path)))
-        == f"{path}: línea 3: -2.500,5 no puede ser un consumo"
+        == f"{path.name}: línea 3: -2.500,5 no puede ser un consumo"
     )
     assert (
         SPANISH.message(refusal(lambda: read_load("absent.csv")))
@@ -101,36 +101,52 @@ def test_a_real_files_fault_reads_in_spanish(tmp_path):
 @pytest.mark.parametrize(
     ("make", "spanish"),
     [
-        (lambda: Scenario(grant_share=1.5), "grant_share es 1,5, pero debe ser como mucho 0,95"),
-        (lambda: Scenario(price_level=0), "price_level es 0, pero debe ser mayor que 0"),
-        (lambda: Scenario(price_level="dear"), "price_level es 'dear', pero debe ser un número"),
-        (lambda: Scenario(price_level=float("nan")), "price_level es nan, pero debe ser un número finito"),
-        (lambda: Scenario(limit_power="maybe"), "limit_power es 'maybe', pero debe ser true o false"),
-        (lambda: Scenario(colour=1), "colour no es un ajuste conocido"),
-        (lambda: Offer(loan_eur=2e9), "loan_eur es 2000000000, pero debe ser como mucho 1.000.000.000"),
-        (lambda: Offer(loan_eur=1e300), "loan_eur es 1E300, pero debe ser como mucho 1.000.000.000"),
-        (lambda: Household(people=10**400), f"people es {10**400}, pero debe ser como mucho 20"),
-        (lambda: Household(people=2.5), "people es 2,5, pero debe ser un número entero"),
+        (lambda: Scenario(grant_share=1.5), "«Subvención» es 1,5, pero debe ser como mucho 0,95"),
+        (lambda: Scenario(price_level=0), "«Precio de la electricidad» es 0, pero debe ser mayor que 0"),
+        (
+            lambda: Scenario(price_level="dear"),
+            "«Precio de la electricidad» es 'dear', pero debe ser un número",
+        ),
+        (
+            lambda: Scenario(price_level=float("nan")),
+            "«Precio de la electricidad» es nan, pero debe ser un número finito",
+        ),
+        (
+            lambda: Scenario(limit_power="maybe"),
+            "«No pasar del límite legal» es 'maybe', pero debe ser true o false",
+        ),
+        (lambda: Offer(loan_eur=2e9), "«Préstamo» es 2000000000, pero debe ser como mucho 1.000.000.000"),
+        (lambda: Offer(loan_eur=1e300), "«Préstamo» es 1E300, pero debe ser como mucho 1.000.000.000"),
+        (lambda: Household(people=10**400), f"«Personas en casa» es {10**400}, pero debe ser como mucho 20"),
+        (lambda: Household(people=2.5), "«Personas en casa» es 2,5, pero debe ser un número entero"),
         (
             lambda: Household(at_home_by_day="often"),
-            "at_home_by_day es 'often', pero debe ser uno de estos: rarely, sometimes, usually",
+            "«En casa de día» es 'often', que no es una de sus opciones",
         ),
     ],
 )
 def test_a_bad_setting_is_refused_in_our_own_words(make, spanish):
-    assert SPANISH.message(refusal(make)) == spanish
+    assert SPANISH.message(refusal(make)) == f"el valor de {spanish}"
+
+
+def test_a_setting_that_is_not_known_is_named_as_it_was_written():
+    assert SPANISH.message(refusal(lambda: Scenario(colour=1))) == "no se conoce el ajuste 'colour'"
 
 
 @pytest.mark.parametrize(
     ("line", "spanish"),
     [
-        ("market.calendar_year = 2024", "market: calendar_year no puede ser un año bisiesto"),
+        (
+            "market.calendar_year = 2024",
+            "no se puede usar el valor de «Impuestos, excedentes y calendario»: "
+            "el año del calendario no puede ser bisiesto",
+        ),
         ("market.vat = = 1", "no es TOML válido; revisa la línea 3"),
     ],
 )
 def test_a_bad_assumptions_file_is_refused_in_our_own_words(tmp_path, line, spanish):
     (path := tmp_path / "own.toml").write_text(f'format_version = 1\nbased_on = "spain-2026"\n{line}\n')
-    assert SPANISH.message(refusal(lambda: read_assumptions(path))) == f"{path}: {spanish}"
+    assert SPANISH.message(refusal(lambda: read_assumptions(path))) == f"{path.name}: {spanish}"
 
 
 def test_plurals_dates_and_lists():

@@ -54,7 +54,7 @@ def complaint(error: ValidationError) -> InputError:
     if kind == "value_error":
         problem = context["error"]
         return (
-            InputError.of("files.about", name=name, problem=problem)
+            InputError.of("settings.about", name=name, problem=problem)
             if name
             else InputError(message_of(problem))
         )

@@ -11,8 +11,13 @@ The wordings are in data/texts/<language>/messages. A slot such as `{most}` take
 
 A wording with the forms `one` and `other` goes by the value `count`. `{detail}` is a library's own English, which
 the other languages leave out.
+
+A message's own text is for the command line and for programs, and may name flags, settings and paths. A page
+shows none of these: it takes the wording in data/texts/<language>/on_page.toml, where that has the key.
 """
 
+import datetime
+import re
 import string
 from collections.abc import Callable, Mapping
 from numbers import Real
@@ -22,6 +27,7 @@ from babel import lists, numbers
 
 from urbanpv_core.i18n import formats
 from urbanpv_core.i18n.languages import catalogue
+from urbanpv_core.i18n.plain_values import plain_values
 
 
 class Message(str):
@@ -36,7 +42,9 @@ class Message(str):
             name: message_of(value) if isinstance(value, Exception) else value
             for name, value in values.items()
         }
-        message = super().__new__(cls, _worded(key, values, "en"))
+        message = super().__new__(
+            cls, _Slots("en", on_page=False).vformat(_wording(key, values, "en"), (), values)
+        )
         message.key, message.values = key, values
         return message
 
@@ -59,37 +67,95 @@ def message_of(error: BaseException) -> str:
 
 
 def in_language(said: object, language: str) -> str:
-    """A message, or an error that carries one. Any other text stays as it is."""
+    """Word a message, or an error that carries one, for a page. Any other text stays as it is."""
     text = message_of(said) if isinstance(said, BaseException) else said
-    return _worded(text.key, text.values, language) if isinstance(text, Message) else str(text)
+    if not isinstance(text, Message):
+        return str(text)
+    values = plain_values(text.key, text.values, language)
+    return _Slots(language, on_page=True).vformat(_page_wording(text, language), (), values)
+
+
+def as_sentence(said: object, language: str) -> str:
+    """Word it as `in_language` does, to stand alone: with a capital and a full stop.
+
+    A user's own text is never changed, so a few words go before a message that starts with one, such as a file's name.
+    """
+    message = message_of(said) if isinstance(said, BaseException) else said
+    text = in_language(message, language)
+    if lead := _lead_in(message, language):
+        text = text if text[:1].isupper() and lead != "with" else _led(lead, text, language)
+    else:
+        text = re.sub(r"\w", lambda letter: letter[0].upper(), text, count=1)
+    return text if text.endswith((".", "?", "!", "…")) else f"{text}."
+
+
+def _led(lead: str, text: str, language: str) -> str:
+    return catalogue(language)[f"on_page.lead.{lead}"].format(text=text)
+
+
+def _lead_in(message: object, language: str) -> str:
+    """Return the kind of words to put before a message: none if it starts with words of ours, or with a number."""
+    if not isinstance(message, Message):
+        return ""
+    if message.key == "files.about":
+        return "with"
+    if not (slot := re.match(r"\{(\w+)", _page_wording(message, language))):
+        return ""
+    first = message.values[slot[1]]
+    if isinstance(first, Message):
+        return _lead_in(first, language)
+    is_ours = _is_number(first) or plain_values(message.key, message.values, language)[slot[1]] != first
+    return "" if is_ours else "problem"
 
 
 def to_stored(text: str) -> dict[str, Any]:
     """For JSON. The English goes along, for a later release that no longer has the key."""
     if not isinstance(text, Message):
         return {"text": text}
-    values = {name: value.item() if hasattr(value, "item") else value for name, value in text.values.items()}
+    values = {name: _stored_value(value) for name, value in text.values.items()}
     return {"key": text.key, "values": values, "text": str(text)}
+
+
+def _stored_value(value: Any) -> Any:
+    if isinstance(value, Message):
+        return to_stored(value)
+    if isinstance(value, datetime.date):
+        return {"date": value.isoformat()}
+    if isinstance(value, list | tuple):
+        return list(map(_stored_value, value))
+    value = value.tolist() if hasattr(value, "tolist") else value
+    return value if isinstance(value, str | int | float | list | None) else str(value)
 
 
 def from_stored(stored: Mapping[str, Any]) -> str:
     """What `to_stored` was given, in today's wording if there is one."""
     try:
-        return Message(stored["key"], **stored["values"])
+        return Message(stored["key"], **{name: _restored(value) for name, value in stored["values"].items()})
     except (LookupError, TypeError, ValueError, AttributeError):
         return str(stored["text"])
 
 
-def _worded(key: str, values: Mapping[str, Any], language: str) -> str:
+def _restored(value: Any) -> Any:
+    if isinstance(value, dict):
+        return datetime.datetime.fromisoformat(value["date"]) if "date" in value else from_stored(value)
+    return list(map(_restored, value)) if isinstance(value, list) else value
+
+
+def _wording(key: str, values: Mapping[str, Any], language: str) -> str:
     wordings = catalogue(language, "messages")
     if key not in wordings:
         key = formats.plural_key(key, values["count"], language, wordings)
-    return _Slots(language).vformat(wordings[key], (), values)
+    return wordings[key]
+
+
+def _page_wording(message: Message, language: str) -> str:
+    own = catalogue(language).get(f"on_page.message.{message.key}")
+    return own or _wording(message.key, message.values, language)
 
 
 class _Slots(string.Formatter):
-    def __init__(self, language: str) -> None:
-        self._language = language
+    def __init__(self, language: str, on_page: bool) -> None:
+        self._language, self._on_page = language, on_page
 
     def convert_field(self, value: Any, conversion: str | None) -> Any:
         if conversion is None:
@@ -112,7 +178,7 @@ class _Slots(string.Formatter):
             return formats.write_number(value, language, format_spec)
         if isinstance(value, list | tuple):
             return ", ".join(map(str, value))
-        return in_language(value, language)
+        return in_language(value, language) if self._on_page else str(value)
 
 
 def _is_number(value: object) -> bool:

@@ -5,7 +5,8 @@ import math
 
 from urbanpv_core.i18n import formats
 from urbanpv_core.i18n.languages import catalogue
-from urbanpv_core.i18n.messages import in_language
+from urbanpv_core.i18n.messages import as_sentence, in_language
+from urbanpv_core.i18n.plain_values import setting_label
 
 
 def significant(value: float, digits: int) -> float:
@@ -27,8 +28,16 @@ class Texts:
         return self._texts[key].format(currency=self.currency, **values)
 
     def message(self, said: object) -> str:
-        """An error or a warning of the core, in this language."""
+        """Word an error or a warning of the core for a page: with no flag, raw name or server's path."""
         return in_language(said, self.language)
+
+    def sentence(self, said: object) -> str:
+        """Word it as `message` does, to stand alone: with a capital and a full stop."""
+        return as_sentence(said, self.language)
+
+    def setting(self, name: str) -> str:
+        """Return the label of a setting, such as `grant_share`."""
+        return setting_label(name, self.language)
 
     def counted(self, key: str, count: float, /, **values: object) -> str:
         """The `one` or the `other` form of a text about `count` things."""

@@ -74,6 +74,9 @@ def open_deductions(town: Town, scenario: Scenario) -> dict[str, Deduction]:
 
 def deduction_warnings(town: Town, scenario: Scenario) -> list[str]:
     """Say why the scenario's deduction cannot be taken in this town on its day, if it cannot."""
+    if scenario.deduction and scenario.deduction not in deductions():
+        # A link can hold any text here, so this message has a wording for pages that leaves it out.
+        return [Message("settings.deduction_unknown", value=scenario.deduction, options=list(deductions()))]
     try:
         if not scenario.deduction or deduction_for(town, scenario):
             return []

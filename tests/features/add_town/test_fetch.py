@@ -241,7 +241,7 @@ def test_with_no_network_it_says_what_to_download(monkeypatch, clock, cli, tmp_p
     assert sum(clock) < 10 and kept(tmp_path) == []
     with pytest.raises(InputError) as refusal:
         find_towns("Catarroja")
-    assert "no se puede conectar. Para añadir" in Texts("es").message(refusal.value)
+    assert Texts("es").message(refusal.value).endswith(": no se puede conectar")
 
 
 def test_the_geocoder_asks_once_a_second_and_keeps_no_address(services, clock, tmp_path):
