@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from urbanpv_core.errors import DownloadError, InputError
+from urbanpv_core.errors import DownloadError, InputError, error_context
 from urbanpv_core.features.add_town.by_name import download_weather
 from urbanpv_core.helpers.progress import Progress
 from urbanpv_core.io.archives import base_name
@@ -14,7 +14,10 @@ from urbanpv_core.io.assumptions_file import read_assumptions
 from urbanpv_core.io.buildings.reader import main_file, read_buildings
 from urbanpv_core.io.weather.reader import read_weather
 from urbanpv_core.town import Town, store
+from urbanpv_core.town.build.checkpoints import Checkpoints
 from urbanpv_core.town.build.pipeline import assemble, name_from
+from urbanpv_core.town.build.tiles import BuildResources
+from urbanpv_core.town.build.workers import LOCAL
 from urbanpv_core.vocabulary import DEFAULT_ASSUMPTIONS
 
 #: Contents by file name.
@@ -31,13 +34,18 @@ def build_uploaded(
     crs: str | None = None,
     name: str = "",
     columns: Mapping[str, str] | None = None,
+    scratch_in: Path | None = None,
 ) -> Town:
     """With no `weather`, PVGIS is asked. `folder_for` gives the town's folder once its name is known.
     `columns` gives the buildings' own names for ours.
 
-    The files are on disk only while they are read, and no complaint says where.
+    The files are on disk only while they are read, under `scratch_in` or else among the system's temporary files,
+    and no complaint says where.
     """
-    with tempfile.TemporaryDirectory() as scratch:
+    with (
+        tempfile.TemporaryDirectory(dir=scratch_in) as scratch,
+        tempfile.TemporaryDirectory(dir=scratch_in) as pieces,
+    ):
         try:
             progress(0.0, "reading")
             prices = assumptions if isinstance(assumptions, str) else _written(assumptions, scratch)
@@ -49,7 +57,10 @@ def build_uploaded(
             except DownloadError as error:
                 raise DownloadError.of("add_town.add_weather", problem=error) from None
             inputs: dict[str, str | Path] = {"buildings": file.name, "weather": year.name}
-            town = assemble(stock, read_weather(year), chosen, inputs, crs, None, progress)
+            resources = BuildResources(LOCAL, Checkpoints(Path(pieces)))
+            town = assemble(
+                stock, read_weather(year), chosen, inputs, crs, None, progress, resources=resources
+            )
         except InputError as error:
             raise error.changed(lambda text: text.replace(scratch + os.sep, "")) from None
     return store.save(town, folder_for(town.name))
@@ -58,5 +69,6 @@ def build_uploaded(
 def _written(files: Files, folder: str) -> Path:
     """The one to read."""
     for name, content in files.items():
-        (Path(folder) / base_name(name)).write_bytes(content)
+        with error_context(name):
+            (Path(folder) / base_name(name)).write_bytes(content)
     return Path(folder) / main_file([base_name(name) for name in files])

@@ -4,6 +4,7 @@ from .privacy import idle_minutes as idle_minutes, privacy_notice as privacy_not
 from .server import (
     LOOPBACK as LOOPBACK,
     AddTownPolicy as AddTownPolicy,
+    added_towns_home as added_towns_home,
     not_ready as not_ready,
     serve as serve,
     served_folders as served_folders,
