@@ -129,7 +129,8 @@ def test_a_build_outlasts_a_reload_and_a_restart_and_its_town_can_be_removed(bro
             expect(page.get_by_text("Downloading the weather…")).to_be_visible()
 
         with served_on(port, hamlet, settings, "--processes=2") as server:
-            expect(page.get_by_text("Emperador was not added, because the server stopped")).to_be_visible()
+            expect(page.get_by_role("heading", name="Emperador was not added")).to_be_visible()
+            expect(page.get_by_role("alert")).to_have_text("The server stopped before it had finished.")
             expect(box(page, "query")).to_have_value("emperador")
             page.get_by_role("button", name="Try again").click()
             expect(page.get_by_text("Downloading the weather…")).to_be_visible()
@@ -157,5 +158,6 @@ def test_a_build_outlasts_a_reload_and_a_restart_and_its_town_can_be_removed(bro
             expect(page.get_by_role("status")).to_have_text("Emperador has been removed.")
             driver.wait_until(page, lambda: "town=hamlet" in page.url)
             assert not (tmp_path / "towns" / "emperador").exists()
-            other.goto(f"http://127.0.0.1:{port + 1}/?town=emperador")
-            expect(other.get_by_role("heading", level=1)).to_contain_text("Hamlet")
+            other.goto(f"http://127.0.0.1:{port + 1}/add_town?town=emperador")
+            driver.wait_until(other, lambda: "town=hamlet" in other.url)
+            expect(other.get_by_role("alert")).to_have_count(0)

@@ -27,7 +27,15 @@ NEVER_ON_A_PAGE = (
 #: A user must write these in her own file.
 IN_USERS_FILES = {
     *("load_kwh", "Consumo_kWh", "referencia_catastral", "annual_demand_kwh", "format_version"),
-    *("time_utc", "temp_air", "wind_speed", "consumo_kwh", "consum_kwh"),
+    *(
+        "time_utc",
+        "temp_air",
+        "wind_speed",
+        "consumo_kwh",
+        "consum_kwh",
+        "consumo_anual_kwh",
+        "consum_anual_kwh",
+    ),
 }
 
 
@@ -122,6 +130,10 @@ def test_every_setting_has_a_label(record):
         (
             refusal(lambda: Site(prices={"eur_per_kwp": 5})),
             "The value of “Plus each kWp, with VAT” is 5, but should be greater than or equal to 10.",
+        ),
+        (
+            Message("build.prices_of_elsewhere", assumptions="spain-2026", zone="Europe/Rome"),
+            "The prices and tariffs of Spain, 2026 are not those of this place (Europe/Rome).",
         ),
         (Message("add_town.name_missing"), "Give the town's name, such as Catarroja."),
         (Message("buildings.bad_gml", file="a.gml"), "There is a problem: a.gml is not valid GML."),

@@ -31,6 +31,8 @@ def plain_values(key: str, values: Mapping[str, Any], language: str) -> dict[str
     for slot, table in (("sector", "assumed.word"), ("status", "add_town.status")):
         if word := texts.get(f"{table}.{values.get(slot)}"):
             plain[slot] = word[0].lower() + word[1:]
+    if prices := texts.get(f"app.prices.{values.get('assumptions')}"):
+        plain["assumptions"] = prices
     return plain
 
 

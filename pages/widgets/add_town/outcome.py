@@ -39,16 +39,19 @@ def show_problem(t: Texts, problem: str) -> None:
 
 def show_unfinished(t: Texts, build: Build, form: TownForm) -> None:
     """Say that the build failed or was stopped, above the form that will start it again."""
-    if build.state == "failed":
-        show_problem(t, build.problem)
-    else:
-        st.warning(t("add_town.stopped", town=escape_markdown(build.title)))
-    if build.files and not form.buildings:
-        st.markdown(t("add_town.files_again", files=escape_markdown(", ".join(build.files))))
-    with st.container(horizontal=True):
-        if build.state == "stopped" and not build.files and st.button(t("app.try_again"), type="primary"):
-            state.start(build.form)
-        st.button(t("add_town.close"), key="add_town_close", on_click=state.builds().dismiss, args=(build,))
+    with st.container(border=True):
+        st.subheader(t("add_town.not_added", town=escape_markdown(build.title)), anchor=False)
+        if build.state == "failed":
+            show_problem(t, build.problem)
+        else:
+            st.warning(t("add_town.stopped"))
+        if form.lost_files:
+            st.markdown(t("add_town.files_again", files=escape_markdown(", ".join(form.lost_files))))
+        with st.container(horizontal=True):
+            if build.state == "stopped" and not build.files and st.button(t("app.try_again"), type="primary"):
+                state.start(build.form)
+            dismiss = state.builds().dismiss
+            st.button(t("add_town.close"), key="add_town_close", on_click=dismiss, args=(build,))
 
 
 def show_added(t: Texts, build: Build, folder: Path) -> None:

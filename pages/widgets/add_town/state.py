@@ -20,7 +20,7 @@ def form_for(build: Build | None) -> TownForm:
     """Return the visitor's form. A new visit takes up that of an unfinished build, and success empties it."""
     state = st.session_state
     if _FORM not in state and build and build.state != "done":
-        state[_FORM], state[_OWN_BUILD] = build.form, build.id
+        state[_FORM], state[_OWN_BUILD] = build.restored_form(), build.id
     if build and build.state == "done" and state.get(_OWN_BUILD) == build.id:
         del state[_FORM], state[_OWN_BUILD]
     form: TownForm = state.setdefault(_FORM, TownForm())
@@ -31,6 +31,7 @@ def start(form: TownForm) -> None:
     """Start the form's build and draw the page again, with its progress or with the reason why not."""
     with reported_at(START_NOTICE):
         st.session_state[_OWN_BUILD] = builds().start(form).id
+        form.lost_files = []
     st.rerun()
 
 

@@ -107,7 +107,9 @@ def test_a_failure_is_found_again_in_any_language_with_the_form_but_not_its_file
     assert found.state == "failed" and not towns.added()
     assert "hamlet.gpkg: 'nowhere' no es un sistema" in Texts("es").sentence(found.problem)
     assert (found.form.crs, found.form.columns["floors"], found.form.buildings) == ("nowhere", "floors", {})
-    assert found.files == ["hamlet.gpkg", "weather.csv"] and list(form.buildings) == ["hamlet.gpkg"]
+    restored = found.restored_form()
+    restored.add_files("buildings", form.buildings)
+    assert (list(restored.buildings), restored.lost_files) == (["hamlet.gpkg"], ["weather.csv"])
     assert sum(path.stat().st_size for path in (home / ".build").rglob("*") if path.is_file()) < 2000
 
 

@@ -48,6 +48,10 @@ class Build(BaseModel):
     town: str = ""
     replaced: bool = False
 
+    def restored_form(self) -> TownForm:
+        """Return the form for a new visit, which knows the files that it lacks."""
+        return self.form.model_copy(update={"lost_files": list(self.files)}, deep=True)
+
 
 class Builds:
     """Starts builds and reports on them. Any number of these, in any processes, may share one `folder`."""

@@ -38,6 +38,8 @@ class TownForm(BaseModel):
     buildings: dict[str, bytes] = Field(default={}, exclude=True, repr=False)
     weather: dict[str, bytes] = Field(default={}, exclude=True, repr=False)
     own_prices: dict[str, bytes] = Field(default={}, exclude=True, repr=False)
+    #: The names of the files that this form held in an earlier visit, and that have not been chosen again.
+    lost_files: list[str] = Field(default=[], exclude=True)
     name: str = ""
     crs: str = ""
     #: The file's own name for each of our columns, or an empty text.
@@ -66,6 +68,7 @@ class TownForm(BaseModel):
     def add_files(self, role: FileRole, files: dict[str, bytes]) -> None:
         """Add to the files of the buildings, which may be several. A file of another role replaces the last."""
         setattr(self, role, self.buildings | files if role == "buildings" else files)
+        self.lost_files = [name for name in self.lost_files if name not in files]
 
     @property
     def title(self) -> str:

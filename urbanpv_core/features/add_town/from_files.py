@@ -52,6 +52,8 @@ def build_uploaded(
             chosen, file = read_assumptions(prices), _written(buildings, scratch)
             stock = read_buildings(file, columns)
             stock = replace(stock, name=name or stock.name or name_from(file))
+            if not weather:
+                progress(0.0, "weather")
             try:
                 year = _written(weather, scratch) if weather else download_weather(stock, file, crs)
             except DownloadError as error:
