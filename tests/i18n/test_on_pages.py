@@ -13,6 +13,7 @@ from urbanpv_core.features.design import Financing, InverterSheet, ModuleSheet
 from urbanpv_core.features.roof.inputs import Pitch
 from urbanpv_core.features.site import Site
 from urbanpv_core.i18n import LANGUAGES, Message, Texts, catalogue, from_stored, to_stored
+from urbanpv_core.i18n.messages import COMMAND_IN_BRACKETS
 from urbanpv_core.local_demand import LocalDemand
 from urbanpv_core.scenario import dated
 from urbanpv_core.town import deduction_warnings
@@ -45,7 +46,8 @@ def page_wordings(language):
         for key, text in catalogue(language).items()
         if key.startswith("on_page.message.")
     }
-    return catalogue(language, "messages") | own
+    usual = catalogue(language, "messages").items()
+    return {key: COMMAND_IN_BRACKETS.sub("", text) for key, text in usual} | own
 
 
 def refusal(action):
@@ -134,6 +136,10 @@ def test_every_setting_has_a_label(record):
         (
             Message("build.prices_of_elsewhere", assumptions="spain-2026", zone="Europe/Rome"),
             "The prices and tariffs of Spain, 2026 are not those of this place (Europe/Rome).",
+        ),
+        (
+            Message("meters.only_production", column="PV"),
+            "Column PV seems to be what panels produce, and none is a consumption; to check panels, use Monitoring.",
         ),
         (Message("add_town.name_missing"), "Give the town's name, such as Catarroja."),
         (Message("buildings.bad_gml", file="a.gml"), "There is a problem: a.gml is not valid GML."),

@@ -13,7 +13,8 @@ A wording with the forms `one` and `other` goes by the value `count`. `{detail}`
 the other languages leave out.
 
 A message's own text is for the command line and for programs, and may name flags, settings and paths. A page
-shows none of these: it takes the wording in data/texts/<language>/on_page.toml, where that has the key.
+shows none of these: it takes the wording in data/texts/<language>/on_page.toml, where that has the key, and
+else leaves out any command or flag that stands in brackets.
 """
 
 import datetime
@@ -28,6 +29,8 @@ from babel import lists, numbers
 from urbanpv_core.i18n import formats
 from urbanpv_core.i18n.languages import catalogue
 from urbanpv_core.i18n.plain_values import plain_values
+
+COMMAND_IN_BRACKETS = re.compile(r" \((?:urbanpv |--)[^()]*\)")
 
 
 class Message(str):
@@ -150,7 +153,7 @@ def _wording(key: str, values: Mapping[str, Any], language: str) -> str:
 
 def _page_wording(message: Message, language: str) -> str:
     own = catalogue(language).get(f"on_page.message.{message.key}")
-    return own or _wording(message.key, message.values, language)
+    return own or COMMAND_IN_BRACKETS.sub("", _wording(message.key, message.values, language))
 
 
 class _Slots(string.Formatter):
