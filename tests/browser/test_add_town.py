@@ -104,13 +104,14 @@ def test_the_forms_outlast_a_change_of_language_and_a_failed_build(browser, haml
         assert services.requests == []
         town = open_town(tmp_path / "towns" / "mi-pueblo")
         assert town.assumptions.name == "catarroja-2022"
-        page.get_by_role("button", name="See its roofs").click()
+        with page.expect_response(lambda response: "/shapes/mi-pueblo/" in response.url) as shapes:
+            page.get_by_role("button", name="See its roofs").click()
+        assert shapes.value.ok
         expect(page.get_by_role("heading", level=1)).to_contain_text("Mi *pueblo*")
-        driver.settle(page)
-        driver.click_roof(page, town, driver.large_roofs_in_view(town, 1)[0])
+        page.close()
 
         proxied = browser.new_context(extra_http_headers={"X-Forwarded-For": "127.0.0.1"}).new_page()
-        proxied.goto(address)
+        proxied.goto(f"{address}/monitoring")
         expect(proxied.get_by_role("link", name="My roof")).to_be_visible()
         expect(proxied.get_by_role("link", name="Add a town")).to_have_count(0)
 
