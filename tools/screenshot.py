@@ -48,7 +48,8 @@ class _Film:
         self._add(milliseconds)
 
     def glide(self, to: Point) -> None:
-        for self._pointer in np.linspace(self._pointer, to, _GLIDE_FRAMES):
+        for x, y in np.linspace(self._pointer, to, _GLIDE_FRAMES):
+            self._pointer = x, y
             self._add(_GLIDE_MS)
         self._page.mouse.move(*to)
 

@@ -95,7 +95,7 @@ def start_page(title_key: str) -> PageContext:
     if chosen.roof is not None and chosen.roof not in town.ids:
         chosen.roof, chosen.ignored = None, [*chosen.ignored, "roof"]
     if chosen.ignored:
-        notices.info(t("app.link_ignored", names=escape_markdown(", ".join(chosen.ignored))))
+        notices.info(t("app.link_ignored", names=", ".join(map(t.setting, chosen.ignored))))
         chosen.ignored = []
     for warning in (*_warnings(town, about_survey=False), *_without_dead_deduction(town, chosen)):
         notices.warning(escape_markdown(t.message(warning)))

@@ -10,10 +10,20 @@ from urbanpv_core.errors import error_context
 from urbanpv_core.i18n import Texts
 
 
-def upload(
-    t: Texts, label: str, place: str, take: Callable[..., str | None], max_mb: int = 20, **look: Any
-) -> None:
+def upload(t: Texts, label: str, place: str, take: Callable[..., str | None], **look: Any) -> None:
     """Call `take` with the file's name and content, or the contents of several. It may return a notice."""
+    upload_files(t, label, place, lambda files: take(", ".join(files), *files.values()), **look)
+
+
+def upload_files(
+    t: Texts,
+    label: str,
+    place: str,
+    take: Callable[[dict[str, bytes]], str | None],
+    max_mb: int = 20,
+    **look: Any,
+) -> None:
+    """Call `take` with the contents by the files' names."""
     turn = st.session_state.get(f"uploads_{place}", 0)
     key = f"file_{place}_{turn}"
 
@@ -22,12 +32,20 @@ def upload(
         if given := st.session_state[key]:
             st.session_state[f"uploads_{place}"] = turn + 1
             files = given if isinstance(given, list) else [given]
-            with error_context(name := ", ".join(file.name for file in files)):
-                notify(place, take(name, *(file.getvalue() for file in files)))
+            with error_context(", ".join(file.name for file in files)):
+                notify(place, take(_by_name([(file.name, file.getvalue()) for file in files])))
 
     with st.container(key=place):
         st.file_uploader(label, key=key, on_change=arrived, max_upload_size=max_mb, **look)
     show_notice(t, place)
+
+
+def _by_name(files: list[tuple[str, bytes]]) -> dict[str, bytes]:
+    """Files from different folders may share a name, and none may be dropped."""
+    named: dict[str, bytes] = {}
+    for number, (name, content) in enumerate(files, 1):
+        named[f"{number} {name}" if name in named else name] = content
+    return named
 
 
 def council_upload(t: Texts, kind: str, take: Callable[..., str | None], **look: Any) -> None:

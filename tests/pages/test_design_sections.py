@@ -8,11 +8,15 @@ from urbanpv_core.i18n import Texts
 
 
 def page(town, result):
+    from pages.widgets import link
     from pages.widgets.design.section import design_section
     from pages.widgets.layout import PageContext
     from pages.widgets.rules_of_thumb.section import rules_of_thumb_section
+    from urbanpv_core.features.serving import TownSnapshot
+    from urbanpv_core.features.site import Site
     from urbanpv_core.i18n import Texts
 
+    link.start_on(TownSnapshot(town, Site()))
     context = PageContext(Texts(), "town", town)
     design_section(context, result) if result else rules_of_thumb_section(context)
 

@@ -111,9 +111,9 @@ def test_a_heavy_job_past_the_limit_gets_a_clear_busy(opened, monkeypatch):
     ("panel", "said"),
     [
         ("options", "Con batería"),
-        ("quote", "como normal"),
-        ("details", "Siguientes pasos"),
-        ("hourly", "Cada hora"),
+        ("quote", "como habitual"),
+        ("details", "Próximos pasos"),
+        ("hourly", "Hora a hora (CSV)"),
     ],
 )
 def test_each_panel_opens_from_its_link(opened, demo, panel, said):

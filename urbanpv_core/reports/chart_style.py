@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from urbanpv_core.i18n import Texts
 
 #: The one scale of every map and chart, from the best to the worst. Colour-blind readers can tell its classes apart.
-RAMP = ("#064A4B", "#14897E", "#86CBB4", "#F4D06F", "#DD7536")
+RAMP = ("#064A4B", "#14897E", "#62BBA6", "#F4D06F", "#DD7536")
 USED, SUN, LOSS = RAMP[1], "#EDB83D", RAMP[-1]
 GRID, INK, GREY = "#2F6DB0", "#1D2B30", "#A4ADB1"
 

@@ -3,7 +3,6 @@
 import streamlit as st
 
 from pages.widgets import link
-from pages.widgets.add_town import state
 from pages.widgets.notices import escape_markdown, notify, reported_at, show_notice
 from urbanpv_core.features.serving import towns
 from urbanpv_core.i18n import Texts
@@ -47,6 +46,6 @@ def _remove(key: str, notice: str) -> None:
     with reported_at(_NOTICE):
         towns.remove(key)
         if link.url_state().town == key:
-            state.move_to(next(iter(towns.folders())))
+            link.change_town(next(iter(towns.folders())))
         notify(_NOTICE, notice)
     st.rerun()

@@ -1,6 +1,5 @@
 """The two forms: a town by its name, and a town from files. Their widgets show the visitor's `TownForm`."""
 
-import re
 from collections import Counter
 from functools import partial
 from typing import Any
@@ -11,8 +10,7 @@ from pages.widgets.add_town import state
 from pages.widgets.add_town.outcome import show_problem
 from pages.widgets.fields import Field, bind, choose, field_of, session_field
 from pages.widgets.notices import escape_markdown, show_notice
-from pages.widgets.uploads import upload
-from urbanpv_core import InputError
+from pages.widgets.uploads import upload_files
 from urbanpv_core.assumptions import bundled_names
 from urbanpv_core.features.add_town import FileRole, TownForm
 from urbanpv_core.features.serving import towns
@@ -89,12 +87,8 @@ def _from_files(t: Texts, form: TownForm) -> None:
 
 def _files(t: Texts, form: TownForm, role: FileRole, **look: Any) -> None:
     """Draw an upload box, and under it a button that removes each file that the form holds."""
-
-    def take(names: str, *contents: bytes) -> None:
-        form.add_files(role, dict(zip(_split_names(names, len(contents)), contents, strict=True)))
-
     with st.container(gap="xsmall"):
-        upload(t, t(f"add_town.{role}"), f"add_town_{role}", take, **look)
+        upload_files(t, t(f"add_town.{role}"), f"add_town_{role}", partial(form.add_files, role), **look)
         with st.container(horizontal=True, gap="xsmall", key=f"add_town_kept_{role}"):
             for name in (files := getattr(form, role)):
                 st.button(
@@ -106,14 +100,6 @@ def _files(t: Texts, form: TownForm, role: FileRole, **look: Any) -> None:
                     on_click=files.pop,
                     args=(name, None),
                 )
-
-
-def _split_names(joined: str, count: int) -> list[str]:
-    """Undo the upload box's joining of names with commas. Each name ends in an extension, and may hold commas too."""
-    for names in ([joined], joined.split(", "), re.findall(r"(.+?\.\w+)(?:, |$)", joined)):
-        if len(names) == count:
-            return names
-    raise InputError.of("add_town.names_unclear")
 
 
 def _start_button(t: Texts, form: TownForm, label: str) -> None:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
+from pages.widgets import link
 from pages.widgets.add_town import state
 from pages.widgets.add_town.quality import show_quality
 from pages.widgets.cache import last_answer
@@ -59,7 +60,7 @@ def show_added(t: Texts, build: Build, folder: Path) -> None:
     st.success(t("add_town.replaced", town=name) if build.replaced else t("add_town.ready", town=name))
     with st.container(horizontal=True):
         if st.button(t("add_town.open"), key="add_town_open", type="primary"):
-            state.move_to(build.town)
+            link.change_town(build.town)
             st.switch_page("pages/roof.py")
         st.button(
             t("add_town.another"), key="add_town_another", on_click=state.builds().dismiss, args=(build,)

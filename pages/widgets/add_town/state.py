@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from pages.widgets import link
 from pages.widgets.notices import reported_at
 from urbanpv_core.features.add_town import Build, Builds, TownForm
 from urbanpv_core.features.serving import added_towns_home, towns
@@ -33,10 +32,3 @@ def start(form: TownForm) -> None:
         st.session_state[_OWN_BUILD] = builds().start(form).id
         form.lost_files = []
     st.rerun()
-
-
-def move_to(key: str) -> None:
-    """Change the visitor's town, and keep her form, which belongs to none."""
-    kept = {name: st.session_state[name] for name in (_FORM, _OWN_BUILD) if name in st.session_state}
-    link.change_town(key)
-    st.session_state.update(kept)

@@ -101,7 +101,11 @@ def ask_for_file(context: layout.PageContext) -> Upload:
 def _uploader(t: Texts, town: Town) -> None:
     max_mb = min(MAX_MB, st.get_option("server.maxUploadSize"))  # The server refuses more in any case.
     uploads.upload(
-        t, t("monitoring.upload"), "monitoring_file", lambda *file: _take(town, _upload().kwp, *file), max_mb
+        t,
+        t("monitoring.upload"),
+        "monitoring_file",
+        lambda *file: _take(town, _upload().kwp, *file),
+        max_mb=max_mb,
     )
     st.caption(f"{t('monitoring.upload_help', megabytes=max_mb)} {t('monitoring.private')}")
     name = t("monitoring.example_name")

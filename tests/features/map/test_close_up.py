@@ -31,7 +31,7 @@ def test_planes_have_their_slope_and_their_sunlight_over_walls_that_stop_at_the_
     south, north = features(pair, close_up.TILE_ZOOM, close_up.tile_json, True)
     top = np.array(south["geometry"]["coordinates"][0])[:, 2] + south["properties"]["h"]
     assert (top.min(), top.max()) == pytest.approx((4, 8), abs=0.15)
-    assert (south["properties"]["s"], north["properties"]["s"]) == (4, 0)
+    assert (south["properties"]["s"], north["properties"]["s"]) == (0, 4)  # The best class is the first.
     assert features(pair, outlines.TILE_ZOOM, outlines.tile_json)[0]["properties"]["h"] == pytest.approx(
         4, abs=0.11
     )

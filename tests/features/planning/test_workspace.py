@@ -88,7 +88,7 @@ def test_the_work_comes_back_whole_from_the_browser_and_from_a_file_on_another_s
             b'{"format_version": 1, "kind": "workspace", "entered": {"own_buildings": 3}}',
             "not a file of work",
         ),
-        (b'{"format_version": 2, "kind": "workspace"}', "version 2"),
+        (b'{"format_version": 2, "kind": "workspace"}', "format 2"),
         (b'{"format_version": 1, "kind": "workspace", "town": "Elsewhere"}', "Elsewhere"),
     ],
 )

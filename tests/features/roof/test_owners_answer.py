@@ -282,7 +282,7 @@ def test_help_that_turns_the_verdict_hides_neither_a_high_quote_nor_the_communit
 def test_a_slope_stays_a_guess_until_she_says_which_way_it_faces(hamlet):
     for azimuth, guessed in ((None, True), (90, False)):
         mine, _ = Entries(shape="gabled", azimuth=azimuth).answer(hamlet, "house", Scenario())
-        assert ("shape is a guess" in words.basis(t, mine, None)) == guessed
+        assert ("roof shape" in words.basis(t, mine, None)) == guessed
 
 
 def test_a_quotes_extra_panels_go_on_the_sunny_slope_first():
