@@ -18,6 +18,8 @@ from tools.driver import (
     free_port,
     move_slider,
     open_page,
+    open_panel,
+    press,
     served,
     serving_on,
     settle,
@@ -89,15 +91,18 @@ def test_under_a_sub_path(browser, hamlet, tmp_path):
         nginx(tmp_path, upstream, "/solar/") as url,
     ):
         page = open_page(browser, f"{url}town")
+        press(page, "More")
+        expect(page.get_by_role("link", name="Planning")).to_be_visible()
         expect(page.get_by_role("link", name="Add a town")).to_have_count(0)
+        page.keyboard.press("Escape")
         page.get_by_role("link", name="My roof").click()
         settle(page)
         click_roof(page, hamlet, "house")
-        page.get_by_text("My meter, home").click()
+        open_panel(page, "meter")
         upload(page, "meter_file", "mine.csv", meter_file(hamlet))
         expect(page.locator(".st-key-card")).to_contain_text("By your meter's file, you use 4,400 kWh")
         with page.expect_download() as download:
-            page.get_by_role("button", name="Report (PDF)").click()
+            page.get_by_role("button", name="PDF").click()
         assert download.value.path().read_bytes().startswith(b"%PDF")
         page.goto(page.get_by_role("link", name="Privacy").evaluate("link => link.href"))
         expect(page.get_by_text("Nothing is sent to anyone else")).to_be_visible()
@@ -117,13 +122,13 @@ def test_inside_another_sites_frame(browser, hamlet, tmp_path, lot):
         for key, text in (("query", "house"), ("bill", "95")):
             app.locator(f".st-key-{key} input").fill(text)
             page.keyboard.press("Enter")
-        expect(app.locator(".st-key-card")).to_contain_text("Bill: 95 € a month now")
-        app.get_by_text("My meter, home").click()
+        expect(app.locator(".st-key-card")).to_contain_text("95 € a month")
+        app.get_by_role("button", name="Meter file").click()
         file = {"name": "mine.csv", "mimeType": "text/csv", "buffer": meter_file(hamlet)}
         app.locator(".st-key-meter_file input[type=file]").set_input_files(file)
         expect(app.locator(".st-key-card")).to_contain_text("By your meter's file, you use 4,400 kWh")
         with page.expect_download() as download:
-            app.get_by_role("button", name="Report (PDF)").click()
+            app.get_by_role("button", name="PDF").click()
         assert download.value.path().read_bytes().startswith(b"%PDF")
 
 

@@ -75,5 +75,5 @@ def test_new_files_reach_new_visits_and_leave_running_ones_as_they_were(browser,
 
         move_slider(early, "price_level", 1)
         expect(early.locator(".st-key-card")).to_contain_text("Electricity price 105 %")
-        expect(early.locator(".st-key-card")).not_to_contain_text("of help")
+        expect(early.locator(".st-key-card")).not_to_contain_text("after subsidies")
         expect(early.get_by_text("Prices and costs: Spain, 2026")).to_be_visible()
