@@ -32,6 +32,12 @@ def app(hamlet, towns):
         yield server
 
 
+@pytest.fixture(scope="session")
+def demo_app(demo):
+    with driver.server(demo.folder) as server:
+        yield server
+
+
 @pytest.fixture
 def relay(app):
     yield (relay := Relay(app.port))

@@ -12,15 +12,14 @@ from urbanpv_core.features.map import outlines
 ON_THE_BLOCK = "planning?view=community&roof=%3D1%2B1"
 
 
-def test_a_block_gets_to_its_distributors_file_and_then_changes_its_mind(browser, hamlet, tmp_path):
-    with driver.served(hamlet.folder) as app:
-        page = driver.open_page(browser, f"{app}/{ON_THE_BLOCK}", {"width": 1366, "height": 768})
-        answer = page.locator(".st-key-community_answer")
-        expect(answer).to_contain_text("17 homes and businesses")
-        for part in (answer, driver.the_map(page)):
-            expect(part).to_be_in_viewport(ratio=0.99)
-        file_for_the_whole_block(page, tmp_path)
-        change_members_and_roof_without_losing_what_was_typed(page, hamlet)
+def test_a_block_gets_to_its_distributors_file_and_then_changes_its_mind(browser, app, hamlet, tmp_path):
+    page = driver.open_page(browser, f"{app.url}/{ON_THE_BLOCK}", {"width": 1366, "height": 768})
+    answer = page.locator(".st-key-community_answer")
+    expect(answer).to_contain_text("17 homes and businesses")
+    for part in (answer, driver.the_map(page)):
+        expect(part).to_be_in_viewport(ratio=0.99)
+    file_for_the_whole_block(page, tmp_path)
+    change_members_and_roof_without_losing_what_was_typed(page, hamlet)
 
 
 def file_for_the_whole_block(page, tmp_path):

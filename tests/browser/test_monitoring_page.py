@@ -3,14 +3,13 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from tools.driver import choose, metric, open_page, served, settle
+from tools.driver import choose, metric, open_page, press, settle
 from urbanpv_core import roof
 
 
-@pytest.fixture(scope="module")
-def address(hamlet):
-    with served(hamlet.folder) as url:
-        yield url
+@pytest.fixture
+def address(app):
+    return app.url
 
 
 def upload(page, name, table):
@@ -54,7 +53,8 @@ def test_an_upload_shows_its_pr_once_its_unit_is_chosen(browser, address):
 
 def test_the_file_waits_while_the_visitor_chooses_a_roof(browser, address, hamlet):
     page = open_page(browser, address)
-    page.get_by_role("link", name="Monitoring").click()
+    press(page, "More")
+    press(page, "Monitoring", "link")
     upload(page, "year.csv", roof(hamlet, "house", kwp=3).hourly["pv_kwh"] * 0.6)
     enter_size(page, 3)
     expect(page.locator(".st-key-health")).to_contain_text("nothing to judge")
@@ -62,5 +62,6 @@ def test_the_file_waits_while_the_visitor_chooses_a_roof(browser, address, hamle
     page.locator(".st-key-query input").fill("house")
     page.keyboard.press("Enter")
     expect(page.locator(".st-key-card")).to_contain_text("house")
-    page.get_by_role("link", name="Monitoring").click()
+    press(page, "More")
+    press(page, "Monitoring", "link")
     expect(page.locator(".st-key-health")).to_contain_text("it gave 60 % of what this roof gives")

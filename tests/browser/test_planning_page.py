@@ -86,76 +86,72 @@ def test_compare_two_scenarios_and_check_the_workbook(request, browser, town_nam
         assert "grant_share" not in page.url
 
 
-def test_a_workshops_screen_shows_what_each_story_changes(browser, demo):
+def test_a_workshops_screen_shows_what_each_story_changes(browser, demo_app, demo):
     def payback(**choices):
         rows = run(demo, Scenario(**choices), engine="regression").query("status == 'ok'")
         return Texts().years(rows["lasting_payback_years"].fillna(99).median())
 
     stories = {"2022 price crisis": {"price_level": 2}, "Net metering": {"billing": "net-metering"}}
-    with served(demo.folder) as url:
-        page = open_page(browser, f"{url}/planning", PROJECTOR)
-        for story, choices in (stories | {"40 % grant": {"grant_share": 0.4}}).items():
-            press(page, story, "radio")
-            expect(metric(page, "total_lasting_payback_years")).to_have_text(payback(**choices))
-            expect(page.locator(".st-key-total_lasting_payback_years")).to_contain_text(
-                f"↓ Today: {payback()}"
-            )
-            for key in ("headline", "town_figures", "map", "controls"):
-                expect(page.locator(f".st-key-{key}")).to_be_in_viewport(ratio=0.99)
-        press(page, "QR code")
-        expect(page.locator(".st-key-qr img")).to_be_in_viewport(ratio=0.99)
-        expect(address := page.locator(".st-key-qr code").last).to_contain_text(url)
-        page.goto(address.inner_text())
-        expect(page.locator(".st-key-query input")).to_be_visible()
-        assert "grant_share" not in page.url
+    page = open_page(browser, f"{demo_app.url}/planning", PROJECTOR)
+    for story, choices in (stories | {"40 % grant": {"grant_share": 0.4}}).items():
+        press(page, story, "radio")
+        expect(metric(page, "total_lasting_payback_years")).to_have_text(payback(**choices))
+        expect(page.locator(".st-key-total_lasting_payback_years")).to_contain_text(f"↓ Today: {payback()}")
+        for key in ("headline", "town_figures", "map", "controls"):
+            expect(page.locator(f".st-key-{key}")).to_be_in_viewport(ratio=0.99)
+    press(page, "QR code")
+    expect(page.locator(".st-key-qr img")).to_be_in_viewport(ratio=0.99)
+    expect(address := page.locator(".st-key-qr code").last).to_contain_text(demo_app.url)
+    page.goto(address.inner_text())
+    expect(page.locator(".st-key-query input")).to_be_visible()
+    assert "grant_share" not in page.url
 
 
-def test_a_councils_own_files_stay_in_its_visit(browser, hamlet, tmp_path):
+def test_a_councils_own_files_stay_in_its_visit(browser, app, hamlet, tmp_path):
     west = frame({"name": "<i>West</i>", "geometry": shapely.box(-50, -5, 30, 90)}).to_crs(4326).to_json()
-    with served(hamlet.folder) as url:
-        page = open_page(browser, f"{url}/planning")
-        totals = page.locator(".st-key-totals")
-        expect(totals).to_contain_text("of 4 roofs")
-        expect(totals).to_contain_text("1 building has no result")
-        press(page, "Zoom out")
-        view = town_view(hamlet)
-        click_roof(page, hamlet, "<b>x</b>", view._replace(zoom=view.zoom - 1), card="picked")
+    page = open_page(browser, f"{app.url}/planning")
+    totals = page.locator(".st-key-totals")
+    expect(totals).to_contain_text("of 4 roofs")
+    expect(totals).to_contain_text("1 building has no result")
+    press(page, "Zoom out")
+    view = town_view(hamlet)
+    click_roof(page, hamlet, "<b>x</b>", view._replace(zoom=view.zoom - 1), card="picked")
 
-        ask(page, "Our data")
-        press(page, "Lists of buildings", "tab")
-        upload(page, "upload_districts", "notes.txt", b"not a map")
-        expect(page.get_by_test_id("stAlert")).to_contain_text("notes.txt: it cannot be read")
-        upload(page, "upload_districts", "districts.geojson", west.encode())
-        upload(page, "upload_protected", "listed.txt", b"007\n=1+1\n")
-        upload(page, "upload_built", "built.txt", b"<b>x</b>\n")
-        press(page, "Real use", "tab")
-        upload(page, "upload_metered", "known.csv", b"id;kWh\nhouse;12000\n")
-        ask(page, "What could the town do?")
-        expect(totals).to_contain_text("1 of 1 roof")
-        # The shed has no room for panels, but uses a little.
-        expect(totals).to_contain_text("of the 12.1 MWh")
-        expect(page.locator(".st-key-by_district")).to_contain_text("<i>West</i>")
-        expect(page.locator(".legend .mark").filter(has_text="Has panels already")).to_be_visible()
+    ask(page, "Our data")
+    press(page, "Lists of buildings", "tab")
+    upload(page, "upload_districts", "notes.txt", b"not a map")
+    expect(page.get_by_test_id("stAlert")).to_contain_text("notes.txt: it cannot be read")
+    upload(page, "upload_districts", "districts.geojson", west.encode())
+    upload(page, "upload_protected", "listed.txt", b"007\n=1+1\n")
+    upload(page, "upload_built", "built.txt", b"<b>x</b>\n")
+    press(page, "Real use", "tab")
+    upload(page, "upload_metered", "known.csv", b"id;kWh\nhouse;12000\n")
+    ask(page, "What could the town do?")
+    expect(totals).to_contain_text("1 of 1 roof")
+    # The shed has no room for panels, but uses a little.
+    expect(totals).to_contain_text("of the 12.1 MWh")
+    expect(page.locator(".st-key-by_district")).to_contain_text("<i>West</i>")
+    expect(page.locator(".legend .mark").filter(has_text="Has panels already")).to_be_visible()
 
-        press(page, "Download")
-        assert "12000" not in download(page, re.compile("^CSV$"), tmp_path).read_text()
-        page.get_by_text("Include the known use of private").click()
-        expect(page.get_by_role("checkbox", name="Include the known use")).to_be_checked()
-        settle(page)
-        assert ",12000," in download(page, re.compile("^CSV$"), tmp_path).read_text()
-        page.keyboard.press("Escape")
-        keep(page, "Real")
-        saved = download(page, "Save to a file", tmp_path)
-        assert json.loads(saved.read_text())["local_demand"]["building_kwh"] == {"house": 12000}
+    press(page, "Download")
+    assert "12000" not in download(page, re.compile("^CSV$"), tmp_path).read_text()
+    page.get_by_text("Include the known use of private").click()
+    expect(page.get_by_role("checkbox", name="Include the known use")).to_be_checked()
+    settle(page)
+    assert ",12000," in download(page, re.compile("^CSV$"), tmp_path).read_text()
+    page.keyboard.press("Escape")
+    keep(page, "Real")
+    saved = download(page, "Save to a file", tmp_path)
+    assert json.loads(saved.read_text())["local_demand"]["building_kwh"] == {"house": 12000}
 
-        other = open_page(browser, f"{url}/planning?typologies=SFH,nonsense&min_kwp=0.1&max_kwp=x", PHONE)
-        expect(other.locator(".st-key-totals")).to_contain_text("of the 3.6 MWh")  # The house, with no shed.
-        ask(other, "Experiments")
-        press(other, "Compare scenarios", "tab")
-        upload(other, "upload_scenario", saved.name, saved.read_bytes())
-        ask(other, "What could the town do?")
-        expect(other.locator(".st-key-totals")).to_contain_text("of the 12 MWh")
-        assert other.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    other = open_page(browser, f"{app.url}/planning?typologies=SFH,nonsense&min_kwp=0.1&max_kwp=x", PHONE)
+    expect(other.locator(".st-key-totals")).to_contain_text("of the 3.6 MWh")  # The house, with no shed.
+    ask(other, "Experiments")
+    press(other, "Compare scenarios", "tab")
+    upload(other, "upload_scenario", saved.name, saved.read_bytes())
+    ask(other, "What could the town do?")
+    expect(other.locator(".st-key-totals")).to_contain_text("of the 12 MWh")
+    assert other.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
 
 
 def test_the_public_gets_no_script_no_private_use_and_no_hidden_page(browser, hamlet, tmp_path):
@@ -193,10 +189,9 @@ def test_the_public_gets_no_script_no_private_use_and_no_hidden_page(browser, ha
         expect(page.get_by_role("link", name="Method")).to_have_count(0)
 
 
-def test_links_to_the_pages_former_addresses_keep_their_choices(browser, hamlet):
-    with served(hamlet.folder) as url:
-        page = open_page(browser, f"{url}/town?town=hamlet&typologies=SFH&price_level=1.2&lang=en")
-        expect(page.locator(".st-key-totals")).to_contain_text("of the 3.74 MWh")
-        expect(page.locator(".st-key-price_level")).to_contain_text("120 %")
-        page = open_page(browser, f"{url}/installation?lang=es")
-        expect(page.get_by_role("heading", level=1)).to_contain_text("Monitorización")
+def test_links_to_the_pages_former_addresses_keep_their_choices(browser, app, hamlet):
+    page = open_page(browser, f"{app.url}/town?town=hamlet&typologies=SFH&price_level=1.2&lang=en")
+    expect(page.locator(".st-key-totals")).to_contain_text("of the 3.74 MWh")
+    expect(page.locator(".st-key-price_level")).to_contain_text("120 %")
+    page = open_page(browser, f"{app.url}/installation?lang=es")
+    expect(page.get_by_role("heading", level=1)).to_contain_text("Monitorización")

@@ -77,35 +77,34 @@ def test_click_slide_choose_and_run_the_physical_model(request, browser, name):
             expect(page.locator(".js-plotly-plot:visible")).to_contain_text(label)
 
 
-def test_the_view_survives_a_slider_and_colours_follow_it(browser, demo):
+def test_the_view_survives_a_slider_and_colours_follow_it(browser, demo_app, demo):
     first, second = large_roofs_in_view(demo, 2)
-    with served(demo.folder) as url:
-        page = open_page(browser, url)
-        requests = []
-        page.on("request", lambda request: requests.append(request.url))
-        click_roof(page, demo, first)
-        x, y = pixel_of(page, demo, second)
-        page.mouse.move(x, y)
-        page.mouse.down()
-        page.mouse.move(x + 2, y)  # The drag counts from here.
-        page.mouse.move(x + 82, y + 40, steps=4)
-        settle(page)  # Held still, the map does not glide on.
-        page.mouse.up()
-        move_slider(page, "price_level", -10)
-        expect(page.locator(".st-key-card")).to_contain_text(first)
+    page = open_page(browser, demo_app.url)
+    requests = []
+    page.on("request", lambda request: requests.append(request.url))
+    click_roof(page, demo, first)
+    x, y = pixel_of(page, demo, second)
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + 2, y)  # The drag counts from here.
+    page.mouse.move(x + 82, y + 40, steps=4)
+    settle(page)  # Held still, the map does not glide on.
+    page.mouse.up()
+    move_slider(page, "price_level", -10)
+    expect(page.locator(".st-key-card")).to_contain_text(first)
 
-        results = run(demo, Scenario(price_level=0.5), engine="regression")
-        before, after = (
-            colours.classes(r, "lasting_payback_years")[demo.row_of(second)] for r in (run(demo), results)
-        )
-        assert before != after
-        colour = list(bytes.fromhex(colours.PALETTE[after][1:]))
+    results = run(demo, Scenario(price_level=0.5), engine="regression")
+    before, after = (
+        colours.classes(r, "lasting_payback_years")[demo.row_of(second)] for r in (run(demo), results)
+    )
+    assert before != after
+    colour = list(bytes.fromhex(colours.PALETTE[after][1:]))
 
-        def pixel():
-            return Image.open(io.BytesIO(page.screenshot())).convert("RGB").getpixel((x + 80, y + 40))
+    def pixel():
+        return Image.open(io.BytesIO(page.screenshot())).convert("RGB").getpixel((x + 80, y + 40))
 
-        wait_until(page, lambda: np.allclose(pixel(), colour, atol=4))
-        assert all(address.startswith((url, "data:", "blob:")) for address in requests)
+    wait_until(page, lambda: np.allclose(pixel(), colour, atol=4))
+    assert all(address.startswith((demo_app.url, "data:", "blob:")) for address in requests)
 
 
 def test_search_reasons_and_awkward_ids_in_a_small_town(browser, hamlet):
