@@ -41,10 +41,13 @@ def bind(field: Field) -> dict[str, Any]:
         replaced[key] = st.session_state[key]
     if key not in used or key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
+    held = [value]
 
     def changed() -> None:
-        # A rerun that a script asks for can leave before the widget has its new value, and so bring the old one.
-        if not (browser.has_spoken() and key in replaced and replaced[key] == st.session_state[key]):
+        # A rerun can leave the browser before a widget has its new value, or has gone, and so bring its old one.
+        is_stale = browser.has_spoken() and key in replaced and replaced[key] == st.session_state[key]
+        if st.session_state[key] != held[0] and not is_stale:
+            held[0] = st.session_state[key]
             used.add(key)
             replaced.pop(key, None)
             store(st.session_state[key])

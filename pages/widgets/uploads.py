@@ -10,9 +10,11 @@ from urbanpv_core.errors import error_context
 from urbanpv_core.i18n import Texts
 
 
-def upload(t: Texts, label: str, place: str, take: Callable[..., str | None], **look: Any) -> None:
+def upload(
+    t: Texts, label: str, place: str, take: Callable[..., str | None], max_mb: int = 20, **look: Any
+) -> None:
     """Call `take` with the file's name and content, or the contents of several. It may return a notice."""
-    upload_files(t, label, place, lambda files: take(", ".join(files), *files.values()), **look)
+    upload_files(t, label, place, lambda files: take(", ".join(files), *files.values()), max_mb, **look)
 
 
 def upload_files(

@@ -109,7 +109,7 @@ def test_the_work_outlasts_a_restart_and_a_day_and_one_file_takes_it_to_a_collea
     def check(tab):
         ask(tab, "Our buildings")
         expect(tab.locator(".st-key-planning_budget_eur_en input")).to_have_value("90,000")
-        expect(tab.locator(".st-key-totals")).to_contain_text(re.compile("2 buildings.*59 MWh", re.S))
+        expect(tab.locator(".st-key-totals")).to_contain_text(re.compile(r"2 buildings.*59\sMWh", re.S))
         ask(tab, "An energy community")
         expect(tab.locator(".st-key-community_name input")).to_have_value("Ana")
         expect(tab.get_by_role("button", name="ana.csv")).to_be_visible()

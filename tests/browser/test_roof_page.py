@@ -67,14 +67,14 @@ def test_click_slide_choose_and_run_the_physical_model(request, browser, name):
         ):
             expect(rows.nth(row).locator("td")).to_contain_text(list(texts))
         expect(page.get_by_test_id("stTable").first).to_be_in_viewport()
-        for tab, label in (
-            ("Months", "kWh a month"),
-            ("Money", "Balance"),
-            ("Shade", "Buildings around"),
-            ("Size", "Number of panels"),
-        ):
-            page.get_by_role("tab", name=tab).click()
-            expect(page.locator(".js-plotly-plot:visible")).to_contain_text(label)
+        labels = {
+            "months": "kWh a month",
+            "cash": "Balance",
+            "skyline": "Buildings around",
+            "size": "Number of panels",
+        }
+        for chart, label in labels.items():
+            expect(page.locator(f".st-key-chart_{chart}")).to_contain_text(label)
 
 
 def test_the_view_survives_a_slider_and_colours_follow_it(browser, demo_app, demo):

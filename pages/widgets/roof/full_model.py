@@ -13,18 +13,19 @@ from urbanpv_core.reports import csv_bytes, file_stem
 def hour_by_hour(t: Texts, shown: Roof) -> None:
     estimated = shown.engine == "regression"
     physical = roof(shown.town, shown.building.id, shown.scenario) if estimated else shown
+    columns = {t("roof.estimate_column"): shown} if estimated else {}
+    columns[t("roof.physical_column")] = physical
     with st.grid(2, min_column_width=340, gap="medium"):
+        with st.container(gap="xsmall"):
+            figures = {title: words.table_of_figures(t, each) for title, each in columns.items()}
+            parts.table(pd.DataFrame(figures), "engines")
+            if estimated:
+                st.caption(t("roof.estimate"))
         for name, chart in charts.ROOF_CHARTS.items():
             with st.container(gap="xsmall"):
                 st.subheader(t(f"charts.{name}.tab"), anchor=False)
                 parts.chart(chart(t, physical).update_layout(height=220), name, t(f"charts.{name}.caption"))
                 st.caption(t(f"charts.{name}.caption"))
-    columns = {t("roof.estimate_column"): words.table_of_figures(t, shown)} if estimated else {}
-    parts.table(
-        pd.DataFrame(columns | {t("roof.physical_column"): words.table_of_figures(t, physical)}), "engines"
-    )
-    if estimated:
-        st.caption(t("roof.estimate"))
     name = f"solar-{file_stem(shown.building.id, 'roof')}.csv"
     parts.download(
         t, t("roof.own.download_hours"), lambda: csv_bytes(physical.hourly.reset_index()), name, "hours"
