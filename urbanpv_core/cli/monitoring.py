@@ -77,6 +77,7 @@ def _summary(system: "monitoring.Monitoring") -> dict[str, Any]:
     hours = system.events.groupby(["kind", "quantity"])["hours"].sum()
     return {
         "summary": monitoring.words.sentence(i18n.Texts(), system),
+        "remarks": " ".join(monitoring.words.remarks(i18n.Texts(), system)) or None,
         **system.figures,
         "columns": {
             quantity: {"name": source.name, "unit": source.unit}

@@ -7,7 +7,9 @@ import pyproj
 import shapely
 
 from urbanpv_core.errors import InputError
+from urbanpv_core.io.buildings.layers import is_spain_swapped
 from urbanpv_core.io.buildings.stock import Stock
+from urbanpv_core.io.weather.samples import Weather
 from urbanpv_core.vocabulary import Status
 
 #: Beyond this, a building is a stray: the town's sun and weather are not its own.
@@ -35,6 +37,8 @@ def localise(stock: Stock, crs: str | None = None) -> tuple[Stock, tuple[float, 
         raise InputError.of("buildings.no_footprints")
     middle = corners[np.abs(corners - np.median(corners, axis=0)).sum(axis=1).argmin()]
     longitude, latitude = pyproj.Transformer.from_crs(source, 4326, always_xy=True).transform(*middle)
+    if not _in_area(source, *middle) and _in_area(source, *middle[::-1]):
+        raise InputError.of("buildings.axes_swapped")
     if not (abs(latitude) <= 85 and abs(longitude) <= 180):
         raise InputError.of("buildings.coordinates_misfit", x=middle[0], y=middle[1], crs=source.name)
     origin = round(latitude, 3), round(longitude, 3)
@@ -46,6 +50,33 @@ def localise(stock: Stock, crs: str | None = None) -> tuple[Stock, tuple[float, 
     buildings.loc[stray, ["status", "geometry"]] = Status.FAR_FROM_TOWN.value, None
     parts = parts[~_is_stray(parts.geometry.to_numpy())].reset_index(drop=True)
     return replace(stock, buildings=buildings, parts=parts), origin
+
+
+def _in_area(crs: pyproj.CRS, x: float, y: float) -> bool:
+    """Whether a point lies within 12° of the area that its system is made for. One zone often serves a country."""
+    longitude, latitude = pyproj.Transformer.from_crs(crs, 4326, always_xy=True).transform(x, y)
+    west, south, east, north = crs.area_of_use.bounds if crs.area_of_use else (-180, -90, 180, 90)
+    return bool(
+        west - 12 <= longitude <= east + 12 and max(south - 12, -85) <= latitude <= min(north + 12, 85)
+    )
+
+
+def check_axes(origin: tuple[float, float], weather: Weather) -> None:
+    """Refuse footprints in degrees that lie where their weather is only if latitude and longitude change places."""
+    latitude, longitude = origin
+    if weather.site and abs(longitude) <= 90:
+        swapped = (
+            distance_km(weather.site, (longitude, latitude)) < 500
+            and distance_km(weather.site, origin) > 1500
+        )
+    else:  # The hour of its noon tells the weather's longitude.
+        times, light = weather.samples.index.tz_convert("UTC"), weather.samples["ghi"].fillna(0).to_numpy()
+        noon = np.angle(
+            light @ np.exp(2j * np.pi * (times.hour + times.minute / 60 - 12).to_numpy() / 24), deg=True
+        )
+        swapped = is_spain_swapped(*origin) and abs(-noon - latitude) < abs(-noon - longitude)
+    if swapped:
+        raise InputError.of("buildings.axes_swapped")
 
 
 def _is_stray(shapes: np.ndarray) -> np.ndarray:

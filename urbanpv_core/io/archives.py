@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import io
 import lzma
 import shutil
 import tempfile
@@ -10,38 +11,92 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
+from typing import IO
 
 from urbanpv_core.errors import InputError
 from urbanpv_core.io import limits
+from urbanpv_core.io.text import HEAD_BYTES
 
-_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, OSError, UnicodeError)
+_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, OSError, ValueError)
+_ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"
 
 
 @contextmanager
-def opened(path: Path, packed: int | None = None) -> Iterator[zipfile.ZipFile]:
+def opened(source: Path | bytes, packed: int | None = None) -> Iterator[zipfile.ZipFile]:
     """A zip within the limits. Python unpacks no more of a member than the size that it declares.
 
     A zip that came within another is judged by the `packed` size of that one.
     """
-    try:
-        archive = zipfile.ZipFile(path)
-    except (zipfile.BadZipFile, RuntimeError, ValueError):
-        raise InputError.of("files.zip_cut_short") from None
-    with archive:
-        if len(archive.infolist()) > limits.ZIP_MEMBERS:
-            raise InputError.of("files.zip_too_many_files", most=limits.ZIP_MEMBERS)
-        limits.check_unpacked(
-            sum(member.file_size for member in archive.infolist()), packed or path.stat().st_size
-        )
-        if any(
-            member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
-            for member in archive.infolist()
-        ):
+    with _stream(source) as file:
+        size = file.seek(0, io.SEEK_END)
+        file.seek(max(size - 4096 * limits.ZIP_MEMBERS, 0))
+        _check_count(file.read().count(b"PK\x01\x02"))  # Before Python makes an object of each entry.
+        try:
+            archive = zipfile.ZipFile(file)
+        except _FAULTS:
+            raise InputError.of("files.zip_cut_short") from None
+        _check_count(len(entries := archive.infolist()))
+        limits.check_unpacked(sum(member.file_size for member in entries), packed or size)
+        if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in entries):
             raise InputError.of("files.zip_unusual")
         try:
             yield archive
+        except InputError:
+            raise
         except _FAULTS:
             raise InputError.of("files.zip_damaged") from None
+
+
+def _stream(source: Path | bytes) -> IO[bytes]:
+    return source.open("rb") if isinstance(source, Path) else io.BytesIO(source)
+
+
+def _check_count(files: int) -> None:
+    if files > limits.ZIP_MEMBERS:
+        raise InputError.of("files.zip_too_many_files", most=limits.ZIP_MEMBERS)
+
+
+def heads(source: Path | bytes) -> list[bytes]:
+    """Return the first bytes of a file, or of each file that it packs."""
+    with _stream(source) as file:
+        head = file.read(HEAD_BYTES)
+    if not head.startswith(_ZIP):
+        return [gzip_head(head) if head.startswith(_GZIP) else head]
+    with opened(source) as archive:
+        return [archive.open(name).read(HEAD_BYTES) for name in members(archive)]
+
+
+def files_in(content: bytes) -> list[tuple[str, bytes]]:
+    """Return each file in a zip or a .gz, with its name; or else the content itself. A workbook is one file."""
+    found, waiting, room, count = [], [("", content, 0)], limits.TABLES_MB * 2**20, 0
+    while waiting:
+        name, data, depth = waiting.pop(0)
+        inner: list[tuple[str, bytes]] | None = None
+        if data.startswith(_ZIP):
+            with opened(data) as archive:
+                room -= sum(member.file_size for member in archive.infolist())
+                names = members(archive)
+                if room >= 0 and "[Content_Types].xml" not in names:
+                    _check_count(count := count + len(names))
+                    inner = [(base_name(each), archive.read(each)) for each in sorted(names)]
+        elif data.startswith(_GZIP):
+            inner = [(name, _gunzip(data, room))]
+            room -= len(inner[0][1])
+        if room < 0:
+            raise InputError.of("tables.unpacks_too_large", max_mb=limits.TABLES_MB)
+        if inner is None:
+            found.append((name, data))
+        elif depth == limits.NESTING:
+            raise InputError.of("buildings.packed_again", file=name or ".gz")
+        waiting += [(*each, depth + 1) for each in inner or ()]
+    return found
+
+
+def _gunzip(content: bytes, most: int) -> bytes:
+    try:
+        return gzip.GzipFile(fileobj=io.BytesIO(content)).read(most + 1)
+    except _FAULTS:
+        raise InputError.of("files.damaged") from None
 
 
 def members(archive: zipfile.ZipFile) -> list[str]:
@@ -110,5 +165,7 @@ def _chunks(path: Path) -> Iterator[bytes]:
                 size += len(chunk)
                 limits.check_unpacked(size, packed)
                 yield chunk
+    except InputError:
+        raise
     except _FAULTS:
         raise InputError.of("files.compressed_damaged") from None

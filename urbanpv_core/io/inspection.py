@@ -1,7 +1,7 @@
 """What a reader understood of a file."""
 
-import re
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,22 +9,17 @@ import pandas as pd
 
 from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.helpers.arguments import public
-from urbanpv_core.io import limits
+from urbanpv_core.i18n import Message
+from urbanpv_core.io import kinds
+from urbanpv_core.io.buildings.layers import is_spain_swapped
 from urbanpv_core.io.buildings.notes import count_notes
-from urbanpv_core.io.buildings.reader import holds_buildings, read_buildings
+from urbanpv_core.io.buildings.reader import BUILDING_COLUMNS, is_named_as_buildings, read_buildings
 from urbanpv_core.io.buildings.stock import RANGES, Stock
 from urbanpv_core.io.meters import reader
-from urbanpv_core.io.series.formats import is_json
-from urbanpv_core.io.series.layouts import find_table
 from urbanpv_core.io.surveys import headers
 from urbanpv_core.io.tables.table import read_table
-from urbanpv_core.io.text import decode, read_bytes
-from urbanpv_core.io.weather.reader import (
-    WEATHER_COLUMNS,
-    is_weather_document,
-    is_weather_header,
-    read_weather,
-)
+from urbanpv_core.io.text import read_bytes
+from urbanpv_core.io.weather.reader import WEATHER_COLUMNS, is_weather_header, read_weather
 from urbanpv_core.io.weather.samples import WHOLE_YEAR_DAYS, Weather
 from urbanpv_core.vocabulary import SPAIN
 
@@ -65,31 +60,42 @@ def inspect(
     """
     path = Path(path)
     with error_context(path):
-        if survey := headers.describe(path, head := read_bytes(path, 1000)):
+        if survey := headers.describe(path, read_bytes(path, 1000)):
             return Inspection(survey, pd.DataFrame([survey]))
-    if not _is_meters_json(head):
-        if holds_buildings(path):
-            return _of_buildings(read_buildings(path, columns))
-        if _holds_weather(path, columns or {}):
-            return _of_weather(read_weather(path, columns))
-    with error_context(path):
-        if (table := find_table(read_bytes(path))) is None:
-            raise InputError.of("files.unknown_kind")
-        return _of_load(reader.from_table(table, timezone, columns, unit))
+        found = kinds.Identified(("buildings",)) if is_named_as_buildings(path) else kinds.identify(path)
+        kind = _kind(path, found, set(columns or ()) - {"time", "start", "end"})
+        if kind == "meter" and found.table is not None:
+            return _of_load(reader.from_table(found.table, timezone, columns, unit))
+        if kind in ("meter", "feed"):
+            raise found.fault or InputError.of(kinds.PLACES[kind] if kind == "feed" else "files.unknown_kind")
+    if kind == "buildings":
+        return _of_buildings(read_buildings(path, columns))
+    if kind == "weather":
+        return _of_weather(read_weather(path, columns))
+    # Its own reader needs more than the file, such as a town or a system's size.
+    cells = pd.DataFrame() if found.table is None else found.table.cells
+    return Inspection(
+        {"kind": kind, "columns": list(cells), "warnings": [Message(kinds.PLACES[kind])]}, cells
+    )
 
 
-def _is_meters_json(head: bytes) -> bool:
-    """A list of records, as Datadis gives. No format of buildings or weather is one."""
-    return is_json(head) and bool(re.match(r'\s*\[|.*"(cups|timeCurve)"', decode(head), re.DOTALL))
-
-
-def _holds_weather(path: Path, columns: Mapping[str, str]) -> bool:
-    """By what the user says of its columns, or else by its own look."""
-    if named := columns.keys() - {"time"}:
-        return named <= set(WEATHER_COLUMNS)
-    with error_context(path):
-        limits.check_size(path.stat().st_size, limits.WEATHER_BYTES)
-        return is_weather_document(path) or read_table(read_bytes(path), is_weather_header) is not None
+def _kind(path: Path, found: kinds.Identified, named: set[str]) -> str:
+    """By the columns that the user `named`, or else by the file's own look."""
+    if named and found.kinds[:1] != ("buildings",):
+        return (
+            "weather"
+            if named <= set(WEATHER_COLUMNS)
+            else "buildings"
+            if named <= set(BUILDING_COLUMNS)
+            else "meter"
+        )
+    if not {"buildings", "meter"} & set(found.kinds):
+        with suppress(InputError):  # Weather has its own ways with dates, and may model a system's output.
+            if read_table(read_bytes(path, kinds.MAX_MB * 2**20), is_weather_header):
+                return "weather"
+    return (*found.kinds, "buildings" if path.suffix.lower() == ".zip" and found.table is None else "meter")[
+        0
+    ]
 
 
 def _of_load(load: reader.Load) -> Inspection:
@@ -109,6 +115,8 @@ def _of_load(load: reader.Load) -> Inspection:
 
 def _of_buildings(stock: Stock) -> Inspection:
     buildings = stock.buildings.fillna(stock.parts.groupby("building")[["height", "floors"]].max())
+    x, y = buildings.bounds[["minx", "miny"]].median()
+    swapped = [Message("buildings.may_be_swapped")] if is_spain_swapped(y, x) else []
     summary = {
         "kind": "buildings",
         "count": len(buildings),
@@ -120,7 +128,7 @@ def _of_buildings(stock: Stock) -> Inspection:
         "notes": {note.value: count for note, count in count_notes(buildings).items()},
         "columns": dict(stock.columns),
         "unused_columns": list(stock.unused_columns or ()),
-        "warnings": list(stock.remarks),
+        "warnings": [*stock.remarks, *swapped],
     }
     return Inspection(summary, pd.DataFrame(buildings.drop(columns="geometry")))
 

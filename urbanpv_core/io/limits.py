@@ -12,6 +12,8 @@ SELF_CROSSINGS = 5000
 UNPACKED_BYTES = 8_000_000_000
 PACKING_RATIO, ALWAYS_UNPACKED_BYTES = 300, 50_000_000
 ZIP_MEMBERS = 1000
+#: Of tables: all that an archive holds, and how many archives may lie within each other.
+TABLES_MB, NESTING = 100, 2
 #: GeoJSON, CityJSON, KML and GML other than Catastro's are read whole.
 TEXT_BYTES = 1_000_000_000
 #: Of elements, tables or shapes within each other.

@@ -9,6 +9,9 @@ from typing import Any
 from urbanpv_core.errors import InputError
 from urbanpv_core.io import limits
 
+#: So much of a file is enough to tell its format.
+HEAD_BYTES = 8192
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

@@ -5,6 +5,7 @@ from .build.training import (
     random_cases as random_cases,
     regressions_of as regressions_of,
 )
+from .building_list import list_notes as list_notes
 from .cases import (
     allowed_modules as allowed_modules,
     case_for as case_for,

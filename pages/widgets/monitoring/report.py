@@ -14,7 +14,7 @@ from urbanpv_core.i18n import Texts
 from urbanpv_core.reports import csv_bytes
 
 _MAX_EVENTS = 200
-_MAX_DAILY_BARS = 120
+_MAX_DAILY_BARS, _MAX_DAILY_BARS_IN_TROUBLE = 120, 400
 _RATIOS = {"performance_ratio": "ratio", "self_consumption": "used", "self_sufficiency": "covered"}
 
 
@@ -25,6 +25,8 @@ def card(t: Texts, system: Monitoring, roof: str | None) -> None:
         box.get(figures["health"], st.warning)(
             " ".join([f"**{words.sentence(t, system)}**", *words.remarks(t, system)])
         )
+        if doubts := system.readings.warnings:
+            st.caption(" ".join(escape_markdown(t.message(doubt)) for doubt in doubts))
     with st.container(horizontal=True, gap="medium"):
         if figures["production_kwh"] is not None:
             _metric("production_kwh", t("monitoring.produced"), _kwh(t, figures["production_kwh"]))
@@ -61,9 +63,11 @@ def tabs(t: Texts, system: Monitoring) -> None:
 
 
 def _period(t: Texts, system: Monitoring, key: str) -> Period:
-    field = session_field(
-        f"{key}_{system.periods[0]}", system.periods[0] if len(system.daily) <= _MAX_DAILY_BARS else "month"
+    # Months would blur the day on which a trouble starts.
+    fine = len(system.daily) <= (
+        _MAX_DAILY_BARS if system.health.since is None else _MAX_DAILY_BARS_IN_TROUBLE
     )
+    field = session_field(f"{key}_{system.periods[0]}", system.periods[0] if fine else "month")
     names = {period: t(f"monitoring.period.{period}") for period in system.periods}
     return choose(
         st.segmented_control, t("monitoring.by"), names, field, required=True, label_visibility="collapsed"
@@ -72,7 +76,8 @@ def _period(t: Texts, system: Monitoring, key: str) -> Period:
 
 def _production(t: Texts, system: Monitoring) -> None:
     period = _period(t, system, "production_by")
-    parts.chart(charts.production(t, system.daily if period == "day" else system.by(period)), "production")
+    table = system.daily if period == "day" else system.by(period)
+    parts.chart(charts.production(t, table, system.health.since), "production")
 
 
 def _weak_days(t: Texts, system: Monitoring) -> None:

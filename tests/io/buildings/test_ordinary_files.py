@@ -15,7 +15,9 @@ CASES = ROOT / "tests" / "fixtures" / "buildings"
 
 
 def two(**columns):
-    return frame(*({"geometry": shapely.box(x, 0, x + 9, 9)} for x in (0, 20))).assign(**columns).to_crs(25830)
+    return (
+        frame(*({"geometry": shapely.box(x, 0, x + 9, 9)} for x in (0, 20))).assign(**columns).to_crs(25830)
+    )
 
 
 def test_a_file_of_pools_is_refused_as_their_gml_is():
@@ -47,7 +49,9 @@ def test_a_building_with_a_pool_in_it_stays(tmp_path):
 
 
 def swapped(table):
-    return table.set_geometry(shapely.transform(table.geometry.to_numpy(), lambda xy: xy[:, ::-1]), crs=table.crs)
+    return table.set_geometry(
+        shapely.transform(table.geometry.to_numpy(), lambda xy: xy[:, ::-1]), crs=table.crs
+    )
 
 
 def test_swapped_axes_are_named(tmp_path, weather_file):
@@ -69,9 +73,14 @@ def test_a_shapefile_with_no_cpg_is_read_as_with_one():
 @pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
 def test_accents_survive_in_names_and_values(tmp_path, encoding):
     gpd.GeoDataFrame.to_file(
-        two(adreça=["Plaça Àngel 1", "Camí d’Ús 2"], nom=["Gràcia", "Núria"]), tmp_path / "a.shp", encoding=encoding
+        two(adreça=["Plaça Àngel 1", "Camí d’Ús 2"], nom=["Gràcia", "Núria"]),
+        tmp_path / "a.shp",
+        encoding=encoding,
     )
     (tmp_path / "a.cpg").unlink()
-    assert read_buildings(tmp_path / "a.shp").buildings["address"].tolist() == ["Plaça Àngel 1", "Camí d’Ús 2"]
+    assert read_buildings(tmp_path / "a.shp").buildings["address"].tolist() == [
+        "Plaça Àngel 1",
+        "Camí d’Ús 2",
+    ]
     archive = zipped({path.name: path.read_bytes() for path in tmp_path.iterdir()})
     assert read_boundaries(archive).index.tolist() == ["Gràcia", "Núria"]

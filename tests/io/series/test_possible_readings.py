@@ -118,7 +118,11 @@ def test_a_table_of_an_archive_that_is_not_read_is_named(saved):
 
 
 def with_rows_above(*rows):
-    return "\n".join(rows).encode() + b"\n" + pd.DataFrame({"a": PV * 1000, "b": "Ok"}).to_csv(header=False).encode()
+    return (
+        "\n".join(rows).encode()
+        + b"\n"
+        + pd.DataFrame({"a": PV * 1000, "b": "Ok"}).to_csv(header=False).encode()
+    )
 
 
 def by_inverter(**flags):
@@ -200,18 +204,25 @@ def test_a_use_that_changes_its_unit_is_put_in_one(saved, content, kwh):
     [
         ("f05c", 654.112),
         (csv({"AC power (kW)": (PV * np.where(LATER, 1000, 1)).round(3)}), PV.sum()),
-        (csv({"Ertrag [kWh]": (PV.resample("D").sum() * np.repeat([1, 1000], 4)).round(3)}, "Datum", ";"), PV.sum()),
+        (
+            csv({"Ertrag [kWh]": (PV.resample("D").sum() * np.repeat([1, 1000], 4)).round(3)}, "Datum", ";"),
+            PV.sum(),
+        ),
     ],
     ids=["Wh, then kWh", "kW, then W", "days"],
 )
 def test_a_production_that_changes_its_unit_is_put_in_one(saved, content, kwh):
     system = monitor(saved(content), 4)
-    assert system.figures["production_kwh"] == pytest.approx(kwh) and warned(system.warnings, "changes its unit")
+    assert system.figures["production_kwh"] == pytest.approx(kwh) and warned(
+        system.warnings, "changes its unit"
+    )
 
 
 def test_prices_that_change_their_unit_are_put_in_one():
     prices = read_prices(csv({"price (EUR/MWh)": (USE * np.where(HOURS.day > 8, 0.2, 200)).round(4)}))
-    assert prices.tolist() == pytest.approx((USE / 5).tolist()) and warned(prices.attrs["warnings"], "its unit")
+    assert prices.tolist() == pytest.approx((USE / 5).tolist()) and warned(
+        prices.attrs["warnings"], "its unit"
+    )
 
 
 def test_the_trickle_of_a_dead_inverter_is_not_taken_for_another_unit(saved):
@@ -249,7 +260,11 @@ def test_imports_beside_a_true_production_give_no_self_consumption(saved):
 
 @pytest.mark.parametrize(
     "content",
-    ["f01c", distributor(TAKEN), csv({"Power (W)": TAKEN.where(HOURS.day % 2 == 0, USE).clip(lower=0.002) * 1000})],
+    [
+        "f01c",
+        distributor(TAKEN),
+        csv({"Power (W)": TAKEN.where(HOURS.day % 2 == 0, USE).clip(lower=0.002) * 1000}),
+    ],
     ids=["Datadis", "e-distribución", "every other day is dull"],
 )
 def test_a_use_that_vanishes_at_midday_tells_of_panels(saved, content):
@@ -269,7 +284,12 @@ def dial(kwh, resolution):
     ("content", "kwh"),
     [
         ("f07", 654.112),
-        (csv({"Producción total (kWh)": dial(PV, 0.001), "Consumo total (kWh)": dial(USE, 1)}, "Fecha", ";"), PV.sum()),
+        (
+            csv(
+                {"Producción total (kWh)": dial(PV, 0.001), "Consumo total (kWh)": dial(USE, 1)}, "Fecha", ";"
+            ),
+            PV.sum(),
+        ),
         (csv({"PV (kWh)": (PV.cumsum() // 1).diff(), "Load (kWh)": (USE.cumsum() // 1).diff()}), PV.sum()),
     ],
     ids=["both", "only the use", "whole kWh in each row"],
@@ -281,17 +301,25 @@ def test_coarse_counters_give_no_self_consumption(saved, content, kwh):
 
 
 def test_fine_counters_do_give_it(saved):
-    system = monitor(saved(csv({"Total yield (kWh)": dial(PV, 0.01), "Total load (kWh)": dial(USE, 0.01)})), 4)
+    system = monitor(
+        saved(csv({"Total yield (kWh)": dial(PV, 0.01), "Total load (kWh)": dial(USE, 0.01)})), 4
+    )
     assert system.figures["self_consumed_kwh"] == pytest.approx(np.minimum(PV, USE).sum(), rel=0.01)
 
 
-@pytest.mark.parametrize("pv", [PV.shift(12, "h"), PV + 0.25 * (HOURS.hour < 3)], ids=["a clock", "a battery"])
+@pytest.mark.parametrize(
+    "pv", [PV.shift(12, "h"), PV + 0.25 * (HOURS.hour < 3)], ids=["a clock", "a battery"]
+)
 def test_production_at_night_is_named(saved, pv):
     assert warned(monitor(saved(csv({"pv_kwh": pv})), 4).warnings, "at night")
 
 
-@pytest.mark.parametrize("above", ["sep=;\n", "Término de facturación PVPC\n", "Precios;2025;;;;\n\n", "sep=;\nPVPC;\n"])
+@pytest.mark.parametrize(
+    "above", ["sep=;\n", "Término de facturación PVPC\n", "Precios;2025;;;;\n\n", "sep=;\nPVPC;\n"]
+)
 def test_esios_prices_under_a_title(above):
-    rows = "".join(f"1001;PVPC;8741;Península;{100 + at.hour}.5;{at:%Y-%m-%dT%H:%M:%S}+02:00\n" for at in HOURS[:24])
+    rows = "".join(
+        f"1001;PVPC;8741;Península;{100 + at.hour}.5;{at:%Y-%m-%dT%H:%M:%S}+02:00\n" for at in HOURS[:24]
+    )
     prices = read_prices(f"{above}id;name;geoid;geoname;value;datetime\n{rows}".encode())
     assert prices.tolist() == pytest.approx([(100.5 + hour) / 1000 for hour in range(24)])

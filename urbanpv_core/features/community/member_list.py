@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 import pandas as pd
 
@@ -11,13 +11,13 @@ from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.features.community.codes import check_cups
 from urbanpv_core.io.buildings.uses import sectors
 from urbanpv_core.io.meters.reader import Load, read_load
-from urbanpv_core.io.tables.table import Table, read_table
 from urbanpv_core.town import Town, by_address
+from urbanpv_core.town.building_list import MEMBER_ROLES, read_list
 from urbanpv_core.vocabulary import Sector
 
 MAX_BYTES = 1_000_000
 _COLUMNS = ("id", "address", "name", "use", "meters", "annual_demand_kwh", "cups", "meter_file")
-_LOOKS_MEANT = r"kwh|dem|an+ual|consum|met|co[nm]p?tador|^us|sector|cups"
+_LOOKS_MEANT = r"^(?!.*(gas|kwp|eur|cost))(.*(dem|an+ual|met|co[nm]p?tador|sector|cups)|us)"
 
 
 class Member(NamedTuple):
@@ -60,19 +60,17 @@ def parse_members(content: bytes, town: Town, load_of: Callable[[str], Load | No
     """`load_of` gives the readings of a meter file that the list names."""
     if len(content) > MAX_BYTES:
         raise InputError.of("community.list_too_large")
-    table = read_table(content, lambda names: "id" in names or "address" in names)
-    if table is None:
-        raise InputError.of("community.list_without_id")
+    listed = read_list(content, town, MEMBER_ROLES)
     # A misspelt column would leave the member with the building's typical figures, and nobody would notice.
-    if unknown := [name for name in table.cells if name not in _COLUMNS and re.search(_LOOKS_MEANT, name)]:
+    if unknown := [name for name in listed.unused if re.search(_LOOKS_MEANT, name)]:
         raise InputError.of("community.unknown_column", column=unknown[0], options=_COLUMNS)
-    cells = pd.DataFrame({name: _text(table, name) for name in _COLUMNS})
-    meters, demand = (_numbers(table, name) for name in ("meters", "annual_demand_kwh"))
+    cells = listed.rows.assign(annual_demand_kwh=listed.rows["kwh"].map("{:g}".format))
+    meters, demand = pd.to_numeric(cells["meters"].str.replace(",", "."), errors="coerce"), cells["kwh"]
     uses = sectors(cells["use"])
     for wrong, column in (
-        (cells["id"] + cells["address"] == "", "id" if "id" in table.cells else "address"),
+        (cells["given"] == "", "id"),
         ((cells["use"] != "") & uses.isna(), "use"),
-        ((meters < 1) | (meters % 1 > 0), "meters"),
+        ((cells["meters"] != "") & ~((meters >= 1) & (meters % 1 == 0)), "meters"),
         (demand <= 0, "annual_demand_kwh"),
     ):
         if wrong.any():
@@ -82,7 +80,7 @@ def parse_members(content: bytes, town: Town, load_of: Callable[[str], Load | No
     def member(line: int, row: pd.Series) -> Member:
         try:
             return Member(
-                _building(town, row["id"], row["address"]),
+                row["id"] or _refuse_unknown(town, row["reference"], row["address"]),
                 None if pd.isna(uses[line]) else uses[line],
                 None if pd.isna(meters[line]) else int(meters[line]),
                 None if pd.isna(demand[line]) else float(demand[line]),
@@ -96,25 +94,11 @@ def parse_members(content: bytes, town: Town, load_of: Callable[[str], Load | No
     return [member(line, row) for line, row in cells.iterrows()]
 
 
-def _building(town: Town, building_id: str, address: str) -> str:
-    """By its id, or else by the town's own addresses: a member's is never sent to the geocoder."""
-    if building_id in town.ids:
-        return building_id
-    if building_id:
-        raise InputError.of("town.unknown_id", town=town.name, building=building_id)
-    found = by_address(town, address)
-    if not found:
+def _refuse_unknown(town: Town, reference: str, address: str) -> NoReturn:
+    if reference:
+        raise InputError.of("town.unknown_id", town=town.name, building=reference)
+    if not (found := by_address(town, address)):
         raise InputError.of("community.address_unknown", address=address)
-    if len(found) > 1:
-        raise InputError.of(
-            "community.address_shared", address=address, buildings=len(found), example=found[0].label
-        )
-    return str(town.ids[found[0].row])
-
-
-def _text(table: Table, column: str) -> pd.Series:
-    return table.text(column) if column in table.cells else pd.Series("", table.cells.index)
-
-
-def _numbers(table: Table, column: str) -> pd.Series:
-    return table.numbers(column) if column in table.cells else pd.Series(float("nan"), table.cells.index)
+    raise InputError.of(
+        "community.address_shared", address=address, buildings=len(found), example=found[0].label
+    )

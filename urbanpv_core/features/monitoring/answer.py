@@ -11,11 +11,11 @@ import pandas as pd
 
 from urbanpv_core.assumptions import Assumptions
 from urbanpv_core.errors import InputError, error_context
-from urbanpv_core.features.monitoring import expected, health, quality
+from urbanpv_core.features.monitoring import expected, health, quality, season
 from urbanpv_core.features.monitoring.columns import ColumnChoice, choose_columns
 from urbanpv_core.features.monitoring.indices import PERIODS, Period, energies, indices, overall
-from urbanpv_core.features.monitoring.readings import readings_of
-from urbanpv_core.features.monitoring.simulated import typical_days
+from urbanpv_core.features.monitoring.readings import Readings, readings_of, until_today
+from urbanpv_core.features.monitoring.simulated import best_days, roof_output
 from urbanpv_core.helpers.arguments import public
 from urbanpv_core.io.assumptions_file import read_assumptions
 from urbanpv_core.io.column_choice import chosen_columns
@@ -25,10 +25,13 @@ from urbanpv_core.io.series.names import Quantity
 from urbanpv_core.io.series.stamps import TIME_ROLES, known_zone
 from urbanpv_core.io.series.units import UNITS
 from urbanpv_core.io.text import read_bytes
+from urbanpv_core.scenario import dated
 from urbanpv_core.town import Town
 from urbanpv_core.vocabulary import SPAIN
 
 MIN_KWP, MAX_KWP = 0.05, 1_000_000.0
+#: A record whose days suggest a latitude this far from the town's, in degrees, does not have the roof's seasons.
+_SAME_SEASONS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,14 +40,27 @@ class Monitoring:
 
     kwp: float
     choice: ColumnChoice
-    step_h: float
+    readings: Readings = field(repr=False)
     cleaned: quality.Cleaned = field(repr=False)
     assumptions: Assumptions = field(repr=False)
-    #: What the cadastre expects of the roof, in kWh per kWp a day, by month.
-    typical_days: pd.Series | None = field(repr=False)
+    #: What the cadastre expects of the roof in each hour of a year, in kWh per kWp.
+    roof_output: pd.Series | None = field(repr=False)
     #: What each of the file's rows sums, if that is a day or a month.
     totals: Period | None
     unused_columns: list[str]
+    today: pd.Timestamp
+    #: The town's, or else a guess.
+    latitude: float
+
+    @property
+    def step_h(self) -> float:
+        return self.readings.step_h
+
+    @cached_property
+    def typical_days(self) -> pd.Series | None:
+        """What the cadastre expects of the roof, in kWh per kWp a day, by month."""
+        output = self.roof_output
+        return None if output is None else output.groupby(output.index.month).mean() * 24
 
     @property
     def periods(self) -> list[Period]:
@@ -53,7 +69,7 @@ class Monitoring:
 
     @property
     def warnings(self) -> list[str]:
-        return self.choice.warnings
+        return [*self.choice.warnings, *self.readings.warnings]
 
     @property
     def events(self) -> pd.DataFrame:
@@ -67,6 +83,7 @@ class Monitoring:
         return overall(self._flows, self.kwp) | {
             "expected_kwh": None if self.typical_days is None else float(days["expected_kwh"].sum()),
             "health": self.health.verdict,
+            "health_since": None if self.health.since is None else f"{self.health.since:%Y-%m-%d}",
             "outage_days": _dates(days.index[days["outage"]]),
             "first_day": _dates(days.index)[0],
             "last_day": _dates(days.index)[-1],
@@ -96,7 +113,29 @@ class Monitoring:
 
     @cached_property
     def health(self) -> health.Health:
-        return health.judge(self.sunlit_days, self.daily)
+        days = self.daily.to_timestamp()
+        if days.index[-1] == self.today:  # It is not over.
+            days = days[:-1]
+        sunlit = self.sunlit_days
+        return health.judge(
+            sunlit[sunlit.index.isin(days.index)], days, self._scores(days), self.totals == "month"
+        )
+
+    def _scores(self, days: pd.DataFrame) -> pd.DataFrame:
+        """Each day's best hour and energy, over those of a clear day: on the roof if it is known, with its shade."""
+        made, latitude = pd.DataFrame({"energy": days["production_kwh"] / days["coverage"]}), self.latitude
+        if not self.totals:
+            ac = self.cleaned.values["ac"]
+            made.insert(0, "peak", ac.resample("h").mean().resample("D").max())
+            running = (ac > 0.002 * self.kwp).resample("D").sum() * self.step_h
+            latitude = season.latitude_of(running, latitude)
+        if self.roof_output is None or abs(latitude - self.latitude) > _SAME_SEASONS:
+            clear = season.clear_days(days.index, latitude)
+        else:
+            clear = best_days(self.roof_output).loc[days.index.day_of_year].set_axis(days.index)
+        if self.totals == "month":
+            clear = clear.groupby(days.index.to_period("M")).transform("mean")
+        return made / clear[made.columns].where(clear > 0)
 
     @cached_property
     def sunlit_days(self) -> pd.DataFrame:
@@ -111,7 +150,8 @@ class Monitoring:
 
     @cached_property
     def _flows(self) -> pd.DataFrame:
-        return energies(self.cleaned, self.step_h)
+        flows = energies(self.cleaned, self.step_h)
+        return flows if self.readings.coincides else flows.assign(self_consumed_kwh=np.nan)
 
 
 def _dates(days: pd.PeriodIndex) -> list[str]:
@@ -156,7 +196,7 @@ def monitor(
     12
     """
     _check_kwp(kwp)
-    if building_id is not None and (town is None or typical_days(town, building_id, kwp) is None):
+    if building_id is not None and (town is None or roof_output(town, building_id, kwp) is None):
         raise InputError.of("monitoring.nothing_to_expect", building=building_id)
     zone = known_zone(timezone or (town.manifest.timezone if town else SPAIN))
     given = chosen_columns(
@@ -176,14 +216,17 @@ def _check_kwp(kwp: float) -> None:
 def examine(
     log: Log, kwp: float, choice: ColumnChoice, town: Town | None = None, building_id: str | None = None
 ) -> Monitoring:
-    readings = readings_of(log, choice.sources)
+    today = pd.Timestamp(dated().as_of)
+    readings = until_today(readings_of(log, choice.sources), today, log.clock.totals == "month")
     return Monitoring(
         kwp,
         choice,
-        readings.step_h,
+        readings,
         quality.clean(readings, kwp),
         town.assumptions if town else read_assumptions(),
-        typical_days(town, building_id, kwp) if town and building_id is not None else None,
+        roof_output(town, building_id, kwp) if town and building_id is not None else None,
         log.clock.totals,
         log.unused(choice.sources.values()),
+        today,
+        town.manifest.latitude if town else season.USUAL_LATITUDE,
     )

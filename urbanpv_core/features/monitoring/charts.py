@@ -25,8 +25,8 @@ def _axis(t: Texts, periods: pd.PeriodIndex) -> tuple[list[str], dict[str, Any]]
     return list(periods.astype(str)), {"type": "category"}
 
 
-def production(t: Texts, table: pd.DataFrame) -> go.Figure:
-    """Each period's energy, split by where it went if that is known, beside what the cadastre expects."""
+def production(t: Texts, table: pd.DataFrame, since: pd.Timestamp | None = None) -> go.Figure:
+    """Each period's energy, by where it went, beside what the cadastre expects. Trouble is shaded from `since`."""
     x, axis = _axis(t, table.index)
     used, exported = table["self_consumed_kwh"], table["exported_kwh"]
     unsplit = (table["production_kwh"] - used.fillna(0) - exported.fillna(0)).round(6)
@@ -50,7 +50,18 @@ def production(t: Texts, table: pd.DataFrame) -> go.Figure:
             _crosses(list(stopped.index.astype(str)), stopped["production_kwh"], t("monitoring.event.outage"))
         )
     y_axis = {"title": "kWh", "hoverformat": ",.1f", "tickformat": ",~r", "rangemode": "tozero"}
-    return styled(t, traces, axis, y_axis, barmode="stack", showlegend=True)
+    figure = styled(t, traces, axis, y_axis, barmode="stack", showlegend=True)
+    if since is not None:
+        first, half_day = int(table.index.get_loc(since.to_period(table.index.freq))), pd.Timedelta(hours=12)
+        by_day = table.index.name == "day"
+        start, end = (
+            (since - half_day, pd.Timestamp(x[-1]) + half_day) if by_day else (first - 0.5, len(x) - 0.5)
+        )
+        figure.add_vrect(start, end, fillcolor=LOSS, opacity=0.15, line_width=0, layer="below")
+        label = t("monitoring.chart.since", day=t.date(since))
+        place = {"x": start, "y": 1, "yref": "paper", "xanchor": "right" if 2 * first > len(x) else "left"}
+        figure.add_annotation(text=label, showarrow=False, font_color=LOSS, bgcolor="white", **place)
+    return figure
 
 
 def yields(t: Texts, table: pd.DataFrame) -> go.Figure:

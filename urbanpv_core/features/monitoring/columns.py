@@ -8,7 +8,7 @@ import pandas as pd
 
 from urbanpv_core.errors import InputError
 from urbanpv_core.i18n import Message
-from urbanpv_core.io.series import names, units
+from urbanpv_core.io.series import checks, names, units
 from urbanpv_core.io.series.log import Log, Source, check_unit
 from urbanpv_core.io.series.names import Quantity
 from urbanpv_core.io.series.spans import DAY, HOUR
@@ -29,7 +29,7 @@ def choose_columns(
     log: Log, kwp: float, columns: Mapping[Quantity, tuple[str, ...]], given_units: Mapping[Quantity, str]
 ) -> ColumnChoice:
     """Take the `columns` and units that are given, and guess the rest. No columns means that there are none."""
-    choice, filled = ColumnChoice({}, list(log.clock.warnings)), log.filled()
+    choice, filled = ColumnChoice({}, []), log.filled()
     for quantity in UNITS:
         taken = {
             c for each in (*columns.values(), *(s.columns for s in choice.sources.values())) for c in each
@@ -56,6 +56,9 @@ def choose_columns(
             choice.warnings.append(Message("tables.unit_guessed", column=source.name, unit=unit))
         if quantity == "ac":
             choice.warnings.extend(log.remarks(source))
+    if "ac" not in columns:
+        _refuse_surplus(log, choice)
+    choice.warnings[:0] = log.warnings(choice.sources.values())
     imports = None if "load" in choice.sources else choice.sources.get("import")
     if imports and ("export" in choice.sources or (log.values(imports.columns[0]) < 0).any()):
         choice.warnings.append(Message("tables.use_worked_out"))
@@ -82,10 +85,19 @@ def _options(
 
 
 def _is_imports(log: Log, load: Source, free: dict[str, str], choice: ColumnChoice) -> bool:
-    """A distributor's "consumption", beside its exports."""
-    if "ac" not in choice.sources or names.candidates("import", free) or not names.candidates("export", free):
+    """A meter's "consumption", which vanishes while the panels run."""
+    if "ac" not in choice.sources or names.candidates("import", free):
         return False
     return is_only_imports(_coarse(log, load), _coarse(log, choice.sources["ac"]))
+
+
+def _refuse_surplus(log: Log, choice: ColumnChoice) -> None:
+    """A distributor cannot see behind its meter, so its "generation" is the surplus unless it gives that too."""
+    ac, taken = choice.sources.get("ac"), choice.sources.get("import") or choice.sources.get("load")
+    if not ac or not taken or log.clock.totals or names.candidates("export", log.columns):
+        return
+    if checks.is_surplus(_coarse(log, ac), _coarse(log, taken), "cups" in log.columns.values()):
+        raise InputError.of("monitoring.only_surplus", column=ac.name)
 
 
 def _usable(log: Log, column: str, warnings: list[str]) -> bool:

@@ -1,70 +1,89 @@
-"""One verdict on a system. Its thresholds are this project's own; docs/monitoring.md lists them."""
+"""One verdict on how a system is now. Its thresholds are this project's own; docs/monitoring.md lists them."""
 
 import math
+from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 import pandas as pd
 
-Verdict = Literal["healthy", "low", "poor", "dropped", "stopped", "doubtful", "unknown"]
-Basis = Literal["irradiance", "cadastre"]
+from urbanpv_core.features.monitoring.falls import Rule, find_fall
+
+Verdict = Literal["healthy", "low", "poor", "dropped", "stopped", "silent", "doubtful", "unknown"]
+Basis = Literal["irradiance", "cadastre", "season"]
 
 #: Without a light sensor, fewer days say more about the weather than about the system.
 MIN_DAYS_WITHOUT_SENSOR = 28
-_RECENT_DAYS = 7
-_LOW, _POOR, _DROPPED = 0.92, 0.8, 0.85
+_LOW, _POOR = 0.92, 0.8
+#: The spans that are graded, in days up to the last.
+_SPANS = (28, 91, 365)
+_MIN_SILENT_DAYS = 3
 #: Outside these performance ratios, a wrong size or unit is likelier than any fault.
 _CREDIBLE_RATIOS = (0.05, 1.05)
 _MAX_CREDIBLE_SHARE = 1.5
+
+#: For a day's ratio to its measured light; for its best hour and its energy; and for a month's energy.
+_BY_LIGHT = Rule(0.85, dull_days=0, min_days=5, quantile=0.5)
+_BY_PEAK, _BY_ENERGY, _BY_MONTH = Rule(0.75, 6, 7), Rule(0.7, 6, 7), Rule(0.6, 6, 14)
+#: A fall that is deep, but still too short to tell from a dull spell.
+_SUSPECT = Rule(0.4, dull_days=0, min_days=5)
 
 
 class Health(NamedTuple):
     verdict: Verdict
     basis: Basis | None = None
-    #: What was produced, over what was expected.
+    #: What was produced, over what was expected; or after a fall, over what was produced before.
     share: float | None = None
+    #: The first day of a fall, a standstill or a silence.
+    since: pd.Timestamp | None = None
 
 
-def judge(sunlit: pd.DataFrame, daily: pd.DataFrame) -> Health:
-    """By the measured light if it covers most days, or else by the cadastre's typical year.
+def judge(sunlit: pd.DataFrame, daily: pd.DataFrame, scores: pd.DataFrame, by_month: bool = False) -> Health:
+    """Look for a standstill, a silence and a fall; and failing those, grade the last weeks.
 
-    `sunlit` is `sunlit_days`. `daily` has `production_kwh`, `coverage`, `outage`, and `expected_kwh` or NaN.
+    Each table has a row for a day that is over. `sunlit` is `sunlit_days`. `daily` has `production_kwh`,
+    `coverage`, `outage`, and `expected_kwh` or NaN. `scores` has the day's `energy`, and any `peak`, over what
+    the season allows.
     """
     recorded = daily[daily["coverage"] > 0.5]
-    if len(recorded) and recorded["outage"].iloc[-1] and _hardly_ran(recorded):
-        return Health("stopped")
-    if len(sunlit) and len(sunlit) >= len(recorded) / 2:
+    if recorded.empty:
+        return Health("unknown")
+    ran = recorded["production_kwh"] > 0.05 * recorded["production_kwh"].quantile(0.98)
+    if recorded["outage"].iloc[-1] and not ran.iloc[-1]:  # A stop of an hour or two is no standstill.
+        idle = recorded["outage"] & ~ran
+        return Health("stopped", since=idle.index[idle[::-1].cummin()[::-1]][0])
+    silence = daily.index[daily.index > daily.index[daily["coverage"] > 0.1][-1]]
+    if len(silence) >= _MIN_SILENT_DAYS:
+        return Health("silent", since=silence[0])
+    if recorded.index[-_SPANS[0] :].isin(sunlit.index).mean() >= 0.5:
         return _by_irradiance(sunlit)
-    if len(recorded) >= MIN_DAYS_WITHOUT_SENSOR and recorded["expected_kwh"].sum() > 0:
-        return _by_cadastre(recorded)
-    return Health("unknown")
-
-
-def _hardly_ran(recorded: pd.DataFrame) -> bool:
-    """On the last day. A stop of an hour or two that day is no standstill."""
-    return bool(recorded["production_kwh"].iloc[-1] <= 0.05 * recorded["production_kwh"].max())
+    return _by_season(recorded, scores.reindex(recorded.index), by_month)
 
 
 def _by_irradiance(days: pd.DataFrame) -> Health:
     light = days["reference_yield"]
     produced, expected = days["performance_ratio"] * light, days["losses"] * light
-    share = float(produced.sum() / expected.sum())
     if not _CREDIBLE_RATIOS[0] <= produced.sum() / light.sum() <= _CREDIBLE_RATIOS[1]:
-        return Health("doubtful", "irradiance", share)
-    # Medians of the brighter days, so that neither one bad day nor a dull week passes for a lasting fall.
-    shares = (produced / expected)[light >= 2]
-    if len(shares) >= 3 * _RECENT_DAYS:
-        recent, before = shares.iloc[-_RECENT_DAYS:].median(), shares.iloc[:-_RECENT_DAYS].median()
-        if recent < min(_DROPPED * before, _LOW):
-            return Health("dropped", "irradiance", float(recent / before))
-    return Health(_grade(share, 0.0), "irradiance", share)
+        return Health("doubtful", "irradiance", float(produced.sum() / expected.sum()))
+    shares = (produced / expected)[light >= 2]  # Weak light has losses of its own.
+    if (fall := find_fall(shares, _BY_LIGHT)) and shares[fall.first_day :].median() < _LOW:
+        return Health("dropped", "irradiance", fall.share, fall.first_day)
+    return _graded("irradiance", produced, expected, lambda _: 0.0)
 
 
-def _by_cadastre(days: pd.DataFrame) -> Health:
-    share = float(days["production_kwh"].sum() / days["expected_kwh"].sum())
-    allowance = weather_allowance(len(days))
-    if not _CREDIBLE_RATIOS[0] <= share <= _MAX_CREDIBLE_SHARE + allowance:
-        return Health("doubtful", "cadastre", share)
-    return Health(_grade(share, allowance), "cadastre", share)
+def _by_season(days: pd.DataFrame, scores: pd.DataFrame, by_month: bool) -> Health:
+    rules = {"peak": _BY_PEAK, "energy": _BY_MONTH if by_month else _BY_ENERGY}
+    for name in scores:
+        if fall := find_fall(scores[name], rules[name]):
+            return Health("dropped", "season", fall.share, fall.first_day)
+    health = Health("unknown")
+    if len(days) >= MIN_DAYS_WITHOUT_SENSOR and days["expected_kwh"].sum() > 0:
+        share = float(days["production_kwh"].sum() / days["expected_kwh"].sum())
+        if not _CREDIBLE_RATIOS[0] <= share <= _MAX_CREDIBLE_SHARE + weather_allowance(len(days)):
+            return Health("doubtful", "cadastre", share)
+        health = _graded("cadastre", days["production_kwh"], days["expected_kwh"], weather_allowance)
+    if health.verdict in ("healthy", "unknown") and (fall := find_fall(scores.iloc[:, 0], _SUSPECT)):
+        return Health("unknown", "season", fall.share, fall.first_day)
+    return health
 
 
 def weather_allowance(days: int) -> float:
@@ -72,5 +91,17 @@ def weather_allowance(days: int) -> float:
     return 1 / math.sqrt(days)
 
 
-def _grade(share: float, allowance: float) -> Verdict:
-    return "healthy" if share >= _LOW - allowance else "low" if share >= _POOR - allowance else "poor"
+def _graded(
+    basis: Basis, produced: pd.Series, expected: pd.Series, allowance: Callable[[int], float]
+) -> Health:
+    """Look further back only while the last days leave a doubt, so that a fault that was repaired does not count."""
+    for span in _SPANS:
+        share, slack = (
+            float(produced[-span:].sum() / expected[-span:].sum()),
+            allowance(len(produced[-span:])),
+        )
+        if share >= _LOW + slack / 2 or share < _POOR - 2 * slack:
+            break
+    return Health(
+        "healthy" if share >= _LOW - slack else "low" if share >= _POOR - slack else "poor", basis, share
+    )

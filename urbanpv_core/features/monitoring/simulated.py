@@ -17,8 +17,8 @@ _DEMAND_KWH = 3500
 _OUTAGE, _DUSTY, _UNLOGGED = [130, 131], range(200, 206), [280, 281, 282]
 
 
-def typical_days(town: Town, building_id: str, kwp: float) -> pd.Series | None:
-    """kWh per kWp on a mean day of each month, or None for a roof with no room.
+def roof_output(town: Town, building_id: str, kwp: float) -> pd.Series | None:
+    """Return the kWh per kWp of each hour of the town's year, or None for a roof with no room.
 
     A system larger than the cadastre would fit is expected to yield, for each kWp, what the full roof does.
     """
@@ -27,7 +27,14 @@ def typical_days(town: Town, building_id: str, kwp: float) -> pd.Series | None:
     if not room:
         return None
     _, output = roof_hours(town.sky, town.system, town.places, row, min(kwp / town.module_kwp, room))
-    return pd.Series(town.all_hours(output)).groupby(town.hours.month).mean() * 24
+    return pd.Series(town.all_hours(output), town.hours)
+
+
+def best_days(output: pd.Series) -> pd.DataFrame:
+    """Return the `peak` and the `energy` of a roof's clear days, by the day of the year."""
+    days = output.groupby(output.index.day_of_year).agg(peak="max", energy="sum")
+    best = pd.concat([days] * 3).rolling(21, center=True).max().rolling(31, center=True).mean()
+    return best.iloc[len(days) : 2 * len(days)].reindex(range(1, 367)).ffill()
 
 
 def simulated_flows(roof: Roof) -> pd.DataFrame:

@@ -29,29 +29,40 @@ SYMBOLS = {
     "self_sufficiency": "SSR",
 }
 _WELL_COVERED = 0.95
+_STALE = pd.Timedelta(days=31)
 
 
 def sentence(t: Texts, system: Monitoring) -> str:
     """Whether the system looks healthy, and why."""
-    verdict, basis, share = system.health
-    if verdict == "stopped":
-        return t("monitoring.verdict.stopped", day=t.date(system.daily.query("outage").index[-1]))
+    verdict, basis, share, since = system.health
+    told = {"share": t.percent(share or 0), "day": "" if since is None else t.date(since)}
+    if verdict in ("stopped", "silent"):
+        return t(f"monitoring.verdict.{verdict}", day=told["day"])
+    if verdict == "dropped":
+        return t("monitoring.verdict.dropped", reason=t(f"monitoring.before.{basis}", **told))
+    if verdict == "unknown" and since is not None:
+        return t("monitoring.verdict.suspect", reason=t("monitoring.before.season", **told))
     if verdict == "unknown":
         lacking = "no_reference" if system.typical_days is None else "few_days"
         return t(f"monitoring.verdict.{lacking}", days=MIN_DAYS_WITHOUT_SENSOR)
-    reason = t(f"monitoring.basis.{'before' if verdict == 'dropped' else basis}", share=t.percent(share or 0))
-    return t(f"monitoring.verdict.{verdict}", reason=reason)
+    return t(f"monitoring.verdict.{verdict}", reason=t(f"monitoring.basis.{basis}", share=told["share"]))
 
 
 def remarks(t: Texts, system: Monitoring) -> list[str]:
-    """What to do about the verdict, and what else the owner should know."""
-    figures, found = system.figures, []
-    if figures["health"] not in ("healthy", "unknown"):
-        found.append(t(f"monitoring.advice.{figures['health']}"))
+    """What to do about the verdict, how sure it is, and what else the owner should know."""
+    figures, (verdict, basis, _, since), found = system.figures, system.health, []
+    if verdict not in ("healthy", "unknown"):
+        found.append(t(f"monitoring.advice.{verdict}"))
+    if verdict == "unknown" and since is None and system.daily["coverage"].sum() >= MIN_DAYS_WITHOUT_SENSOR:
+        found.append(t("monitoring.sure.no_fall"))
+    elif basis in ("cadastre", "season") and verdict != "doubtful":
+        found.append(t(f"monitoring.sure.{verdict if since is not None else 'cadastre'}"))
+    if system.today - (last_day := pd.Timestamp(figures["last_day"])) > _STALE:
+        found.append(t("monitoring.sure.old", day=t.date(last_day)))
     if figures["outage_days"] and figures["health"] != "stopped":
         last = t.date(pd.Timestamp(figures["outage_days"][-1]))
         found.append(t.counted("monitoring.outages", len(figures["outage_days"]), day=last))
-    if figures["coverage"] < _WELL_COVERED:
+    if figures["coverage"] < _WELL_COVERED and verdict != "silent":
         found.append(t("monitoring.missing", share=t.percent(1 - figures["coverage"])))
     return found
 

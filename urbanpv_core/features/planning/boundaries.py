@@ -19,6 +19,7 @@ import shapely
 
 from urbanpv_core.errors import InputError
 from urbanpv_core.helpers.names import simplify
+from urbanpv_core.io import archives, kinds
 from urbanpv_core.io.buildings import gdal
 from urbanpv_core.io.text import decode
 
@@ -38,21 +39,21 @@ _DAMAGED = (
 
 def holds_boundaries(content: bytes) -> bool:
     """Whether it looks like one of these formats, and not like a table."""
-    if zipfile.is_zipfile(io.BytesIO(content)):
-        return b"[Content_Types].xml" not in content  # which every workbook has
-    return (
-        content.startswith((_GEOPACKAGE_MARK, _SHAPEFILE_MARK)) or decode(content[:200]).lstrip()[:1] == "{"
-    )
+    marked = any(head.startswith((_GEOPACKAGE_MARK, _SHAPEFILE_MARK)) for head in archives.heads(content))
+    return marked or decode(content[:200]).lstrip().startswith("{")
 
 
 def read_boundaries(content: bytes) -> Boundaries:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            areas = _features(content)
-    except InputError:
-        raise
-    except _DAMAGED:
-        raise InputError.of("planning.unreadable_boundaries") from None
+    with kinds.expecting(
+        content, "buildings", "planning.unreadable_boundaries", "planning.not_one_shapefile"
+    ):
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                areas = _features(content)
+        except InputError:
+            raise
+        except _DAMAGED:
+            raise InputError.of("planning.unreadable_boundaries") from None
     areas = areas[areas.geom_type.isin(["Polygon", "MultiPolygon"])]
     if areas.empty:
         raise InputError.of("planning.no_areas")
@@ -65,7 +66,9 @@ def read_boundaries(content: bytes) -> Boundaries:
 
 def _features(content: bytes) -> gpd.GeoDataFrame:
     if content.startswith(b"PK"):
-        return gpd.read_file(io.BytesIO(_shapefile_alone(content)))
+        with archives.opened(content) as archive:
+            alone = _shapefile_alone(archive)
+        return gdal.with_accents(gpd.read_file(io.BytesIO(alone)))
     if content.startswith(_GEOPACKAGE_MARK) and content[68:70] == b"GP":
         gdal.check_database(content)
         layers = [name for name, kind in pyogrio.list_layers(io.BytesIO(content)) if kind]
@@ -81,9 +84,9 @@ def _features(content: bytes) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame.from_features(features, crs=int(code))
 
 
-def _shapefile_alone(content: bytes) -> bytes:
+def _shapefile_alone(archive: zipfile.ZipFile) -> bytes:
     """The archive again, with nothing but its one shapefile, out of any folder."""
-    archive, packed = zipfile.ZipFile(io.BytesIO(content)), io.BytesIO()
+    packed = io.BytesIO()
     members = {
         PurePosixPath(m.filename.lower()): m for m in archive.infolist() if "__MACOSX" not in m.filename
     }
@@ -95,7 +98,7 @@ def _shapefile_alone(content: bytes) -> bytes:
         raise InputError.of("planning.shapefile_too_large", max_mb=MAX_UNPACKED_MB)
     files = {suffix: archive.read(member) for suffix, member in parts.items() if member}
     if not files[".shp"].startswith(_SHAPEFILE_MARK):
-        raise ValueError
+        raise InputError.of("planning.unreadable_boundaries")
     with zipfile.ZipFile(packed, "w") as copy:
         for suffix, data in files.items():
             copy.writestr(f"areas{suffix}", data)

@@ -16,6 +16,7 @@ from urbanpv_core.io.buildings import catastro, constru, osm
 from urbanpv_core.io.buildings.field_names import (
     CATASTRO,
     CONSTRU,
+    NATURE,
     OSM,
     OSM_LAND,
     OURS,
@@ -24,7 +25,7 @@ from urbanpv_core.io.buildings.field_names import (
     meanings,
 )
 from urbanpv_core.io.buildings.layers import Layer
-from urbanpv_core.io.buildings.uses import are_odd, are_public, sectors
+from urbanpv_core.io.buildings.uses import are_no_buildings, are_odd, are_public, sectors
 from urbanpv_core.io.column_choice import listed
 from urbanpv_core.vocabulary import Status
 
@@ -42,6 +43,8 @@ class Described(NamedTuple):
     credit: str
     columns: dict[str, str]
     unused_columns: tuple[str, ...]
+    #: How many pools and the like were left out.
+    not_buildings: int
 
 
 class _SourceColumns(NamedTuple):
@@ -80,13 +83,20 @@ def describe(layer: Layer, chosen: Choice) -> Described:
     }
     if "id" not in raw or raw["id"].isna().all():
         raw["id"], read["id"] = features.index, [layer.index_name] if layer.index_name else []
-    kept = ~np.broadcast_to(source.is_no_building, len(raw))
+    unbuilt = np.zeros(len(raw), bool)
+    for name in {*NATURE, "use", "type", "class", "building", "leisure", "localId"} & set(table):
+        # A sports hall may be tagged with the pool that is in it.
+        unbuilt |= are_no_buildings(table[name]).to_numpy() & ~(
+            _tagged(table, "building") & (name != "building")
+        )
+    kept = ~(unbuilt | source.is_no_building)
     return Described(
         gpd.GeoDataFrame(raw, geometry=features.geometry.array)[kept],
         np.broadcast_to(source.is_part, len(raw))[kept],
         source.credit,
         {ours: " + ".join(dict.fromkeys(theirs)) for ours, theirs in read.items() if theirs},
         tuple(name for name in filled if not any(name in theirs for theirs in read.values())),
+        int(unbuilt.sum()),
     )
 
 

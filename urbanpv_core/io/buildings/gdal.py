@@ -21,6 +21,7 @@ import shapely
 
 from urbanpv_core.errors import InputError
 from urbanpv_core.io import limits
+from urbanpv_core.io.text import decode
 
 #: Each has a zero byte, where the drivers of text formats stop looking.
 _SIGNATURES = {
@@ -84,7 +85,20 @@ def read_layer(path: Path, layer: str) -> gpd.GeoDataFrame:
         features = _read(source, layer=layer, fid_as_index=True)
     if path.suffix.lower() == ".shp":
         _check_whole_shapefile(path)
+        return with_accents(features)
     return features
+
+
+def with_accents(features: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Decode a Shapefile's texts again where GDAL, with no .cpg to go by, took them for Latin-1."""
+
+    def mended(text: Any) -> Any:
+        if not isinstance(text, str) or text.isascii() or max(text) > "\xff":
+            return text
+        return decode(text.encode("latin-1"))
+
+    texts = features.select_dtypes(["object", "str"])
+    return features.assign(**{name: texts[name].map(mended) for name in texts}).rename(columns=mended)
 
 
 def xml_layers(content: bytes) -> list[str]:

@@ -9,6 +9,7 @@ import shapely
 
 from urbanpv_core.errors import InputError
 from urbanpv_core.helpers.names import simplify
+from urbanpv_core.i18n import Message
 from urbanpv_core.io import archives, limits
 from urbanpv_core.io.buildings import (
     catastro,
@@ -25,8 +26,7 @@ from urbanpv_core.io.buildings.city_models import cityjson
 from urbanpv_core.io.buildings.field_names import Choice
 from urbanpv_core.io.buildings.layers import Layer
 from urbanpv_core.io.buildings.stock import Stock, check_shapes, make_stock
-from urbanpv_core.io.mistaken_files import HEAD_BYTES
-from urbanpv_core.io.text import decode, read_bytes
+from urbanpv_core.io.text import HEAD_BYTES, decode, read_bytes
 
 _JSON = (".geojson", ".json", ".geojsonl", ".geojsons", ".geojsonseq", ".jsonl", ".ndjson", ".cityjson")
 _PARQUET = (".parquet", ".geoparquet")
@@ -113,6 +113,10 @@ def _stock(chosen: Choice, main: Layer, more: Layer | None = None) -> Stock:
     found = fields.describe(main._replace(features=check_shapes(main.features)), chosen)
     buildings, parts = found.raw[~found.is_part].reset_index(drop=True), found.raw[found.is_part]
     remarks = main.remarks
+    if found.not_buildings and found.raw.empty:
+        raise InputError.of("buildings.catastro_constructions")
+    if found.not_buildings:
+        remarks += (Message("buildings.others_left_out", count=found.not_buildings),)
     if buildings.empty:
         raise InputError.of("buildings.only_parts" if found.is_part.any() else "buildings.none")
     if not _has_polygons(buildings):

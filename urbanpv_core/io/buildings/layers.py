@@ -30,6 +30,11 @@ def layer_of(rows: list[dict[str, Any]], shapes: gpd.GeoSeries, ids: Iterable[An
     return Layer(features, tuple(name for name in names if name not in kept))
 
 
+def is_spain_swapped(latitude: float, longitude: float) -> bool:
+    """Whether a place would be in Spain with its two coordinates the other way round. It is then in East Africa."""
+    return 27 < longitude < 44 and -19 < latitude < 5
+
+
 def implied_crs(shapes: gpd.GeoDataFrame | gpd.GeoSeries) -> int | None:
     """For formats that mean degrees unless they say otherwise. Coordinates in metres ask for `--crs` instead."""
     return None if (shapes.bounds.abs().median() > 360).any() else 4326

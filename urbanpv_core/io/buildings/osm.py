@@ -18,7 +18,7 @@ import shapely
 from urbanpv_core.errors import InputError
 from urbanpv_core.io import archives, limits
 from urbanpv_core.io.buildings.stock import Stock, join_addresses, make_stock
-from urbanpv_core.io.buildings.uses import are_public, sectors
+from urbanpv_core.io.buildings.uses import are_no_buildings, are_public, sectors
 from urbanpv_core.vocabulary import Status
 
 CREDIT = "© OpenStreetMap contributors"
@@ -54,9 +54,10 @@ def read_osm(path: Path, file_format: str) -> Stock:
     frame = gpd.GeoDataFrame(describe(tags).assign(id=[e.id for e in elements]), geometry=shapes, crs=4326)
     frame["address"] = [join_addresses(found) for found in doors]
     is_building = np.array([_has(element.tags, "building") for element in elements], bool)
-    if not is_building.any():
+    built = is_building & ~are_no_buildings(pd.Series([e.tags.get("building") for e in elements])).to_numpy()
+    if not built.any():
         raise InputError.of("buildings.none")
-    buildings, parts = frame[is_building].reset_index(drop=True), frame[~is_building].reset_index(drop=True)
+    buildings, parts = frame[built].reset_index(drop=True), frame[~is_building].reset_index(drop=True)
     parts["building"] = owners(parts, buildings)
     # An entrance may be drawn on a part's outline alone.
     for row, more in parts[(parts["building"] >= 0) & (parts["address"] != "")].groupby("building")[

@@ -3,26 +3,32 @@
 from pathlib import Path
 
 from urbanpv_core.errors import InputError, error_context
-from urbanpv_core.io import archives
+from urbanpv_core.io import archives, kinds
 from urbanpv_core.io.buildings import catastro, gis, osm, wkt_table
 from urbanpv_core.io.buildings.city_models import citygml
 from urbanpv_core.io.buildings.field_names import OURS, Choice
 from urbanpv_core.io.buildings.stock import Stock
 from urbanpv_core.io.column_choice import chosen_columns
-from urbanpv_core.io.mistaken_files import HEAD_BYTES, SHAPEFILE_PIECES, refuse_other_kinds
-from urbanpv_core.io.text import decode, read_bytes
-from urbanpv_core.io.weather.reader import is_weather_document
+from urbanpv_core.io.text import HEAD_BYTES, read_bytes
 
 #: What `columns` may name.
 BUILDING_COLUMNS = (*OURS, "geometry")
+SHAPEFILE_PIECES = (".shx", ".dbf", ".prj", ".cpg")
 
+#: The refusals that a file of another kind would get.
+_VAGUE = (
+    "buildings.unknown_format",
+    "buildings.table_without_shapes",
+    "buildings.several_layers",
+    "buildings.other_json",
+)
 _OSM_FORMATS = {".pbf": "pbf", ".osm": "osm", ".osm.gz": "osm.gz", ".osm.bz2": "osm.bz2"}
 
 
 def read_buildings(path: str | Path, columns: Choice | None = None) -> Stock:
     """`columns` gives the file's own name for any of `BUILDING_COLUMNS`."""
     path, chosen = Path(path), chosen_columns(columns, BUILDING_COLUMNS)
-    with error_context(path):
+    with error_context(path), kinds.expecting(path, "buildings", *_VAGUE):
         stock = _from_zip(path, chosen) if path.suffix.lower() == ".zip" else _from_file(path, chosen)
         if chosen and stock.unused_columns is None:
             raise InputError.of("files.columns_fixed", names=list(chosen))
@@ -36,26 +42,17 @@ def main_file(names: list[str]) -> str:
     return gis.choose(readable)[0] if readable else names[0]
 
 
-def holds_buildings(path: Path) -> bool:
-    """Whether a file is meant as buildings, by its name and first bytes."""
-    with error_context(path):
-        head, suffix = read_bytes(path, HEAD_BYTES), path.suffix.lower()
-        refuse_other_kinds(head, suffix)
-        if is_weather_document(path):
-            return False
-        if suffix == ".gz":
-            head, suffix = archives.gzip_head(head), Path(path.stem).suffix.lower()
-    return (
-        suffix in (*gis.SUFFIXES, ".zip")
-        or wkt_table.shows_footprints(decode(head))
-        or citygml.is_citygml(head)
-        or _osm_format(path.name, head) is not None
-    )
+def is_named_as_buildings(path: Path) -> bool:
+    """Whether only a file of buildings would have this ending."""
+    endings = {*gis.SUFFIXES, *_OSM_FORMATS, *SHAPEFILE_PIECES} - {".json"}
+    return path.name.lower().removesuffix(".gz").endswith(tuple(endings))
 
 
 def _from_file(path: Path, chosen: Choice, parts: Path | None = None) -> Stock:
     head, suffix = read_bytes(path, HEAD_BYTES), path.suffix.lower()
-    refuse_other_kinds(head, suffix)
+    if suffix in SHAPEFILE_PIECES:
+        raise InputError.of("files.is_a_shapefile_piece")
+    kinds.refuse_by_sign(head, "buildings")
     if osm_format := _osm_format(path.name, head):
         return osm.read_osm(path, osm_format)
     if suffix == ".gz" and Path(path.stem).suffix.lower() not in (".gz", ".kmz", ".xlsx"):
@@ -65,8 +62,6 @@ def _from_file(path: Path, chosen: Choice, parts: Path | None = None) -> Stock:
         return citygml.read_citygml(path)
     if suffix == ".gml" and catastro.is_catastro_gml(head):
         return catastro.read_gml(path)
-    if is_weather_document(path):
-        raise InputError.of("buildings.is_weather")
     if suffix in (*gis.SUFFIXES, *wkt_table.SUFFIXES):
         return gis.read_gis(path, parts, chosen)
     raise InputError.of("buildings.unknown_format")

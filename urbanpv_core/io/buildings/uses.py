@@ -35,6 +35,10 @@ _SECTORS = dict.fromkeys(_PUBLIC.split(), "tertiary") | {
 }
 #: Words that say that the use is not known.
 _UNKNOWN = "yes unknown none null nan indifferencie indifferenciee desconocido desconegut sin_datos"
+_NO_BUILDING = re.compile(
+    r"piscin(a|as|e|es)|(swimming_?|open_?air_?)?pool|alberca|balsa|bassa|estanque|patio?|jardin?|pitch"
+    r"|pista_(de_)?(ten+is|padel|deportiva|esportiva)|tennis_court|\w{14}_pi_\d+"
+)
 _GERMAN_PUBLIC = "31001_3"
 #: By the start of a code for a building's function in Germany's cadastre, ALKIS. The first that fits counts.
 _GERMAN_CODES = {
@@ -55,6 +59,12 @@ def sectors(words: pd.Series) -> pd.Series:
 def are_public(words: pd.Series) -> pd.Series:
     known = _known(words)
     return known.isin(_PUBLIC.split()) | known.str.startswith(_GERMAN_PUBLIC)
+
+
+def are_no_buildings(words: pd.Series) -> pd.Series:
+    """Which name a pool, a court or a yard, or are Catastro's id of a pool. An indoor pool is a building."""
+    text = words.astype("str").fillna("")
+    return text.isin([each for each in text.unique() if _NO_BUILDING.fullmatch(simplify(each))])
 
 
 def are_odd(words: pd.Series) -> pd.Series:

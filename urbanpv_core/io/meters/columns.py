@@ -38,7 +38,9 @@ def choose_sources(
         role, options["load"] = "load", _unnamed(log, free, options)
     if role not in named:
         numbered = (
-            whole for whole in options[role] if len(whole) > 1 and not names.are_periods_or_phases(whole)
+            whole
+            for whole in options[role]
+            if len(whole) > 1 and not (names.are_periods_or_phases(whole) or _take_turns(log, whole))
         )
         options[role] += [(column,) for whole in list(numbered) for column in whole]
     sources = {role: _one_of(log, options[role], unit, warnings)}
@@ -47,6 +49,13 @@ def choose_sources(
             if options[other] and all(len(log.values(column)) > 1 for column in options[other][0]):
                 sources[other] = _source(log, options[other][0], unit, [])
     return sources, warnings
+
+
+def _take_turns(log: Log, columns: tuple[str, ...]) -> bool:
+    """Whether only one is in use at a time, as the periods of a tariff are."""
+    unit = "kWh-total" if log.counts(columns) else ""
+    running = sum(log.means(Source((column,), unit), log.grid(HOUR)) > 0 for column in columns)
+    return bool(np.mean(running > 1) < 0.15 * np.mean(running > 0))
 
 
 def _wholes(role: Quantity, columns: Mapping[str, str]) -> list[tuple[str, ...]]:
@@ -62,8 +71,6 @@ def _unnamed(
         raise InputError.of("meters.only_production", column=produced[0][0])
     if bare:
         return bare
-    if any(re.search("pric|preci|preu", name) for name in free.values()):
-        raise InputError.of("meters.only_prices")
     if not free:
         raise InputError.of("tables.no_values")
     raise ChoiceError.of("meters.which_column", options=list(free)[:_MAX_OPTIONS])

@@ -11,9 +11,11 @@ from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.helpers.arguments import public
 from urbanpv_core.i18n import Message
 from urbanpv_core.io.column_choice import chosen_columns
+from urbanpv_core.io.kinds import table_of
 from urbanpv_core.io.meters import checks
 from urbanpv_core.io.meters.columns import ROLES, choose_sources, may_be_production
-from urbanpv_core.io.series.layouts import MAX_MB, find_table
+from urbanpv_core.io.series.checks import vanishes_at_midday
+from urbanpv_core.io.series.layouts import MAX_MB
 from urbanpv_core.io.series.log import Log, Source, log_of
 from urbanpv_core.io.series.names import Quantity
 from urbanpv_core.io.series.spans import HOUR
@@ -95,8 +97,7 @@ def load_from_bytes(
     columns: Mapping[str, str] | None = None,
     unit: str | None = None,
 ) -> Load:
-    if (table := find_table(content)) is None:
-        raise InputError.of("meters.unknown_format")
+    table = table_of(content, "meter", insist=bool({"load", "import"} & set(columns or ())))
     return from_table(table, timezone, columns, unit)
 
 
@@ -128,13 +129,11 @@ def from_table(
         "timezone": log.clock.zone or timezone,
         "stamps": "end" if log.clock.ends else "start",
     }
-    said = (*log.clock.warnings, *log.remarks(main), *warnings)
+    said = (*log.warnings(used.values()), *log.remarks(main), *warnings)
     return Load(readings, pd.Timedelta(seconds=step), said, how_read)
 
 
 def _refuse_others(table: Table) -> None:
-    if "geoname" in table.cells:
-        raise InputError.of("meters.esios_export")
     for column in (name for name in table.cells if name.lower() == "cups"):
         if (supplies := table.text(column).str.upper().str[:20].replace("", None).nunique()) > 1:
             raise InputError.of("meters.several_supplies", supplies=supplies)
@@ -164,4 +163,6 @@ def _use(
         kw = kw.clip(lower=0)
     if net or (gives and (imports or "cups" in log.columns.values())):
         warnings.append(Message("meters.also_exports"))
+    elif vanishes_at_midday(kw):
+        warnings.append(Message("meters.zero_at_midday"))
     return kw, {role: sources[role]}

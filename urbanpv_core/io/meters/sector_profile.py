@@ -10,8 +10,8 @@ import pandas as pd
 
 from urbanpv_core.errors import InputError
 from urbanpv_core.helpers.names import simplify
+from urbanpv_core.io import kinds
 from urbanpv_core.io.meters import reader
-from urbanpv_core.io.series.layouts import find_table
 from urbanpv_core.io.series.log import Source, log_of
 from urbanpv_core.io.series.spans import HOUR
 from urbanpv_core.io.tables.rows import readings
@@ -53,8 +53,9 @@ def _hourly(content: bytes, sector: Sector, timezone: str) -> pd.Series:
         return {"mes", "dia", "hora"} <= set(names) and any(map(wanted.search, names))
 
     if (table := _ree_table(content, is_ree)) is None:
-        if (table := find_table(content)) is None:
-            raise InputError.of("demand.not_a_profile")
+        kinds.refuse_another(found := kinds.identify(content), "meter")
+        if (table := found.table) is None:
+            raise found.fault or InputError.of("demand.not_a_profile")
         return reader.from_table(table, timezone).whole_hours
     column = next(filter(wanted.search, table.cells))
     if (negative := table.numbers(column) < 0).any():

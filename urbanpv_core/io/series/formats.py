@@ -2,18 +2,22 @@
 
 import json
 import re
-from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from typing import Any
+
+import pandas as pd
 
 from urbanpv_core.errors import InputError
 from urbanpv_core.io import limits
 from urbanpv_core.io.series.headers import Top
+from urbanpv_core.io.series.names import flow, is_time, plain
 from urbanpv_core.io.tables.rows import Rows, check_rows
 from urbanpv_core.io.tables.table import check_size
 from urbanpv_core.io.tables.timestamps import is_stamp
 from urbanpv_core.io.text import decode
+from urbanpv_core.vocabulary import SPAIN
 
+_PASSED_DOWN = ("unit", "units", "type", "cups", "date", "fecha", "day")
 #: The distributors' F5D and P5D: a supply, the hour's end, a flag for summer, and Wh taken and given.
 _F5D = ("CUPS", "Fecha y hora", "INV / VER", "AE Wh", "AS Wh")
 #: OMIE keeps the mainland's clock, wherever the town is.
@@ -26,30 +30,79 @@ def is_json(content: bytes) -> bool:
 
 
 def json_rows(content: bytes) -> Rows:
-    """The longest list of records in it, as Datadis and most portals answer. Each counts as a line."""
+    """The readings within a portal's answer, however it wraps them. Each record counts as a line."""
     text = decode(content)
     check_rows(text.count("{") + text.count("["))
     check_size(text.count(","), 1)
     try:
-        records, unit = max(_lists(json.loads(text)), key=lambda found: len(found[0]), default=([], None))
+        records = _records(json.loads(text), {}, 0)
+    except InputError:
+        raise
     except RecursionError:
         raise InputError.of("files.nested_too_deep", most=limits.DEPTH) from None
-    except ValueError:
+    except (ValueError, OverflowError):
         raise InputError.of("files.damaged") from None
     names = list(dict.fromkeys(chain.from_iterable(records)))
     check_size(len(records), len(names))
-    yield 0, [f"{name} ({unit})" if name == "value" and isinstance(unit, str) else name for name in names]
+    yield 0, names
     for number, record in enumerate(records, start=1):
         yield number, [_json_text(record.get(name)) for name in names]
 
 
-def _lists(node: Any, unit: object = None, depth: int = 0) -> Iterator[tuple[list[dict[str, Any]], object]]:
-    """Each list of records, with the unit that is stated above it."""
-    if isinstance(node, list) and node and all(isinstance(each, dict) for each in node):
-        yield node, unit
-    elif isinstance(node, dict) and depth < limits.DEPTH:
-        for child in node.values():
-            yield from _lists(child, node.get("unit", unit), depth + 1)
+def _records(node: Any, above: dict[str, Any], depth: int) -> list[dict[str, Any]]:
+    """Flatten JSON. Each record takes the unit, the type and the day that are stated `above` it."""
+    limits.check_depth(depth)
+    if isinstance(node, list):
+        if len(node) == 2 and not any(isinstance(each, dict | list) for each in node):
+            return [above | {"time": node[0], "value": node[1]}]
+        return [record for each in node for record in _records(each, above, depth + 1)]
+    if not isinstance(node, dict):
+        return []
+    nested = {key: child for key, child in node.items() if isinstance(child, dict | list)}
+    if nested and (
+        day := re.match(r"\d\d-\d\d-\d{4}", str(node.get("fechaPeriodo") or node.get("fechaDesde")))
+    ):
+        return _i_de(day[0], node)
+    passed = above | {key: node[key] for key in _PASSED_DOWN if key in node and key not in nested}
+    if len(node) > 2 and all(map(is_stamp, islice(node, 3))):
+        return [
+            above | {"time": at} | (x if at in nested else {"value": x})
+            for at, x in node.items()
+            if not isinstance(x, list)
+        ]
+    columns = {
+        k: c
+        for k, c in nested.items()
+        if isinstance(c, list) and not any(isinstance(x, dict | list) for x in c)
+    }
+    if len(columns) > 1 and any(is_time(plain(key)) for key in columns):
+        check_size(max(map(len, columns.values())), len(columns))
+        return [passed | dict(zip(columns, row, strict=True)) for row in zip_longest(*columns.values())]
+    flows = {key for key in nested if (flow(plain(key)) or ["unsaid"])[0] != "unsaid"}
+    found = {
+        k: _records(c, passed | ({"type": k} if k in flows else {}), depth + 1) for k, c in nested.items()
+    }
+    if len(longest := max(found.values(), key=len, default=[])) > 1:
+        return [
+            record for key in found if key in flows and len(found[key]) > 1 for record in found[key]
+        ] or longest
+    inner = {
+        f"{key} {name}": x for key, one in nested.items() if isinstance(one, dict) for name, x in one.items()
+    }
+    return [above | {key: x for key, x in (node | inner).items() if not isinstance(x, dict | list)}]
+
+
+def _i_de(day: str, node: dict[str, Any]) -> list[dict[str, Any]]:
+    """i-DE's portal gives a first day, and then the Wh of each hour with no time and no unit."""
+    try:
+        hours = node["valores"] if "valores" in node else node["y"]["data"][0]
+        start = pd.to_datetime(day, dayfirst=True).tz_localize(SPAIN)
+        times = pd.date_range(start, periods=len(hours), freq="h").astype("str")
+        values = [each["valor"] if isinstance(each, dict) else each for each in hours]
+    except (LookupError, TypeError):
+        raise InputError.of("files.damaged") from None
+    name = "Vertido" if re.search("(?i)produc|genera|exced|vertid", str(node.get("y"))[:200]) else "Consumo"
+    return [{"start": at, f"{name} (Wh)": wh} for at, wh in zip(times, values, strict=True)]
 
 
 def _json_text(value: object) -> str:

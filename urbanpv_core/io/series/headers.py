@@ -16,7 +16,7 @@ _SURELY_READINGS = 12
 _NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?")
 #: What SMA, Fronius and Victron write in a header that is no name: a kind of value, a time zone, a date's form.
 _FORM = re.compile(
-    r"analog|counter|((europe|atlantic|africa)/\w+|utc)( \([-+][\d:]+\))?|\[?[dmy]{1,4}[-./][dmy]{1,4}.*",
+    r"analog|counter|status|((europe|atlantic|africa)/\w+|utc)( \([-+][\d:]+\))?|\[?[dmy]{1,4}[-./][dmy]{1,4}.*",
     re.IGNORECASE,
 )
 
@@ -45,6 +45,8 @@ def header_rows(above: Top, dates: int) -> list[list[str]]:
     for _, row in reversed(above):
         own = "".join(row[dates : dates + 1])
         is_title = len(row) < 2 or (own and (named or len(list(filter(None, row))) < 2))
+        # The names of groups do not stand over a first column that has a name of its own in a whole header.
+        is_title = is_title or (named and row[0] and len(set(header[0])) == len(header[0]))
         if header and is_title:
             break
         header.insert(0, row)
@@ -61,7 +63,9 @@ def column_names(header: list[list[str]]) -> list[str]:
     naming = [row for row in rows if any(map(_is_name, row))]
     if len(naming) <= 2:
         return _joined(rows)
-    names, devices = _joined(rows[rows.index(naming[-1]) :]), list(zip(*naming[:-1], strict=True))
+    # The names are in the row that tells most columns apart, and of several such in the last.
+    own = max(reversed(range(len(naming))), key=lambda at: (at > 1, len(set(filter(None, naming[at])))))
+    names, devices = _joined(rows[rows.index(naming[own]) :]), list(zip(*naming[:own], strict=True))
     numbers = {device: f" {at}" for at, device in enumerate(dict.fromkeys(filter(any, devices)), start=1)}
     return [name + numbers.get(of, "") * (len(numbers) > 1) for name, of in zip(names, devices, strict=True)]
 

@@ -9,44 +9,73 @@ import numpy as np
 import pandas as pd
 
 from urbanpv_core.errors import InputError
+from urbanpv_core.i18n import Message
+from urbanpv_core.io import limits
+from urbanpv_core.io.column_choice import listed
 from urbanpv_core.io.series import formats
 from urbanpv_core.io.series.headers import Top, column_names, first_reading, header_rows
 from urbanpv_core.io.series.names import is_time
 from urbanpv_core.io.series.stamps import tells_time
-from urbanpv_core.io.tables.rows import TOTAL, Rows, is_workbook, readings
+from urbanpv_core.io.tables.rows import MAX_CELLS, TOTAL, Rows, is_workbook, splits
 from urbanpv_core.io.tables.table import Table, check_size, read_table, table_under
 
-MAX_MB = 100
+MAX_MB = limits.TABLES_MB
 
-_TOP_ROWS = 80
+_TOP_ROWS, _MAX_TABLES = 80, 20
 _HOUR_LABEL = re.compile(
     r"(?:[a-zí]+[ _]?){0,2}(\d{1,3}|\d\d?:\d\d(?::00)?(?: ?[ap]m)?|[\d:]+h? ?[-–] ?[\d:]+) ?h?(?:\W*k?wh?\W*)?",
     re.IGNORECASE,
 )
 
 
-def find_table(content: bytes) -> Table | None:
-    """A row for each time, under the names that the file gives its columns. None if it tells no time."""
-    if len(content) > MAX_MB * 2**20:
-        raise InputError.of("files.too_large", max_mb=MAX_MB)
+def find_tables(files: list[tuple[str, bytes]]) -> list[Table]:
+    """Return the tables with a row for each time, the largest first. Each names the files that it leaves out.
+
+    Sheets and files under one header are one table, as a year with a sheet for each month.
+    """
     faults: list[InputError] = []
-    tables = _tables(content, faults)
-    table = _longest(tables) if is_workbook(content) else next(tables, None)
-    if table is not None:
-        return _by_hour(
-            replace(table, semicolons=content[:2000].count(b";") > 2 and not is_workbook(content))
-        )
-    if faults:
+    alike: dict[tuple[str, ...], list[tuple[str, Table]]] = {}
+    cells = 0
+    for name, content in files:
+        try:
+            tables = islice(_tables(content, faults), None if is_workbook(content) else 1)
+            for table in tables:
+                semicolons = content[:2000].count(b";") > 2 and not is_workbook(content)
+                alike.setdefault(table.headers, []).append((name, replace(table, semicolons=semicolons)))
+                check_size(cells := cells + table.cells.size, 1)
+        except InputError as fault:
+            if len(files) == 1 or cells > MAX_CELLS:
+                raise
+            faults.append(fault)
+    if not alike and faults:
         raise faults[0]
-    if undated := read_table(content, lambda names: len(names) > 1 and any(map(is_time, names))):
-        line, cells = next(undated.cells.loc[:, undated.cells.columns.map(is_time)].iterrows())
-        raise InputError.of("tables.not_a_time", line=line, cell=cells.iloc[0])
-    return None
+    if not alike and len(files) == 1:
+        if undated := read_table(files[0][1], lambda names: len(names) > 1 and any(map(is_time, names))):
+            line, row = next(undated.cells.loc[:, undated.cells.columns.map(is_time)].iterrows())
+            raise InputError.of("tables.not_a_time", line=line, cell=row.iloc[0])
+    joined = {
+        header: replace(parts[0][1], cells=pd.concat(part.cells for _, part in parts))
+        for header, parts in alike.items()
+    }
+
+    def with_the_rest_named(table: Table) -> Table:
+        """A copy with fewer columns, as e-distribución adds, is not missed."""
+        within = (
+            h for h, t in joined.items() if set(h) <= set(table.headers) and len(t.cells) == len(table.cells)
+        )
+        read = {name for header in within for name, _ in alike[header]}
+        rest = listed(
+            [name for name, content in files if name not in read and not content.startswith(b"%PDF")]
+        )
+        return replace(table, warnings=(Message("files.not_read", files=rest),) if rest else ())
+
+    ordered = sorted(joined.values(), key=lambda table: table.cells.shape, reverse=True)
+    return [_by_hour(with_the_rest_named(table)) for table in ordered[:_MAX_TABLES]]
 
 
 def _tables(content: bytes, faults: list[InputError]) -> Iterator[Table]:
     """One for each sheet or separator that gives one. What is wrong with the others goes into `faults`."""
-    for rows in [formats.json_rows(content)] if formats.is_json(content) else readings(content):
+    for rows in [formats.json_rows(content)] if formats.is_json(content) else splits(content):
         try:
             rows = formats.plain_rows(_top(rows), rows)
             top = _top(rows)
@@ -67,17 +96,6 @@ def _tables(content: bytes, faults: list[InputError]) -> Iterator[Table]:
 
 def _top(rows: Rows) -> Top:
     return [(line, [cell.strip() for cell in row]) for line, row in islice(rows, _TOP_ROWS) if any(row)]
-
-
-def _longest(sheets: Iterator[Table]) -> Table | None:
-    """Sheets under one header are one table, as a year with a sheet for each month."""
-    alike: dict[tuple[str, ...], list[Table]] = {}
-    cells = 0
-    for sheet in sheets:
-        alike.setdefault(sheet.headers, []).append(sheet)
-        check_size(cells := cells + sheet.cells.size, 1)
-    tables = [replace(parts[0], cells=pd.concat(part.cells for part in parts)) for parts in alike.values()]
-    return max(tables, key=lambda table: len(table.cells), default=None)
 
 
 def _body(rows: Rows, header: list[list[str]], dates: int) -> Rows:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +11,10 @@ import pandas as pd
 from urbanpv_core.errors import InputError
 from urbanpv_core.i18n import Message
 from urbanpv_core.io.column_choice import listed
-from urbanpv_core.io.series import counters, sensors, spans, units
+from urbanpv_core.io.kinds import table_of
+from urbanpv_core.io.series import checks, counters, sensors, spans, units
 from urbanpv_core.io.series.clock import Clock, read_clock
 from urbanpv_core.io.series.hours import with_hours
-from urbanpv_core.io.series.layouts import find_table
 from urbanpv_core.io.series.names import Quantity, plain
 from urbanpv_core.io.series.sensors import Sensor
 from urbanpv_core.io.series.spans import DAY, HOUR, Spans
@@ -49,6 +49,7 @@ class Log:
     columns: dict[str, str]
     _rows: dict[str, pd.DataFrame] = field(default_factory=dict, repr=False)
     _spans: dict[tuple[str, str], Spans] = field(default_factory=dict, repr=False)
+    _rescaled: set[str] = field(default_factory=set, repr=False)
 
     def resolve(self, wanted: str) -> tuple[str, ...]:
         """The columns in `A` or `A+B`, whatever their case, accents and punctuation."""
@@ -57,7 +58,7 @@ class Log:
         return tuple(dict.fromkeys(_named(part, self.columns) for part in parts))
 
     def filled(self) -> dict[str, str]:
-        """Those of `columns` that hold a number."""
+        """Those of `columns` that hold a number. Bare zeros and ones beside other readings are a flag, and no energy."""
 
         def has_a_number(sensor: Sensor) -> bool:
             cells = self.table.cells[[sensor.column]].iloc[sensor.rows, 0]
@@ -65,7 +66,12 @@ class Log:
                 cells.str.fullmatch(r"[-+−]?[.,]?\d[\d\s.,'’]*([eE][-+]?\d+)?\s*([kM]?Wh?|€/[kM]Wh)?").any()
             )
 
-        return {name: self.columns[name] for name, sensor in self._sensors.items() if has_a_number(sensor)}
+        def is_flag(name: str) -> bool:
+            cells = self.table.cells[[self._sensors[name].column]].iloc[self._sensors[name].rows, 0]
+            return not units.stated_unit("ac", found[name]) and set(cells.unique()) - {""} == {"0", "1"}
+
+        found = {name: self.columns[name] for name, sensor in self._sensors.items() if has_a_number(sensor)}
+        return {name: found[name] for name in found if not is_flag(name)}
 
     def unused(self, sources: Iterable[Source]) -> list[str]:
         used = {column for source in sources for column in source.columns}
@@ -83,7 +89,10 @@ class Log:
             if (clash := known["instant"].duplicated()).any() and not self.logs_changes:
                 raise InputError.of("tables.time_repeated", line=known["line"][clash.idxmax()])
             rows = pd.concat([known[::-1], rows]).drop_duplicates("instant")
-            self._rows[column] = rows.sort_values("instant", ignore_index=True)
+            rows = self._rows[column] = rows.sort_values("instant", ignore_index=True)
+            if (mended := checks.in_one_unit(rows, self.columns[column])) is not None:
+                rows["value"] = mended
+                self._rescaled.add(column)
         return self._rows[column]
 
     def values(self, column: str) -> pd.Series:
@@ -174,6 +183,17 @@ class Log:
         wall, summer = series.tz_localize(None), np.ones(len(series), bool)
         return wall.tz_localize(timezone, ambiguous=summer, nonexistent=pd.Timedelta(hours=1))
 
+    def warnings(self, sources: Iterable[Source]) -> list[str]:
+        """What was left out of the file, assumed of its clock, or mended in these columns."""
+        rescaled = [
+            name
+            for source in sources
+            for name in source.columns
+            if len(self.rows(name)) and name in self._rescaled
+        ]
+        mended = (Message("tables.unit_changes", column=name) for name in rescaled)
+        return [*self.table.warnings, *self.clock.warnings, *mended]
+
     def remarks(self, source: Source) -> list[str]:
         """Rows that count once though given twice; and energies that change their step, as lost rows also would."""
         column, remarks = source.columns[0], list[str]()
@@ -188,9 +208,7 @@ class Log:
 
 def read_log(content: bytes, timezone: str, columns: Mapping[str, str] | None = None) -> Log:
     """Times that state no offset are on `timezone`'s clock. Of `columns`, it heeds `time`, `start` and `end`."""
-    if (table := find_table(content)) is None:
-        raise InputError.of("tables.no_dates")
-    return log_of(table, timezone, columns)
+    return log_of(table_of(content, "production", insist=bool((columns or {}).get("ac"))), timezone, columns)
 
 
 def log_of(table: Table, timezone: str, columns: Mapping[str, str] | None = None) -> Log:
@@ -202,6 +220,9 @@ def log_of(table: Table, timezone: str, columns: Mapping[str, str] | None = None
     }
     days = read_dates(table, known_zone(timezone), given.values())
     stamps = with_marks(with_hours(table, days, given.values()), given)
+    if (replaced := checks.replaced_estimates(table, stamps)).any():
+        said = Message("tables.estimates_replaced", count=int(replaced.sum()))
+        return log_of(replace(table.where(~replaced), warnings=(*table.warnings, said)), timezone, columns)
     labels = sensors.label_rows(table, stamps)
     clock = read_clock(stamps, timezone, pd.factorize(labels)[0], "cups" in names.values())
     found = dict(sensors.find_sensors(table, stamps, labels))

@@ -23,13 +23,17 @@ _SPELT_OUT = (
 )
 
 
-def _word(*words: str) -> str:
+def word(*words: str) -> str:
+    """Return a pattern for any of these as a whole word of a plain name."""
     return rf"(?:^|_)(?:{'|'.join(words)})(?:_|$)"
 
 
+PRICE = word(
+    "pric(e|es|ing)", "precios?", "preus?", "precos?", "prix", r"\w*preis", "pvpc", "eur_[km]wh", "^eur"
+)
 _TIME = re.compile(
     r"time(?!s_)|fecha|datum|uhrzeit|horodat|measured_on|last_(changed|updated|reported)|statistical_period|"
-    + _word("date", "data", "dt", "ts", "zeit(stempel|punkt)?", "epoch", "unix", "stamp", "mtu")
+    + word("date", "data", "dt", "ts", "zeit(stempel|punkt)?", "epoch", "unix", "stamp", "mtu")
     + r"|^(dia|day|hora|hour|heure|mes|month|year|ano|any|period[eo]?|start|end|inicio|fin|debut)(_|$)"
 )
 _ELECTRICAL = r"volt(?!aic)|tensio|spannung|current(?!_power)|corrient|corrent|freq|react|blind|kvar|apparent"
@@ -37,37 +41,41 @@ _NO_FLOW = re.compile(
     rf"{_ELECTRICAL}|factor|temp(?![so])|radia|strahl|w_?m_?2|poa|batter|bateri|akku|(?<!de_)charg|descarga"
     r"|pric|preci|preis|prix|cost|revenue|ingres|co2|effici|specific|kwp|capaci|expected|forecast|previs|theoret"
     r"|teoric|limit|loss|perdida|status|self|autocon|eigenv|direct(?!ion)|direkt|dirett|contrat|peak_?power"
-    r"|device_consum|untracked|wattpilot|"
-    + _word("ratio", "rate", "pct", "eur", "importe", "preu", "gas", "water", "agua", "soc", "fund", "pico")
+    r"|device_consum|untracked|wattpilot|ms_w_phs|flag|imputa|alarm|error|"
+    + word("ratio", "rate", "pct", "eur", "importe", "preu", "gas", "water", "agua", "soc", "fund", "pico")
     + "|"
-    + _word(r"max(im\w+)?", r"minim\w+", r"min_\w*power", "kva", "id", "number", "serial", "cups")
+    + word(r"max(im\w+)?", r"minim\w+", r"min_\w*power", "kva", "id", "number", "serial", "cups")
 )
 _ELECTRICAL_UNIT = re.compile(r"(^|_)([vaui]|[vui]_?[ad]c\d*|hz|va)$")
-_POWER_UNIT = re.compile(_word("[km]?wh?"))
+_POWER_UNIT = re.compile(word("[km]?wh?"))
 _EXPORT = re.compile(
     r"export|vertid|abocad|excedent|surplus|feed|to_(the_)?grid|(^|_)a_(la_)?(red|xarxa)|in[yj]ec|injet|einspeis"
     r"|eingespeist|immess|return|teruglever|saliente|^as(_|$)|metering_grid.*_out|"
-    + _word("ret", "sold", "sell", r"vendid\w", "venta")
+    + word("ret", "sold", "sell", r"vendid\w", "venta")
 )
 _IMPORT = re.compile(
     r"import|from_(the_)?grid|grid_(consum|supply|us)|purchas|compra|bezug|bezogen|prelev|soutir|entrante"
     r"|(consum\w*|(^|_)(de|desde)(_la)?)_(grid|red|xarxa)(_|$)|^ae(_|$)|metering_grid.*_in|"
-    + _word("buy", "bought", "afname")
+    + word("buy", "bought", "afname")
 )
-_NET = re.compile(_word("grid", "red", "xarxa", "netz", "net[oa]?", "meter_power"))
-_LOAD = re.compile(r"consum|consomm|demand|usage|verbrauch|verbruik|" + _word("load", "carga", "gc", "used?"))
+_NET = re.compile(word("grid", "red", "xarxa", "netz", "net[oa]?", "meter_power"))
+_LOAD = re.compile(r"consum|consomm|demand|usage|verbrauch|verbruik|" + word("load", "carga", "gc", "used?"))
 _DC = re.compile(r"(^|_|\d)p?(dc|cc)(\d|_|$)|mppt|array|string|pv_?\d(_|$)|input_power|potencia_de_entrada")
 _AC = re.compile(r"(^|_|\d)[pe]?(ac|ca)(\d|_|$)")
 _PRODUCTION = re.compile(
     r"produ|genera(?!l)|solar|yield|output|rendim|ertrag|erzeug|fotovolt|photovolt|^e_grid|tot_wh_out|ms_tot_w|"
-    + _word("pv", "fv", "gg", "p_?out")
+    + word("pv", "fv", "gg", "p_?out")
 )
+_INVERTER = re.compile("inver|wechselr")
+_INVERTER_ALONE = re.compile(r"^(inver|wechselr)[a-z]*(_?\d+|_[a-z])?$")
 _POWER = re.compile(r"power|potenc|potenza|leistung|puissance|(^|_)p_?([ad]c|out)?\d*(_|$)")
 _ENERGY = re.compile(r"energ|yield|rendim|ertrag|irradiation|irradiacio|(^|_)e_?(ac|day|today|total)(_|$)")
 _VALUE = re.compile(
-    _word("value", "valor", "valeur", "wert", "state", "reading", "lectura", "quantity", "volume", "h[pc]")
+    word("value", "valor", "valeur", "wert", "state", "reading", "lectura", "quantity", "volume", "h[pc]")
+    + "|"
+    + word("electrici(ty|dad|tat)", "elektriciteit", "strom")
 )
-_NOT_THE_PLANE = re.compile(r"horiz|diffus|difus|direct|beam|temp|" + _word("ghi", "dni", "dhi", "bni"))
+_NOT_THE_PLANE = re.compile(r"horiz|diffus|difus|direct|beam|temp|" + word("ghi", "dni", "dhi", "bni"))
 _WEATHER: dict[Quantity, tuple[str, ...]] = {
     "poa": (r"poa|in_?plane|tilt|inclin|(^|_)(gti|g_?i)(_|$)", r"radia|strahl|w_?m_?2"),
     "temp_air": (
@@ -117,12 +125,11 @@ def flow(name: str) -> tuple[Quantity | Literal["unsaid"], int] | None:
         return "dc", 0
     if _NET.search(name) and not _PRODUCTION.search(name):
         return "import", 1
-    for doubt, pattern in enumerate((_AC, _PRODUCTION, re.compile("inver|wechselr"))):
+    measured = any(pattern.search(name) for pattern in (_POWER, _ENERGY, _VALUE, _POWER_UNIT))
+    for doubt, pattern in enumerate((_AC, _PRODUCTION, _INVERTER if measured else _INVERTER_ALONE)):
         if pattern.search(name):
             return "ac", doubt
-    if any(pattern.search(name) for pattern in (_POWER, _ENERGY, _VALUE, _POWER_UNIT)):
-        return "unsaid", 0
-    return None
+    return ("unsaid", 0) if measured else None
 
 
 def candidates(quantity: Quantity | Literal["unsaid"], columns: Mapping[str, str]) -> list[str]:

@@ -9,13 +9,14 @@ import pandas as pd
 from urbanpv_core.errors import InputError
 from urbanpv_core.helpers.names import simplify
 from urbanpv_core.i18n import Message
-from urbanpv_core.io.series.layouts import find_table
+from urbanpv_core.io.kinds import table_of
 from urbanpv_core.io.series.log import Log, Source, log_of
+from urbanpv_core.io.series.names import PRICE
 from urbanpv_core.io.series.spans import HOUR
 from urbanpv_core.io.tables.table import Table
 from urbanpv_core.vocabulary import HIGHEST_PRICE, SPAIN
 
-_PRICE_NAMES = ("price", "precio", "preu", "preco", "prix", "preis", "pvpc", "eur_[km]wh", "^eur")
+_PRICE_NAMES = ("price", PRICE)
 _SPAIN = r"espan|spain|spanish|peninsula|(^|_)(es|pcb)(_|$)"
 _SURPLUS = r"excedent|surplus|export|vertid|venta|sell|feed"
 #: Which of several prices is meant, from the surest sign to the least; and the names that speak against one.
@@ -62,8 +63,7 @@ def read_hourly_values(
 
     Unless it is given, the column is one with a word that begins with one of `names`.
     """
-    if (table := find_table(content)) is None:
-        raise InputError.of("prices.column_missing", column=names[0])
+    table = table_of(content, "prices", insist=bool(column) or names != _PRICE_NAMES)
     log = log_of(_one_series(table) if "geoname" in table.cells else table, timezone)
     if log.clock.totals:
         raise InputError.of("tables.rows_too_sparse")
@@ -79,7 +79,7 @@ def read_hourly_values(
     hourly = hourly[~hourly.index.duplicated(keep="last")].rename(log.columns[suited[0]])
     rivals = [each for each in suited[len(taken.columns) :] if not _is_foreign(log, each, suited[0])]
     doubts = [Message("tables.rival_column", taken=taken.name, rival=rivals[0])] if rivals else []
-    hourly.attrs["warnings"] = (*log.clock.warnings, *doubts)
+    hourly.attrs["warnings"] = (*log.warnings([taken]), *doubts)
     return hourly
 
 

@@ -52,7 +52,10 @@ def label_rows(table: Table, stamps: Stamps) -> pd.Series:
 
 def _tells_apart(name: str, cells: pd.Series, stamps: Stamps) -> bool:
     """Whether it is words or a device's number, and rows of one time differ in it."""
-    if not (cells.head(50).str.contains("[A-DF-Za-df-z]").all() or re.search("id$|serial|inver|name", name)):
+    if not (
+        cells.head(50).str.contains("[A-DF-Za-df-z]").all()
+        or re.search("(^|_)(id|sn|inv)(_|$)|id$|serial|inver|name", name)
+    ):
         return False
     pairs = pd.DataFrame({"time": stamps.wall.to_numpy(), "label": cells.to_numpy()})
     return bool(pairs.duplicated().mean() < _OFTEN / 10)

@@ -5,18 +5,17 @@ import datetime
 import io
 import re
 import warnings
-import zipfile
-import zlib
 from collections.abc import Iterable, Iterator
 
 from urbanpv_core.errors import InputError
+from urbanpv_core.io.archives import files_in
 from urbanpv_core.io.text import decode
 
 Rows = Iterator[tuple[int, list[str]]]
 
 #: The label of a last row that sums the others.
 TOTAL = re.compile(r"(grand )?(total(e?s)?|suma?)\b.{0,30}", re.IGNORECASE)
-MAX_UNPACKED_MB, MAX_ROWS = 300, 2_000_000
+MAX_ROWS = 2_000_000
 #: A year of one-minute rows with twenty columns fits.
 MAX_CELLS = 12_000_000
 
@@ -26,7 +25,14 @@ _SPREADSHEET_DAY_0 = datetime.datetime(1899, 12, 31)
 
 
 def readings(content: bytes) -> Iterator[Rows]:
-    """Each way to split the content into rows: its sheets, or its text by each separator."""
+    """Each way to split the content into rows, or that of each file that it packs."""
+    for _, each in (files := files_in(content)):
+        if len(files) == 1 or not each.startswith(b"%PDF"):
+            yield from splits(each)
+
+
+def splits(content: bytes) -> Iterator[Rows]:
+    """Each way to split one file into rows: its sheets, or its text by each separator."""
     if not content.strip():
         raise InputError.of("files.empty")
     if content.startswith(b"PK\x03\x04"):
@@ -34,7 +40,7 @@ def readings(content: bytes) -> Iterator[Rows]:
     elif is_workbook(content):
         yield from _old_sheets(content)
     else:
-        text = decode(_gunzip(content) if content.startswith(b"\x1f\x8b") else content)
+        text = re.sub(r'(?i)\A"?sep=.*', "", decode(content), count=1)  # Excel's hint is no row.
         if "\x00" in text or text.startswith("%PDF"):
             raise InputError.of("tables.not_a_table")
         if re.match(r"\s*<(\?xml|!doctype|html|table|meta)", text, re.IGNORECASE):
@@ -53,23 +59,6 @@ def is_workbook(content: bytes) -> bool:
 def check_rows(count: int) -> None:
     if count > MAX_ROWS:
         raise InputError.of("tables.too_many_rows", most=MAX_ROWS)
-
-
-def _check_unpacked(size: int) -> None:
-    if size >= MAX_UNPACKED_MB * 2**20:
-        raise InputError.of("tables.unpacks_too_large", max_mb=MAX_UNPACKED_MB)
-
-
-def _gunzip(content: bytes) -> bytes:
-    stream = zlib.decompressobj(wbits=31)
-    try:
-        unpacked = stream.decompress(content, MAX_UNPACKED_MB * 2**20)
-    except zlib.error:
-        unpacked = b""
-    _check_unpacked(len(unpacked))
-    if not stream.eof:
-        raise InputError.of("files.damaged")
-    return unpacked
 
 
 def _text_rows(text: str, separator: str) -> Rows:
@@ -99,13 +88,10 @@ def _sheets(content: bytes) -> Iterator[Rows]:
 
     # openpyxl has no error of its own: a damaged workbook raises whatever its zip and XML readers do.
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive, warnings.catch_warnings(action="ignore"):
-            _check_unpacked(sum(member.file_size for member in archive.infolist()))
+        with warnings.catch_warnings(action="ignore"):
             workbook = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    except InputError:
-        raise
     except Exception:
-        raise InputError.of("tables.is_a_zip") from None
+        raise InputError.of("files.damaged") from None
     for sheet in workbook.worksheets:
         sheet.reset_dimensions()
         yield _guarded(sheet.values)

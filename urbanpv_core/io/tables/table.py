@@ -15,7 +15,9 @@ MAX_COLUMNS = 2000
 
 _HEADER_WITHIN_ROWS = 60
 UNIT = re.compile(
-    r"[\[(]?([kM]?Wh?p?(/m\^?[2²])?|[°º]?C|m/s|[VA%-]|(EUR|€)(/[kM]Wh)?|units?|unidad(es)?|)[\])]?", re.I
+    r"[\[(]?([kM]?Wh?p?( ?/ ?(m\^?[2²]|[a-zñ]+))?|[°º]?C|k?m/[sh]|m[23²³m]?|[VA%-]|c?(EUR|€)(/[kM]Wh)?|units?"
+    r"|unidad(es)?|)[\])]?",
+    re.I,
 )
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "n/d", "null", "none", "-", "--", "---", "unavailable", "unknown"}
 _GROUPED = r"[+-]?[1-9]\d{{0,2}}(\{0}\d{{3}})+"
@@ -32,6 +34,8 @@ class Table:
     headers: tuple[str, ...] = ()
     #: Whether semicolons part its cells, as they do where the comma is decimal.
     semicolons: bool = False
+    #: What its reader should pass on to the user.
+    warnings: tuple[str, ...] = ()
 
     def find(self, names: Collection[str]) -> str | None:
         """The first of `names` that is a column."""

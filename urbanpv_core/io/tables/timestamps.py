@@ -34,6 +34,7 @@ _RESPELT = (
     (r'^="(.*)"$', r"\1"),
     (r"(?i)^(?:mon|tue|wed|thu|fri|sat|sun|lun|martes|mi[eé]|jue|vie|s[aá]b|dom)[a-z]*\.?,? +", ""),
     (r"(:\d\d(?: ?[AaPp][Mm])?) +[-–] +\d.*$| ?(?:DST|\[\w+/\w+\])$", r"\1"),
+    (r" ?[A-Z]{3,4}(?<!UTC)(?<!GMT) ?([+-]\d\d:?\d\d)$", r"\1"),
     *((rf" ?\(?\b{name}\)?$", f"+0{hours}:00") for name, hours in _ZONES.items()),
     (r"^(\d\d?:\d\d(?::\d\d)?),? +(\d+[-/.]\w+[-/.]\d+)$", r"\2 \1"),
     (rf"(?i)^{_MONTH} (\d\d?),? (\d{{4}})", r"\2 \1 \3"),

@@ -8,12 +8,11 @@ from pathlib import Path
 
 from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.helpers.names import simplify
-from urbanpv_core.io import archives, limits
+from urbanpv_core.io import archives, kinds, limits
 from urbanpv_core.io.column_choice import chosen_columns
-from urbanpv_core.io.mistaken_files import HEAD_BYTES, refuse_other_kinds
 from urbanpv_core.io.tables.rows import readings
 from urbanpv_core.io.tables.table import read_table
-from urbanpv_core.io.text import decode, read_bytes
+from urbanpv_core.io.text import HEAD_BYTES, decode, read_bytes
 from urbanpv_core.io.weather import epw, nasa_power, open_meteo, plain_table, pvgis, sam, tmy3
 from urbanpv_core.io.weather.names import heading
 from urbanpv_core.io.weather.samples import COLUMNS, Weather
@@ -45,14 +44,8 @@ def is_weather_header(names: list[str]) -> bool:
     return any(reader.is_header(names) for reader in _TABLES)
 
 
-def is_weather_document(path: Path) -> bool:
-    """Whether a file is weather other than a table: EPW, loose or zipped, or a service's JSON."""
-    text = decode(read_bytes(path, HEAD_BYTES))
-    return epw.is_epw(text) or _json_format(text) is not None or _zipped_epw(path) is not None
-
-
 def _content(path: Path) -> bytes:
-    refuse_other_kinds(read_bytes(path, HEAD_BYTES), "")
+    kinds.refuse_by_sign(read_bytes(path, HEAD_BYTES), "weather")
     limits.check_size(path.stat().st_size, limits.WEATHER_BYTES)
     return _zipped_epw(path) or read_bytes(path)
 
@@ -82,7 +75,10 @@ def _read(content: bytes, chosen: Mapping[str, str]) -> Weather:
         return is_weather_header(names) or (named and len(names) > 2)
 
     if text.lstrip().startswith(("{", "<")) or (table := read_table(content, is_header)) is None:
-        raise InputError.of("weather.unknown_format")
+        kinds.refuse_another(found_kind := kinds.identify(content, "weather"), "weather")
+        raise InputError.of(
+            "weather.no_sunlight" if found_kind.kinds and found_kind.table else "weather.unknown_format"
+        )
     reader = next((each for each in _TABLES if each.is_header(list(table.cells))), plain_table)
     weather: Weather = reader.from_sheet(WeatherSheet(table, _rows_above(content, is_header), chosen))
     return weather

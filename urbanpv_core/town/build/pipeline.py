@@ -10,7 +10,7 @@ import tzfpy
 
 from urbanpv_core.assumptions import Assumptions
 from urbanpv_core.errors import InputError, error_context
-from urbanpv_core.geometry.site import distance_km, localise, source_crs
+from urbanpv_core.geometry.site import check_axes, distance_km, localise, source_crs
 from urbanpv_core.helpers.arguments import public
 from urbanpv_core.helpers.clock import model_year
 from urbanpv_core.helpers.progress import Progress, silent
@@ -141,6 +141,7 @@ def assemble(
     with error_context(inputs["buildings"]):
         buildings_crs = source_crs(stock, crs)
         stock, origin = localise(stock, crs)
+        check_axes(origin, weather)
     timezone = _checked_zone(timezone or tzfpy.get_tz(origin[1], origin[0]))
     assumptions = for_position(assumptions, *origin)
     with error_context(inputs["weather"]):

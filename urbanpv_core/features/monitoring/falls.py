@@ -1,0 +1,67 @@
+"""Find a fall in output that lasts until the last day, and its first day.
+
+Clouds spoil some days, but a fault spoils the best ones too. So the best days since a date are held against the
+best ones before it. Each day's score is its output over what the sunlight or the season allowed.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+#: A fall is measured against so many days before it, and needs at least so many.
+DAYS_BEFORE, MIN_DAYS_BEFORE = 28, 7
+_LONGEST, _YEAR = 365, pd.Timedelta(days=365)
+
+
+class Rule(NamedTuple):
+    """A fall of n days counts if it leaves less than `share` × (1 − (`dull_days` / n)²) of the output."""
+
+    share: float
+    #: A dull spell of this length may leave next to nothing.
+    dull_days: float
+    min_days: int
+    #: Which of the earlier days stands for the system's usual score.
+    quantile: float = 0.9
+
+
+class Fall(NamedTuple):
+    first_day: pd.Timestamp
+    #: What is left of the earlier output.
+    share: float
+
+
+def find_fall(scores: pd.Series, rule: Rule) -> Fall | None:
+    """Return the clearest fall that is not over. What the same dates lost a year before is put down to the season."""
+    scores = scores.dropna()
+    values, days = scores.to_numpy(), scores.index
+    earlier = scores.rolling(DAYS_BEFORE, MIN_DAYS_BEFORE).quantile(rule.quantile).shift().to_numpy()
+    found = []
+    for count in range(rule.min_days, min(len(values) - MIN_DAYS_BEFORE, _LONGEST) + 1):
+        # The second best, since a logger may book several days on one.
+        before, after = earlier[-count], np.partition(values[-count:], -2)[-2]
+        limit = rule.share * (1 - (rule.dull_days / count) ** 2) * before
+        if limit > 0 and max(after, values[-3:].max()) < limit:
+            found.append((after / limit, count, before, after))
+    if not found:
+        return None
+    depth, count, before, after = min(found)
+    if depth >= _kept_a_year_before(scores, days[-count], rule):
+        return None
+    # Of the days around the change, the last on which good ones were still common.
+    around = values[-count - DAYS_BEFORE :]
+    first = len(around) - 1 - np.argmax(np.cumsum((around > after + 0.3 * (before - after)) - 0.15))
+    return Fall(days[-max(int(first), 1)], float(after / before))
+
+
+def _kept_a_year_before(scores: pd.Series, first_day: pd.Timestamp, rule: Rule) -> float:
+    """Of the output, as when a neighbour's house shades the panels each winter; 1 if nothing clear was lost."""
+    then = first_day - _YEAR
+    before, after = (
+        scores[:then].iloc[-DAYS_BEFORE:],
+        scores[then : scores.index[-1] - _YEAR + pd.Timedelta(days=7)],
+    )
+    if min(len(before), len(after)) < 2 * MIN_DAYS_BEFORE or not before.quantile(rule.quantile) > 0:
+        return 1.0
+    kept = after.max() / before.quantile(rule.quantile)
+    return float(kept) if 0.2 < kept < 0.85 else 1.0  # Less than that was an outage.

@@ -1,0 +1,54 @@
+"""What the season allows: the light of a clear day, and the latitude that a record's days suggest."""
+
+import numpy as np
+import pandas as pd
+
+#: Mid-Spain, for a system with no town.
+USUAL_LATITUDE = 40.0
+#: Between a flat roof's racks and a pitched roof, in degrees.
+_TILT = 20.0
+#: Inverters start after sunrise and stop before sunset, by up to so many hours in all.
+_LATE_START_H = np.array([0.0, 0.5, 1.0])
+
+
+def _declination(days: pd.DatetimeIndex) -> np.ndarray:
+    """In radians, by Cooper (1969)."""
+    return np.asarray(np.radians(23.45) * np.sin(2 * np.pi * (284 + days.day_of_year.to_numpy()) / 365))
+
+
+def clear_days(days: pd.DatetimeIndex, latitude: float) -> pd.DataFrame:
+    """Return each day's `peak` (kW/m²) and `energy` (kWh/m²) under a clear sky, on a plane that faces the equator.
+
+    The beam is Meinel's, 1.353 × 0.7 ^ (air mass ^ 0.678), and the diffuse light a tenth of it.
+    """
+    declination, hour_angle = _declination(days)[:, None], np.radians(np.arange(-180, 180, 5))
+
+    def cosine(degrees: float) -> np.ndarray:
+        at = np.radians(degrees)
+        return np.asarray(
+            np.sin(at) * np.sin(declination) + np.cos(at) * np.cos(declination) * np.cos(hour_angle)
+        )
+
+    beam = 1.353 * 0.7 ** (np.maximum(cosine(latitude), 1e-3) ** -0.678)
+    light = beam * (np.maximum(cosine(latitude - np.sign(latitude) * _TILT), 0) + 0.1)
+    return pd.DataFrame({"peak": light.max(axis=1), "energy": 24 * light.mean(axis=1)}, days)
+
+
+def latitude_of(running_hours: pd.Series, likely: float) -> float:
+    """Return the latitude whose days are as long as a system runs, or the `likely` one if that fits about as well.
+
+    A loss of output hardly shortens the day, so it is not taken for another season.
+    """
+    longest = running_hours[running_hours > 3].resample("7D").quantile(0.8).dropna().shift(3, "D")
+    if len(longest) < 3:
+        return likely
+    latitudes = np.array([likely, *range(-56, 57, 4)])
+    half_day = np.arccos(
+        (-np.tan(np.radians(latitudes))[:, None] * np.tan(_declination(longest.index))).clip(-1, 1)
+    )
+    misfit = (
+        np.abs(24 / np.pi * half_day - _LATE_START_H[:, None, None] - longest.to_numpy())
+        .mean(axis=2)
+        .min(axis=0)
+    )
+    return float(latitudes[np.argmin(misfit + 0.005 * np.abs(latitudes - likely))])

@@ -1,0 +1,16 @@
+"""The names, as `simplify` leaves them, of the columns by which a list tells its buildings."""
+
+import re
+
+#: The likeliest first: a council's table may have both a row number called `id` and a cadastral reference.
+REFERENCE = (
+    r"(\w+_)?(ref\w*ca[td]astr\w*|ca[td]astral_(ref\w*|id)|ref_?cat|r_?c)",
+    r"building_id|id_(de_?l?_)?edifici\w*|id",
+    r"ref(erence|erencia)?",
+)
+ADDRESS = (r"(\w+_)?(address|direccion?|adreca|domicilio?|emplazamiento|emplacament|ubicacion?)(_\w+)?",)
+STREET = (r"(nom(bre)?_(de_la_|del_)?)?(calle|carrer|via)|street(_name)?",)
+
+
+def is_header(names: list[str]) -> bool:
+    return any(re.fullmatch(form, name[:80]) for form in (*REFERENCE, *ADDRESS, *STREET) for name in names)

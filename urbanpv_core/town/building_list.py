@@ -1,0 +1,157 @@
+"""The one reader of lists of buildings: a council's own, their known use, and a community's members."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from urbanpv_core.errors import InputError
+from urbanpv_core.i18n import Message
+from urbanpv_core.io import archives, kinds
+from urbanpv_core.io.column_choice import listed
+from urbanpv_core.io.tables import list_columns
+from urbanpv_core.io.tables.rows import is_workbook
+from urbanpv_core.io.tables.table import Table, read_table
+from urbanpv_core.io.text import decode
+from urbanpv_core.town.listed_use import ListedUse
+from urbanpv_core.town.search import by_address
+from urbanpv_core.town.town import Town
+
+_NAME = (
+    "name|nombre|nom|edificio?|building|equipamiento|equipament|denominacion?|descripcion?|description|dependencia"
+    "|centr[eo]|facility|socio|soci|socia|miembro|membre|member|titular|participante?|apellidos|cognoms"
+)
+#: For each of our columns, the names that it may have, the likeliest first.
+_ROLES: dict[str, Sequence[str]] = {
+    "reference": list_columns.REFERENCE,
+    "address": list_columns.ADDRESS,
+    "street": list_columns.STREET,
+    "number": (r"n|no|num(ero)?|number|portal",),
+    "name": ("name|nombre|nom", f"({_NAME})(_(de|del|l|d|y|i|of|complet[oa]?|full|{_NAME}))*"),
+    "cups": (r"(\w+_)?cups(_\w+)?",),
+}
+MEMBER_ROLES: dict[str, Sequence[str]] = {
+    "use": (r"(tipo_de_|tipus_d_)?(use|uso|us)|sector",),
+    "meters": (r"((n|no|num|numero|nombre|number)_(de_|of_)?)?(meters|contadores|comptadors)",),
+    "meter_file": (r"meter_file|(archivo|fichero|fitxer)(_del?_(contador|comptador))?",),
+}
+
+
+class BuildingList(NamedTuple):
+    #: A row for each supply, by its first line: `reference`, `address`, `name`, `cups` and any further roles as
+    #: text; `kwh` a year or NaN; the building's `id`, empty if none was found; and `given`, how the list calls it.
+    rows: pd.DataFrame
+    #: What was understood, assumed and left out.
+    notes: list[str]
+    #: The columns that were not read, and those that hold another energy than electricity.
+    unused: list[str]
+    other_fuels: list[str]
+
+
+def read_list(
+    content: bytes, town: Town | None = None, more: Mapping[str, Sequence[str]] | None = None
+) -> BuildingList:
+    """Read a table, or text with one id a line. With a `town`, find each row's building. `more` adds to the roles."""
+    table, semicolons = _table(content)
+    headers, roles = dict(zip(table.cells, table.headers, strict=True)), _ROLES | dict(more or {})
+    free, taken = [name for name in dict.fromkeys(table.cells) if name], {}
+    for role, forms in roles.items():
+        matches = [name for form in forms for name in free if re.fullmatch(form, name[:80])]
+        matches = [name for name in matches if not re.search("mail|correo|electronic|web|fiscal", name)]
+        if matches and (role != "number" or {"street", "address"} & set(taken)):
+            taken[role] = next((name for name in matches if table.text(name).any()), matches[0])
+            free.remove(taken[role])
+    rows = pd.DataFrame(
+        {role: table.text(taken[role]) if role in taken else "" for role in roles}, table.cells.index
+    )
+    street = rows["address"].where(rows["address"] != "", rows["street"])
+    rows["address"] = street.mask(
+        (street != "") & ~street.str.contains(r"\d"), street + " " + rows["number"]
+    ).str.strip()
+    rows["given"] = rows["reference"].where(rows["reference"] != "", rows["address"])
+    use = ListedUse(
+        table,
+        [name for name in free if list(table.cells).count(name) == 1 or "kwh" in name],
+        headers,
+        semicolons,
+    )
+    rows["kwh"], continued = use.yearly(rows["given"].str.upper() + "|" + rows["cups"], rows["name"])
+    rows = rows[~continued]
+    read = [headers[name] for name in (*taken.values(), *use.used) if name not in use.other_fuels]
+    notes: list[str] = [Message("lists.columns_read", columns=listed(read)), *use.notes]
+    unused = [name for name in free if name not in use.used]
+    if filled := [headers[name] for name in unused if (table.cells[[name]] != "").any(axis=None)]:
+        notes.append(Message("lists.columns_unused", columns=listed(filled)))
+    rows["id"] = "" if town is None else _find(town, rows, notes)
+    return BuildingList(rows, notes, unused, [headers[name] for name in use.other_fuels])
+
+
+def list_notes(town: Town, content: bytes, members: bool = False) -> list[str]:
+    """Return the messages that say what was understood of a list, and what was left out."""
+    return read_list(content, town, MEMBER_ROLES if members else None).notes
+
+
+def _table(content: bytes) -> tuple[Table, bool]:
+    """With whether semicolons part its cells."""
+    found = kinds.identify(content, "list")
+    if (
+        found.kinds[:1] != ("buildings",) or b"POLYGON" not in content.upper()
+    ):  # A table of footprints has ids too.
+        kinds.refuse_another(found, "list")
+    files = archives.files_in(content)
+    if len(files) != 1:
+        raise InputError.of("lists.several_files", files=listed([name for name, _ in files]))
+    content = files[0][1]
+    # A title may begin with such a word as "address", so a row of several names goes first.
+    table = read_table(content, lambda row: sum(map(bool, row)) > 1 and list_columns.is_header(row))
+    if table := table or read_table(content, _is_lone_header):
+        return table, not is_workbook(content) and ";" in decode(content[:4000])
+    lines = pd.Series([line.strip(' \t";,') for line in decode(content).splitlines()], dtype="str").rename(
+        lambda n: n + 1
+    )
+    if is_workbook(content) or lines.str.contains("[;,\t]").any():
+        raise InputError.of("planning.list_without_id")
+    return Table(lines[lines != ""].to_frame("id"), "", ("id",)), False
+
+
+def _is_lone_header(row: list[str]) -> bool:
+    return len(names := [name for name in row if name]) == 1 and list_columns.is_header(names)
+
+
+def _find(town: Town, rows: pd.DataFrame, notes: list[str]) -> pd.Series:
+    """By reference; and by address where there is none, or where the list's ids are only its own numbering."""
+    folded = town.ids.str.upper()
+    unique = ~folded.duplicated(keep=False)
+    known = dict(zip(folded[unique], town.ids[unique], strict=True)) | {name: name for name in town.ids}
+
+    def by_reference(name: str) -> str:
+        """The 20 characters of a flat begin with its building's 14. Our own CSV files may add an apostrophe."""
+        code = re.sub(r"[\s-]", "", name.upper())
+        spellings = (
+            name,
+            name.upper(),
+            name.removeprefix("'"),
+            code[:14] if len(code) in (14, 18, 20) else name,
+        )
+        return next((known[spelling] for spelling in spellings if spelling in known), "")
+
+    def by_door(address: str) -> str:
+        """A member's address is never sent to the geocoder."""
+        matches = by_address(town, address[:300])
+        return str(town.ids[matches[0].row]) if len(matches) == 1 else ""
+
+    ids = rows["reference"].map(by_reference).astype("str")
+    asked = rows["address"][(rows["address"] != "") & ((rows["reference"] == "") | (ids == "").all())]
+    ids[asked.index] = asked.map({address: by_door(address) for address in asked.unique()})
+    if count := int((ids[asked.index] != "").sum()):
+        notes.append(Message("lists.found_by_address", count=count))
+    if len(lost := ids.index[ids == ""]):
+        notes.append(
+            Message(
+                "lists.rows_not_found", lines=listed([Message("lists.line", line=line) for line in lost[:13]])
+            )
+        )
+    if ids[(ids != "") & rows["kwh"].notna()].duplicated().any():
+        notes.append(Message("lists.several_supplies"))
+    return ids

@@ -1,0 +1,303 @@
+"""A year's electricity from a list's figures, whatever their period and unit.
+
+Every figure becomes kWh over a span in years. A supply's use is the sum of its kWh over the sum of its spans, so
+years are averaged and bills are added by the same rule.
+"""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from urbanpv_core.errors import InputError
+from urbanpv_core.helpers.names import simplify
+from urbanpv_core.i18n import Message
+from urbanpv_core.io.series.names import word
+from urbanpv_core.io.tables.table import Table
+from urbanpv_core.io.tables.timestamps import is_stamp, parse_times
+from urbanpv_core.scenario import dated
+
+_MAX_KWH = 1e10
+_KWH = {"wh": 1e-3, "kwh": 1.0, "mwh": 1e3, "gwh": 1e6}
+_UNIT = word("([kmg]?wh)")
+_ELECTRIC = word(r"electri\w*", "elec", "luz", "llum")
+_USE = word(
+    "consum(o|os|s|ption)?", "demanda?", "usage", "energ(y|ia)", "(annual|yearly|monthly|electricity)_use"
+)
+_OTHER_FUEL = word(
+    *(
+        "gas(o[il]\\w*)?",
+        "glp",
+        "propan?[oe]?",
+        "butan?[oe]?",
+        "diesel",
+        "oil",
+        "biomas+a?",
+        "pellets?",
+        "m3",
+    ),
+    *(
+        "t[eh]+rmi[ck]\\w*",
+        "thermal",
+        "heat(ing)?",
+        "calefaccion?",
+        "agua",
+        "aigua",
+        "water",
+        "lit(ro|re|er)s?",
+    ),
+)
+_NO_USE = word(
+    *(
+        "m2",
+        "eur(os?)?",
+        "price",
+        "precio",
+        "preu",
+        "coste?",
+        "importe?",
+        "gasto",
+        "despesa",
+        "co2",
+        "pct",
+        "kwp?",
+    ),
+    *(
+        r"produc\w+",
+        r"genera(c|t|d)\w+",
+        r"export\w*",
+        r"exceden\w+",
+        "self",
+        r"autoconsum\w*",
+        r"reactiv\w+",
+    ),
+    *(
+        "saving",
+        "ahorro",
+        "estalvi",
+        "tipo",
+        "tipus",
+        "type",
+        "source",
+        "fuente",
+        "font",
+        r"(certific|calific)\w+",
+    ),
+)
+#: How many of each period make a year. The first that fits counts.
+_PER_YEAR = {
+    word("bimestr(e|al)", "bimensual", "(bi|two|2)_?month(ly|s)?", "(dos|2)_mes[eo]s"): 6,
+    word("[cq]ua[td]rimestr(e|al)"): 3,
+    word("trimestr(e|al)", "quarter(ly)?"): 4,
+    word("semestr(e|al)"): 2,
+    word("mensual", "mes", "month(ly)?"): 12,
+    word("se[tm]+ana(l)?", "week(ly)?"): 52,
+    word("diari[oa]?", "dia", "da(y|ily)"): 365,
+}
+_ANNUAL = word("an+ual(es|s)?", "an[oy]o?", "year(ly)?", "yr")
+_MONTH = word(
+    "jan(uary)?|ene(ro)?|gen(er)?|feb(r\\w+)?|mar(ch?|zo)?|a[pb]r(il)?|ma[yi][og]?|jun(e|io|y)?|jul(y|io|iol)?",
+    "aug(ust)?|ago(sto?)?|se[pt]t?(i?embe?re?)?|oct([ou]be?re?)?|nov(i?embe?re?)?|d[ei][cs](i?embe?re?)?",
+)
+_YEAR = r"(?<!\d)(?:19|20)\d\d(?!\d)"
+_TARIFF_PERIOD = word(r"p\d", "punta", "llano", "pla", "valle?", "(off_?)?peak")
+_WHEN = re.compile(
+    r"an[oy]o?|year|ejercicio|exercici|mes|month|(bi|tri|se)mestre|quarter|period[eo]?|(invoice_|bill_)?date"
+    r"|(fecha|data)(_(de_)?(factura|lectura))?"
+)
+_FROM = re.compile(r"((fecha|data|periodo?)_(de_|d_)?)?(desde|des_de|inicio?|from|start(_date)?)")
+_TO = re.compile(r"((fecha|data|periodo?)_(de_)?)?(hasta|fins(_a)?|fin?(al)?|to|end(_date)?)")
+
+
+class ListedUse:
+    """The figures of a list's `free` columns. `notes` says how they were read, and `used` from which columns."""
+
+    def __init__(self, table: Table, free: list[str], headers: Mapping[str, str], semicolons: bool) -> None:
+        self.semicolons = semicolons
+        self.table, self.free, self.headers = table, free, headers
+        self.notes: list[str] = []
+        named = [name for name in free if self._is_use(name) and table.text(name).str.contains(r"\d").any()]
+        self.other_fuels = [n for n in named if re.search(_OTHER_FUEL, n) and not re.search(_ELECTRIC, n)]
+        self.columns = _likeliest([name for name in named if name not in self.other_fuels], headers)
+        self.used = [*self.columns, *self.other_fuels]
+        if self.other_fuels:
+            self.notes.append(Message("lists.other_fuel", columns=[headers[n] for n in self.other_fuels]))
+
+    def _is_use(self, name: str) -> bool:
+        if re.search(_NO_USE, name) or "€" in self.headers[name]:
+            return False
+        # A bare year, month or period of the tariff may head a column of use.
+        bare = re.fullmatch(f"({_YEAR}|{_MONTH}|{_TARIFF_PERIOD}|\\d\\d|total)+", name[:40])
+        return bool(re.search(f"{_UNIT}|{_USE}|{_ELECTRIC}", name) or (bare and self._is_about_use()))
+
+    def _is_about_use(self) -> bool:
+        """By the list's title; or because it has no other use, and a column for each month."""
+        title = simplify(self.table.preamble)
+        if re.search(f"{_NO_USE}|{_OTHER_FUEL}", title) and not re.search(_ELECTRIC, title):
+            return False
+        return (
+            bool(re.search(f"{_UNIT}|{_USE}", title))
+            or sum(bool(re.match(_MONTH, n)) for n in self.free) >= 12
+        )
+
+    def yearly(self, supplies: pd.Series, names: pd.Series) -> tuple[pd.Series, pd.Series]:
+        """Return each supply's kWh a year by its first line, and the lines that only go on with an earlier one."""
+        lines = self.table.cells.index
+        if not self.columns:
+            return pd.Series(np.nan, lines), pd.Series(False, lines)
+        when, years = self._row_periods()
+        if when is None:
+            supplies = lines.to_series()
+        elif pd.concat([supplies, when], axis=1).duplicated().any():
+            supplies = supplies + "|" + names
+        first = lines.to_series().groupby(supplies).transform("first")
+        unit = self._row_units()
+        figures = pd.concat(
+            self._figures(name, unit, years, when).assign(supply=first) for name in self.columns
+        )
+        figures = self._without_this_year(figures.dropna(subset="kwh"))
+        if (twice := self.table.cells.loc[figures.index.unique()].duplicated()).any():
+            raise InputError.of(
+                "planning.row_repeated", line=twice.idxmax()
+            )  # As two exports pasted together.
+        periods = figures.groupby(["supply", "period"]).agg(kwh=("kwh", "sum"), years=("years", "first"))
+        sums, several = periods.groupby("supply").sum(), periods.index.get_level_values(0).has_duplicates
+        if several and (sums["years"] > 1.05).any():
+            self.notes.append(Message("lists.years_averaged"))
+        elif several or len(self.columns) > 1:
+            self.notes.append(Message("lists.periods_added"))
+        if (several or when is not None) and (short := sums["years"] < 0.95).any():
+            self.notes.append(Message("lists.part_year", line=short.idxmax()))
+        return (sums["kwh"] / sums["years"]).reindex(lines), first != lines
+
+    def _figures(
+        self, name: str, unit: pd.Series | None, years: pd.Series, when: pd.Series | None
+    ) -> pd.DataFrame:
+        """One column's `kwh`, the `period` that each is of, and its length in `years`."""
+        header, stated = (
+            self.headers[name],
+            re.search(_UNIT, name) or re.search(_UNIT, simplify(self.table.preamble)),
+        )
+        own = _KWH[stated[1]] if stated else 1.0
+        if not stated and (unit is None or (unit == 0).all()):
+            self.notes.append(Message("tables.unit_guessed", column=header, unit="kWh"))
+        kwh = self._numbers(name, own) * (own if unit is None else unit.replace(0, own))
+        if (wrong := (kwh < 0) | (kwh > _MAX_KWH)).any():
+            raise InputError.of("planning.impossible_kwh", line=wrong.idxmax(), kwh=kwh[wrong.idxmax()])
+        times = _per_year(name)
+        if re.search(_MONTH, name):
+            years = years * 0 + 1 / 12
+        elif times or re.search(_ANNUAL, name):
+            years = years * 0 + 1 / (times or 1)
+            if times and when is None:
+                self.notes.append(Message("lists.multiplied", column=header, times=times))
+        period = re.sub(_TARIFF_PERIOD, "", name).strip("_") + ("" if when is None else "|" + when)
+        return pd.DataFrame({"kwh": kwh, "period": period, "years": years})
+
+    def _numbers(self, name: str, kwh: float) -> pd.Series:
+        """Nobody lists kWh to three decimals with a point, between semicolons."""
+        text = (
+            self.table.text(name).str.replace(r"(?i)\s*kwh$", "", regex=True)
+            if kwh == 1
+            else self.table.text(name)
+        )
+        marked = text[text.str.contains("[.,]")]
+        if (
+            self.semicolons
+            and kwh <= 1
+            and len(marked)
+            and marked.str.fullmatch(r"[1-9]\d{0,2}(\.\d{3})+").all()
+        ):
+            self.notes.append(Message("lists.thousands", cell=marked.iloc[0], column=self.headers[name]))
+            text = text.str.replace(".", "")
+        return self.table.as_numbers(text, self.headers[name])
+
+    def _row_units(self) -> pd.Series | None:
+        """What each row's figure is in, by any column of units or fuels: 0 if it does not say, NaN if no electricity."""
+        found = None
+        for name in self.free:
+            cells = self.table.text(name).map(lambda cell: simplify(cell[:40]))
+            other = cells.str.match(_OTHER_FUEL)
+            units = cells.map(_KWH)
+            telling = other | units.notna() | cells.str.match(_ELECTRIC)
+            if name not in self.used and telling.sum() > 0.6 * (cells != "").sum():
+                self.used.append(name)
+                factor = units.fillna(0).mask(other)
+                found = factor if found is None else np.maximum(found, factor)
+        if found is not None and (other := found.isna()).any():
+            self.notes.append(
+                Message("lists.rows_of_other_fuel", count=int(other.sum()), line=other.idxmax())
+            )
+        return found
+
+    def _row_periods(self) -> tuple[pd.Series | None, pd.Series]:
+        """What tells a row's period from the others, if anything does; and its length in years."""
+        table, whole = self.table, pd.Series(1.0, self.table.cells.index)
+        start, end = (next((n for n in self.free if form.fullmatch(n)), None) for form in (_FROM, _TO))
+        if start and end:
+            self.used += [start, end]
+            first, last = (self._dates(name) for name in (start, end))
+            # Where one bill begins on the day that another ends, that day counts once.
+            days = (last - first).dt.days + (not first.dropna().isin(last.dropna()).any())
+            if (wrong := days <= 0).any():
+                raise InputError.of("lists.ends_before_start", line=wrong.idxmax())
+            return "from " + first.dt.strftime("%j/%y").fillna(""), (days / 365).fillna(1)
+        named = [
+            n for n in self.free if _WHEN.fullmatch(n) and not table.text(n).str.fullmatch(r"(?i)p\d").all()
+        ]
+        if not named:
+            return None, whole
+        self.used += named
+        when = table.cells[named].agg(" ".join, axis=1)
+        times = max(_per_year(name) or 0 for name in named)
+        dates = next((name for name in named if table.text(name).map(is_stamp).any()), None)
+        if dates and not times:
+            building = table.cells[[name for name in table.cells if name not in self.free]].agg(
+                "".join, axis=1
+            )
+            gap = self._dates(dates).sort_values().groupby(building).diff().dt.days
+            if len(gap := gap[gap > 0]):
+                times = min(
+                    (1, 2, 3, 4, 6, 12, 52, 365), key=lambda each: abs(np.log(gap.median() * each / 365))
+                )
+        elif not times and not when.str.fullmatch(f"({_YEAR}([-/]\\d+)?)? *").all():
+            words = when.map(simplify)
+            times = 4 if words.str.contains(r"[tq][1-4]|[1-4][tq]|trim").all() else 0
+            times = times or (12 if words.map(lambda each: bool(re.search(_MONTH, each))).all() else 0)
+            times = times or _per_year(words.iloc[0]) or int(bool(re.search(_ANNUAL, words.iloc[0])))
+            if not times or (
+                words.nunique() > 1 and words.map(_per_year).any() and not words.str.contains(r"\d").all()
+            ):
+                raise InputError.of("lists.unknown_period", line=when.index[0], cell=when.iloc[0])
+        return when, whole / (times or 1)
+
+    def _dates(self, name: str) -> pd.Series:
+        text = self.table.text(name)
+        return (
+            parse_times(text[text != ""], day_leads=True)[0].reindex(text.index)
+            if text.any()
+            else pd.to_datetime(text)
+        )
+
+    def _without_this_year(self, figures: pd.DataFrame) -> pd.DataFrame:
+        """A year that is not over would pull the mean down."""
+        year = pd.Timestamp(dated().as_of).year
+        running = figures["period"].str.contains(str(year)) & (figures["years"] == 1)
+        if running.any():
+            self.notes.append(Message("lists.year_not_over", year=year))
+        return figures[~(running & figures["supply"].isin(figures["supply"][~running]))]
+
+
+def _per_year(name: str) -> int | None:
+    return next((times for words, times in _PER_YEAR.items() if re.search(words, name)), None)
+
+
+def _likeliest(names: list[str], headers: Mapping[str, str]) -> list[str]:
+    """One column, or several that differ only in their year, month or period of the tariff."""
+    for sign in (_ELECTRIC, _UNIT, word("total"), _ANNUAL):
+        names = [name for name in names if re.search(sign, name)] or names
+    parts = rf"{_YEAR}|{_MONTH}|{_TARIFF_PERIOD}|(?<=[a-z])_\d\d$|_"
+    if rivals := [name for name in names if re.sub(parts, "", name) != re.sub(parts, "", names[0])]:
+        raise InputError.of("planning.rival_kwh_columns", column=headers[names[0]], rival=headers[rivals[0]])
+    return names
