@@ -78,7 +78,7 @@ def saved(folder, content):
 def test_inspect_names_the_kind(tmp_path, kind, number):
     path = saved(tmp_path, FILES[kind][number])
     if kind == "weather":
-        with pytest.raises(InputError, match="weather, but has no column of sunlight"):
+        with pytest.raises(InputError, match="weather, but no hourly sunlight"):
             inspect(path)
     else:
         assert inspect(path).summary["kind"] == {"meter": "load"}.get(kind, kind)

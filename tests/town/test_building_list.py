@@ -57,7 +57,7 @@ def content_of(given):
         ("id;Consum elèctric;Potència (kW);Cost (€)\n@;4000;15;900\n", 4000, "read as kWh"),
         ("id;nombre;kWh\n@;Ajuntament;85.000\n", 85_000, "thousands"),
         ("id;lat;kWh\n@0001AB;39.47;1.085.000\n@0002CD;39.47;900\n", 1_085_900, "added"),
-        ("sep=;\nEdificios 2024\n\nREFERÈNCIA CADASTRAL;Consum (kWh/any)\n2296502 yk3729n;4000\nTotal;4000\n", 4000, "kWh/any"),
+        ("sep=;\nEdificios 2024\n\nREFERÈNCIA CADASTRAL;Consum (kWh/any)\n2296502yk3729n;4000\nTotal;4000\n", 4000, "kWh/any"),
     ],
 )  # fmt: skip
 def test_a_years_electricity(town, given, kwh, said):
@@ -105,6 +105,10 @@ def test_a_building_is_found_by_its_address(town, given):
     for content in (content_of(given), zipped({"a.csv": content_of(given)})):
         rows = read_list(content, town).rows
         assert dict(zip(rows["id"], rows["name"], strict=True)) == {HALL: "Ajuntament", GYM: "Pavelló"}
+
+
+def test_a_reference_may_be_typed_with_spaces(town):
+    assert read_list(b"2296502 YK3729N 0001 AB\n", town).rows["id"].tolist() == [HALL]
 
 
 def test_no_row_or_column_is_dropped_in_silence(town):

@@ -116,6 +116,14 @@ def from_file(path: str, read: Callable[[bytes], Read]) -> Read:
         return read(read_bytes(Path(path)))
 
 
+def say_how_read(path: str, town: "Town", members: bool = False) -> None:
+    """Print what was understood of a list of buildings, and what was left out."""
+    from urbanpv_core.town import list_notes
+
+    for note in from_file(path, lambda content: list_notes(town, content, members)):
+        say(f"{path}: {note}")
+
+
 def add_reading(
     parser: ArgumentParser, unit_help: str = "of a meter file's values, such as Wh or kW"
 ) -> None:

@@ -16,6 +16,7 @@ from urbanpv_core.cli.common import (
     flag,
     say,
     setting_of,
+    say_how_read,
     show,
     warn,
     warn_about,
@@ -92,6 +93,8 @@ def community_command(arguments: Namespace) -> None:
 def _work_out(arguments: Namespace, town: "api.Town", scenario: "api.Scenario") -> "community.Community":
     distance_m = community.LEGAL_DISTANCE_M if arguments.distance is None else arguments.distance
     listed = community.read_members(arguments.members, town) if arguments.members else []
+    if arguments.members:
+        say_how_read(arguments.members, town, members=True)
     members = [*arguments.member, *listed]
     if arguments.suggest:
         invited = community.suggest_members(town, arguments.roof, members, scenario, distance_m=distance_m)

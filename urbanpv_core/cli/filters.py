@@ -4,7 +4,7 @@ import math
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, NamedTuple
 
-from urbanpv_core.cli.common import Setting, flag, from_file, say, warn_of_unknown
+from urbanpv_core.cli.common import Setting, flag, from_file, say, say_how_read, warn_of_unknown
 from urbanpv_core.errors import InputError
 from urbanpv_core.features import planning
 from urbanpv_core.vocabulary import SECTORS, TYPOLOGIES
@@ -61,6 +61,7 @@ def filters_of(arguments: Namespace, setting: Setting) -> Filtered:
     only = frozenset(names) if arguments.own else None
     if arguments.only:
         listed = from_file(arguments.only, lambda content: planning.own_list(town, content))
+        say_how_read(arguments.only, town)
         warn_of_unknown(arguments.only, listed.unknown_ids)
         named, known = sum(map(bool, listed.names.values())), len(listed.known_kwh)
         say(

@@ -11,6 +11,7 @@ from urbanpv_core.cli.common import (
     flag,
     from_file,
     scenario_of,
+    say_how_read,
     show,
     warn,
     warn_of_unknown,
@@ -63,6 +64,7 @@ def scenario(arguments: Namespace) -> None:
         known, unknown = from_file(
             arguments.known_demand, lambda content: planning.known_demand(town, content)
         )
+        say_how_read(arguments.known_demand, town)
         warn_of_unknown(arguments.known_demand, unknown)
         local = local.replace(building_kwh=known)
     totals = dict(local.sector_kwh) | {sector: _kwh(text) for sector, text in arguments.sector_kwh}

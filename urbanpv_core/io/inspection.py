@@ -93,9 +93,10 @@ def _kind(path: Path, found: kinds.Identified, named: set[str]) -> str:
         with suppress(InputError):  # Weather has its own ways with dates, and may model a system's output.
             if read_table(read_bytes(path, kinds.MAX_MB * 2**20), is_weather_header):
                 return "weather"
-    return (*found.kinds, "buildings" if path.suffix.lower() == ".zip" and found.table is None else "meter")[
-        0
-    ]
+    return (
+        *found.kinds,
+        "buildings" if path.suffix.lower() in (".zip", ".json") and found.table is None else "meter",
+    )[0]
 
 
 def _of_load(load: reader.Load) -> Inspection:

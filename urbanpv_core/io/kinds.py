@@ -1,7 +1,7 @@
 """Say what a file is before it is read: by its first bytes, or else by the table in it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from urbanpv_core.io.series.layouts import MAX_MB, find_tables
 from urbanpv_core.io.surveys import headers
 from urbanpv_core.io.tables import list_columns
 from urbanpv_core.io.tables.table import Table, read_table
+from urbanpv_core.io.tables.timestamps import is_stamp
 from urbanpv_core.io.text import HEAD_BYTES, decode, read_bytes
 
 #: For each kind, the message that says what it is and where it goes.
@@ -33,29 +34,17 @@ WKT = r"(?i:POLYGON\s*Z?M?\s*\(\s*\()"
 _SIGNS = {
     "feed": r"(?s)<feed.*/Atom",
     "bill": r"^%PDF|<(\w+:)?Facturae",
-    "weather": r'^"?LOCATION\W.*\d|^\s*\{(?s:.*)("(inputs|utc_offset_seconds)"\s*:|"parameter"\s*:\s*\{)',
+    "weather": r'^LOCATION,(?!.*(?i:date|time|kwh))|^\s*\{(?s:.*)("(inputs|utc_offset_seconds)"\s*:|"parameter"\s*:\s*\{)',
     "buildings": rf"^(SQLite format 3|\x00\x00'|fgb\x03|PAR1)|OSMHeader|<osm|opengis.net/(kml|gml|citygml)|{WKT}"
-    r'|"type"+\s*:\s*"+(Feature|CityJSON|(Multi)?Polygon)|"features"\s*:\s*\[',
+    r'|"type"+\s*:\s*"+(Feature|CityJSON|(Multi)?Polygon)|"(features|CityObjects)"\s*:\s*[\[{]',
 }
 _WEATHER = names.word(
-    *(
-        r"temp(erat\w+)?",
-        "t2m",
-        "wind",
-        "viento",
-        "vent",
-        r"precip\w+",
-        "rain",
-        "lluvia",
-        "pluja",
-        "pressure",
-    ),
-    *(r"hum[ie][dt]\w+", r"(ir)?radia\w+", "[gd][hn]i", "g_h", "allsky", "sunshine"),
+    r"temp(erat\w+)?|t2m|wind|viento|vent|precip\w+|rain|lluvia|pluja|pressure|hum[ie][dt]\w+|(ir)?radia\w+|[gd][hn]i"
 )
-_BILL = names.word("invoice", "bill(ed|ing)?", "factura(s|cion?|d[oa]|t)?", "importe", "amount", "rechnung")
+_METERED = {"load", "import", "export"}
+_BILL = names.word("invoice|bill(ed|ing)?|factura(s|cion?|d[oa]|t)?|rechnung")
 _REGISTER = names.word(
-    *("regist(er|r[eoy])", "commission(ing|ed)", "(puesta|posada)_en", "te(ch|c)nolog(y|ia)", "inscripcion?"),
-    *("municipi(o|ality)?", "instal+_?l?a(tion|cion?)", "kwp"),
+    "regist(er|r[eoy])|commission(ing|ed)|(puesta|posada)_en|te(ch|c)nolog(y|ia)|inscripcion?|municipi(o|ality)?"
 )
 
 
@@ -137,43 +126,65 @@ def _by_tables(content: bytes, wanted: str) -> Identified:
     except InputError as error:
         fault = error
     with suppress(InputError):
-        if table := read_table(content, lambda row: len(row) > 1 and list_columns.is_header(row)):
-            kind = "bill" if "bill" in (kinds := _kinds_of(table)) else "list"
+        worth_it = "too_many" not in str(fault and fault.args[0].key)
+        if worth_it and (
+            table := read_table(content, lambda row: len(row) > 1 and list_columns.is_header(row))
+        ):
             # A meter's file that cannot be read may still have an id, or its owner's address.
-            return Identified((kind,) if kind in kinds or not fault else (), None, fault)
+            return Identified(kinds if "list" in (kinds := _kinds_of(table)) else (), None, fault)
     return Identified((), None, fault)
 
 
 def _kinds_of(table: Table) -> tuple[str, ...]:
-    """From the words of its header and of its labels, and from whether its rows go by the hour."""
-    top, own = table.cells.head(100), [names.plain(str(column)) for column in table.cells]
-    by_the_hour = any(re.search(names.word("hora", "hour", "time", "h", "qh"), name) for name in own) or any(
-        cells.str.extract(r"(\d:\d\d)")[0].nunique() > 1 for _, cells in top.items()
+    """From the words of its header and of its labels, and from how its rows go through time."""
+    top = table.cells.iloc[:100, :100]
+    cells = {names.plain(str(name)): set(column) for name, column in top.items()}
+
+    def having(pattern: str) -> list[str]:
+        return [name for name in cells if re.search(pattern, name)]
+
+    def most(tells: Callable[[str], object]) -> int:
+        return max(len(set(filter(None, map(tells, column)))) for column in cells.values())
+
+    hourly = (
+        having(names.word("hora|hour|time|h")) or most(lambda cell: "".join(re.findall(r"\d:\d\d", cell))) > 1
     )
-
-    def has(pattern: str) -> bool:
-        return any(re.search(pattern, name) for name in own)
-
-    labels = [
-        names.plain(cell) for _, cells in top.items() if cells.nunique() < 30 for cell in cells.unique()
-    ]
-    flows = {found[0] for name in own if (found := names.flow(name))}
-    if not by_the_hour and not has(names.word("yield", r"produ\w+", "ertrag")):
-        listed = ("list",) if list_columns.is_header(own) else ()
-        if has(_REGISTER) and has("poten|power|capaci|kwp") and not has(r"kwh|consum|energ|genera"):
+    running = hourly or most(lambda cell: is_stamp(cell) and cell) >= 6
+    listed = ("list",) if list_columns.is_header(list(cells)) and not hourly else ()
+    if not hourly and not having("kwh|consum|energ|genera|produ|yield"):
+        if having("poten|power|capaci|kwp") and having(_REGISTER):
             return "register", *listed
-        if (has(_BILL) and len(top) < 100) or listed:
-            return ("bill", *listed) if has(_BILL) and not listed else listed
-    if "geoname" in own:
-        return ("prices",)
-    if "unsaid" in flows:  # A column of bare values holds what its rows' labels say, or else anything.
+    elif (
+        not hourly
+        and not listed
+        and not having("produ|yield")
+        and having(_BILL if running else f"{_BILL}|importe")
+    ):
+        return ("bill",)
+    if listed and not running:
+        return ("list", "buildings") if having(names.word("lat(itude?)?|geom(etry)?")) else listed
+    flows = {found[0] for name in cells if (found := names.flow(name))}
+    if (
+        "unsaid" in flows and "geoname" not in cells
+    ):  # Bare values are what their rows' labels say, or anything.
+        labels = (names.plain(cell) for column in cells.values() if len(column) < 30 for cell in column)
         flows |= {found[0] for label in labels if (found := names.flow(label))}
+        if not (flows & _METERED and flows & {"ac", "dc"}):
+            return ()
     holds = {
-        "meter": bool(flows & {"load", "import", "export"}),
-        "production": bool(flows & {"ac", "dc"}),
-        "prices": has(names.PRICE),
-        "weather": has(_WEATHER) and not flows,
+        "meter": flows & _METERED,
+        "production": flows & {"ac", "dc"},
+        "prices": having(f"{names.PRICE}|geoname"),
+        "weather": not flows and having(_WEATHER),
     }
-    if "unsaid" in flows and not (holds["meter"] and holds["production"]):
-        return ()
-    return tuple(kind for kind, held in holds.items() if held)
+    kinds = tuple(kind for kind, held in holds.items() if held)
+    unnamed = any(
+        not (names.flow(name) or names.is_time(name) or re.search(f"{_WEATHER}|{names.PRICE}", name))
+        and any(re.fullmatch(r"[\d.,]+", cell) for cell in column)
+        for name, column in cells.items()
+    )
+    # A column that nothing names may be a production, which its owner can point out.
+    doubtful = (
+        unnamed and kinds in (("meter",), ("weather",)) and not having("cups") and len(having(_WEATHER)) < 3
+    )
+    return *kinds, *(("production",) if doubtful else ()), *listed

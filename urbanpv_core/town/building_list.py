@@ -13,7 +13,7 @@ from urbanpv_core.io.column_choice import listed
 from urbanpv_core.io.tables import list_columns
 from urbanpv_core.io.tables.rows import is_workbook
 from urbanpv_core.io.tables.table import Table, read_table
-from urbanpv_core.io.text import decode
+from urbanpv_core.io.text import HEAD_BYTES, decode
 from urbanpv_core.town.listed_use import ListedUse
 from urbanpv_core.town.search import by_address
 from urbanpv_core.town.town import Town
@@ -95,9 +95,7 @@ def list_notes(town: Town, content: bytes, members: bool = False) -> list[str]:
 def _table(content: bytes) -> tuple[Table, bool]:
     """With whether semicolons part its cells."""
     found = kinds.identify(content, "list")
-    if (
-        found.kinds[:1] != ("buildings",) or b"POLYGON" not in content.upper()
-    ):  # A table of footprints has ids too.
+    if not re.search(kinds.WKT, decode(content[:HEAD_BYTES])):  # A table of footprints has ids too.
         kinds.refuse_another(found, "list")
     files = archives.files_in(content)
     if len(files) != 1:

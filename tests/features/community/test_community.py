@@ -235,11 +235,11 @@ def test_a_list_of_members_in_a_spanish_spreadsheet(hamlet):
     ("content", "cause"),
     [
         ("name\na", "a column named id"),
-        ("id,demand\na,3000", "the column demand is not one of"),
+        ("id,demnad\na,3000", "the column demnad is not one of"),
         ("id,use\na,palace", "line 2: 'palace' is not a valid use"),
         ("id,meters\na,1.5", "line 2: '1.5' is not a valid meters"),
         ("id,annual_demand_kwh\na,-1", "line 2: '-1' is not a valid"),
-        ("id,codigo cups\nhouse,", "the column codigo_cups is not one of"),
+        ("id,metres\nhouse,", "the column metres is not one of"),
         ("id,cups\nhouse,\n007,ES0987543210987654ZG", "line 3: 'ES0987543210987654ZG' has a slip"),
         ("id,name\nhouse,Ana\nnowhere,Pau", "line 3: .*no building has the id 'nowhere'"),
         ("id,name\n,nobody", "line 2: '' is not a valid id"),

@@ -33,7 +33,7 @@ def test_the_verdict_by_the_measured_light(check, sunny, by_day, verdict):
 def test_without_a_sensor_the_cadastre_is_the_yardstick(check, hamlet, share, verdict):
     output = roof(hamlet, "house", kwp=3).hourly["pv_kwh"] * share
     system = check(output[output.index.month != 5], 3, town=hamlet, building_id="house")
-    assert system.health == (verdict, "cadastre", pytest.approx(share, rel=2e-3))
+    assert system.health == (verdict, "cadastre", pytest.approx(share, rel=2e-3), None)
     assert f"{share:.0%}".replace("%", "\u00a0%") in sentence(Texts(), system)
 
 

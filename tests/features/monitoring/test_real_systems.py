@@ -13,6 +13,7 @@ from shapely import box
 from tests.support import real, scene
 from urbanpv_core import roof
 from urbanpv_core.features.monitoring.health import judge
+from urbanpv_core.features.monitoring.season import clear_days
 from urbanpv_core.io.weather.samples import Weather
 
 ENERPOS = "monitored/PV_ENERPOS_01-15-10-2022.txt"
@@ -85,8 +86,9 @@ def test_another_years_weather_does_not_make_a_sound_system_look_ill():
         days = pd.DataFrame(
             {"production_kwh": real_year, "expected_kwh": expected, "coverage": 1, "outage": False}
         )
+        scores = (real_year / clear_days(real_year.index, 39.5)["energy"]).to_frame("energy")
         spans = [days[first : first + length] for length in (28, 90, 365) for first in range(366 - length)]
-        verdicts += [judge(days[:0], span).verdict for span in spans]
+        verdicts += [judge(days[:0], span, scores).verdict for span in spans]
     print(pd.Series(verdicts).value_counts())
     assert verdicts.count("healthy") >= 0.99 * len(verdicts)
 

@@ -70,13 +70,13 @@ def test_a_cadastral_reference_wins_over_a_row_number():
 @pytest.mark.parametrize(
     ("table", "cause"),
     [
-        ("id,consumo\na,1", "yearly kWh"),
-        ("id,kwh_mes\na,1", "yearly kWh"),
-        ("id,kwh 2023,kwh 2024\na,1,2", "keep one"),
+        ("id,notes\na,1", "yearly kWh"),
+        ("id,kwh real,kwh previsto\na,1,2", "keep one"),
+        ("id,periodo,kwh\na,invierno,1", "how long the period 'invierno' is"),
         ("id,kwh\na,-1", "line 2: -1"),
         ("id,kwh\na,1\n,2", "line 3 has a consumption but no id"),
         ("id,kwh\na,1\na,1", "line 3 is a copy"),
-        ("id;kwh\na;3.500", "decimals or thousands"),
+        ("id,kwh\na,3.500", "decimals or thousands"),
     ],
 )
 def test_doubtful_consumption_is_refused(table, cause):

@@ -226,7 +226,7 @@ def test_parcels_are_not_taken_for_buildings(tmp_path):
     [
         ("a.csv", b"id,latitude,longitude\n1,39,0\n", "a table, but no column is named as its footprints"),
         ("a.csv", b"id,geometry\n1,POINT (0 39)\n", "no polygons"),
-        ("a.epw", b"LOCATION,A\n", "holds weather, not buildings"),
+        ("a.epw", b"LOCATION,A\n", "holds weather; it goes beside the buildings"),
         (
             "a.kml",
             b"<kml><NetworkLink><Link><href>b.kml</href></Link></NetworkLink></kml>",

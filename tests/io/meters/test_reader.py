@@ -153,7 +153,7 @@ def test_a_table_that_ignores_the_clock_change_keeps_its_total_and_says_so():
     ("content", "cause"),
     [
         (b"", "empty"),
-        (b"%PDF-1.7 my bill", "not a table"),
+        (b"%PDF-1.7 my bill", "seems to be a bill"),
         (b"name,age\nAna,3\n", "not a meter file"),
         (cnmc("ES1;14/06/2022;1;0,5", "ES1;14/06/2022;2;0,5") + b"ES1;14/0", "cut short, in line 4"),
         (cnmc("ES1;14/06/2022;1;0,5", "ES2;14/06/2022;1;0,5"), "2 supply points"),

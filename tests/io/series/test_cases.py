@@ -119,9 +119,7 @@ def test_end_stamps_are_known_from_the_first_row_alone(cli, tmp_path):
 
 
 def test_production_is_never_taken_for_use():
-    with pytest.raises(
-        InputError, match=r"Energy Produced \(Wh\) seems to be what panels produce.*urbanpv monitor"
-    ):
+    with pytest.raises(InputError, match=r"seems to hold what panels produce.*urbanpv monitor"):
         read_load(case("m03"))
 
 

@@ -14,10 +14,10 @@ def plain(header, values=lambda r: r.use, step="h", days=3):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (lambda: plain("Energy (kWh)", lambda r: r.pv), "seems to be what panels produce"),
+        (lambda: plain("Energy (kWh)", lambda r: r.pv), "what panels produce"),
         (
             lambda: plain("Power (W),Yield (kWh)", lambda r: f"{r.pv},{r.pv}"),
-            "seems to be what panels produce",
+            "what panels produce",
         ),
         (lambda: plain("Precio (€/kWh)"), "seems to be a file of prices"),
         (lambda: plain("Consumo casa (kWh),Consumo coche (kWh)", lambda r: f"{r.use},2"), "which column"),

@@ -88,7 +88,9 @@ def _is_imports(log: Log, load: Source, free: dict[str, str], choice: ColumnChoi
     """A meter's "consumption", which vanishes while the panels run."""
     if "ac" not in choice.sources or names.candidates("import", free):
         return False
-    return is_only_imports(_coarse(log, load), _coarse(log, choice.sources["ac"]))
+    kw = _coarse(log, load)
+    signed = kw.min() < 0 and not names.candidates("export", free)
+    return not signed and is_only_imports(kw, _coarse(log, choice.sources["ac"]))
 
 
 def _refuse_surplus(log: Log, choice: ColumnChoice) -> None:

@@ -15,7 +15,7 @@ Basis = Literal["irradiance", "cadastre", "season"]
 MIN_DAYS_WITHOUT_SENSOR = 28
 _LOW, _POOR = 0.92, 0.8
 #: The spans that are graded, in days up to the last.
-_SPANS = (28, 91, 365)
+_SPANS = (31, 92, 365)
 _MIN_SILENT_DAYS = 3
 #: Outside these performance ratios, a wrong size or unit is likelier than any fault.
 _CREDIBLE_RATIOS = (0.05, 1.05)

@@ -6,7 +6,9 @@ import pandas as pd
 def is_only_imports(consumption: pd.Series, given: pd.Series) -> bool:
     """What a meter calls consumption vanishes when the most is produced or exported. A building's use does not."""
     sunniest = given.abs() >= given.abs()[given != 0].quantile(0.75)
-    return bool(consumption[sunniest].median() < 0.05 * consumption.mean())
+    return bool(
+        consumption[sunniest].median() < 0.05 * consumption.clip(upper=consumption.quantile(0.95)).mean()
+    )
 
 
 def whole_use(

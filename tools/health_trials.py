@@ -1,0 +1,74 @@
+"""python -m tools.health_trials [TRIALS]: score the health verdict on metered systems, with faults put in at random.
+
+Each trial cuts a record of 6 weeks to a year from a real system, and judges it as it is and with its last three
+weeks halved. Nothing is told of the sunlight, the roof or the place. The thresholds were set on `SET_ON` alone.
+"""
+
+import sys
+
+import numpy as np
+import pandas as pd
+
+from tools import real_files
+from urbanpv_core.assumptions import Assumptions
+from urbanpv_core.features.monitoring import ColumnChoice, Monitoring, quality
+from urbanpv_core.features.monitoring.health import Health
+from urbanpv_core.features.monitoring.readings import Readings
+from urbanpv_core.features.monitoring.season import USUAL_LATITUDE
+from urbanpv_core.io.assumptions_file import read_assumptions
+
+#: Each system's file, column of kW and kWp. The Swiss ones state no size, so theirs is above their highest output.
+SET_ON = {
+    "Lisbon": ("lisbon-46kwp-2019-2022.csv.gz", "Produced Energy (kWh)", 46),
+    "Aargau A": ("aew-A.csv.gz", "Generation_kW", 60),
+}
+SCORED_ON = {"Aargau B": ("aew-B.csv.gz", "Generation_kW", 180), "Sydney": ("ausgrid-home.csv", "GG", 1.04)}
+ALARMS = ("dropped", "stopped", "silent", "low", "poor", "doubtful")
+FAULT_DAYS = 21
+
+
+def hourly_kw(file: str, column: str) -> pd.Series:
+    table = pd.read_csv(real_files.FOLDER / "monitored" / file, index_col=0, parse_dates=True)
+    return table[column].resample("h").mean()
+
+
+def _health(kw: pd.Series, kwp: float, by_day: bool, assumptions: Assumptions) -> Health:
+    readings = Readings((kw.resample("D").mean() if by_day else kw).to_frame("ac"), 24.0 if by_day else 1.0)
+    today, totals = kw.index[-1].normalize() + pd.Timedelta(days=1), "day" if by_day else None
+    cleaned, choice = quality.clean(readings, kwp), ColumnChoice({}, [])
+    return Monitoring(
+        kwp, choice, readings, cleaned, assumptions, None, totals, [], today, USUAL_LATITUDE
+    ).health  # type: ignore[arg-type]
+
+
+def trials(kw: pd.Series, kwp: float, by_day: bool, count: int) -> pd.DataFrame:
+    """Return for each trial whether the sound record was `alarmed`, the halving `caught`, and its date's `error`."""
+    random, days, assumptions, rows = np.random.default_rng(0), len(kw) // 24, read_assumptions(), []
+    for _ in range(count):
+        end = int(random.integers(2 * FAULT_DAYS, days + 1))
+        sound = kw.iloc[24 * max(end - int(random.integers(2 * FAULT_DAYS, 366)), 0) : 24 * end]
+        first = sound.index[-24 * FAULT_DAYS]
+        found = _health(sound.mask(sound.index >= first, sound / 2), kwp, by_day, assumptions)
+        caught = found.verdict == "dropped"
+        rows.append(
+            {
+                "alarmed": _health(sound, kwp, by_day, assumptions).verdict in ALARMS,
+                "caught": caught,
+                "error": abs((found.since - first).days) if caught else np.nan,
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def main(count: int = 200) -> None:
+    for name, (file, column, kwp) in (SET_ON | SCORED_ON).items():
+        for by_day in (False, True):
+            found = trials(hourly_kw(file, column), kwp, by_day, count)
+            print(
+                f"{name}, {'days' if by_day else 'hours'}: caught {found['caught'].mean():.1%}, "
+                f"alarmed {found['alarmed'].mean():.1%}, first day within 3 days {(found['error'].dropna() <= 3).mean():.0%}"
+            )
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
