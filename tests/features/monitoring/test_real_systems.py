@@ -11,7 +11,9 @@ import pytest
 from shapely import box
 
 from tests.support import real, scene
+from tools import health_trials
 from urbanpv_core import roof
+from urbanpv_core.features.monitoring.falls import Scores
 from urbanpv_core.features.monitoring.health import judge
 from urbanpv_core.features.monitoring.season import clear_days
 from urbanpv_core.io.weather.samples import Weather
@@ -86,11 +88,21 @@ def test_another_years_weather_does_not_make_a_sound_system_look_ill():
         days = pd.DataFrame(
             {"production_kwh": real_year, "expected_kwh": expected, "coverage": 1, "outage": False}
         )
-        scores = (real_year / clear_days(real_year.index, 39.5)["energy"]).to_frame("energy")
+        planes = [real_year / clear_days(real_year.index, 39.5, tilt)["energy"] for tilt in (0, 30)]
         spans = [days[first : first + length] for length in (28, 90, 365) for first in range(366 - length)]
-        verdicts += [judge(days[:0], span, scores).verdict for span in spans]
+        for span in spans:
+            scores = Scores(*(plane[span.index].to_frame("energy") for plane in planes))
+            verdicts.append(judge(days[:0], span, scores).verdict)
     print(pd.Series(verdicts).value_counts())
     assert verdicts.count("healthy") >= 0.99 * len(verdicts)
+
+
+@pytest.mark.parametrize("name", health_trials.SCORED_ON)
+def test_a_halving_is_caught_on_systems_that_the_rule_was_not_set_on(name):
+    file, column, kwp = health_trials.SCORED_ON[name]
+    real(f"monitored/{file}")
+    found = health_trials.trials(health_trials.hourly_kw(file, column), kwp, by_day=False, count=20)
+    assert found["caught"].mean() >= 0.9 and found["alarmed"].mean() <= 0.05
 
 
 def enerpos_weather():

@@ -13,6 +13,7 @@ from urbanpv_core.assumptions import Assumptions
 from urbanpv_core.errors import InputError, error_context
 from urbanpv_core.features.monitoring import expected, health, quality, season
 from urbanpv_core.features.monitoring.columns import ColumnChoice, choose_columns
+from urbanpv_core.features.monitoring.falls import Scores
 from urbanpv_core.features.monitoring.indices import PERIODS, Period, energies, indices, overall
 from urbanpv_core.features.monitoring.readings import Readings, readings_of, until_today
 from urbanpv_core.features.monitoring.simulated import best_days, roof_output
@@ -121,21 +122,23 @@ class Monitoring:
             sunlit[sunlit.index.isin(days.index)], days, self._scores(days), self.totals == "month"
         )
 
-    def _scores(self, days: pd.DataFrame) -> pd.DataFrame:
-        """Each day's best hour and energy, over those of a clear day: on the roof if it is known, with its shade."""
+    def _scores(self, days: pd.DataFrame) -> Scores:
+        """Each day's best hour and energy, over those of a clear day."""
         made, latitude = pd.DataFrame({"energy": days["production_kwh"] / days["coverage"]}), self.latitude
         if not self.totals:
             ac = self.cleaned.values["ac"]
             made.insert(0, "peak", ac.resample("h").mean().resample("D").max())
             running = (ac > 0.002 * self.kwp).resample("D").sum() * self.step_h
             latitude = season.latitude_of(running, latitude)
-        if self.roof_output is None or abs(latitude - self.latitude) > _SAME_SEASONS:
-            clear = season.clear_days(days.index, latitude)
-        else:
-            clear = best_days(self.roof_output).loc[days.index.day_of_year].set_axis(days.index)
+        seasons = [season.clear_days(days.index, latitude, tilt) for tilt in (0, season.USUAL_TILT)]
+        roof = self.roof_output if abs(latitude - self.latitude) <= _SAME_SEASONS else None
+        if roof is not None:
+            seasons[1] = best_days(roof).loc[days.index.day_of_year].set_axis(days.index)
         if self.totals == "month":
-            clear = clear.groupby(days.index.to_period("M")).transform("mean")
-        return made / clear[made.columns].where(clear > 0)
+            seasons = [clear.groupby(days.index.to_period("M")).transform("mean") for clear in seasons]
+        made = made.where(days["coverage"] > 0.5, axis=0)
+        horizontal, tilted = (made / clear[made.columns].where(clear > 0) for clear in seasons)
+        return Scores(horizontal, tilted, roof is not None)
 
     @cached_property
     def sunlit_days(self) -> pd.DataFrame:

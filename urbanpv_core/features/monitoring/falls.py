@@ -31,6 +31,15 @@ class Fall(NamedTuple):
     share: float
 
 
+class Scores(NamedTuple):
+    """Each day's `energy`, and any `peak`, over that of a clear day on two planes."""
+
+    horizontal: pd.DataFrame
+    tilted: pd.DataFrame
+    #: Whether the tilted one is the system's own roof, with its shade, and not a usual one.
+    of_its_roof: bool = False
+
+
 def find_fall(scores: pd.Series, rule: Rule) -> Fall | None:
     """Return the clearest fall that is not over. What the same dates lost a year before is put down to the season."""
     scores = scores.dropna()
@@ -46,22 +55,36 @@ def find_fall(scores: pd.Series, rule: Rule) -> Fall | None:
     if not found:
         return None
     depth, count, before, after = min(found)
-    if depth >= _kept_a_year_before(scores, days[-count], rule):
-        return None
     # Of the days around the change, the last on which good ones were still common.
     around = values[-count - DAYS_BEFORE :]
     first = len(around) - 1 - np.argmax(np.cumsum((around > after + 0.3 * (before - after)) - 0.15))
-    return Fall(days[-max(int(first), 1)], float(after / before))
+    first_day = days[-max(int(first), 1)]
+    return (
+        Fall(first_day, float(after / before))
+        if depth < _kept_a_year_before(scores, first_day, rule)
+        else None
+    )
+
+
+def fall_in_season(scores: Scores, name: str, rule: Rule) -> Fall | None:
+    """Return a fall of the `peak` or the `energy` that neither a dull winter nor the roof's own shade explains.
+
+    The horizontal loses more in winter than modules do, which leaves room for the weather. Over months that would
+    hide a fault, so it only has to confirm the first weeks.
+    """
+    if fall := find_fall(scores.tilted[name], rule):
+        first_weeks = scores.horizontal[name][: fall.first_day + pd.Timedelta(days=DAYS_BEFORE)]
+        if find_fall(first_weeks, rule):
+            return fall
+    return None if scores.of_its_roof else find_fall(scores.horizontal[name], rule)
 
 
 def _kept_a_year_before(scores: pd.Series, first_day: pd.Timestamp, rule: Rule) -> float:
     """Of the output, as when a neighbour's house shades the panels each winter; 1 if nothing clear was lost."""
     then = first_day - _YEAR
-    before, after = (
-        scores[:then].iloc[-DAYS_BEFORE:],
-        scores[then : scores.index[-1] - _YEAR + pd.Timedelta(days=7)],
-    )
+    until = max(scores.index[-1] - _YEAR, then + pd.Timedelta(days=3 * MIN_DAYS_BEFORE))
+    before, after = scores[:then].iloc[-DAYS_BEFORE:], scores[then:until]
     if min(len(before), len(after)) < 2 * MIN_DAYS_BEFORE or not before.quantile(rule.quantile) > 0:
         return 1.0
-    kept = after.max() / before.quantile(rule.quantile)
+    kept = after.nlargest(2).min() / before.quantile(rule.quantile)
     return float(kept) if 0.2 < kept < 0.85 else 1.0  # Less than that was an outage.

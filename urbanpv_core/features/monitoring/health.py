@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import pandas as pd
 
-from urbanpv_core.features.monitoring.falls import Rule, find_fall
+from urbanpv_core.features.monitoring.falls import Rule, Scores, fall_in_season, find_fall
 
 Verdict = Literal["healthy", "low", "poor", "dropped", "stopped", "silent", "doubtful", "unknown"]
 Basis = Literal["irradiance", "cadastre", "season"]
@@ -37,12 +37,11 @@ class Health(NamedTuple):
     since: pd.Timestamp | None = None
 
 
-def judge(sunlit: pd.DataFrame, daily: pd.DataFrame, scores: pd.DataFrame, by_month: bool = False) -> Health:
+def judge(sunlit: pd.DataFrame, daily: pd.DataFrame, scores: Scores, by_month: bool = False) -> Health:
     """Look for a standstill, a silence and a fall; and failing those, grade the last weeks.
 
     Each table has a row for a day that is over. `sunlit` is `sunlit_days`. `daily` has `production_kwh`,
-    `coverage`, `outage`, and `expected_kwh` or NaN. `scores` has the day's `energy`, and any `peak`, over what
-    the season allows.
+    `coverage`, `outage`, and `expected_kwh` or NaN.
     """
     recorded = daily[daily["coverage"] > 0.5]
     if recorded.empty:
@@ -56,7 +55,7 @@ def judge(sunlit: pd.DataFrame, daily: pd.DataFrame, scores: pd.DataFrame, by_mo
         return Health("silent", since=silence[0])
     if recorded.index[-_SPANS[0] :].isin(sunlit.index).mean() >= 0.5:
         return _by_irradiance(sunlit)
-    return _by_season(recorded, scores.reindex(recorded.index), by_month)
+    return _by_season(recorded, scores, by_month)
 
 
 def _by_irradiance(days: pd.DataFrame) -> Health:
@@ -70,18 +69,23 @@ def _by_irradiance(days: pd.DataFrame) -> Health:
     return _graded("irradiance", produced, expected, lambda _: 0.0)
 
 
-def _by_season(days: pd.DataFrame, scores: pd.DataFrame, by_month: bool) -> Health:
+def _by_season(days: pd.DataFrame, scores: Scores, by_month: bool) -> Health:
     rules = {"peak": _BY_PEAK, "energy": _BY_MONTH if by_month else _BY_ENERGY}
-    for name in scores:
-        if fall := find_fall(scores[name], rules[name]):
+    for name in scores.tilted:
+        if fall := fall_in_season(scores, name, rules[name]):
             return Health("dropped", "season", fall.share, fall.first_day)
     health = Health("unknown")
-    if len(days) >= MIN_DAYS_WITHOUT_SENSOR and days["expected_kwh"].sum() > 0:
+    if 2 * len(days) >= MIN_DAYS_WITHOUT_SENSOR and days["expected_kwh"].sum() > 0:
         share = float(days["production_kwh"].sum() / days["expected_kwh"].sum())
         if not _CREDIBLE_RATIOS[0] <= share <= _MAX_CREDIBLE_SHARE + weather_allowance(len(days)):
             return Health("doubtful", "cadastre", share)
         health = _graded("cadastre", days["production_kwh"], days["expected_kwh"], weather_allowance)
-    if health.verdict in ("healthy", "unknown") and (fall := find_fall(scores.iloc[:, 0], _SUSPECT)):
+        # Half as many days will do for a system that gives all its due, or less than the dullest weather leaves.
+        if len(days) < MIN_DAYS_WITHOUT_SENSOR and _SUSPECT.share < share < _LOW:
+            health = Health("unknown")
+    if health.verdict in ("healthy", "unknown") and (
+        fall := fall_in_season(scores, scores.tilted.columns[0], _SUSPECT)
+    ):
         return Health("unknown", "season", fall.share, fall.first_day)
     return health
 

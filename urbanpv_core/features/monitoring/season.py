@@ -5,8 +5,7 @@ import pandas as pd
 
 #: Mid-Spain, for a system with no town.
 USUAL_LATITUDE = 40.0
-#: Between a flat roof's racks and a pitched roof, in degrees.
-_TILT = 20.0
+USUAL_TILT = 30.0
 #: Inverters start after sunrise and stop before sunset, by up to so many hours in all.
 _LATE_START_H = np.array([0.0, 0.5, 1.0])
 
@@ -16,21 +15,19 @@ def _declination(days: pd.DatetimeIndex) -> np.ndarray:
     return np.asarray(np.radians(23.45) * np.sin(2 * np.pi * (284 + days.day_of_year.to_numpy()) / 365))
 
 
-def clear_days(days: pd.DatetimeIndex, latitude: float) -> pd.DataFrame:
+def clear_days(days: pd.DatetimeIndex, latitude: float, tilt: float = 0) -> pd.DataFrame:
     """Return each day's `peak` (kW/m²) and `energy` (kWh/m²) under a clear sky, on a plane that faces the equator.
 
     The beam is Meinel's, 1.353 × 0.7 ^ (air mass ^ 0.678), and the diffuse light a tenth of it.
     """
     declination, hour_angle = _declination(days)[:, None], np.radians(np.arange(-180, 180, 5))
-
-    def cosine(degrees: float) -> np.ndarray:
-        at = np.radians(degrees)
-        return np.asarray(
-            np.sin(at) * np.sin(declination) + np.cos(at) * np.cos(declination) * np.cos(hour_angle)
+    cos_zenith, cos_incidence = (
+        np.maximum(
+            np.sin(at) * np.sin(declination) + np.cos(at) * np.cos(declination) * np.cos(hour_angle), 1e-3
         )
-
-    beam = 1.353 * 0.7 ** (np.maximum(cosine(latitude), 1e-3) ** -0.678)
-    light = beam * (np.maximum(cosine(latitude - np.sign(latitude) * _TILT), 0) + 0.1)
+        for at in np.radians([latitude, latitude - np.sign(latitude) * tilt])
+    )
+    light = 1.353 * 0.7 ** (cos_zenith**-0.678) * (cos_incidence + 0.1)
     return pd.DataFrame({"peak": light.max(axis=1), "energy": 24 * light.mean(axis=1)}, days)
 
 
