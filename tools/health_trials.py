@@ -11,7 +11,7 @@ import pandas as pd
 
 from tools import real_files
 from urbanpv_core.assumptions import Assumptions
-from urbanpv_core.features.monitoring import ColumnChoice, Monitoring, quality
+from urbanpv_core.features.monitoring import ColumnChoice, Monitoring, Period, quality
 from urbanpv_core.features.monitoring.health import Health
 from urbanpv_core.features.monitoring.readings import Readings
 from urbanpv_core.features.monitoring.season import USUAL_LATITUDE
@@ -25,6 +25,7 @@ SET_ON = {
 SCORED_ON = {"Aargau B": ("aew-B.csv.gz", "Generation_kW", 180), "Sydney": ("ausgrid-home.csv", "GG", 1.04)}
 ALARMS = ("dropped", "stopped", "silent", "low", "poor", "doubtful")
 FAULT_DAYS = 21
+_TOTALS: dict[bool, Period | None] = {True: "day", False: None}
 
 
 def hourly_kw(file: str, column: str) -> pd.Series:
@@ -34,11 +35,11 @@ def hourly_kw(file: str, column: str) -> pd.Series:
 
 def _health(kw: pd.Series, kwp: float, by_day: bool, assumptions: Assumptions) -> Health:
     readings = Readings((kw.resample("D").mean() if by_day else kw).to_frame("ac"), 24.0 if by_day else 1.0)
-    today, totals = kw.index[-1].normalize() + pd.Timedelta(days=1), "day" if by_day else None
+    today, totals = kw.index[-1].normalize() + pd.Timedelta(days=1), _TOTALS[by_day]
     cleaned, choice = quality.clean(readings, kwp), ColumnChoice({}, [])
     return Monitoring(
         kwp, choice, readings, cleaned, assumptions, None, totals, [], today, USUAL_LATITUDE
-    ).health  # type: ignore[arg-type]
+    ).health
 
 
 def trials(kw: pd.Series, kwp: float, by_day: bool, count: int) -> pd.DataFrame:
@@ -66,7 +67,8 @@ def main(count: int = 200) -> None:
             found = trials(hourly_kw(file, column), kwp, by_day, count)
             print(
                 f"{name}, {'days' if by_day else 'hours'}: caught {found['caught'].mean():.1%}, "
-                f"alarmed {found['alarmed'].mean():.1%}, first day within 3 days {(found['error'].dropna() <= 3).mean():.0%}"
+                f"alarmed {found['alarmed'].mean():.1%}, "
+                f"first day within 3 days {(found['error'].dropna() <= 3).mean():.0%}"
             )
 
 

@@ -73,6 +73,17 @@ def error_context(path: str | PathLike[str]) -> Iterator[None]:
         raise InputError.of("files.about", name=name, problem=_system_fault(error)) from error
 
 
+@contextmanager
+def refusing(key: str, *faults: type[BaseException], **values: object) -> Iterator[None]:
+    """Turn the `faults` that a library raises over a bad file into the refusal with that key. Ours pass as they are."""
+    try:
+        yield
+    except InputError:
+        raise
+    except faults:
+        raise InputError.of(key, **values) from None  # type: ignore[arg-type]
+
+
 def _system_fault(error: OSError) -> Message:
     if error.errno in _SYSTEM_FAULTS:
         return Message(_SYSTEM_FAULTS[error.errno])

@@ -18,8 +18,10 @@ import osmium
 import pandas as pd
 import shapely
 
-from tests.io.series.test_cases import old_workbook
+from tests.io.series.test_cases import case as case_file, old_workbook
 from tests.io.series.test_layouts import PORTALS, USE
+from tests.io.series.test_possible_readings import PRODUCTION, WRAPPED_USE
+from tests.io.test_kinds import FILES
 from tests.replay import DOORS, addresses_gml, zipped
 from tests.support import VALENCIA, frame
 from tools.made_up_files import weather_table
@@ -27,6 +29,7 @@ from urbanpv_core import InputError, monitor, read_load
 from urbanpv_core.geometry.site import localise
 from urbanpv_core.helpers.clock import model_year
 from urbanpv_core.io.buildings.reader import read_buildings
+from urbanpv_core.io.kinds import PLACES, identify
 from urbanpv_core.io.weather.reader import read_weather
 from urbanpv_core.solar.year import hourly_weather
 
@@ -201,6 +204,18 @@ def series_samples(folder: Path) -> dict[str, dict[str, bytes]]:
     return {name: {name: content} for name, content in files.items()}
 
 
+def kind_samples(folder: Path) -> dict[str, dict[str, bytes]]:
+    """A file of each kind, and each way of wrapping one."""
+    contents = [each for files in FILES.values() for each in files]
+    wrapped = [each[0] for each in (*WRAPPED_USE.values(), *PRODUCTION.values())]
+    contents += [case_file(each).read_bytes() if isinstance(each, str) else each for each in wrapped]
+    return {f"file-{number}": {f"file-{number}": content} for number, content in enumerate(contents)}
+
+
+def _use_kind(path: Path) -> None:
+    assert set(identify(path).kinds) <= set(PLACES)
+
+
 def _use_series(path: Path) -> None:
     if path.stem == "pv":
         json.dumps(monitor(path, 5).figures, allow_nan=False)
@@ -239,6 +254,7 @@ def main(folder: Path, kind: str, rounds: int, seed: int = 0) -> int:
     make, use = {
         "buildings": (building_samples, _use_buildings),
         "weather": (weather_samples, _use_weather),
+        "kinds": (kind_samples, _use_kind),
         "series": (series_samples, _use_series),
     }[kind]
     samples, faults = make(folder), 0

@@ -95,6 +95,16 @@ def test_a_file_in_the_wrong_box_is_told_what_it_is(tmp_path, kind, number):
             BOXES[box](path)
 
 
+@pytest.mark.parametrize("number", ["f11", "f15", "p03", "p12"])
+def test_a_production_is_named_though_no_column_is(number):
+    assert inspect(case(number)).summary["kind"] == "production"
+
+
+def test_daily_readings_with_an_id_are_no_list(tmp_path):
+    days = csv({"id": 7, "Energy (kWh)": PV.resample("D").sum()}, "Date", form="%Y-%m-%d")
+    assert monitor(saved(tmp_path, days), 4).figures["production_kwh"] == pytest.approx(PV.sum())
+
+
 def test_a_word_within_another_names_no_kind():
     """`preci` begins `precipitation`."""
     with pytest.raises(InputError, match="holds weather"):

@@ -36,7 +36,7 @@ def content_of(given):
     ("given", "kwh", "said"),
     [
         ("l01", 47_650, "mean"),
-        ("Exercici;Ref. cadastral;CUPS;Consum kWh\n2023;@;A;100\n2023;@;B;10\n2024;@;A;300\n2024;@;B;30\n", 220, "mean"),
+        ("Exercici;Ref. cat.;CUPS;Consum kWh\n2023;@;A;100\n2023;@;B;10\n2024;@;A;300\n2024;@;B;30\n", 220, "mean"),
         ("id,kWh 2023,kWh 2024,kWh 2026\n@,1000,3000,700\n", 2000, "mean"),
         ("Consumos (kWh)\nid;2023;2024\n@;1000;3000\n", 2000, "mean"),
         ("id,year,kwh\n@,2025,1000\n@,2026,400\n", 1000, "2026"),
@@ -47,7 +47,7 @@ def content_of(given):
         (f"id;{MONTHS}\n@{';100' * 12}\n", 1200, "added"),
         ("id;Año;Mes;kWh\n@;2024;enero;100\n@;2024;febrero;300\n", 2400, "less than a year"),
         ("id;Fecha;kWh\n@;15/01/2024;100\n@;15/03/2024;100\n@;15/05/2024;100\n", 600, "less than a year"),
-        ("id;Desde;Hasta;kWh;Importe\n@;01/01/2025;14/03/2025;730;1\n@;15/03/2025;26/05/2025;730;1\n", 3650, "less than"),
+        ("id;Desde;Hasta;kWh;Importe\n@;01/01/2025;14/03/2025;730;1\n@;15/03/2025;26/05/2025;730;1\n", 3650, "less"),
         ("id;kWh P1;kWh P2;kWh P3\n@;100;200;300\n", 600, "added"),
         ("id;kWh punta;kWh valle;Total kWh\n@;100;200;300\n", 300, "Total kWh"),
         ("id;Consumo gas (kWh);Consumo eléctrico (kWh)\n@;9000;4000\n", 4000, "Consumo gas"),
@@ -57,7 +57,7 @@ def content_of(given):
         ("id;Consum elèctric;Potència (kW);Cost (€)\n@;4000;15;900\n", 4000, "read as kWh"),
         ("id;nombre;kWh\n@;Ajuntament;85.000\n", 85_000, "thousands"),
         ("id;lat;kWh\n@0001AB;39.47;1.085.000\n@0002CD;39.47;900\n", 1_085_900, "added"),
-        ("sep=;\nEdificios 2024\n\nREFERÈNCIA CADASTRAL;Consum (kWh/any)\n2296502yk3729n;4000\nTotal;4000\n", 4000, "kWh/any"),
+        ("sep=;\nEdificis\n\nREF. CADASTRAL;Consum (kWh/any)\n2296502yk3729n;4000\nTotal;4000\n", 4000, "kWh/any"),
     ],
 )  # fmt: skip
 def test_a_years_electricity(town, given, kwh, said):

@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from urbanpv_core.errors import InputError
+from urbanpv_core.errors import InputError, refusing
 from urbanpv_core.io import limits
 from urbanpv_core.io.text import HEAD_BYTES
 
@@ -31,20 +31,14 @@ def opened(source: Path | bytes, packed: int | None = None) -> Iterator[zipfile.
         size = file.seek(0, io.SEEK_END)
         file.seek(max(size - 4096 * limits.ZIP_MEMBERS, 0))
         _check_count(file.read().count(b"PK\x01\x02"))  # Before Python makes an object of each entry.
-        try:
+        with refusing("files.zip_cut_short", *_FAULTS):
             archive = zipfile.ZipFile(file)
-        except _FAULTS:
-            raise InputError.of("files.zip_cut_short") from None
         _check_count(len(entries := archive.infolist()))
         limits.check_unpacked(sum(member.file_size for member in entries), packed or size)
         if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in entries):
             raise InputError.of("files.zip_unusual")
-        try:
+        with refusing("files.zip_damaged", *_FAULTS):
             yield archive
-        except InputError:
-            raise
-        except _FAULTS:
-            raise InputError.of("files.zip_damaged") from None
 
 
 def _stream(source: Path | bytes) -> IO[bytes]:
@@ -78,7 +72,7 @@ def files_in(content: bytes) -> list[tuple[str, bytes]]:
                 names = members(archive)
                 if room >= 0 and "[Content_Types].xml" not in names:
                     _check_count(count := count + len(names))
-                    inner = [(base_name(each), archive.read(each)) for each in sorted(names)]
+                    inner = [(base_name(each), archive.read(each)) for each in sorted(names)] or [(name, b"")]
         elif data.startswith(_GZIP):
             inner = [(name, _gunzip(data, room))]
             room -= len(inner[0][1])
@@ -93,10 +87,8 @@ def files_in(content: bytes) -> list[tuple[str, bytes]]:
 
 
 def _gunzip(content: bytes, most: int) -> bytes:
-    try:
+    with refusing("files.damaged", *_FAULTS):
         return gzip.GzipFile(fileobj=io.BytesIO(content)).read(most + 1)
-    except _FAULTS:
-        raise InputError.of("files.damaged") from None
 
 
 def members(archive: zipfile.ZipFile) -> list[str]:
@@ -159,13 +151,9 @@ def check_stream(path: Path) -> None:
 def _chunks(path: Path) -> Iterator[bytes]:
     """A .gz or .bz2 file declares no size, so it is measured as it is unpacked."""
     size, packed = 0, path.stat().st_size
-    try:
-        with gzip.open(path) if path.suffix.lower() == ".gz" else bz2.open(path) as file:
-            while chunk := file.read(1 << 22):
-                size += len(chunk)
-                limits.check_unpacked(size, packed)
-                yield chunk
-    except InputError:
-        raise
-    except _FAULTS:
-        raise InputError.of("files.compressed_damaged") from None
+    open_stream = gzip.open if path.suffix.lower() == ".gz" else bz2.open
+    with refusing("files.compressed_damaged", *_FAULTS), open_stream(path) as file:
+        while chunk := file.read(1 << 22):
+            size += len(chunk)
+            limits.check_unpacked(size, packed)
+            yield chunk

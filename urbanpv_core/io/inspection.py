@@ -63,40 +63,45 @@ def inspect(
         if survey := headers.describe(path, read_bytes(path, 1000)):
             return Inspection(survey, pd.DataFrame([survey]))
         found = kinds.Identified(("buildings",)) if is_named_as_buildings(path) else kinds.identify(path)
-        kind = _kind(path, found, set(columns or ()) - {"time", "start", "end"})
-        if kind == "meter" and found.table is not None:
-            return _of_load(reader.from_table(found.table, timezone, columns, unit))
-        if kind in ("meter", "feed"):
-            raise found.fault or InputError.of(kinds.PLACES[kind] if kind == "feed" else "files.unknown_kind")
+        kind = _kind(path, found.kinds, set(columns or ()) - {"time", "start", "end"})
+        if kind == "feed":
+            raise InputError.of(kinds.PLACES[kind])
+        if kind == "meter":
+            try:
+                if found.table is None:
+                    raise found.fault or InputError.of("files.unknown_kind")
+                return _of_load(reader.from_table(found.table, timezone, columns, unit))
+            except InputError as error:
+                key, kind = (
+                    error.args[0].key,
+                    "production",
+                )  # Its values, or its whole days, may show that it is.
+                if not found.kinds and key.endswith(("not_a_time", "no_hours", "no_header", "row_too_wide")):
+                    raise InputError.of("files.unclear_kind", problem=error) from None
+                if not key.endswith("only_production") and not (
+                    key.endswith("too_sparse") and kind in found.kinds
+                ):
+                    raise
     if kind == "buildings":
         return _of_buildings(read_buildings(path, columns))
     if kind == "weather":
         return _of_weather(read_weather(path, columns))
     # Its own reader needs more than the file, such as a town or a system's size.
     cells = pd.DataFrame() if found.table is None else found.table.cells
-    return Inspection(
-        {"kind": kind, "columns": list(cells), "warnings": [Message(kinds.PLACES[kind])]}, cells
-    )
+    summary = {"kind": kind, "columns": list(cells), "warnings": [Message(kinds.PLACES[kind])]}
+    return Inspection(summary, cells)
 
 
-def _kind(path: Path, found: kinds.Identified, named: set[str]) -> str:
+def _kind(path: Path, holds: tuple[str, ...], named: set[str]) -> str:
     """By the columns that the user `named`, or else by the file's own look."""
-    if named and found.kinds[:1] != ("buildings",):
-        return (
-            "weather"
-            if named <= set(WEATHER_COLUMNS)
-            else "buildings"
-            if named <= set(BUILDING_COLUMNS)
-            else "meter"
-        )
-    if not {"buildings", "meter"} & set(found.kinds):
+    if named and holds[:1] != ("buildings",):
+        options = {"weather": WEATHER_COLUMNS, "buildings": BUILDING_COLUMNS}
+        return next((kind for kind, ours in options.items() if named <= set(ours)), "meter")
+    if not {"buildings", "meter"} & set(holds):
         with suppress(InputError):  # Weather has its own ways with dates, and may model a system's output.
             if read_table(read_bytes(path, kinds.MAX_MB * 2**20), is_weather_header):
                 return "weather"
-    return (
-        *found.kinds,
-        "buildings" if path.suffix.lower() in (".zip", ".json") and found.table is None else "meter",
-    )[0]
+    return holds[0] if holds else "meter"
 
 
 def _of_load(load: reader.Load) -> Inspection:

@@ -34,13 +34,16 @@ WKT = r"(?i:POLYGON\s*Z?M?\s*\(\s*\()"
 _SIGNS = {
     "feed": r"(?s)<feed.*/Atom",
     "bill": r"^%PDF|<(\w+:)?Facturae",
-    "weather": r'^LOCATION,(?!.*(?i:date|time|kwh))|^\s*\{(?s:.*)("(inputs|utc_offset_seconds)"\s*:|"parameter"\s*:\s*\{)',
-    "buildings": rf"^(SQLite format 3|\x00\x00'|fgb\x03|PAR1)|OSMHeader|<osm|opengis.net/(kml|gml|citygml)|{WKT}"
+    "weather": r"^LOCATION,(?!.*(?i:date|time|kwh))"
+    r'|^\s*\{(?s:.*)("(inputs|utc_offset_seconds)"\s*:|"parameter"\s*:\s*\{)',
+    "buildings": r"^(SQLite format 3|\x00\x00'|fgb\x03|PAR1|PK\x03\x04(?s:.{1,200})\.(?i:shp|shx|dbf|prj|gml))"
+    rf"|OSMHeader|<osm|opengis.net/(kml|gml|citygml)|{WKT}"
     r'|"type"+\s*:\s*"+(Feature|CityJSON|(Multi)?Polygon)|"(features|CityObjects)"\s*:\s*[\[{]',
 }
 _WEATHER = names.word(
     r"temp(erat\w+)?|t2m|wind|viento|vent|precip\w+|rain|lluvia|pluja|pressure|hum[ie][dt]\w+|(ir)?radia\w+|[gd][hn]i"
 )
+_VAGUE = re.compile("unknown_format|without_shapes|several_layers|other_json|boundaries|not_one_shapefile")
 _METERED = {"load", "import", "export"}
 _BILL = names.word("invoice|bill(ed|ing)?|factura(s|cion?|d[oa]|t)?|rechnung")
 _REGISTER = names.word(
@@ -58,56 +61,46 @@ class Identified(NamedTuple):
 
 def identify(source: Path | bytes, wanted: str = "meter") -> Identified:
     """Name a file's kind. Of an archive's several tables, the largest of the `wanted` kind is taken."""
-    if kind := next(filter(None, map(sign_of, archives.heads(source))), None):
-        with suppress(InputError):  # A leaflet may lie beside the readings.
-            if kind == "bill" and (found := _by_tables(_content(source), wanted)).table is not None:
-                return found
-        return Identified((kind,))
-    return _by_tables(_content(source), wanted)
+    signs = [kind for head in archives.heads(source) for kind in signs_of(head)]
+    if others := [kind for kind in signs if kind != "bill"]:
+        return Identified((others[0],))
+    found = _by_tables(_content(source), wanted)  # A leaflet may lie beside the readings.
+    return Identified(("bill",)) if signs and found.table is None else found
 
 
-def sign_of(head: bytes) -> str | None:
-    """The kind of file that begins with these bytes, unless it is a table."""
+def signs_of(head: bytes) -> tuple[str, ...]:
+    """Return the kind of file that begins with these bytes; or none, as for a table."""
     if headers.is_cloud(head) or headers.raster_driver(head):
-        return "lidar" if headers.is_cloud(head) else "raster"
+        return ("lidar" if headers.is_cloud(head) else "raster",)
     text = decode(head[:HEAD_BYTES])
-    return next((kind for kind, sign in _SIGNS.items() if re.search(sign, text)), None)
+    return tuple(kind for kind, sign in _SIGNS.items() if re.search(sign, text))[:1]
 
 
-def refuse_by_sign(head: bytes, wanted: str) -> None:
-    """Refuse a file whose first bytes show another kind. It may be too large to look further into."""
-    if (kind := sign_of(head)) and kind != wanted:
-        raise InputError.of(PLACES[kind])
-
-
-def table_of(content: bytes, wanted: str, insist: bool = False) -> Table:
-    """Return the dated table in a file. One of another kind is refused, unless the user named its columns."""
+def table_of(content: bytes, wanted: str, otherwise: str = "tables.no_dates", insist: bool = False) -> Table:
+    """Return the dated table in a file. One of another kind is refused, unless its user may `insist`."""
     found = identify(content, wanted)
-    if not (insist and found.table is not None):
-        refuse_another(found, wanted)
+    if not (insist and found.table):
+        refuse_another(found.kinds, wanted)
     if found.table is None:
-        raise found.fault or InputError.of(
-            "meters.unknown_format" if wanted == "meter" else "tables.no_dates"
-        )
+        raise found.fault or InputError.of(otherwise)
     return found.table
 
 
-def refuse_another(found: Identified, wanted: str) -> None:
-    if found.kinds and wanted not in found.kinds:
-        raise InputError.of(PLACES[found.kinds[0]])
+def refuse_another(kinds: tuple[str, ...], wanted: str) -> None:
+    if kinds and wanted not in kinds:
+        raise InputError.of(PLACES[kinds[0]])
 
 
 @contextmanager
-def expecting(source: Path | bytes, wanted: str, *vague: str) -> Iterator[None]:
-    """For a reader of large files: in place of a refusal with a `vague` key, say what the file is instead."""
+def expecting(source: Path | bytes, wanted: str) -> Iterator[None]:
+    """For a reader of large files: where it does not know the format, say what the file is instead."""
     try:
         yield
     except InputError as error:
-        if error.args[0].key in vague:
-            found = Identified(())
-            with suppress(InputError):
-                found = identify(source, wanted)
-            refuse_another(found, wanted)
+        kinds: tuple[str, ...] = ()
+        with suppress(InputError):
+            kinds = identify(source, wanted).kinds if _VAGUE.search(error.args[0].key) else ()
+        refuse_another(kinds, wanted)
         raise
 
 
@@ -125,14 +118,13 @@ def _by_tables(content: bytes, wanted: str) -> Identified:
             return next((each for each in found if wanted in each.kinds), found[0])
     except InputError as error:
         fault = error
+    kinds: tuple[str, ...] = ()
     with suppress(InputError):
-        worth_it = "too_many" not in str(fault and fault.args[0].key)
-        if worth_it and (
-            table := read_table(content, lambda row: len(row) > 1 and list_columns.is_header(row))
-        ):
-            # A meter's file that cannot be read may still have an id, or its owner's address.
-            return Identified(kinds if "list" in (kinds := _kinds_of(table)) else (), None, fault)
-    return Identified((), None, fault)
+        if not (fault and "too_many" in fault.args[0].key):
+            table = read_table(content, list_columns.is_header)
+            kinds = _kinds_of(table) if table else ()
+    # A meter's file that cannot be read may still have an id, or its owner's address.
+    return Identified(kinds if "list" in kinds else (), None, fault)
 
 
 def _kinds_of(table: Table) -> tuple[str, ...]:
@@ -169,6 +161,8 @@ def _kinds_of(table: Table) -> tuple[str, ...]:
     ):  # Bare values are what their rows' labels say, or anything.
         labels = (names.plain(cell) for column in cells.values() if len(column) < 30 for cell in column)
         flows |= {found[0] for label in labels if (found := names.flow(label))}
+        if flows == {"unsaid"} and having(names.word(r"inver(ter|sor)|id_inv|inv_id")):
+            return ("production",)
         if not (flows & _METERED and flows & {"ac", "dc"}):
             return ()
     holds = {

@@ -55,7 +55,7 @@ def read_list(
     """Read a table, or text with one id a line. With a `town`, find each row's building. `more` adds to the roles."""
     table, semicolons = _table(content)
     headers, roles = dict(zip(table.cells, table.headers, strict=True)), _ROLES | dict(more or {})
-    free, taken = [name for name in dict.fromkeys(table.cells) if name], {}
+    free, taken = [name for name in dict.fromkeys(table.cells) if name], dict[str, str]()
     for role, forms in roles.items():
         matches = [name for form in forms for name in free if re.fullmatch(form, name[:80])]
         matches = [name for name in matches if not re.search("mail|correo|electronic|web|fiscal", name)]
@@ -96,13 +96,12 @@ def _table(content: bytes) -> tuple[Table, bool]:
     """With whether semicolons part its cells."""
     found = kinds.identify(content, "list")
     if not re.search(kinds.WKT, decode(content[:HEAD_BYTES])):  # A table of footprints has ids too.
-        kinds.refuse_another(found, "list")
+        kinds.refuse_another(found.kinds, "list")
     files = archives.files_in(content)
     if len(files) != 1:
         raise InputError.of("lists.several_files", files=listed([name for name, _ in files]))
     content = files[0][1]
-    # A title may begin with such a word as "address", so a row of several names goes first.
-    table = read_table(content, lambda row: sum(map(bool, row)) > 1 and list_columns.is_header(row))
+    table = read_table(content, list_columns.is_header)
     if table := table or read_table(content, _is_lone_header):
         return table, not is_workbook(content) and ";" in decode(content[:4000])
     lines = pd.Series([line.strip(' \t";,') for line in decode(content).splitlines()], dtype="str").rename(
@@ -110,11 +109,11 @@ def _table(content: bytes) -> tuple[Table, bool]:
     )
     if is_workbook(content) or lines.str.contains("[;,\t]").any():
         raise InputError.of("planning.list_without_id")
-    return Table(lines[lines != ""].to_frame("id"), "", ("id",)), False
+    return Table(lines[lines != ""].to_frame("id"), [], ("id",)), False
 
 
 def _is_lone_header(row: list[str]) -> bool:
-    return len(names := [name for name in row if name]) == 1 and list_columns.is_header(names)
+    return list_columns.is_header(row, least=1) and len(max(row).split("_")) < 4
 
 
 def _find(town: Town, rows: pd.DataFrame, notes: list[str]) -> pd.Series:

@@ -214,7 +214,7 @@ class ListedUse:
         return self.table.as_numbers(text, self.headers[name])
 
     def _row_units(self) -> pd.Series | None:
-        """What each row's figure is in, by any column of units or fuels: 0 if it does not say, NaN if no electricity."""
+        """Each row's unit in kWh, by any column of units or fuels: 0 if it does not say, NaN for another fuel."""
         found = None
         for name in self.free:
             cells = self.table.text(name).map(lambda cell: simplify(cell[:40]))

@@ -95,7 +95,7 @@ WRAPPED_USE = {
     ),
     "periods named electricity": ("f17", 148.506),
     "periods in Dutch": (
-        csv({"Elektriciteit 1 (kWh)": USE.where(HOURS.hour < 7, 0), "Elektriciteit 2 (kWh)": USE.where(HOURS.hour >= 7, 0)}),
+        csv({f"Elektriciteit {n + 1} (kWh)": USE.where(HOURS.hour // 12 == n, 0) for n in range(2)}),
         USE.sum(),
     ),
     "periods in Spanish": (

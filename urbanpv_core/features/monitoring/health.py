@@ -80,8 +80,10 @@ def _by_season(days: pd.DataFrame, scores: Scores, by_month: bool) -> Health:
         if not _CREDIBLE_RATIOS[0] <= share <= _MAX_CREDIBLE_SHARE + weather_allowance(len(days)):
             return Health("doubtful", "cadastre", share)
         health = _graded("cadastre", days["production_kwh"], days["expected_kwh"], weather_allowance)
-        # Half as many days will do for a system that gives all its due, or less than the dullest weather leaves.
-        if len(days) < MIN_DAYS_WITHOUT_SENSOR and _SUSPECT.share < share < _LOW:
+        # Half as many days will do, unless the output lies where only more days could tell it from the weather.
+        if len(days) < MIN_DAYS_WITHOUT_SENSOR and _SUSPECT.share < share < _LOW - weather_allowance(
+            MIN_DAYS_WITHOUT_SENSOR
+        ):
             health = Health("unknown")
     if health.verdict in ("healthy", "unknown") and (
         fall := fall_in_season(scores, scores.tilted.columns[0], _SUSPECT)

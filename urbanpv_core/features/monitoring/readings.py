@@ -46,7 +46,10 @@ def readings_of(log: Log, sources: Mapping[Quantity, Source]) -> Readings:
         check_unit(quantity, source.unit)
     edges = grid_of(log, sources["ac"])
     values = pd.DataFrame({quantity: log.means(source, edges) for quantity, source in sources.items()})
-    warnings, flows = [], {q: values[q] for q in sources if q in ("ac", "load", "import", "export")}
+    warnings = []
+    flows: dict[Quantity, pd.Series] = {
+        q: values[q] for q in sources if q in ("ac", "load", "import", "export")
+    }
     if coarse := checks.too_coarse(flows) if not log.clock.totals else None:
         edges = log.grid(HOUR)
         values = pd.DataFrame({quantity: log.means(source, edges) for quantity, source in sources.items()})

@@ -17,7 +17,7 @@ import pyogrio
 import pyproj
 import shapely
 
-from urbanpv_core.errors import InputError
+from urbanpv_core.errors import InputError, refusing
 from urbanpv_core.helpers.names import simplify
 from urbanpv_core.io import archives, kinds
 from urbanpv_core.io.buildings import gdal
@@ -44,16 +44,12 @@ def holds_boundaries(content: bytes) -> bool:
 
 
 def read_boundaries(content: bytes) -> Boundaries:
-    with kinds.expecting(
-        content, "buildings", "planning.unreadable_boundaries", "planning.not_one_shapefile"
+    with (
+        kinds.expecting(content, "buildings"),
+        refusing("planning.unreadable_boundaries", *_DAMAGED),
+        warnings.catch_warnings(action="ignore"),
     ):
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                areas = _features(content)
-        except InputError:
-            raise
-        except _DAMAGED:
-            raise InputError.of("planning.unreadable_boundaries") from None
+        areas = _features(content)
     areas = areas[areas.geom_type.isin(["Polygon", "MultiPolygon"])]
     if areas.empty:
         raise InputError.of("planning.no_areas")

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import ParseError
 
 from defusedxml import ElementTree
 
-from urbanpv_core.errors import InputError
+from urbanpv_core.errors import InputError, refusing
 from urbanpv_core.io import archives, limits
 from urbanpv_core.io.buildings.stock import Stock, join_addresses
 from urbanpv_core.io.buildings.street_names import street_name
@@ -31,7 +31,7 @@ def with_addresses(stock: Stock, path: Path) -> Stock:
 
 def _by_reference(file: IO[bytes]) -> dict[str, str]:
     streets, doors = {}, []
-    try:
+    with refusing("buildings.addresses_damaged", ParseError, ValueError, LookupError):
         for _, element in ElementTree.iterparse(file, forbid_dtd=True):
             kind = element.tag.rpartition("}")[2]
             if kind == "Address":
@@ -44,10 +44,6 @@ def _by_reference(file: IO[bytes]) -> dict[str, str]:
                 streets[element.get(_GML_ID)] = street_name(element.findtext(".//{*}text", ""))
             elif kind == "featureMember":
                 element.clear()
-    except InputError:
-        raise
-    except (ParseError, ValueError, LookupError):
-        raise InputError.of("buildings.addresses_damaged") from None
     found = defaultdict(list)
     for reference, street, number in doors:
         if streets.get(street):

@@ -52,17 +52,7 @@ OSM = {ours: (theirs,) for theirs, ours in osm.TAGS.items()} | {
 #: A whole OpenStreetMap extract also has these kinds of area.
 OSM_LAND = ("landuse", "natural", "leisure", "boundary", "amenity", "place", "highway", "tourism", "man_made")
 #: These may say that a shape is no building.
-NATURE = (
-    "constructionNature",
-    "nature",
-    "tipo",
-    "tipus",
-    "clase",
-    "classe",
-    "categoria",
-    "category",
-    "layer",
-)
+NATURE = ("constructionNature", "nature", "tipo", "tipus", "clase", "classe", "categoria", "layer")
 #: These tell Catastro's parcels, which are easily taken for its buildings.
 _OF_PARCELS = ("masa", "hoja", "nationalCadastralReference")
 

@@ -84,11 +84,9 @@ def describe(layer: Layer, chosen: Choice) -> Described:
     if "id" not in raw or raw["id"].isna().all():
         raw["id"], read["id"] = features.index, [layer.index_name] if layer.index_name else []
     unbuilt = np.zeros(len(raw), bool)
+    tagged = _tagged(table, "building")  # A sports hall may be tagged with the pool that is in it.
     for name in {*NATURE, "use", "type", "class", "building", "leisure", "localId"} & set(table):
-        # A sports hall may be tagged with the pool that is in it.
-        unbuilt |= are_no_buildings(table[name]).to_numpy() & ~(
-            _tagged(table, "building") & (name != "building")
-        )
+        unbuilt |= are_no_buildings(table[name]).to_numpy() & (~tagged | (name == "building"))
     kept = ~(unbuilt | source.is_no_building)
     return Described(
         gpd.GeoDataFrame(raw, geometry=features.geometry.array)[kept],

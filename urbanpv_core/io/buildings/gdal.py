@@ -19,7 +19,7 @@ import pyogrio
 import pyproj
 import shapely
 
-from urbanpv_core.errors import InputError
+from urbanpv_core.errors import InputError, refusing
 from urbanpv_core.io import limits
 from urbanpv_core.io.text import decode
 
@@ -55,13 +55,9 @@ _FAULTS = (
 
 @contextmanager
 def _refusing_damage() -> Iterator[None]:
-    try:
-        with warnings.catch_warnings(action="ignore"):  # GDAL's remarks; each repair is noted on its building
-            yield
-    except InputError:
-        raise
-    except _FAULTS:
-        raise _unreadable() from None
+    # GDAL's remarks are not passed on: each repair is noted on its building.
+    with refusing("buildings.unreadable", *_FAULTS), warnings.catch_warnings(action="ignore"):
+        yield
 
 
 def _unreadable() -> InputError:

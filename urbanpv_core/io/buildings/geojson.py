@@ -13,7 +13,7 @@ import geopandas as gpd
 import pyproj
 import shapely
 
-from urbanpv_core.errors import InputError
+from urbanpv_core.errors import InputError, refusing
 from urbanpv_core.io import limits
 from urbanpv_core.io.buildings.field_names import Choice
 from urbanpv_core.io.buildings.layers import Layer, implied_crs, layer_of
@@ -26,12 +26,8 @@ _BETWEEN = re.compile(r"[\s\x1e]*")
 def documents(path: Path) -> list[dict[str, Any]]:
     """Each JSON object in a file, with its geometries as shapes: far smaller than their lists of numbers."""
     limits.check_size(path.stat().st_size, limits.TEXT_BYTES)
-    try:
+    with refusing("buildings.bad_json", ValueError, RecursionError):
         found = list(_each(decode(path.read_bytes())))
-    except InputError:
-        raise
-    except (ValueError, RecursionError):
-        raise InputError.of("buildings.bad_json") from None
     if not found:
         raise InputError.of("buildings.other_json")
     return found

@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 import pyproj
 import shapely
 
-from urbanpv_core.errors import InputError
+from urbanpv_core.errors import InputError, refusing
 from urbanpv_core.io import limits
 from urbanpv_core.io.buildings.field_names import Choice, is_wanted
 from urbanpv_core.io.buildings.layers import Layer, implied_crs
@@ -18,7 +18,17 @@ _BATCH_ROWS = 256
 
 
 def layer(path: Path, chosen: Choice) -> Layer:
-    try:
+    with refusing(
+        "buildings.bad_parquet",
+        pa.ArrowException,
+        shapely.errors.ShapelyError,
+        pyproj.exceptions.CRSError,
+        ValueError,
+        OSError,
+        LookupError,
+        TypeError,
+        AttributeError,
+    ):
         with pq.ParquetFile(path) as file:
             limits.check_features(file.metadata.num_rows)
             about = (file.metadata.metadata or {}).get(b"geo")
@@ -38,19 +48,6 @@ def layer(path: Path, chosen: Choice) -> Layer:
         frame = gpd.GeoDataFrame(rows, geometry=shapes)
         stated = json.loads(about)["columns"][shape_column].get("crs") if about else None
         return Layer(frame.set_crs(pyproj.CRS(stated) if stated else implied_crs(frame)), skipped)
-    except InputError:
-        raise
-    except (
-        pa.ArrowException,
-        shapely.errors.ShapelyError,
-        pyproj.exceptions.CRSError,
-        ValueError,
-        OSError,
-        LookupError,
-        TypeError,
-        AttributeError,
-    ):
-        raise InputError.of("buildings.bad_parquet") from None
 
 
 def _measured(file: pq.ParquetFile, columns: list[str], packed: int) -> pa.Table:

@@ -12,7 +12,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from urbanpv_core.errors import InputError
+from urbanpv_core.errors import InputError, refusing
 from urbanpv_core.i18n import Message
 from urbanpv_core.io import limits
 from urbanpv_core.io.buildings.field_names import Choice
@@ -75,13 +75,11 @@ def _placemarks(content: bytes) -> Iterator[Element]:
     parser.StartElementHandler, parser.EndElementHandler, parser.StartDoctypeDeclHandler = start, end, refuse
     parser.CharacterDataHandler = lambda text: inside[-1].data(text) if inside else None
     parser.buffer_text, text = True, decode(content).lstrip()  # Many say UTF-8, and are not.
-    try:
+    with refusing("buildings.unreadable", expat.ExpatError):
         for offset in range(0, len(text) + 1, _CHUNK):
             parser.Parse(text[offset : offset + _CHUNK], offset + _CHUNK > len(text))
             yield from done
             done.clear()
-    except expat.ExpatError:
-        raise InputError.of("buildings.unreadable") from None
 
 
 def _values(placemark: Element) -> dict[str, Any]:

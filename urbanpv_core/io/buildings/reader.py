@@ -15,20 +15,13 @@ from urbanpv_core.io.text import HEAD_BYTES, read_bytes
 BUILDING_COLUMNS = (*OURS, "geometry")
 SHAPEFILE_PIECES = (".shx", ".dbf", ".prj", ".cpg")
 
-#: The refusals that a file of another kind would get.
-_VAGUE = (
-    "buildings.unknown_format",
-    "buildings.table_without_shapes",
-    "buildings.several_layers",
-    "buildings.other_json",
-)
 _OSM_FORMATS = {".pbf": "pbf", ".osm": "osm", ".osm.gz": "osm.gz", ".osm.bz2": "osm.bz2"}
 
 
 def read_buildings(path: str | Path, columns: Choice | None = None) -> Stock:
     """`columns` gives the file's own name for any of `BUILDING_COLUMNS`."""
     path, chosen = Path(path), chosen_columns(columns, BUILDING_COLUMNS)
-    with error_context(path), kinds.expecting(path, "buildings", *_VAGUE):
+    with error_context(path), kinds.expecting(path, "buildings"):
         stock = _from_zip(path, chosen) if path.suffix.lower() == ".zip" else _from_file(path, chosen)
         if chosen and stock.unused_columns is None:
             raise InputError.of("files.columns_fixed", names=list(chosen))
@@ -52,7 +45,7 @@ def _from_file(path: Path, chosen: Choice, parts: Path | None = None) -> Stock:
     head, suffix = read_bytes(path, HEAD_BYTES), path.suffix.lower()
     if suffix in SHAPEFILE_PIECES:
         raise InputError.of("files.is_a_shapefile_piece")
-    kinds.refuse_by_sign(head, "buildings")
+    kinds.refuse_another(kinds.signs_of(head), "buildings")
     if osm_format := _osm_format(path.name, head):
         return osm.read_osm(path, osm_format)
     if suffix == ".gz" and Path(path.stem).suffix.lower() not in (".gz", ".kmz", ".xlsx"):

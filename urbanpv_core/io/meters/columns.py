@@ -37,12 +37,8 @@ def choose_sources(
     if not options[role]:
         role, options["load"] = "load", _unnamed(log, free, options)
     if role not in named:
-        numbered = (
-            whole
-            for whole in options[role]
-            if len(whole) > 1 and not (names.are_periods_or_phases(whole) or _take_turns(log, whole))
-        )
-        options[role] += [(column,) for whole in list(numbered) for column in whole]
+        numbered = [whole for whole in options[role] if len(whole) > 1 and not _are_parts(log, whole)]
+        options[role] += [(column,) for whole in numbered for column in whole]
     sources = {role: _one_of(log, options[role], unit, warnings)}
     for other in ("export", "ac"):
         with suppress(InputError):  # A column that nobody asked for must not stand in the way.
@@ -51,11 +47,11 @@ def choose_sources(
     return sources, warnings
 
 
-def _take_turns(log: Log, columns: tuple[str, ...]) -> bool:
-    """Whether only one is in use at a time, as the periods of a tariff are."""
+def _are_parts(log: Log, columns: tuple[str, ...]) -> bool:
+    """Whether they surely add up: by their names, or because they take turns as a tariff's periods do."""
     unit = "kWh-total" if log.counts(columns) else ""
     running = sum(log.means(Source((column,), unit), log.grid(HOUR)) > 0 for column in columns)
-    return bool(np.mean(running > 1) < 0.15 * np.mean(running > 0))
+    return names.are_periods_or_phases(columns) or bool(np.mean(running > 1) < 0.15 * np.mean(running > 0))
 
 
 def _wholes(role: Quantity, columns: Mapping[str, str]) -> list[tuple[str, ...]]:

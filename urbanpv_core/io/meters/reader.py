@@ -97,7 +97,7 @@ def load_from_bytes(
     columns: Mapping[str, str] | None = None,
     unit: str | None = None,
 ) -> Load:
-    table = table_of(content, "meter", insist=bool({"load", "import"} & set(columns or ())))
+    table = table_of(content, "meter", "meters.unknown_format", insist=bool(columns))
     return from_table(table, timezone, columns, unit)
 
 

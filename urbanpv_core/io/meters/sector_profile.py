@@ -10,7 +10,7 @@ import pandas as pd
 
 from urbanpv_core.errors import InputError
 from urbanpv_core.helpers.names import simplify
-from urbanpv_core.io import kinds
+from urbanpv_core.io.kinds import table_of
 from urbanpv_core.io.meters import reader
 from urbanpv_core.io.series.log import Source, log_of
 from urbanpv_core.io.series.spans import HOUR
@@ -53,10 +53,7 @@ def _hourly(content: bytes, sector: Sector, timezone: str) -> pd.Series:
         return {"mes", "dia", "hora"} <= set(names) and any(map(wanted.search, names))
 
     if (table := _ree_table(content, is_ree)) is None:
-        kinds.refuse_another(found := kinds.identify(content), "meter")
-        if (table := found.table) is None:
-            raise found.fault or InputError.of("demand.not_a_profile")
-        return reader.from_table(table, timezone).whole_hours
+        return reader.from_table(table_of(content, "meter", "demand.not_a_profile"), timezone).whole_hours
     column = next(filter(wanted.search, table.cells))
     if (negative := table.numbers(column) < 0).any():
         raise InputError.of("demand.profile_negative", line=negative.idxmax())
@@ -87,4 +84,4 @@ def _dated(table: Table, values: str) -> Table:
     else:
         raise InputError.of("demand.profile_without_year")
     number = year * 10_000 + table.numbers("mes") * 100 + table.numbers("dia")
-    return Table(table.cells[["hora", values]].assign(fecha=number.map("{:08.0f}".format).astype("str")), "")
+    return Table(table.cells[["hora", values]].assign(fecha=number.map("{:08.0f}".format).astype("str")), [])

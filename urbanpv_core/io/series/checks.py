@@ -1,7 +1,6 @@
 """Whether readings are possible. Every series passes these, whether a meter's, an inverter's or a market's."""
 
 import re
-from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -81,7 +80,7 @@ def is_surplus(generation: pd.Series, consumption: pd.Series, of_a_distributor: 
     return of_a_distributor or bool((consumption[generation > 0] > 0).mean() < 0.03)
 
 
-def too_coarse(flows: Mapping[Quantity, pd.Series]) -> Quantity | None:
+def too_coarse(flows: dict[Quantity, pd.Series]) -> Quantity | None:
     """Return a flow that goes in leaps as large as its mean, with zeros between, and so hides what coincides."""
     for quantity, kw in flows.items():
         known = kw.dropna()

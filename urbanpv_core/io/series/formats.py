@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from urbanpv_core.errors import InputError
+from urbanpv_core.errors import refusing
 from urbanpv_core.io import limits
 from urbanpv_core.io.series.headers import Top
 from urbanpv_core.io.series.names import flow, is_time, plain
@@ -17,6 +17,7 @@ from urbanpv_core.io.tables.timestamps import is_stamp
 from urbanpv_core.io.text import decode
 from urbanpv_core.vocabulary import SPAIN
 
+_I_DE_DAY = re.compile(r"\d\d-\d\d-\d{4}")
 _PASSED_DOWN = ("unit", "units", "type", "cups", "date", "fecha", "day")
 #: The distributors' F5D and P5D: a supply, the hour's end, a flag for summer, and Wh taken and given.
 _F5D = ("CUPS", "Fecha y hora", "INV / VER", "AE Wh", "AS Wh")
@@ -34,14 +35,9 @@ def json_rows(content: bytes) -> Rows:
     text = decode(content)
     check_rows(text.count("{") + text.count("["))
     check_size(text.count(","), 1)
-    try:
+    too_deep = refusing("files.nested_too_deep", RecursionError, most=limits.DEPTH)
+    with too_deep, refusing("files.damaged", ValueError, OverflowError, LookupError, TypeError):
         records = _records(json.loads(text), {}, 0)
-    except InputError:
-        raise
-    except RecursionError:
-        raise InputError.of("files.nested_too_deep", most=limits.DEPTH) from None
-    except (ValueError, OverflowError):
-        raise InputError.of("files.damaged") from None
     names = list(dict.fromkeys(chain.from_iterable(records)))
     check_size(len(records), len(names))
     yield 0, names
@@ -53,54 +49,41 @@ def _records(node: Any, above: dict[str, Any], depth: int) -> list[dict[str, Any
     """Flatten JSON. Each record takes the unit, the type and the day that are stated `above` it."""
     limits.check_depth(depth)
     if isinstance(node, list):
-        if len(node) == 2 and not any(isinstance(each, dict | list) for each in node):
+        if len(node) == 2 and _is_flat_list(node):
             return [above | {"time": node[0], "value": node[1]}]
         return [record for each in node for record in _records(each, above, depth + 1)]
     if not isinstance(node, dict):
         return []
     nested = {key: child for key, child in node.items() if isinstance(child, dict | list)}
-    if nested and (
-        day := re.match(r"\d\d-\d\d-\d{4}", str(node.get("fechaPeriodo") or node.get("fechaDesde")))
-    ):
+    if nested and (day := _I_DE_DAY.match(str(node.get("fechaPeriodo") or node.get("fechaDesde")))):
         return _i_de(day[0], node)
-    passed = above | {key: node[key] for key in _PASSED_DOWN if key in node and key not in nested}
-    if len(node) > 2 and all(map(is_stamp, islice(node, 3))):
-        return [
-            above | {"time": at} | (x if at in nested else {"value": x})
-            for at, x in node.items()
-            if not isinstance(x, list)
-        ]
-    columns = {
-        k: c
-        for k, c in nested.items()
-        if isinstance(c, list) and not any(isinstance(x, dict | list) for x in c)
-    }
+    own = {key: value for key, value in node.items() if key not in nested}
+    passed = above | {key: own[key] for key in _PASSED_DOWN if key in own}
+    if len(own) > 2 and all(map(is_stamp, islice(own, 3))):
+        return [above | {"time": stamp, "value": value} for stamp, value in own.items()]
+    columns = {key: child for key, child in nested.items() if _is_flat_list(child)}
     if len(columns) > 1 and any(is_time(plain(key)) for key in columns):
         check_size(max(map(len, columns.values())), len(columns))
         return [passed | dict(zip(columns, row, strict=True)) for row in zip_longest(*columns.values())]
-    flows = {key for key in nested if (flow(plain(key)) or ["unsaid"])[0] != "unsaid"}
-    found = {
-        k: _records(c, passed | ({"type": k} if k in flows else {}), depth + 1) for k, c in nested.items()
-    }
+    # Lists that are named as flows are all read, each under its name. Of any others, the longest.
+    kinds = {key: {"type": key} for key in nested if flow(plain(key)) not in (None, ("unsaid", 0))}
+    found = {key: _records(child, passed | kinds.get(key, {}), depth + 1) for key, child in nested.items()}
     if len(longest := max(found.values(), key=len, default=[])) > 1:
-        return [
-            record for key in found if key in flows and len(found[key]) > 1 for record in found[key]
-        ] or longest
-    inner = {
-        f"{key} {name}": x for key, one in nested.items() if isinstance(one, dict) for name, x in one.items()
-    }
-    return [above | {key: x for key, x in (node | inner).items() if not isinstance(x, dict | list)}]
+        return [record for key in kinds if len(found[key]) > 1 for record in found[key]] or longest
+    inner = ((key, child) for key, child in nested.items() if isinstance(child, dict))
+    return [above | own | {f"{key} {name}": value for key, child in inner for name, value in child.items()}]
+
+
+def _is_flat_list(node: object) -> bool:
+    return isinstance(node, list) and not any(isinstance(each, dict | list) for each in node)
 
 
 def _i_de(day: str, node: dict[str, Any]) -> list[dict[str, Any]]:
     """i-DE's portal gives a first day, and then the Wh of each hour with no time and no unit."""
-    try:
-        hours = node["valores"] if "valores" in node else node["y"]["data"][0]
-        start = pd.to_datetime(day, dayfirst=True).tz_localize(SPAIN)
-        times = pd.date_range(start, periods=len(hours), freq="h").astype("str")
-        values = [each["valor"] if isinstance(each, dict) else each for each in hours]
-    except (LookupError, TypeError):
-        raise InputError.of("files.damaged") from None
+    hours = node["valores"] if "valores" in node else node["y"]["data"][0]
+    start = pd.to_datetime(day, format="%d-%m-%Y").tz_localize(SPAIN)
+    times = pd.date_range(start, periods=len(hours), freq="h").astype("str")
+    values = [each["valor"] if isinstance(each, dict) else each for each in hours]
     name = "Vertido" if re.search("(?i)produc|genera|exced|vertid", str(node.get("y"))[:200]) else "Consumo"
     return [{"start": at, f"{name} (Wh)": wh} for at, wh in zip(times, values, strict=True)]
 

@@ -38,8 +38,7 @@ def find_tables(files: list[tuple[str, bytes]]) -> list[Table]:
     cells = 0
     for name, content in files:
         try:
-            tables = islice(_tables(content, faults), None if is_workbook(content) else 1)
-            for table in tables:
+            for table in islice(_tables(content, faults), None if is_workbook(content) else 1):
                 semicolons = content[:2000].count(b";") > 2 and not is_workbook(content)
                 alike.setdefault(table.headers, []).append((name, replace(table, semicolons=semicolons)))
                 check_size(cells := cells + table.cells.size, 1)
@@ -49,28 +48,24 @@ def find_tables(files: list[tuple[str, bytes]]) -> list[Table]:
             faults.append(fault)
     if not alike and faults:
         raise faults[0]
-    if not alike and len(files) == 1:
-        if undated := read_table(files[0][1], lambda names: len(names) > 1 and any(map(is_time, names))):
-            line, row = next(undated.cells.loc[:, undated.cells.columns.map(is_time)].iterrows())
-            raise InputError.of("tables.not_a_time", line=line, cell=row.iloc[0])
-    joined = {
-        header: replace(parts[0][1], cells=pd.concat(part.cells for _, part in parts))
-        for header, parts in alike.items()
-    }
+    if not alike and (
+        undated := read_table(files[0][1], lambda row: len(row) > 1 and any(map(is_time, row)))
+    ):
+        line, row = next(undated.cells.loc[:, undated.cells.columns.map(is_time)].iterrows())
+        raise InputError.of("tables.not_a_time", line=line, cell=row.iloc[0])
+    joined = [replace(parts[0][1], cells=pd.concat(p.cells for _, p in parts)) for parts in alike.values()]
 
     def with_the_rest_named(table: Table) -> Table:
         """A copy with fewer columns, as e-distribución adds, is not missed."""
-        within = (
-            h for h, t in joined.items() if set(h) <= set(table.headers) and len(t.cells) == len(table.cells)
-        )
-        read = {name for header in within for name, _ in alike[header]}
-        rest = listed(
-            [name for name, content in files if name not in read and not content.startswith(b"%PDF")]
-        )
-        return replace(table, warnings=(Message("files.not_read", files=rest),) if rest else ())
+        same = [
+            t for t in joined if set(t.headers) <= set(table.headers) and len(t.cells) == len(table.cells)
+        ]
+        read = {name for each in same for name, _ in alike[each.headers]}
+        rest = [name for name, _ in files if name not in read]
+        return replace(table, warnings=(Message("files.not_read", files=listed(rest)),) if rest else ())
 
-    ordered = sorted(joined.values(), key=lambda table: table.cells.shape, reverse=True)
-    return [_by_hour(with_the_rest_named(table)) for table in ordered[:_MAX_TABLES]]
+    joined.sort(key=lambda table: table.cells.shape, reverse=True)
+    return [_by_hour(with_the_rest_named(table)) for table in joined[:_MAX_TABLES]]
 
 
 def _tables(content: bytes, faults: list[InputError]) -> Iterator[Table]:
@@ -89,8 +84,8 @@ def _tables(content: bytes, faults: list[InputError]) -> Iterator[Table]:
         if not header or len(header[-1]) < 2:
             faults.append(InputError.of("tables.no_header"))
             continue
-        preamble = "\n".join(" ".join(row) for _, row in top[: first - len(header)])
-        table = table_under(column_names(header), _body(chain(top[first:], rows), header, column), preamble)
+        above = [row for _, row in top[: first - len(header)]]
+        table = table_under(column_names(header), _body(chain(top[first:], rows), header, column), above)
         yield replace(table, cells=table.cells.set_axis(table.headers, axis=1))
 
 

@@ -58,7 +58,7 @@ class Log:
         return tuple(dict.fromkeys(_named(part, self.columns) for part in parts))
 
     def filled(self) -> dict[str, str]:
-        """Those of `columns` that hold a number. Bare zeros and ones beside other readings are a flag, and no energy."""
+        """Those of `columns` that hold a number. Zeros and ones with no unit are a flag, and no energy."""
 
         def has_a_number(sensor: Sensor) -> bool:
             cells = self.table.cells[[sensor.column]].iloc[sensor.rows, 0]
@@ -185,13 +185,8 @@ class Log:
 
     def warnings(self, sources: Iterable[Source]) -> list[str]:
         """What was left out of the file, assumed of its clock, or mended in these columns."""
-        rescaled = [
-            name
-            for source in sources
-            for name in source.columns
-            if len(self.rows(name)) and name in self._rescaled
-        ]
-        mended = (Message("tables.unit_changes", column=name) for name in rescaled)
+        used = {name for source in sources for name in source.columns if len(self.rows(name))}
+        mended = (Message("tables.unit_changes", column=name) for name in sorted(used & self._rescaled))
         return [*self.table.warnings, *self.clock.warnings, *mended]
 
     def remarks(self, source: Source) -> list[str]:
@@ -208,7 +203,7 @@ class Log:
 
 def read_log(content: bytes, timezone: str, columns: Mapping[str, str] | None = None) -> Log:
     """Times that state no offset are on `timezone`'s clock. Of `columns`, it heeds `time`, `start` and `end`."""
-    return log_of(table_of(content, "production", insist=bool((columns or {}).get("ac"))), timezone, columns)
+    return log_of(table_of(content, "production", insist="ac" in (columns or {})), timezone, columns)
 
 
 def log_of(table: Table, timezone: str, columns: Mapping[str, str] | None = None) -> Log:

@@ -28,9 +28,7 @@ def word(*words: str) -> str:
     return rf"(?:^|_)(?:{'|'.join(words)})(?:_|$)"
 
 
-PRICE = word(
-    "pric(e|es|ing)", "precios?", "preus?", "precos?", "prix", r"\w*preis", "pvpc", "eur_[km]wh", "^eur"
-)
+PRICE = word(r"pric(e|es|ing)|precios?|preus?|precos?|prix|\w*preis|pvpc|eur_[km]wh|^eur")
 _TIME = re.compile(
     r"time(?!s_)|fecha|datum|uhrzeit|horodat|measured_on|last_(changed|updated|reported)|statistical_period|"
     + word("date", "data", "dt", "ts", "zeit(stempel|punkt)?", "epoch", "unix", "stamp", "mtu")
@@ -72,8 +70,7 @@ _POWER = re.compile(r"power|potenc|potenza|leistung|puissance|(^|_)p_?([ad]c|out
 _ENERGY = re.compile(r"energ|yield|rendim|ertrag|irradiation|irradiacio|(^|_)e_?(ac|day|today|total)(_|$)")
 _VALUE = re.compile(
     word("value", "valor", "valeur", "wert", "state", "reading", "lectura", "quantity", "volume", "h[pc]")
-    + "|"
-    + word("electrici(ty|dad|tat)", "elektriciteit", "strom")
+    + r"|(^|_)(electrici(ty|dad|tat)|elektriciteit|strom)(_|$)"
 )
 _NOT_THE_PLANE = re.compile(r"horiz|diffus|difus|direct|beam|temp|" + word("ghi", "dni", "dhi", "bni"))
 _WEATHER: dict[Quantity, tuple[str, ...]] = {

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from urbanpv_core.errors import InputError
+from urbanpv_core.errors import InputError, refusing
 from urbanpv_core.io.series.names import is_time, plain
 from urbanpv_core.io.tables.table import Table
 from urbanpv_core.io.tables.timestamps import is_stamp, parse_times
@@ -97,10 +97,8 @@ def zone_in(text: str, otherwise: str) -> str:
 
 
 def known_zone(timezone: str) -> str:
-    try:
+    with refusing("tables.unknown_zone", KeyError, ValueError, OSError, zone=timezone):
         zoneinfo.ZoneInfo(timezone)
-    except (KeyError, ValueError, OSError):
-        raise InputError.of("tables.unknown_zone", zone=timezone) from None
     return timezone
 
 

@@ -12,5 +12,7 @@ ADDRESS = (r"(\w+_)?(address|direccion?|adreca|domicilio?|emplazamiento|emplacam
 STREET = (r"(nom(bre)?_(de_la_|del_)?)?(calle|carrer|via)|street(_name)?",)
 
 
-def is_header(names: list[str]) -> bool:
-    return any(re.fullmatch(form, name[:80]) for form in (*REFERENCE, *ADDRESS, *STREET) for name in names)
+def is_header(names: list[str], least: int = 2) -> bool:
+    """A title may hold such a word as "address" too, so a header has at `least` so many names."""
+    forms = "|".join((*REFERENCE, *ADDRESS, *STREET))
+    return sum(map(bool, names)) >= least and any(re.fullmatch(forms, name[:80]) for name in names)

@@ -7,7 +7,7 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator
 
-from urbanpv_core.errors import InputError
+from urbanpv_core.errors import InputError, refusing
 from urbanpv_core.io.archives import files_in
 from urbanpv_core.io.text import decode
 
@@ -26,9 +26,7 @@ _SPREADSHEET_DAY_0 = datetime.datetime(1899, 12, 31)
 
 def readings(content: bytes) -> Iterator[Rows]:
     """Each way to split the content into rows, or that of each file that it packs."""
-    for _, each in (files := files_in(content)):
-        if len(files) == 1 or not each.startswith(b"%PDF"):
-            yield from splits(each)
+    return (rows for _, each in files_in(content) for rows in splits(each))
 
 
 def splits(content: bytes) -> Iterator[Rows]:
@@ -87,11 +85,8 @@ def _sheets(content: bytes) -> Iterator[Rows]:
     import openpyxl
 
     # openpyxl has no error of its own: a damaged workbook raises whatever its zip and XML readers do.
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            workbook = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    except Exception:
-        raise InputError.of("files.damaged") from None
+    with refusing("files.damaged", Exception), warnings.catch_warnings(action="ignore"):
+        workbook = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
     for sheet in workbook.worksheets:
         sheet.reset_dimensions()
         yield _guarded(sheet.values)
@@ -108,7 +103,7 @@ def _old_sheets(content: bytes) -> Iterator[Rows]:
             return datetime.timedelta(days=cell.value)
         return xlrd.xldate_as_datetime(cell.value, workbook.datemode)
 
-    try:
+    with refusing("files.damaged", Exception):
         folder = xlrd.compdoc.CompDoc(content, logfile=io.StringIO())
         # xlrd would follow for ever a chain of short sectors that turns back on itself.
         folder.SSAT = [after if after > sector else -2 for sector, after in enumerate(folder.SSAT)]
@@ -120,19 +115,13 @@ def _old_sheets(content: bytes) -> Iterator[Rows]:
             sheet = workbook.sheet_by_index(number)
             yield _guarded(map(value, row) for row in sheet.get_rows())
             workbook.unload_sheet(number)
-    except Exception:
-        raise InputError.of("files.damaged") from None
 
 
 def _guarded(rows: Iterable[Iterable[object]]) -> Rows:
-    try:
+    with refusing("files.damaged", Exception):
         for line, row in enumerate(rows, start=1):
             check_rows(line)
             yield line, [_cell_text(cell) for cell in row]
-    except InputError:
-        raise
-    except Exception:
-        raise InputError.of("files.damaged") from None
 
 
 def _cell_text(cell: object) -> str:

@@ -28,14 +28,18 @@ class Table:
     """Cells as text, under simplified column names, indexed by their line in the file."""
 
     cells: pd.DataFrame
-    #: The lines above the header.
-    preamble: str
+    #: The rows above the header.
+    above: list[list[str]]
     #: The columns' names as they were written, with their units if those had a row of their own.
     headers: tuple[str, ...] = ()
     #: Whether semicolons part its cells, as they do where the comma is decimal.
     semicolons: bool = False
     #: What its reader should pass on to the user.
     warnings: tuple[str, ...] = ()
+
+    @property
+    def preamble(self) -> str:
+        return "\n".join(" ".join(row) for row in self.above)
 
     def find(self, names: Collection[str]) -> str | None:
         """The first of `names` that is a column."""
@@ -114,13 +118,13 @@ def _decimal_mark(text: pd.Series) -> str | None:
 def read_table(content: bytes, is_header: Callable[[list[str]], bool]) -> Table | None:
     """The table under the first row whose simplified names satisfy `is_header`; None if no row does."""
     for rows in readings(content):
-        above: list[str] = []
+        above: list[list[str]] = []
         for line, row in rows:
             if is_header([simplify(cell) for cell in row]):
-                return table_under([cell.strip() for cell in row], rows, "\n".join(above))
+                return table_under([cell.strip() for cell in row], rows, above)
             if line > _HEADER_WITHIN_ROWS:
                 break
-            above.append(" ".join(row))
+            above.append(row)
     return None
 
 
@@ -131,7 +135,7 @@ def check_size(rows: int, columns: int) -> None:
         raise InputError.of("tables.too_many_cells", most=MAX_CELLS)
 
 
-def table_under(headers: list[str], rows: Rows, preamble: str) -> Table:
+def table_under(headers: list[str], rows: Rows, above: list[list[str]]) -> Table:
     width = max((at for at, name in enumerate(headers, start=1) if name), default=1)
     check_size(0, width)
     headers, lowered = headers[:width], [name.lower() for name in headers[:width]]
@@ -159,4 +163,4 @@ def table_under(headers: list[str], rows: Rows, preamble: str) -> Table:
         raise InputError.of("tables.no_rows")
     names = [simplify(header) for header in headers]
     cells_as_text = pd.DataFrame(body, index=lines, columns=names, dtype="str")
-    return Table(cells_as_text, preamble, tuple(headers))
+    return Table(cells_as_text, above, tuple(headers))

@@ -5,7 +5,7 @@ import re
 
 import pandas as pd
 
-from urbanpv_core.errors import InputError
+from urbanpv_core.errors import InputError, refusing
 from urbanpv_core.io.weather import pvgis
 from urbanpv_core.io.weather.samples import COLUMNS, Weather, checked
 
@@ -21,12 +21,12 @@ def read_epw(text: str) -> Weather:
     from pvlib import iotools
 
     text = text.lstrip()
-    try:
+    with refusing(
+        "weather.epw_damaged", ValueError, KeyError, IndexError, TypeError, AttributeError, OverflowError
+    ):
         data, meta = iotools.read_epw(io.StringIO(text))
         lines = pd.RangeIndex(len(data)) + _HEADER_LINES + 1
         values = data[list(COLUMNS)].astype(float).set_axis(lines)
-    except (ValueError, KeyError, IndexError, TypeError, AttributeError, OverflowError):
-        raise InputError.of("weather.epw_damaged") from None
     if data.index.duplicated().mean() > 0.4:
         raise InputError.of("weather.epw_not_hourly")
     starts = data.index.tz_convert(None)

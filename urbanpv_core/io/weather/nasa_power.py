@@ -32,7 +32,7 @@ def is_header(names: list[str]) -> bool:
 
 
 def from_sheet(sheet: WeatherSheet) -> Weather:
-    header = "\n".join(" ".join(row)[:300] for row in sheet.above)
+    header = "\n".join(" ".join(row)[:300] for row in sheet.table.above)
     if not set(_CALENDAR) <= set(sheet.table.cells):
         raise InputError.of("weather.rows_too_sparse")
     found = _LOCATION.search(header)

@@ -2,15 +2,13 @@
 
 import json
 import re
-from collections.abc import Callable, Mapping
-from itertools import islice
+from collections.abc import Mapping
 from pathlib import Path
 
-from urbanpv_core.errors import InputError, error_context
+from urbanpv_core.errors import InputError, error_context, refusing
 from urbanpv_core.helpers.names import simplify
 from urbanpv_core.io import archives, kinds, limits
 from urbanpv_core.io.column_choice import chosen_columns
-from urbanpv_core.io.tables.rows import readings
 from urbanpv_core.io.tables.table import read_table
 from urbanpv_core.io.text import HEAD_BYTES, decode, read_bytes
 from urbanpv_core.io.weather import epw, nasa_power, open_meteo, plain_table, pvgis, sam, tmy3
@@ -45,15 +43,12 @@ def is_weather_header(names: list[str]) -> bool:
 
 
 def _content(path: Path) -> bytes:
-    kinds.refuse_by_sign(read_bytes(path, HEAD_BYTES), "weather")
-    limits.check_size(path.stat().st_size, limits.WEATHER_BYTES)
-    return _zipped_epw(path) or read_bytes(path)
-
-
-def _zipped_epw(path: Path) -> bytes | None:
     """Climate.OneBuilding zips each EPW with the same year in other formats."""
-    found = archives.contents(path, ".epw", limits.WEATHER_BYTES) if path.suffix.lower() == ".zip" else []
-    return found[0] if len(found) == 1 else None
+    kinds.refuse_another(kinds.signs_of(read_bytes(path, HEAD_BYTES)), "weather")
+    limits.check_size(path.stat().st_size, limits.WEATHER_BYTES)
+    files = archives.files_in(content := read_bytes(path))
+    chosen = [each for name, each in files if name.lower().endswith(".epw") or len(files) == 1]
+    return chosen[0] if len(chosen) == 1 else content
 
 
 def _read(content: bytes, chosen: Mapping[str, str]) -> Weather:
@@ -62,12 +57,17 @@ def _read(content: bytes, chosen: Mapping[str, str]) -> Weather:
         return epw.read_epw(text)
     if found := _json_format(text):
         read, source = _JSON[found]
-        try:
+        with refusing(
+            "weather.json_incomplete",
+            ValueError,
+            LookupError,
+            TypeError,
+            AttributeError,
+            RecursionError,
+            OverflowError,
+            source=source,
+        ):
             return read(json.loads(text), chosen)
-        except InputError:
-            raise
-        except (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError):
-            raise InputError.of("weather.json_incomplete", source=source) from None
     theirs = {simplify(name) for name in chosen.values() if name}
 
     def is_header(names: list[str]) -> bool:
@@ -75,28 +75,16 @@ def _read(content: bytes, chosen: Mapping[str, str]) -> Weather:
         return is_weather_header(names) or (named and len(names) > 2)
 
     if text.lstrip().startswith(("{", "<")) or (table := read_table(content, is_header)) is None:
-        kinds.refuse_another(found_kind := kinds.identify(content, "weather"), "weather")
-        raise InputError.of(
-            "weather.no_sunlight" if found_kind.kinds and found_kind.table else "weather.unknown_format"
-        )
+        kinds.refuse_another(holds := kinds.identify(content, "weather").kinds, "weather")
+        raise InputError.of("weather.no_sunlight" if holds else "weather.unknown_format")
     reader = next((each for each in _TABLES if each.is_header(list(table.cells))), plain_table)
-    weather: Weather = reader.from_sheet(WeatherSheet(table, _rows_above(content, is_header), chosen))
+    weather: Weather = reader.from_sheet(WeatherSheet(table, chosen))
     return weather
 
 
 def _json_format(text: str) -> str | None:
     is_json = text.lstrip().startswith("{")
     return next((key for key in _JSON if is_json and re.search(key, text[:HEAD_BYTES])), None)
-
-
-def _rows_above(content: bytes, is_header: Callable[[list[str]], bool]) -> list[list[str]]:
-    for rows in readings(content):
-        above: list[list[str]] = []
-        for _, row in islice(rows, _MAX_ROWS_ABOVE):
-            if is_header([simplify(cell) for cell in row]):
-                return above
-            above.append(row)
-    return []
 
 
 def _was_followed(weather: Weather, ours: str, theirs: str) -> bool:

@@ -30,4 +30,4 @@ def from_sheet(sheet: WeatherSheet) -> Weather:
 
 
 def _credit(sheet: WeatherSheet) -> str:
-    return "NSRDB" if any("NSRDB" in cell for row in sheet.above for cell in row) else ""
+    return "NSRDB" if any("NSRDB" in cell for row in sheet.table.above for cell in row) else ""

@@ -25,8 +25,6 @@ _MISSING_CODES = (-999, -9900, -9999)
 @dataclass(frozen=True)
 class WeatherSheet:
     table: Table
-    #: The rows above the table's header.
-    above: list[list[str]] = field(default_factory=list)
     #: The user's own choice of the column for `time` or a quantity.
     chosen: Mapping[str, str] = field(default_factory=dict)
 
@@ -37,14 +35,14 @@ class WeatherSheet:
             "str"
         )
         cells = cells.rename(columns=simplify).set_axis(range(1, len(cells) + 1))
-        return cls(Table(cells, "", tuple(rows.columns)), chosen=chosen)
+        return cls(Table(cells, [], tuple(rows.columns)), chosen=chosen)
 
     def only(self, rows: pd.Series) -> "WeatherSheet":
         return replace(self, table=self.table.where(rows))
 
     def stated(self, *labels: str) -> float | None:
         """The number under one of `labels`, in the rows above the table."""
-        rows = [row for row in self.above if any(map(str.strip, row))]
+        rows = [row for row in self.table.above if any(map(str.strip, row))]
         for titles, cells in pairwise(rows):
             for title, cell in zip(titles, cells, strict=False):
                 if simplify(title) in labels:

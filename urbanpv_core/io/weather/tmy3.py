@@ -16,7 +16,7 @@ def is_header(names: list[str]) -> bool:
 
 
 def from_sheet(sheet: WeatherSheet) -> Weather:
-    name, zone_h, latitude, longitude = _station(sheet.above)
+    name, zone_h, latitude, longitude = _station(sheet.table.above)
     table, time = sheet.table, [_BOTH] if _BOTH in sheet.table.cells else [_DATE, _TIME]
     text = table.text(time[0])
     if _TIME in time:

@@ -10,7 +10,7 @@ import pyproj
 import shapely
 from defusedxml import ElementTree
 
-from urbanpv_core.errors import InputError
+from urbanpv_core.errors import refusing
 from urbanpv_core.io.buildings.city_models.model import Body, CityModel, Surface
 from urbanpv_core.io.buildings.geojson import epsg_in
 from urbanpv_core.io.buildings.stock import Stock
@@ -26,17 +26,20 @@ def is_citygml(head: bytes) -> bool:
 
 def read_citygml(path: Path) -> Stock:
     model, system = CityModel(), ""
-    try:
+    with refusing(
+        "buildings.citygml_damaged",
+        ParseError,
+        ValueError,
+        LookupError,
+        RecursionError,
+        shapely.errors.ShapelyError,
+    ):
         for _, element in ElementTree.iterparse(path, forbid_dtd=True):
             system = system or element.get("srsName", "")
             if _name(element) == "Building":
                 _add(element, model)
             elif _name(element) in ("cityObjectMember", "appearanceMember"):
                 element.clear()
-    except InputError:
-        raise
-    except (ParseError, ValueError, LookupError, RecursionError, shapely.errors.ShapelyError):
-        raise InputError.of("buildings.citygml_damaged") from None
     return model.stock(_crs(system))
 
 

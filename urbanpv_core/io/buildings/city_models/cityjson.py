@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from urbanpv_core.errors import InputError
+from urbanpv_core.errors import refusing
 from urbanpv_core.io import limits
 from urbanpv_core.io.buildings.city_models.model import Body, CityModel
 from urbanpv_core.io.buildings.geojson import epsg_in
@@ -30,7 +30,7 @@ def is_cityjson(documents: list[dict[str, Any]]) -> bool:
 def read_cityjson(documents: list[dict[str, Any]]) -> Stock:
     """One document, or a sequence whose first holds the transform of all."""
     model = CityModel()
-    try:
+    with refusing("buildings.cityjson_damaged", *_DAMAGE):
         transform = documents[0].get("transform", {"scale": 1, "translate": 0})
         scale, shift = (np.array(transform[name], float) for name in ("scale", "translate"))
         crs = epsg_in(documents[0].get("metadata", {}).get("referenceSystem"))
@@ -38,10 +38,6 @@ def read_cityjson(documents: list[dict[str, Any]]) -> Stock:
             vertices = np.array(document["vertices"], float).reshape(-1, 3) * scale + shift
             limits.check_vertices(len(vertices))
             _collect(document["CityObjects"], vertices, model)
-    except InputError:
-        raise
-    except _DAMAGE:
-        raise InputError.of("buildings.cityjson_damaged") from None
     return model.stock(crs)
 
 
