@@ -1,7 +1,8 @@
 """python -m tools.health_trials [TRIALS]: score the health verdict on metered systems, with faults put in at random.
 
 Each trial cuts a record of 6 weeks to a year from a real system, and judges it as it is and with its last three
-weeks halved. Nothing is told of the sunlight, the roof or the place. The thresholds were set on `SET_ON` alone.
+weeks halved. Nothing is told of the sunlight, the roof or the place, so daily totals
+are taken to be from Spain. The thresholds were set on `SET_ON` alone.
 """
 
 import sys

@@ -40,6 +40,13 @@ def content_of(given):
         ("id,kWh 2023,kWh 2024,kWh 2026\n@,1000,3000,700\n", 2000, "mean"),
         ("Consumos (kWh)\nid;2023;2024\n@;1000;3000\n", 2000, "mean"),
         ("id,year,kwh\n@,2025,1000\n@,2026,400\n", 1000, "2026"),
+        ("id;Año;kWh\n@;2.023;1000\n@;2.024;3000\n", 2000, "mean"),
+        ("id;Nombre;Año;kWh\n@;Escuela;1950;4000\n@;Gimnasio;1990;1000\n", 5000, "added"),
+        ("id;Periodicidad;kWh\n@0001AB;bimestral;100\n@0002CD;Mensual;100\n", 1800, "Periodicidad"),
+        ("id;Días;kWh\n@;73;1000\n", 5000, "Días"),
+        ("id;Consumo 6 meses (kWh)\n@;1000\n", 2000, "multiplied by 2"),
+        ("id;Periodo;kWh\n@;1T 2024;100\n@;2T 2024;300\n", 800, "less than a year"),
+        ("id;Calefacción eléctrica kWh;Consumo total kWh\n@;10;1000\n", 1000, "not used: Calefacción"),
         ("l02", 28_920, "multiplied by 6"),
         ("id,Monthly use (kWh)\n@,100\n", 1200, "multiplied by 12"),
         ("id;Consum trimestral\n;MWh\n@;1,5\n", 6000, "multiplied by 4"),
@@ -109,6 +116,15 @@ def test_a_building_is_found_by_its_address(town, given):
 
 def test_a_reference_may_be_typed_with_spaces(town):
     assert read_list(b"2296502 YK3729N 0001 AB\n", town).rows["id"].tolist() == [HALL]
+
+
+def test_a_list_may_be_bare_addresses(town):
+    assert read_list(b"Major 12\nCarrer Major 14\n", town).rows["id"].tolist() == [GYM, FARM]
+
+
+def test_a_total_beside_gas_is_asked_about():
+    with pytest.raises(InputError, match="Total kWh may include other energy"):
+        read_list(b"id,Gas kWh,Total kWh\na,1,3\n")
 
 
 def test_no_row_or_column_is_dropped_in_silence(town):

@@ -53,7 +53,7 @@ def read_list(
     content: bytes, town: Town | None = None, more: Mapping[str, Sequence[str]] | None = None
 ) -> BuildingList:
     """Read a table, or text with one id a line. With a `town`, find each row's building. `more` adds to the roles."""
-    table, semicolons = _table(content)
+    table, semicolons = _table(content, bare=not more)
     headers, roles = dict(zip(table.cells, table.headers, strict=True)), _ROLES | dict(more or {})
     free, taken = [name for name in dict.fromkeys(table.cells) if name], dict[str, str]()
     for role, forms in roles.items():
@@ -92,8 +92,8 @@ def list_notes(town: Town, content: bytes, members: bool = False) -> list[str]:
     return read_list(content, town, MEMBER_ROLES if members else None).notes
 
 
-def _table(content: bytes) -> tuple[Table, bool]:
-    """With whether semicolons part its cells."""
+def _table(content: bytes, bare: bool) -> tuple[Table, bool]:
+    """With whether semicolons part its cells. A `bare` one may be ids or addresses with no header."""
     found = kinds.identify(content, "list")
     if not re.search(kinds.WKT, decode(content[:HEAD_BYTES])):  # A table of footprints has ids too.
         kinds.refuse_another(found.kinds, "list")
@@ -107,9 +107,10 @@ def _table(content: bytes) -> tuple[Table, bool]:
     lines = pd.Series([line.strip(' \t";,') for line in decode(content).splitlines()], dtype="str").rename(
         lambda n: n + 1
     )
-    if is_workbook(content) or lines.str.contains("[;,\t]").any():
+    if not bare or is_workbook(content) or lines.str.contains("[;,\t]").any():
         raise InputError.of("planning.list_without_id")
-    return Table(lines[lines != ""].to_frame("id"), [], ("id",)), False
+    cells = pd.DataFrame({"id": lines, "address": lines.where(lines.str.contains(r"\D \d"), "")})
+    return Table(cells[lines != ""], [], tuple(cells)), False
 
 
 def _is_lone_header(row: list[str]) -> bool:

@@ -95,6 +95,7 @@ _PER_YEAR = {
     word("se[tm]+ana(l)?", "week(ly)?"): 52,
     word("diari[oa]?", "dia", "da(y|ily)"): 365,
 }
+_HOW_OFTEN = r"(?i)(an+ual|(bi)?mensual|(bi|tri|[cq]ua[td]ri|se)mestral|(bi-?)?monthly|quarterly|yearly)?"
 _ANNUAL = word("an+ual(es|s)?", "an[oy]o?", "year(ly)?", "yr")
 _MONTH = word(
     "jan(uary)?|ene(ro)?|gen(er)?|feb(r\\w+)?|mar(ch?|zo)?|a[pb]r(il)?|ma[yi][og]?|jun(e|io|y)?|jul(y|io|iol)?",
@@ -119,7 +120,12 @@ class ListedUse:
         self.notes: list[str] = []
         named = [name for name in free if self._is_use(name) and table.text(name).str.contains(r"\d").any()]
         self.other_fuels = [n for n in named if re.search(_OTHER_FUEL, n) and not re.search(_ELECTRIC, n)]
-        self.columns = _likeliest([name for name in named if name not in self.other_fuels], headers)
+        # Electric heating is only a part of the use.
+        whole = [name for name in named if not re.search(_OTHER_FUEL, name)]
+        self.columns = _likeliest(whole or [name for name in named if name not in self.other_fuels], headers)
+        vague = [name for name in self.columns if "total" in name and not re.search(_ELECTRIC, name)]
+        if vague and any("kwh" in name for name in self.other_fuels):
+            raise InputError.of("lists.total_of_what", column=headers[vague[0]])
         self.used = [*self.columns, *self.other_fuels]
         if self.other_fuels:
             self.notes.append(Message("lists.other_fuel", columns=[headers[n] for n in self.other_fuels]))
@@ -190,7 +196,7 @@ class ListedUse:
             years = years * 0 + 1 / 12
         elif times or re.search(_ANNUAL, name):
             years = years * 0 + 1 / (times or 1)
-            if times and when is None:
+            if times not in (None, 1) and when is None:
                 self.notes.append(Message("lists.multiplied", column=header, times=times))
         period = re.sub(_TARIFF_PERIOD, "", name).strip("_") + ("" if when is None else "|" + when)
         return pd.DataFrame({"kwh": kwh, "period": period, "years": years})
@@ -221,7 +227,7 @@ class ListedUse:
             other = cells.str.match(_OTHER_FUEL)
             units = cells.map(_KWH)
             telling = other | units.notna() | cells.str.match(_ELECTRIC)
-            if name not in self.used and telling.sum() > 0.6 * (cells != "").sum():
+            if name not in (*self.used, "use", "uso", "us") and telling.sum() > 0.6 * (cells != "").sum():
                 self.used.append(name)
                 factor = units.fillna(0).mask(other)
                 found = factor if found is None else np.maximum(found, factor)
@@ -233,44 +239,59 @@ class ListedUse:
 
     def _row_periods(self) -> tuple[pd.Series | None, pd.Series]:
         """What tells a row's period from the others, if anything does; and its length in years."""
-        table, whole = self.table, pd.Series(1.0, self.table.cells.index)
-        start, end = (next((n for n in self.free if form.fullmatch(n)), None) for form in (_FROM, _TO))
+        start, end = (next(filter(form.fullmatch, self.free), None) for form in (_FROM, _TO))
         if start and end:
             self.used += [start, end]
-            first, last = (self._dates(name) for name in (start, end))
+            first, last = self._dates(start), self._dates(end)
             # Where one bill begins on the day that another ends, that day counts once.
             days = (last - first).dt.days + (not first.dropna().isin(last.dropna()).any())
             if (wrong := days <= 0).any():
                 raise InputError.of("lists.ends_before_start", line=wrong.idxmax())
             return "from " + first.dt.strftime("%j/%y").fillna(""), (days / 365).fillna(1)
-        named = [
-            n for n in self.free if _WHEN.fullmatch(n) and not table.text(n).str.fullmatch(r"(?i)p\d").all()
+        lengths = self._stated_lengths()
+        cells = self.table.cells[
+            [name for name in self.free if _WHEN.fullmatch(name) and name not in self.used]
         ]
+        cells = cells.replace(r"^([12])[.,\s]?(\d{3})([.,]0)?$", r"\1\2", regex=True)  # 2.024 and 2024.0
+        # The tariff's periods add up, and a year of the last century is when the building was built.
+        named = [name for name in cells if not cells[name].str.fullmatch(r"[Pp]\d|1\d{3}").any()]
         if not named:
-            return None, whole
+            return None, pd.Series(1.0, cells.index) if lengths is None else lengths
         self.used += named
-        when = table.cells[named].agg(" ".join, axis=1)
-        times = max(_per_year(name) or 0 for name in named)
-        dates = next((name for name in named if table.text(name).map(is_stamp).any()), None)
-        if dates and not times:
-            building = table.cells[[name for name in table.cells if name not in self.free]].agg(
-                "".join, axis=1
-            )
-            gap = self._dates(dates).sort_values().groupby(building).diff().dt.days
-            if len(gap := gap[gap > 0]):
-                times = min(
-                    (1, 2, 3, 4, 6, 12, 52, 365), key=lambda each: abs(np.log(gap.median() * each / 365))
-                )
-        elif not times and not when.str.fullmatch(f"({_YEAR}([-/]\\d+)?)? *").all():
-            words = when.map(simplify)
-            times = 4 if words.str.contains(r"[tq][1-4]|[1-4][tq]|trim").all() else 0
-            times = times or (12 if words.map(lambda each: bool(re.search(_MONTH, each))).all() else 0)
-            times = times or _per_year(words.iloc[0]) or int(bool(re.search(_ANNUAL, words.iloc[0])))
-            if not times or (
-                words.nunique() > 1 and words.map(_per_year).any() and not words.str.contains(r"\d").all()
-            ):
-                raise InputError.of("lists.unknown_period", line=when.index[0], cell=when.iloc[0])
-        return when, whole / (times or 1)
+        when = cells[named].agg(" ".join, axis=1)
+        return when, pd.Series(
+            1 / self._rows_a_year(cells[named], when), cells.index
+        ) if lengths is None else lengths
+
+    def _stated_lengths(self) -> pd.Series | None:
+        """In years, from a column of days, or of words such as `monthly`."""
+        for name in self.free:
+            cells = self.table.text(name)
+            if re.fullmatch(r"(n_|num_|numero_de_)?(dias|dies|days)(_factura\w+|_billed)?", name):
+                years = self.table.numbers(name).where(lambda days: days > 0) / 365
+            elif cells.any() and cells.str.fullmatch(_HOW_OFTEN).all():
+                years = 1 / cells.map(lambda cell: _per_year(simplify(cell)) or 1)
+            else:
+                continue
+            self.used.append(name)
+            self.notes.append(Message("lists.scaled_by", column=self.headers[name]))
+            return years.fillna(1)
+        return None
+
+    def _rows_a_year(self, cells: pd.DataFrame, when: pd.Series) -> float:
+        """By the names of the columns of time, the gaps between a building's dates, or the words in their cells."""
+        if times := max(_per_year(name) or 0 for name in cells):
+            return times
+        if dates := next((name for name in cells if cells[name].map(is_stamp).any()), None):
+            building = self.table.cells.drop(columns=self.free).agg("".join, axis=1)
+            gaps = self._dates(dates).sort_values().groupby(building).diff().dt.days
+            gap = gaps[gaps > 0].median() if (gaps > 0).any() else 365
+            return min((1, 2, 3, 4, 6, 12, 52, 365), key=lambda each: abs(np.log(gap * each / 365)))
+        forms = {rf"^({_YEAR}(_\d+)?)?$": 1, r"[tq][1-4]|[1-4][tq]|trim": 4, _MONTH: 12}
+        for form, count in forms.items():
+            if all(re.search(form, simplify(each)) for each in when.unique()):
+                return count
+        raise InputError.of("lists.unknown_period", line=when.index[0], cell=when.iloc[0])
 
     def _dates(self, name: str) -> pd.Series:
         text = self.table.text(name)
@@ -289,7 +310,9 @@ class ListedUse:
         return figures[~(running & figures["supply"].isin(figures["supply"][~running]))]
 
 
-def _per_year(name: str) -> int | None:
+def _per_year(name: str) -> float | None:
+    if months := re.search(word(r"([1-9]\d?)_(?:meses|mesos|months)"), name):
+        return 12 / int(months[1])
     return next((times for words, times in _PER_YEAR.items() if re.search(words, name)), None)
 
 

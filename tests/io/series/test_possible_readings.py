@@ -151,6 +151,7 @@ PRODUCTION = {
         4, PV.sum(),
     ),
     "times as keys": (dumped({"unit": "kWh", "data": {str(hour): x for hour, x in PV.items()}}), 4, PV.sum()),
+    "millions": (csv({"Total yield (Wh)": (PV.cumsum() * 1000 + 2e6).map("{:,.0f}".format)}), 4, PV.sum()),
     "a flag": ("f11", 7, 128.2),
     "a flag named as the output": (by_inverter(producing=(PV > 0).astype(int)), 4, PV.sum()),
     "a code": (csv({"Modo inversor": 2 + (PV > 0), "Potencia (kW)": PV}, "Fecha", ";"), 4, PV.sum()),
@@ -161,6 +162,12 @@ PRODUCTION = {
 def test_the_production_is_found(saved, name):
     content, kwp, kwh = PRODUCTION[name]
     assert monitor(saved(content), kwp).figures["production_kwh"] == pytest.approx(kwh, abs=0.05)
+
+
+def test_dates_in_the_last_column_do_not_take_their_neighbours_name(saved):
+    rows = [line.split(",")[::-1] for line in case("f16").read_text().splitlines()]
+    turned = monitor(saved("\n".join(map(",".join, rows[1:])).encode()), 4)
+    assert turned.cleaned.values["ac"].equals(monitor(case("f16"), 4).cleaned.values["ac"])
 
 
 ESTIMATES = {
@@ -317,9 +324,12 @@ def test_production_at_night_is_named(saved, pv):
 @pytest.mark.parametrize(
     "above", ["sep=;\n", "Término de facturación PVPC\n", "Precios;2025;;;;\n\n", "sep=;\nPVPC;\n"]
 )
-def test_esios_prices_under_a_title(above):
+@pytest.mark.parametrize("header", ["{}", "{}\n;;-;;-;"])
+@pytest.mark.parametrize("letters", [str.lower, str.upper])
+def test_esios_prices_under_a_title(above, header, letters):
+    header = header.format(letters("id;name;geoid;geoname;value;datetime"))
     rows = "".join(
         f"1001;PVPC;8741;Península;{100 + at.hour}.5;{at:%Y-%m-%dT%H:%M:%S}+02:00\n" for at in HOURS[:24]
     )
-    prices = read_prices(f"{above}id;name;geoid;geoname;value;datetime\n{rows}".encode())
+    prices = read_prices(f"{above}{header}\n{rows}".encode())
     assert prices.tolist() == pytest.approx([(100.5 + hour) / 1000 for hour in range(24)])

@@ -27,7 +27,7 @@ _MARGINAL = ("Año", "Mes", "Día", _OMIE_PERIOD, "Precio Portugal (EUR/MWh)", "
 
 
 def is_json(content: bytes) -> bool:
-    return bool(re.match(r'\s*(\[\s*[\[{]|\{\s*")', decode(content[:1000])))
+    return bool(re.match(r'(\s*(```|//).*)?\s*(\[\s*[\[{]|\{\s*")', decode(content[:1000])))
 
 
 def json_rows(content: bytes) -> Rows:

@@ -16,7 +16,7 @@ _SURELY_READINGS = 12
 _NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?")
 #: What SMA, Fronius and Victron write in a header that is no name: a kind of value, a time zone, a date's form.
 _FORM = re.compile(
-    r"analog|counter|status|((europe|atlantic|africa)/\w+|utc)( \([-+][\d:]+\))?|\[?[dmy]{1,4}[-./][dmy]{1,4}.*",
+    r"-|analog|counter|status|((europe|atlantic|africa)/\w+|utc)( \([-+][\d:]+\))?|\[?[dmy]{1,4}[-./][dmy]{1,4}.*",
     re.IGNORECASE,
 )
 
@@ -75,7 +75,7 @@ def _joined(rows: list[list[str]]) -> list[str]:
     carried = pd.Series(rows[0]).replace("", None).ffill().fillna("")
     names = []
     for left, (top, *below) in zip(carried, zip(*rows, strict=True), strict=True):
-        cells = [top or left * any(below), *below]
+        cells = [top or left * any(cell and not _FORM.fullmatch(cell) for cell in below), *below]
         names.append(" ".join(cell for cell in cells if cell and not _FORM.fullmatch(cell)) or cells[-1])
     return names
 

@@ -64,7 +64,8 @@ def read_hourly_values(
     Unless it is given, the column is one with a word that begins with one of `names`.
     """
     table = table_of(content, "prices", insist=bool(column) or names != _PRICE_NAMES)
-    log = log_of(_one_series(table) if "geoname" in table.cells else table, timezone)
+    lowered = replace(table, cells=table.cells.rename(columns=str.lower))
+    log = log_of(_one_series(lowered) if "geoname" in lowered.cells else table, timezone)
     if log.clock.totals:
         raise InputError.of("tables.rows_too_sparse")
     suited = list(log.resolve(column)) if column else _suited(log, names)
@@ -75,7 +76,8 @@ def read_hourly_values(
 
     suited.sort(key=doubt)
     taken = Source(tuple(suited if column else suited[:1]), "")
-    hourly = log.on_clock(log.means(taken, log.grid(HOUR), min_known=0).dropna(), timezone).tz_convert("UTC")
+    hours = log.grid(HOUR).tz_convert("UTC").floor("h")
+    hourly = log.on_clock(log.means(taken, hours, min_known=0).dropna(), timezone).tz_convert("UTC")
     hourly = hourly[~hourly.index.duplicated(keep="last")].rename(log.columns[suited[0]])
     rivals = [each for each in suited[len(taken.columns) :] if not _is_foreign(log, each, suited[0])]
     doubts = [Message("tables.rival_column", taken=taken.name, rival=rivals[0])] if rivals else []

@@ -21,6 +21,8 @@ MAX_CELLS = 12_000_000
 
 _MAX_OLD_SHEETS = 100
 _SEPARATORS = (",", ";", "\t", "|")
+#: Excel's hint at the separator, and the fence around a table that was pasted from a chat.
+_NO_ROW = re.compile(r'\A"?sep=.*|\A```\w*|```\s*\Z', re.IGNORECASE)
 _SPREADSHEET_DAY_0 = datetime.datetime(1899, 12, 31)
 
 
@@ -38,7 +40,7 @@ def splits(content: bytes) -> Iterator[Rows]:
     elif is_workbook(content):
         yield from _old_sheets(content)
     else:
-        text = re.sub(r'(?i)\A"?sep=.*', "", decode(content), count=1)  # Excel's hint is no row.
+        text = _NO_ROW.sub("", decode(content))
         if "\x00" in text or text.startswith("%PDF"):
             raise InputError.of("tables.not_a_table")
         if re.match(r"\s*<(\?xml|!doctype|html|table|meta)", text, re.IGNORECASE):

@@ -78,6 +78,8 @@ class Table:
         doubtful = text[text.str.contains("[.,]")]
         if doubtful.empty:
             return "."
+        if len(twice := doubtful.str.extract(r"([.,])\d{3}[.,]")[0].dropna()):
+            return "." if twice.iloc[0] == "," else ","
         marks = {_decimal_mark(_bare(cells)) for _, cells in self.cells.items()} - {None}
         whole = pd.to_numeric(text[text.str.fullmatch(r"[1-9]\d{0,2}")])
         if (
