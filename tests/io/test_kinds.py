@@ -111,6 +111,13 @@ def test_a_word_within_another_names_no_kind():
         read_prices(csv({"precipitation": USE}))
 
 
+def test_weather_with_too_many_rows_is_refused_before_they_are_parsed(tmp_path):
+    path, start = saved(tmp_path, b"time,ghi,temp_air\n" + b"x,1,1\n" * 1_001_000), time.process_time()
+    with pytest.raises(InputError, match="more than 1,000,000 rows of weather"):
+        read_weather(path)
+    assert time.process_time() - start < 2
+
+
 def packed(files):
     with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, each in files.items():

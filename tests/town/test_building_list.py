@@ -130,7 +130,7 @@ def test_a_total_beside_gas_is_asked_about():
 def test_no_row_or_column_is_dropped_in_silence(town):
     content = content_of("id;address;name;Teléfono\n@;;A;1\n;;Lost;2\n;Major;Vague;3\n")
     notes = " ".join(list_notes(town, content))
-    assert "Teléfono" in notes and "line 3" in notes and "line 4" in notes
+    assert "Teléfono" in notes and "no single building of this town: 3, 4." in notes
     assert own_list(town, content).unknown_ids == ["Major"]
 
 

@@ -145,11 +145,7 @@ def _find(town: Town, rows: pd.DataFrame, notes: list[str]) -> pd.Series:
     if count := int((ids[asked.index] != "").sum()):
         notes.append(Message("lists.found_by_address", count=count))
     if len(lost := ids.index[ids == ""]):
-        notes.append(
-            Message(
-                "lists.rows_not_found", lines=listed([Message("lists.line", line=line) for line in lost[:13]])
-            )
-        )
+        notes.append(Message("lists.rows_not_found", lines=listed(list(map(str, lost)))))
     if ids[(ids != "") & rows["kwh"].notna()].duplicated().any():
         notes.append(Message("lists.several_supplies"))
     return ids

@@ -11,7 +11,7 @@ Quantity = Literal["ac", "poa", "load", "import", "export", "dc", "temp_air"]
 
 #: What `simplify` would lose.
 _SPELT_OUT = (
-    (r"(?<![a-z])[aep]\+|\+a\b|\b1\.8\.0\b", " import "),
+    (r"(?<![a-z])[aep]\+(?!\d\d)|\+a\b|\b1\.8\.0\b", " import "),
     (r"(?<![a-z])[aep]-(?!\w)|\b2\.8\.0\b", " export "),
     (r"\b1\.8\.(\d)\b", r" import t\1 "),
     (r"\b2\.8\.(\d)\b", r" export t\1 "),

@@ -52,7 +52,10 @@ def _content(path: Path) -> bytes:
 
 
 def _read(content: bytes, chosen: Mapping[str, str]) -> Weather:
-    text = decode(content)
+    if (text := decode(content)).count("\n") > limits.WEATHER_ROWS + _MAX_ROWS_ABOVE and not _json_format(
+        text
+    ):
+        raise InputError.of("weather.too_many_rows", most=limits.WEATHER_ROWS)
     if epw.is_epw(text):
         return epw.read_epw(text)
     if found := _json_format(text):
