@@ -1,5 +1,7 @@
 """Pools among the footprints, swapped axes and lost accents, each in three formats."""
 
+import bz2
+
 import geopandas as gpd
 import pytest
 import shapely
@@ -46,6 +48,26 @@ def test_pools_are_left_out_and_counted(tmp_path, suffix, columns):
 def test_a_building_with_a_pool_in_it_stays(tmp_path):
     two(building=["yes", "swimming_pool"], leisure="swimming_pool").to_file(tmp_path / "a.geojson")
     assert read_buildings(tmp_path / "a.geojson").buildings["id"].tolist() == ["a"]
+
+
+def test_openstreetmaps_pools_are_left_out(tmp_path):
+    corners = enumerate([(0, 0), (9, 0), (9, 9), (0, 9)], start=1)
+    nodes = "".join(f'<node id="{n}" lon="{x / 1e5}" lat="{39 + y / 1e5}"/>' for n, (x, y) in corners)
+    ring = "".join(f'<nd ref="{n}"/>' for n in "12341")
+    tags = enumerate(["house", "swimming_pool"], start=1)
+    ways = "".join(f'<way id="{n}">{ring}<tag k="building" v="{use}"/></way>' for n, use in tags)
+    (path := tmp_path / "a.osm.bz2").write_bytes(
+        bz2.compress(f'<osm version="0.6">{nodes}{ways}</osm>'.encode())
+    )
+    assert read_buildings(path).buildings["id"].tolist() == ["way/1"]
+
+
+@pytest.mark.parametrize("suffix", ["tsv", "txt"])
+def test_so_are_a_tables(tmp_path, suffix):
+    two(uso=["vivienda", "piscina"]).to_crs(4326).to_csv(
+        path := tmp_path / f"a.{suffix}", sep="\t", index=False
+    )
+    assert read_buildings(path).buildings["id"].tolist() == ["a"]
 
 
 def swapped(table):
