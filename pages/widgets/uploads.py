@@ -6,8 +6,10 @@ from typing import Any
 import streamlit as st
 
 from pages.widgets.notices import escape_markdown, notify, reported_at, show_notice
+from urbanpv_core import Town
 from urbanpv_core.errors import error_context
 from urbanpv_core.i18n import Texts
+from urbanpv_core.town import list_notes
 
 
 def upload(
@@ -53,6 +55,12 @@ def _by_name(files: list[tuple[str, bytes]]) -> dict[str, bytes]:
 def council_upload(t: Texts, kind: str, take: Callable[..., str | None], **look: Any) -> None:
     label, explained = t(f"planning.upload.{kind}.label"), t(f"planning.upload.{kind}.help")
     upload(t, label, f"upload_{kind}", take, help=explained, **look)
+
+
+def about_the_list(t: Texts, town: Town, content: bytes, lead: str, members: bool = False) -> str:
+    """Return the notice for a list of buildings: `lead`, then what was understood of it and what was left out."""
+    notes = list_notes(town, content, members)
+    return "\n".join([f"{lead}\n", *(f"- {escape_markdown(t.sentence(note))}" for note in notes)]).strip()
 
 
 def about_unknown_ids(t: Texts, unknown: Sequence[str]) -> str:

@@ -34,7 +34,10 @@ def test_each_source_of_use_is_kept_as_it_came(browser, app, tmp_path):
     press(page, "Lists of buildings", "tab")
     upload(page, "upload_own_buildings", "ours.csv", LIST)
     press(page, "Real use", "tab")
-    upload(page, "upload_metered", "known.csv", b"id;kWh\nhouse;12000\n")
+    upload(page, "upload_metered", "known.csv", b"id;kWh;colour\nhouse;12000;red\n")
+    expect(
+        page.get_by_role("listitem").filter(has_text="colour")
+    ).to_be_visible()  # No column is dropped in silence.
     ask(page, "Experiments")
     press(page, "Compare scenarios", "tab")
     press(page, "Show")

@@ -11,7 +11,7 @@ from pages.widgets.community.draft import OpenCommunity
 from pages.widgets.fields import Field, Limits, amount_box, bind, choose, session_field
 from pages.widgets.notices import escape_markdown, notify, reported_at, show_error, show_notice
 from pages.widgets.records import workspace
-from pages.widgets.uploads import upload
+from pages.widgets.uploads import about_the_list, upload
 from urbanpv_core.features.community import (
     MAX_BYTES,
     Community,
@@ -121,7 +121,8 @@ def _whole_list(t: Texts, current: OpenCommunity) -> None:
         draft.replace_members(town, current.scenario, parse_members(content, town, load_of))
         current.show_all()
         lacking = t("community.all.absent", names=escape_markdown(", ".join(absent))) if absent else ""
-        return f"{t.counted('community.all.read', len(current.members))} {lacking}"
+        read = t.counted("community.all.read", len(current.members))
+        return about_the_list(t, town, content, f"{read} {lacking}", members=True)
 
     def suggest() -> None:
         with reported_at("community_list_in"):

@@ -8,9 +8,15 @@ import streamlit as st
 
 from pages.widgets.notices import escape_markdown, reported_at, show_notice
 from pages.widgets.records import workspace
-from pages.widgets.uploads import about_unknown_ids, council_upload
+from pages.widgets.uploads import about_the_list, about_unknown_ids, council_upload
 from urbanpv_core import Town
-from urbanpv_core.features.planning import ListKind, listed_buildings, own_list, read_districts
+from urbanpv_core.features.planning import (
+    ListKind,
+    holds_boundaries,
+    listed_buildings,
+    own_list,
+    read_districts,
+)
 from urbanpv_core.i18n import Texts
 
 
@@ -23,7 +29,7 @@ def own_buildings(t: Texts, town: Town) -> None:
             "known": len(listed.known_kwh),
         }
         read = t("planning.lists.read", **{name: t.number(count) for name, count in counts.items()})
-        return f"{read} {about_unknown_ids(t, listed.unknown_ids)}"
+        return about_the_list(t, town, content, f"{read} {about_unknown_ids(t, listed.unknown_ids)}")
 
     council_upload(t, "own_buildings", take)
     count = len(workspace().site.own_buildings)
@@ -36,7 +42,11 @@ def left_out(t: Texts, town: Town, kind: ListKind) -> None:
     def take(name: str, content: bytes) -> str:
         found, unknown = listed_buildings(town, content)
         workspace().add_to_list(kind, name, found)
-        return about_unknown_ids(t, unknown)
+        return (
+            ""
+            if holds_boundaries(content)
+            else about_the_list(t, town, content, about_unknown_ids(t, unknown))
+        )
 
     council_upload(t, kind, take)
     files = workspace().lists.get(kind, {})

@@ -10,7 +10,7 @@ from pages.widgets.planning.lists import remover
 from pages.widgets.planning.query import PlanningQuery
 from pages.widgets.planning.state import viewed
 from pages.widgets.records import workspace
-from pages.widgets.uploads import about_unknown_ids, council_upload
+from pages.widgets.uploads import about_the_list, about_unknown_ids, council_upload
 from urbanpv_core.features.planning import known_demand, sector_demand, sector_profile, words
 from urbanpv_core.local_demand import LocalDemand
 from urbanpv_core.vocabulary import SECTORS
@@ -61,7 +61,7 @@ def _metered(query: PlanningQuery) -> None:
     def take(_: str, content: bytes) -> str | None:
         known, unknown = known_demand(town, content)
         workspace().enter(metered_kwh=known)
-        return about_unknown_ids(t, unknown)
+        return about_the_list(t, town, content, about_unknown_ids(t, unknown))
 
     st.subheader(t("planning.demand.metered"), anchor=False)
     council_upload(t, "metered", take)

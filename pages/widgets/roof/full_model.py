@@ -21,10 +21,11 @@ def hour_by_hour(t: Texts, shown: Roof) -> None:
             parts.table(pd.DataFrame(figures), "engines")
             if estimated:
                 st.caption(t("roof.estimate"))
-        for name, chart in charts.ROOF_CHARTS.items():
-            with st.container(gap="xsmall"):
+        beside_the_table = st.container()
+        for number, (name, chart) in enumerate(charts.ROOF_CHARTS.items()):
+            with (beside_the_table if number < 2 else st).container(gap="xsmall"):
                 st.subheader(t(f"charts.{name}.tab"), anchor=False)
-                parts.chart(chart(t, physical).update_layout(height=220), name, t(f"charts.{name}.caption"))
+                parts.chart(chart(t, physical).update_layout(height=210), name, t(f"charts.{name}.caption"))
                 st.caption(t(f"charts.{name}.caption"))
     name = f"solar-{file_stem(shown.building.id, 'roof')}.csv"
     parts.download(

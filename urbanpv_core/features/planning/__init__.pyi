@@ -1,4 +1,5 @@
 from . import answers as answers, charts as charts, words as words
+from .boundaries import holds_boundaries as holds_boundaries
 from .breakdown import (
     SPREAD_FIGURES as SPREAD_FIGURES,
     potential as potential,

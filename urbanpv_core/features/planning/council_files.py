@@ -56,13 +56,13 @@ def listed_buildings(town: Town, content: bytes) -> tuple[frozenset[str], list[s
     """The ids in a list or inside an area; and the list's ids that are not in the town."""
     if holds_boundaries(content):
         return touched(town, read_boundaries(content)), []
-    found, unknown = match_ids(town, read_ids(content))
+    found, unknown = match_ids(town, read_ids(content, town))
     return frozenset(filter(None, found)), unknown
 
 
 def own_list(town: Town, content: bytes) -> OwnList:
     """Rows of one building, such as a school and its gym, share its name and add up to its use."""
-    names = read_names(content)
+    names = read_names(content, town)
     found, unknown = match_ids(town, list(names.index))
     joined = names.set_axis(found).groupby(level=0).agg(lambda each: " / ".join(filter(None, each.unique())))
     return OwnList(
@@ -84,7 +84,7 @@ def named(results: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
 
 def known_demand(town: Town, content: bytes) -> tuple[dict[str, float], list[str]]:
     """Yearly kWh by id, with a building's several meters added up; and the ids that are not in the town."""
-    meters = read_yearly_kwh(content)
+    meters = read_yearly_kwh(content, town)
     found, unknown = match_ids(town, list(meters.index))
     return meters.set_axis(found).groupby(level=0).sum().to_dict(), unknown
 
