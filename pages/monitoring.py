@@ -10,9 +10,10 @@ from urbanpv_core import InputError
 
 context = layout.start_page("monitoring.title")
 t = context.t
-st.markdown(t("monitoring.welcome"))
-upload = ask_for_file(context)
-answer, columns, detail = st.container(), st.container(), st.container()
+with st.container():
+    st.markdown(t("monitoring.welcome"))
+    upload = ask_for_file(context)
+    answer, columns, detail = st.container(), st.container(), st.container()
 
 if upload.log is not None and upload.kwp is None:
     answer.info(t("monitoring.need_size"))

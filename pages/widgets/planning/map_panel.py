@@ -39,7 +39,8 @@ def the_map(
     is_all = selection == site.selection and subject is None
     if state().fitted != (fitted := (view(), selection, subject)):
         state().fitted = fitted
-        fly_to(outlines.town_view(town) if is_all else outlines.view_of_rows(town, rows))
+        is_townwide = is_all or (selection == site.selection and len(rows) > _MAX_LISTED)
+        fly_to(outlines.town_view(town) if is_townwide else outlines.view_of_rows(town, rows))
     marks = {label: rows[: 0 if is_all or len(rows) > _MAX_DOTS else None], t("planning.map.built"): built}
     with st.container(key="map_search"):
         _picked(query)

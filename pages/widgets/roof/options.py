@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.widgets.roof.owner_state import MyRoof
-from urbanpv_core.features.roof import alternatives, money_words
+from urbanpv_core.features.roof import alternatives, card, money_words
 
 _OPTION_PX = 215
 
@@ -17,10 +17,17 @@ def options_section(owner: MyRoof) -> None:
         st.markdown(t("card.option.at_your_price"))
     with st.grid(min_column_width=_OPTION_PX):
         for kind, option in options.items():
-            title, what, *figures, remark, compared = money_words.option_lines(t, roof, kind, option)
+            title, what, cost, saving, back, gain, remark, compared = money_words.option_lines(
+                t, roof, kind, option
+            )
             with st.container(border=True, height="stretch", key=f"option_{kind}", gap="xsmall"):
                 st.markdown(f"**{title}**  \n{what}")
-                st.markdown("  \n".join(figures))
+                with st.container(gap=None):
+                    bars = card.option_bars(option, options.values())
+                    for line, bar in zip((cost, gain), bars, strict=True):
+                        st.markdown(line)
+                        st.html(bar)
+                st.markdown(f"{saving}  \n{back}")
                 st.markdown(compared)
                 if remark:
                     st.caption(remark)

@@ -1,6 +1,7 @@
 """The pictures of a roof's card, as HTML. Each has a text form, and pages/widgets/browser/style.css lays them out."""
 
 import math
+from collections.abc import Iterable
 from html import escape
 
 import numpy as np
@@ -37,6 +38,20 @@ def bills(t: Texts, roof: Roof) -> str:
         for name, eur, amount in rows
     )
     return f'<div class="bills">{bars}</div>'
+
+
+def option_bars(option: Roof, among: Iterable[Roof]) -> tuple[str, str]:
+    """Return a bar for an option's cost after subsidies and one for its gain, on a scale that all of them share."""
+
+    def amounts(roof: Roof) -> tuple[float, float]:
+        return roof.appraisal.cost_after_help_eur, roof.appraisal.lifetime_gain_eur
+
+    most = max(abs(eur) for each in among for eur in amounts(each))
+    cost, gain = (
+        f'<i class="bar {"ahead" if eur > 0 else "behind"}" style="width:{_percent(abs(eur), most)}"></i>'
+        for eur in (-amounts(option)[0], amounts(option)[1])
+    )
+    return cost, gain
 
 
 def figures(t: Texts, roof: Roof) -> str:
