@@ -75,13 +75,15 @@ class Visitor:
         element, kind = delta.new_element, delta.new_element.WhichOneof("type")
         self.errors += kind == "exception" or (kind == "alert" and element.alert.format == _ERROR_ALERT)
         if widget_id := getattr(getattr(element, kind) if kind else delta.add_block.expandable, "id", ""):
-            self.widgets[element.button.label or widget_id.split("-", 2)[-1]] = widget_id, delta.fragment_id
+            for name in (element.button.label, widget_id.split("-", 2)[-1]):
+                self.widgets[name] = widget_id, delta.fragment_id
         if (
             kind == "bidi_component"
             and widget_id.endswith(_STORAGE)
             and "documents" in (data := json.loads(element.bidi_component.json))
         ):
             self.widgets[_STORAGE] = f"$$STREAMLIT_INTERNAL_KEY_{widget_id}__events", delta.fragment_id
+            self.states["storage"] = WidgetState(id=widget_id, json_value="{}")
             message = {
                 "number": 1,
                 "texts": dict.fromkeys(data["documents"]),
