@@ -76,4 +76,5 @@ def _run(town: Town, scenario: Scenario, engine: Engine) -> pd.DataFrame:
 
 
 def _colours(results: pd.DataFrame) -> Colours:
-    return {figure: colours.classes(results, figure).astype(np.uint8) for figure in colours.SCALES}
+    columns = {name: results[name].to_numpy() for name in ("status", *colours.SCALES)}
+    return {figure: colours.classes(columns, figure).astype(np.uint8) for figure in colours.SCALES}

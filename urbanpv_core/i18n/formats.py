@@ -6,7 +6,7 @@ import sys
 from collections.abc import Container
 from contextlib import suppress
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
 
 from babel import Locale, dates, numbers
 
@@ -30,7 +30,12 @@ def write_number(value: float, language: str, rounding: str = "", *, grouped: bo
         return numbers.format_scientific(Decimal(f"{value:.3g}"), "0.##E0", locale_of(language))
     decimals = max(-int(digits.as_tuple().exponent), 0)
     pattern = f"{'#,##0' if grouped else '0'}.{'0' * decimals}".rstrip(".")
-    return numbers.format_decimal(digits or Decimal(0), pattern, locale_of(language))
+    return _in_pattern(digits or Decimal(0), pattern, language)
+
+
+@lru_cache(4096)
+def _in_pattern(digits: Decimal, pattern: str, language: str) -> str:
+    return numbers.format_decimal(digits, pattern, locale_of(language))
 
 
 def read_number(text: str, unit: str | None = None) -> float | None:

@@ -3,11 +3,14 @@
 import html
 import zlib
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
+from functools import cache
 from itertools import cycle
 
 import numpy as np
 import pydeck
 import streamlit as st
+from pydeck.bindings.json_tools import serialize
 
 from pages.server import tiles
 from pages.widgets import browser, link
@@ -99,13 +102,22 @@ def _deck(town: Town, layers: list[pydeck.Layer], flights: int, solid: bool, sty
         min_zoom=outlines.FARTHEST_ZOOM,
         max_zoom=21,
     )
-    return pydeck.Deck(
-        layers,
-        views=[_VIEW],
-        initial_view_state=start,
-        tooltip={"text": "{label} #{i}"},
-        map_provider="maplibre",
-        map_style=style,
+    deck = copy(_empty_deck(style))
+    deck.layers, deck.initial_view_state = layers, start
+    return deck
+
+
+class _CompactDeck(pydeck.Deck):  # type: ignore[misc]
+    def to_json(self) -> str:
+        """Without indentation, which is smaller and several times quicker to write."""
+        return str(serialize(self, compact=True))
+
+
+@cache
+def _empty_deck(style: str) -> pydeck.Deck:
+    """Each new `Deck` tries five times to import Jupyter's widget, so maps are copies of this one."""
+    return _CompactDeck(
+        views=[_VIEW], tooltip={"text": "{label} #{i}"}, map_provider="maplibre", map_style=style
     )
 
 

@@ -13,6 +13,7 @@ from urbanpv_core.vocabulary import Status
 
 #: A building's class is one of `RAMP`; or left out by a filter; or the reason why it has no result.
 LEFT_OUT, _REASONS = len(RAMP), tuple(status for status in Status if status != Status.OK)
+_CLASS_OF_REASON = {status.value: LEFT_OUT + number for number, status in enumerate(_REASONS, 1)}
 PALETTE = (*RAMP, *["#D5D6D2"] * (1 + len(_REASONS)))
 #: Where each class of a plane's sunlight ends, as a share of the town's sunniest.
 _SUNLIGHT_BREAKS = (0.65, 0.78, 0.87, 0.94)
@@ -36,16 +37,15 @@ SCALES = {
 }
 
 
-def classes(results: pd.DataFrame | Mapping[str, list[Any]], figure: str) -> np.ndarray:
+def classes(results: pd.DataFrame | Mapping[str, Any], figure: str) -> np.ndarray:
     """Return each row's position in `PALETTE`. A system that never pays back is in the worst class."""
     scale, values = SCALES[figure], np.asarray(results[figure], float)
     step = np.searchsorted(scale.breaks, values, side="right")
     painted = len(scale.breaks) - step if scale.more_is_better else step
-    reasons = {status.value: LEFT_OUT + number for number, status in enumerate(_REASONS, 1)}
     missing = np.isnan(values)
-    painted[missing] = [
-        reasons.get(status, len(RAMP) - 1) for status in np.asarray(results["status"])[missing]
-    ]
+    if missing.any():
+        which, statuses = pd.factorize(np.asarray(results["status"])[missing])
+        painted[missing] = np.array([_CLASS_OF_REASON.get(each, len(RAMP) - 1) for each in statuses])[which]
     return painted
 
 
