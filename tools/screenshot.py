@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from PIL import Image, ImageDraw
-from playwright.sync_api import Browser, Locator, Page, ViewportSize
+from playwright.sync_api import Browser, Locator, Page, ViewportSize, expect
 
 from tools import driver
 from urbanpv_core import Town, build_demo, run
@@ -78,15 +78,17 @@ def _animation(browser: Browser, url: str, town: Town, path: Path) -> None:
     view = outlines.building_view(town, town.row_of(start))
     film = _Film(page, (700, 200))
     film.hold(1200)
-    film.glide(driver.pixel_of(page, town, house, view))
+    x, y = driver.pixel_of(page, town, house, view)
+    film.glide(on_the_roof := (x, y - 20))  # Its middle is the gap between its two parts.
     film.hold(900)
-    driver.click_roof(page, town, house, view)
+    page.mouse.click(*on_the_roof)
+    expect(page.locator(".place")).to_contain_text(house)
     film.hold(2200)
-    knob = page.locator(".st-key-price_level").get_by_role("slider")
+    knob = page.locator(".st-key-price_level").get_by_role("slider").locator("xpath=../..")
     film.glide(x_y := _middle(knob))
     for step in (1, 2, 3):
         page.mouse.down()
-        film.glide((x_y[0] + 16 * step, x_y[1]))
+        film.glide((x_y[0] + 10 * step, x_y[1]))
         page.mouse.up()
         film.hold(700 if step < 3 else 1600)
     film.glide(_middle(button := page.locator(".st-key-run_physical button")))
