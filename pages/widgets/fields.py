@@ -44,6 +44,8 @@ def bind(field: Field) -> dict[str, Any]:
     held = [value]
 
     def changed() -> None:
+        if key not in st.session_state:  # An earlier callback has started afresh, in another town.
+            return
         # A rerun can leave the browser before a widget has its new value, or has gone, and so bring its old one.
         is_stale = browser.has_spoken() and key in replaced and replaced[key] == st.session_state[key]
         if st.session_state[key] != held[0] and not is_stale:

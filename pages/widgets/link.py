@@ -63,7 +63,8 @@ def change_town(key: str) -> None:
 
 def _start_again(chosen: UrlState) -> None:
     for key in st.session_state.keys() - _OF_ANY_TOWN:
-        del st.session_state[key]
+        if not str(key).startswith("script_"):
+            del st.session_state[key]
     st.session_state["url_state"] = chosen
 
 

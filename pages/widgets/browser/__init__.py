@@ -20,7 +20,7 @@ def run(name: str, data: dict[str, Any] | bytes, key: str = "", **listeners: Cal
 
     def heard(event: str) -> Callable[[], None]:
         def hand_over() -> None:
-            if (value := st.session_state[key].get(event)) is not None:
+            if (value := st.session_state.get(key, {}).get(event)) is not None:
                 listeners[event](value)
 
         return hand_over
