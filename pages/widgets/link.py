@@ -18,7 +18,15 @@ from urbanpv_core.scenario import dated
 
 _IN_LINK = tuple(name for name in Scenario.model_fields if name != "local_demand")
 #: What a session keeps when its visitor goes to another town. The rest belongs to the old one.
-_OF_ANY_TOWN = ("session_id", "storage", "address", "monitoring", "add_town_form", "add_town_own_build")
+_OF_ANY_TOWN = (
+    "session_id",
+    "storage",
+    "unheard",
+    "address",
+    "monitoring",
+    "add_town_form",
+    "add_town_own_build",
+)
 
 
 @dataclass

@@ -20,14 +20,21 @@ def run(name: str, data: dict[str, Any] | bytes, key: str = "", **listeners: Cal
 
     def heard(event: str) -> Callable[[], None]:
         def hand_over() -> None:
-            if (value := st.session_state.get(key, {}).get(event)) is not None:
+            if (
+                key not in st.session_state
+            ):  # In a new session, a message can come before its script has a state.
+                st.session_state.setdefault("unheard", {}).setdefault(key, set()).add(event)
+            elif (value := st.session_state[key].get(event)) is not None:
                 listeners[event](value)
 
         return hand_over
 
     script = st.components.v2.component(f"urbanpv_{name}", js=source(f"{name}.js"))
     callbacks: dict[str, Any] = {f"on_{event}_change": heard(event) for event in listeners}
-    script(key=key, data=data, **callbacks)
+    sent = script(key=key, data=data, **callbacks)
+    for event in st.session_state.get("unheard", {}).pop(key, ()):
+        if (value := sent.get(event)) is not None:
+            listeners[event](value)
 
 
 def stamp() -> dict[str, str]:
