@@ -72,15 +72,13 @@ def choose(
     widget: Callable[..., Any], label: str, names: Mapping[Any, str], field: Field, **look: Any
 ) -> Any:
     """Draw a list, a radio or a row of pills whose options have these names, and return the choice."""
-    is_radio = widget == st.radio
 
     def store(chosen: Any) -> None:
-        """The browser holds a choice by its wording, and one in another language comes back as text or as None."""
+        """The browser holds a choice by its wording, and one in another language comes back as that text."""
         options = chosen if isinstance(chosen, list) else [chosen]
-        if all(each in names or (each is None and not is_radio) for each in options):
+        if all(each in names or each is None for each in options):
             field.store(chosen)
 
-    look |= {"index": None} if is_radio else {}
     return widget(
         label, list(names), format_func=names.__getitem__, **look, **bind(field._replace(store=store))
     )

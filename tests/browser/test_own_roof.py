@@ -228,7 +228,7 @@ def test_choices_outlast_a_change_of_language(browser, app, hamlet):
     page = open_page(browser, f"{app.url}/?roof=house")
     choose(page, "billing", "feed-in")
     press(page, "Layers")
-    tap(page.locator(".st-key-map_colour_en"), "Yearly return")
+    tap(page.locator(".st-key-map_colour"), "Yearly return")
     page.keyboard.press("Escape")
     tap(page, "One slope")
     face_the_first_way(page)

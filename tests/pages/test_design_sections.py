@@ -16,13 +16,15 @@ def page(town, result):
     from urbanpv_core.features.site import Site
     from urbanpv_core.i18n import Texts
 
-    link.start_on(TownSnapshot(town.folder, "", town, Site()))
+    link.start_on(TownSnapshot(town.folder, "", town, Site(), False))
     context = PageContext(Texts(), "town", town)
     design_section(context, result) if result else rules_of_thumb_section(context)
 
 
 def opened(town, result=None):
-    return AppTest.from_function(page, args=(town, result), default_timeout=120).run()
+    app = AppTest.from_function(page, args=(town, result), default_timeout=120).run()
+    assert not app.exception
+    return app
 
 
 def test_the_design_waits_to_be_asked_and_follows_the_visitors_size_and_demand(hamlet):

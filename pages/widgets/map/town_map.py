@@ -51,9 +51,7 @@ def town_map(
     canvas, legend = st.container(key="map_frame"), st.container(key="map_legend")
     with st.container(key="map_tools"), st.popover(t("map.layers"), icon=":material/layers:"):
         names = {name: t(f"figures.{name}.label") for name in colours.SCALES}
-        # In a closed popover a radio would keep its choice by its old wording, so each language has its own.
-        field = session_field("map_colour", next(iter(names)))._replace(key=f"map_colour_{t.language}")
-        figure = choose(st.radio, t("map.colour_by"), names, field)
+        figure = choose(st.radio, t("map.colour_by"), names, session_field("map_colour", next(iter(names))))
         solid, photo = (
             st.toggle(t("map.solid"), **bind(session_field("map_solid", False))),
             aerial_photo(town),
