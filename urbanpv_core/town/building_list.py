@@ -80,9 +80,9 @@ def read_list(
     rows = rows[~continued]
     read = [headers[name] for name in (*taken.values(), *use.used) if name not in use.other_fuels]
     notes: list[str] = [Message("lists.columns_read", columns=listed(read)), *use.notes]
-    unused = [name for name in free if name not in use.used]
-    if filled := [headers[name] for name in unused if (table.cells[[name]] != "").any(axis=None)]:
-        notes.append(Message("lists.columns_unused", columns=listed(filled)))
+    unused = [name for name in free if name not in use.used and (table.cells[[name]] != "").any(axis=None)]
+    if unused:
+        notes.append(Message("lists.columns_unused", columns=listed([headers[name] for name in unused])))
     rows["id"] = "" if town is None else _find(town, rows, notes)
     return BuildingList(rows, notes, unused, [headers[name] for name in use.other_fuels])
 
