@@ -8,6 +8,7 @@ import os
 import random
 import re
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, field
 from urllib.parse import parse_qsl, urlsplit
 
@@ -116,7 +117,9 @@ class Walk:
         own, card = self.entered[town, roof], page.locator(".st-key-card")
         wanted = {"town": town, "roof": roof, "panel": panel, "lang": self.tab.language}
         wanted = {name: value for name, value in wanted.items() if value}
-        driver.wait_until(page, lambda: dict(parse_qsl(urlsplit(page.url).query)) == wanted)
+        with suppress(AssertionError):
+            driver.wait_until(page, lambda: dict(parse_qsl(urlsplit(page.url).query)) == wanted)
+        assert dict(parse_qsl(urlsplit(page.url).query)) == wanted
         expect(card.locator(".place" if roof else ".welcome")).to_contain_text(roof or "?")
         if "file" in own:
             expect(card).to_contain_text(re.compile("meter's file|archivo de tu contador"))
