@@ -80,9 +80,10 @@ def read_list(
     rows = rows[~continued]
     read = [headers[name] for name in (*taken.values(), *use.used) if name not in use.other_fuels]
     notes: list[str] = [Message("lists.columns_read", columns=listed(read)), *use.notes]
-    unused = [name for name in free if name not in use.used and (table.cells[[name]] != "").any(axis=None)]
-    if unused:
-        notes.append(Message("lists.columns_unused", columns=listed([headers[name] for name in unused])))
+    unused = [name for name in free if name not in use.used]
+    if filled := [name for name in unused if (table.cells[[name]] != "").any(axis=None)]:
+        notes.append(Message("lists.columns_unused", columns=listed([headers[name] for name in filled])))
+    unused = [name for name in unused if name in filled or not use.names_use(name)]  # Use may be left empty.
     rows["id"] = "" if town is None else _find(town, rows, notes)
     return BuildingList(rows, notes, unused, [headers[name] for name in use.other_fuels])
 

@@ -118,7 +118,7 @@ class ListedUse:
         self.semicolons = semicolons
         self.table, self.free, self.headers = table, free, headers
         self.notes: list[str] = []
-        named = [name for name in free if self._is_use(name) and table.text(name).str.contains(r"\d").any()]
+        named = [name for name in free if self.names_use(name) and table.text(name).str.contains(r"\d").any()]
         self.other_fuels = [n for n in named if re.search(_OTHER_FUEL, n) and not re.search(_ELECTRIC, n)]
         # Electric heating is only a part of the use.
         whole = [name for name in named if not re.search(_OTHER_FUEL, name)]
@@ -130,7 +130,7 @@ class ListedUse:
         if self.other_fuels:
             self.notes.append(Message("lists.other_fuel", columns=[headers[n] for n in self.other_fuels]))
 
-    def _is_use(self, name: str) -> bool:
+    def names_use(self, name: str) -> bool:
         if re.search(_NO_USE, name) or "€" in self.headers[name]:
             return False
         # A bare year, month or period of the tariff may head a column of use.

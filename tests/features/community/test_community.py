@@ -279,3 +279,8 @@ def test_the_command_writes_nothing_when_a_name_is_wrong(cli, hamlet, tmp_path):
     code, _, error = cli("community", hamlet.folder, "--roof", BLOCK, "--suggest", *files)
     assert (code, list(tmp_path.iterdir())) == (2, [])
     assert "must end in .csv" in error
+
+
+def test_the_column_of_use_may_be_left_empty(hamlet):
+    (member,) = parse_members(b"id,annual_demand_kwh\nhouse,\n", hamlet, lambda _: None)
+    assert (member.building_id, member.annual_demand_kwh) == ("house", None)
