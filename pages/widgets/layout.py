@@ -32,6 +32,9 @@ def page(title_key: str, body: Callable[[PageContext, bool], None]) -> None:
     @st.fragment
     def again(context: PageContext) -> None:
         """A click or a slider runs only this again, and not the menu, the title and the scripts above it."""
+        chosen = link.url_state()
+        if chosen.snapshot is None or link.texts().language != context.t.language:
+            st.rerun()  # A new address came in the same message, and the whole page is out of date.
         with st.container(gap=None):
             body(context, records.synchronise())
         end_page(context)
