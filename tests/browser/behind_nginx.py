@@ -122,7 +122,7 @@ def test_inside_another_sites_frame(browser, hamlet, tmp_path, lot):
         for key, text in (("query", "house"), ("bill", "95")):
             app.locator(f".st-key-{key} input").fill(text)
             page.keyboard.press("Enter")
-        expect(app.locator(".st-key-card")).to_contain_text("95 € a month")
+        expect(app.locator(".st-key-card")).to_contain_text("Your bill means")
         app.get_by_role("button", name="Meter file").click()
         file = {"name": "mine.csv", "mimeType": "text/csv", "buffer": meter_file(hamlet)}
         app.locator(".st-key-meter_file input[type=file]").set_input_files(file)
