@@ -6,6 +6,7 @@ It needs nginx, so its name keeps it out of `make test`; `make test-proxy` runs 
 import shutil
 import subprocess
 from contextlib import contextmanager
+from functools import partial
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from threading import Thread
 from urllib.parse import urlsplit
@@ -19,12 +20,14 @@ from tools.driver import (
     move_slider,
     open_page,
     open_panel,
+    open_tab,
     press,
     served,
     serving_on,
     settle,
     upload,
     wait_for_port,
+    wait_until,
 )
 from urbanpv_core import roof
 from urbanpv_core.resources import ROOT
@@ -135,15 +138,24 @@ def test_inside_another_sites_frame(browser, hamlet, tmp_path, lot):
 def test_a_process_that_is_killed_loses_only_its_own_visits(browser, hamlet, tmp_path):
     with served(hamlet.folder, "--processes=2") as upstream, nginx(tmp_path, upstream) as url:
         first = urlsplit(upstream).port
-        pages, ended = {}, set()
+        pages, ended, resumed = {}, set(), set()
+
+        def watch(lot, page):
+            def follow(socket):
+                socket.on("close", lambda _: ended.add(lot))
+                socket.on("framereceived", lambda _: lot in ended and resumed.add(lot))
+
+            page.on("websocket", follow)
+
         for lot in LOTS:
             context = browser.new_context()
             context.add_cookies([{"name": "urbanpv", "value": lot, "url": url}])
-            pages[lot] = page = context.new_page()
-            page.on("websocket", lambda socket, lot=lot: socket.on("close", lambda _: ended.add(lot)))
-            page.goto(f"{url}?roof=house&price_level=1.2")
+            blank = context.new_page()
+            context.on("page", partial(watch, lot))
+            pages[lot] = page = open_tab(blank, f"{url}?roof=house&price_level=1.2")
             expect(page.locator(".st-key-card")).to_contain_text("Electricity price 120 %")
         serving_on(first).kill()
+        wait_until(page, lambda: resumed)
         for page in pages.values():
             expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-connection-state", "CONNECTED")
             settle(page)
