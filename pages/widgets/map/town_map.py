@@ -107,7 +107,7 @@ def _deck(town: Town, layers: list[pydeck.Layer], flights: int, solid: bool, sty
     return deck
 
 
-class _CompactDeck(pydeck.Deck):  # type: ignore[misc]
+class _CompactDeck(pydeck.Deck):
     def to_json(self) -> str:
         """Without indentation, which is smaller and several times quicker to write."""
         return str(serialize(self, compact=True))
