@@ -20,9 +20,8 @@ def run(name: str, data: dict[str, Any] | bytes, key: str = "", **listeners: Cal
 
     def heard(event: str) -> Callable[[], None]:
         def hand_over() -> None:
-            if (
-                key not in st.session_state
-            ):  # In a new session, a message can come before its script has a state.
+            # In a new session, a message can come before its script has a state.
+            if key not in st.session_state:
                 st.session_state.setdefault("unheard", {}).setdefault(key, set()).add(event)
             elif (value := st.session_state[key].get(event)) is not None:
                 listeners[event](value)
